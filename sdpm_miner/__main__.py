@@ -1,0 +1,3 @@
+from sdpm_miner.cli.main import main
+
+main(prog_name="sdpm")

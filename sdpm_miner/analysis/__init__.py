@@ -1,0 +1,1 @@
+"""Joins history, source, inputs and models into answers."""

@@ -1,0 +1,84 @@
+"""The `sdpm` command: finds the subcommand, and turns errors into exit codes."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Any
+
+import click
+
+from sdpm_miner import __version__
+from sdpm_miner.errors import InputError, InputWarning
+from sdpm_miner.reports.text import visible
+
+# Listed here so that `sdpm --help` imports none of them.
+COMMANDS = {
+    "analyze": "Where the remaining defects are, how many, and why there.",
+    "review": "What in a pull request deserves a second look.",
+    "explain": "The change sets and factors behind a file's or line's figure.",
+    "backtest": "Whether the model would have been right on this repository.",
+    "changes": "Each change set's size, defect counts and reliability.",
+    "matrix": "The Software Change Matrix: which change set touched which line.",
+    "complexity": "Defects by complexity band, and a plan of what to test.",
+    "volatility": "What late changes do to defect density at release.",
+    "dynamics": "When the latent and open defects will run out.",
+    "lifecycle": "Faults introduced, found and left in each project phase.",
+}
+BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 2, 3, 130, 141
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"sdpm_miner.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("default", InputWarning)
+                warnings.showwarning = lambda message, *_, **__: _complain("Warning", message)
+                return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            # The reader has gone, as `head` does; keep Python from flushing to it at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(CLOSED_PIPE)
+        except InputError as error:
+            _complain("Error", error)
+        except OSError as error:
+            _complain("Error", f"{error}. Check the path, its permissions and the free disk space.")
+        except MemoryError:
+            _complain("Error", "Out of memory. Try --jobs 1, or narrow the scope with --exclude.")
+        except Exception as error:
+            if os.environ.get("SDPM_DEBUG"):
+                raise
+            advice = "This is a bug in sdpm-miner; set SDPM_DEBUG=1 for a traceback to report."
+            _complain("Internal error", f"{error!r}. {advice}")
+            ctx.exit(INTERNAL_ERROR)
+        ctx.exit(BAD_INPUT)
+
+
+def _complain(label: str, message: object) -> None:
+    click.echo(f"{label}: {visible(str(message))}".replace("##[", "##\\["), err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="sdpm-miner")
+def main() -> None:
+    """Find the lines of a git repository that probably still hold defects.
+
+    Start with `sdpm analyze` in a full clone, then `sdpm backtest` to see how far to trust it.
+    """

@@ -1,0 +1,1 @@
+"""Git in, the Software Change Matrix out."""

@@ -1,0 +1,1 @@
+"""Metrics for users of PyDriller."""

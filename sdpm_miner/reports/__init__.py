@@ -1,0 +1,1 @@
+"""Answers in, text out: one module a format or a subject."""

@@ -1,0 +1,104 @@
+"""What a command has to say, free of any format.
+
+Every string in a document is plain text, and may come from a stranger. Escaping is the job of the
+format that prints it.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+Row = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Column:
+    """`number` is a format such as ",.2f", and marks a numeric column.
+
+    A `prose` column holds sentences; the terminal prints it under its row, not beside it.
+    """
+
+    key: str
+    title: str
+    number: str | None = None
+    prose: bool = False
+
+    def text(self, row: Row) -> str:
+        value = row.get(self.key)
+        if value is None:
+            return ""
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if self.number is None or isinstance(value, str):
+            return str(value)
+        return format(value, self.number)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+
+
+@dataclass(frozen=True)
+class Series:
+    """`low` and `high` give a band around a line, or whiskers on bars."""
+
+    name: str
+    x: Sequence[float]
+    y: Sequence[float]
+    style: Literal["line", "dashed", "points", "bars"] = "line"
+    low: Sequence[float] | None = None
+    high: Sequence[float] | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """With `categories`, x is an index into them. With `dates`, x is in Unix seconds."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    categories: Sequence[str] | None = None
+    dates: bool = False
+
+
+@dataclass(frozen=True)
+class Records:
+    """The CSV form: a header, and rows in its order that may be made one at a time."""
+
+    header: Sequence[str]
+    rows: Callable[[], Iterable[Sequence[Any]]]
+
+    @classmethod
+    def of(cls, header: Sequence[str], rows: Sequence[Row]) -> "Records":
+        return cls(header, lambda: ([row.get(key) for key in header] for row in rows))
+
+
+@dataclass(frozen=True)
+class Document:
+    """`summary`, `tables`, `charts` and `notes` are for people; `data` and `records` for programs.
+
+    `data` becomes the JSON object, after `schema_version` and `command`. A `Records` among its
+    values becomes a list of objects.
+    """
+
+    command: str
+    title: str
+    summary: Sequence[str]
+    data: Mapping[str, Any]
+    records: Records
+    tables: Sequence[Table] = field(default=())
+    charts: Sequence[Chart] = field(default=())
+    notes: Sequence[str] = field(default=())
+
+
+class Writable(Protocol):
+    def write(self, text: str, /) -> object: ...
+    def isatty(self) -> bool: ...
+
+
+Report = Callable[[Writable], None]
+"""The protocol of every format: given a text stream, write one whole report to it."""

@@ -1,0 +1,46 @@
+"""A document as one JSON object."""
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from sdpm_miner.reports.document import Document, Records, Writable
+
+SCHEMA_VERSION = 1
+
+
+def write(document: Document, stream: Writable) -> None:
+    stream.write(f'{{\n  "schema_version": {SCHEMA_VERSION},\n  "command": "{document.command}"')
+    for key, value in document.data.items():
+        stream.write(f",\n  {json.dumps(key)}: ")
+        if isinstance(value, Records):
+            _write_records(value, stream)
+        else:
+            stream.write(json.dumps(plain(value), indent=2).replace("\n", "\n  "))
+    stream.write("\n}\n")
+
+
+def _write_records(records: Records, stream: Writable) -> None:
+    """Row by row, since there may be millions."""
+    stream.write("[")
+    separator = "\n    "
+    for row in records.rows():
+        stream.write(separator + json.dumps(plain(dict(zip(records.header, row, strict=True)))))
+        separator = ",\n    "
+    stream.write("\n  ]")
+
+
+def plain(value: Any) -> Any:
+    """What `json` can write: no NumPy types or dates, and null in place of NaN and infinity."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(f"{value:.12g}") if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    return [plain(item) for item in value]
