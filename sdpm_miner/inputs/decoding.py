@@ -1,0 +1,66 @@
+"""Reading a user's file within a size limit, in whichever encoding their editor chose."""
+
+import codecs
+import os
+from pathlib import Path
+
+from sdpm_miner.errors import InputError
+
+__all__ = ["decode", "read_bytes"]
+
+MEGABYTE = 1024 * 1024
+# UTF-32's little-endian mark begins with UTF-16's, so it goes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """The whole file, which may be a pipe; one of more than `limit` bytes is refused."""
+    try:
+        with Path(path).open("rb") as stream:
+            data = stream.read(limit + 1)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read '{os.fspath(path)}': {error.strerror}. "
+            "Check that the path names a file that you may read."
+        ) from error
+    if len(data) > limit:
+        raise InputError(
+            f"{os.fspath(path)}: larger than the limit of {limit // MEGABYTE} MB. "
+            "Check that it is the right file, or leave out what is not needed."
+        )
+    return data
+
+
+def decode(data: bytes, source: str) -> str:
+    """UTF-8, -16 or -32, else Windows-1252; every line ends in a line feed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    encoding = encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"{source}: byte {error.start} is not valid {encoding.upper()}. "
+                "Save the file again as UTF-8."
+            ) from error
+        text = data.decode("cp1252", "replace")
+    # Some tools end a file with DOS's end mark or pad it with zeros.
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{source}: not a text file. Save it as UTF-8 text.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Mostly Latin text has a zero in every other byte."""
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:
+            return name
+    return None

@@ -1,0 +1,239 @@
+"""Users' TOML files, with typed fields and messages that name the file and the field.
+
+top = read_toml(path)
+top.check_format_version()
+top.allow("name", "phase")                     # any other key is an error
+name = top.text("name", "unnamed")             # with a default, the key is optional
+for phase in top.sections("phase"):            # [[phase]]
+    phase.allow("days")
+    days = phase.number("days", above=0)       # without one, it is required
+"""
+
+import difflib
+import os
+import sys
+import tomllib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Literal, TypeVar, overload
+
+from sdpm_miner.errors import InputError
+from sdpm_miner.inputs.columns import quoted
+from sdpm_miner.inputs.decoding import MEGABYTE, decode, read_bytes
+
+__all__ = ["Section", "parse_toml", "read_toml"]
+
+MAX_BYTES = MEGABYTE
+T = TypeVar("T")
+
+
+class _Default(Enum):
+    REQUIRED = "required"
+
+
+_Required = Literal[_Default.REQUIRED]
+_REQUIRED: _Required = _Default.REQUIRED
+
+
+def read_toml(path: str | os.PathLike[str]) -> "Section":
+    """The top level of a file."""
+    return parse_toml(read_bytes(path, MAX_BYTES), os.fspath(path))
+
+
+def parse_toml(data: bytes, source: str) -> "Section":
+    """As `read_toml`, for bytes such as a git blob; `source` names them in messages."""
+    if len(data) > MAX_BYTES:
+        raise InputError(
+            f"{source}: larger than the limit of 1 MB. Check that it is the right file."
+        )
+    text = decode(data, source)
+    try:
+        return Section(tomllib.loads(text), source)
+    except (ValueError, RecursionError) as error:
+        cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)[:200]
+        raise InputError(
+            f"{source}: not valid TOML: {cause}. Write key = value, with text in straight quotes "
+            "('single' ones if it has backslashes) and numbers with a decimal point."
+        ) from error
+
+
+@dataclass(frozen=True)
+class Section:
+    """One TOML table. `key in section` and iteration work on its keys; `values` is the raw data.
+
+    Each getter returns its `default`, which may be None, when the key is absent. Without a
+    default the key is required.
+    """
+
+    values: Mapping[str, Any]
+    source: str
+    path: str = ""
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.values
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.values)
+
+    def where(self, key: str | None = None) -> str:
+        """Such as "plan.toml, field 'phase[2].days'"; the tables of an array count from 1."""
+        path = self.path if key is None else self._path_of(key)
+        return f"{self.source}, field {quoted(path)}" if path else self.source
+
+    def error(self, key: str | None, problem: str) -> InputError:
+        """An error to raise about a key, or with None about the section."""
+        return InputError(f"{self.where(key)}: {problem}")
+
+    def allow(self, *known: str) -> None:
+        """Refuse any other key, naming the nearest known one. The top may hold format_version."""
+        for key in self.values:
+            if key not in known and (key != "format_version" or self.path):
+                raise self.error(key, f"unknown key. {_nearest(key, known, 'keys')}")
+
+    def check_format_version(self, latest: int = 1) -> None:
+        """Accept an optional `format_version` up to `latest`. Call it before `allow`."""
+        version = self.integer("format_version", latest, minimum=1)
+        if version > latest:
+            raise self.error(
+                "format_version",
+                f"this sdpm-miner reads version {latest}, not {version}. Upgrade sdpm-miner.",
+            )
+
+    @overload
+    def text(self, key: str, *, choices: Sequence[str] = ()) -> str: ...
+    @overload
+    def text(self, key: str, default: T, *, choices: Sequence[str] = ()) -> str | T: ...
+    def text(self, key: str, default: Any = _REQUIRED, *, choices: Sequence[str] = ()) -> Any:
+        """Text; with `choices`, the one of them that it spells in any case."""
+        if key not in self:
+            return self._default(key, default)
+        value = self._typed(key, (str,), "text in quotes")
+        if not choices:
+            return value
+        for choice in choices:
+            if choice.casefold() == value.strip().casefold():
+                return choice
+        raise self.error(key, f"{quoted(value)} is unknown. {_nearest(value, choices, 'choices')}")
+
+    @overload
+    def number(self, key: str, **bounds: float) -> float: ...
+    @overload
+    def number(self, key: str, default: T, **bounds: float) -> float | T: ...
+    def number(self, key: str, default: Any = _REQUIRED, **bounds: float) -> Any:
+        """A finite number. `bounds`: `minimum`, `maximum`, and the exclusive `above`, `below`."""
+        if key not in self:
+            return self._default(key, default)
+        value = self._typed(key, (int, float), "a number without quotes, such as 0.5")
+        return self._within(key, value, **bounds)
+
+    @overload
+    def integer(self, key: str, **bounds: float) -> int: ...
+    @overload
+    def integer(self, key: str, default: T, **bounds: float) -> int | T: ...
+    def integer(self, key: str, default: Any = _REQUIRED, **bounds: float) -> Any:
+        """A whole number, with the bounds of `number`; 3.0 is 3."""
+        if key not in self:
+            return self._default(key, default)
+        value = self._typed(key, (int, float), "a whole number without quotes")
+        if not self._within(key, value, **bounds).is_integer():
+            raise self.error(key, f"{value} has a fraction. Write a whole number.")
+        return int(value)
+
+    @overload
+    def boolean(self, key: str) -> bool: ...
+    @overload
+    def boolean(self, key: str, default: T) -> bool | T: ...
+    def boolean(self, key: str, default: Any = _REQUIRED) -> Any:
+        if key not in self:
+            return self._default(key, default)
+        return self._typed(key, (bool,), "true or false, without quotes")
+
+    @overload
+    def texts(self, key: str) -> tuple[str, ...]: ...
+    @overload
+    def texts(self, key: str, default: T) -> tuple[str, ...] | T: ...
+    def texts(self, key: str, default: Any = _REQUIRED) -> Any:
+        """A list of text; a lone text is a list of one."""
+        if key not in self:
+            return self._default(key, default)
+        items = self._items(key)
+        return tuple(items.text(name) for name in items)
+
+    @overload
+    def numbers(self, key: str, **bounds: float) -> tuple[float, ...]: ...
+    @overload
+    def numbers(self, key: str, default: T, **bounds: float) -> tuple[float, ...] | T: ...
+    def numbers(self, key: str, default: Any = _REQUIRED, **bounds: float) -> Any:
+        """A list of numbers, with the bounds of `number`; a lone number is a list of one."""
+        if key not in self:
+            return self._default(key, default)
+        items = self._items(key)
+        return tuple(items.number(name, **bounds) for name in items)
+
+    def section(self, key: str) -> "Section":
+        """The table [key], which is empty when absent."""
+        values = self._typed(key, (dict,), "a table of keys and values") if key in self else {}
+        return Section(values, self.source, self._path_of(key))
+
+    def sections(self, key: str) -> list["Section"]:
+        """The tables [[key]]: none when absent, and one for a lone [key]."""
+        if key not in self:
+            return []
+        items = self._items(key)
+        return [items.section(name) for name in items]
+
+    def _path_of(self, key: str) -> str:
+        return f"{self.path}.{key}" if self.path else key
+
+    def _items(self, key: str) -> "Section":
+        """A list as a section, so that each item's message names its place."""
+        value = self.values[key]
+        if not isinstance(value, list):
+            return Section({key: value}, self.source, self.path)
+        items = {f"{key}[{number}]": item for number, item in enumerate(value, 1)}
+        return Section(items, self.source, self.path)
+
+    def _default(self, key: str, default: Any) -> Any:
+        if default is _REQUIRED:
+            raise self.error(key, f"it is missing. Add a line {key} = ...")
+        return default
+
+    def _typed(self, key: str, types: tuple[type, ...], wanted: str) -> Any:
+        value = self.values[key]
+        if type(value) not in types:
+            kinds = {str: "text", bool: "true or false", list: "a list", dict: "a table"}
+            kinds |= {int: "a number", float: "a number"}
+            raise self.error(key, f"it is {kinds.get(type(value), 'a date')}. Write {wanted}.")
+        return value
+
+    def _within(
+        self,
+        key: str,
+        value: float,
+        minimum: float | None = None,
+        maximum: float | None = None,
+        above: float | None = None,
+        below: float | None = None,
+    ) -> float:
+        if not abs(value) <= sys.float_info.max:
+            raise self.error(key, "it is not a finite number. Write one such as 0.5.")
+        limits = {
+            f"{words} {bound:g}": holds(bound)
+            for words, bound, holds in (
+                ("at least", minimum, lambda bound: value >= bound),
+                ("above", above, lambda bound: value > bound),
+                ("at most", maximum, lambda bound: value <= bound),
+                ("below", below, lambda bound: value < bound),
+            )
+            if bound is not None
+        }
+        if not all(limits.values()):
+            raise self.error(key, f"{value:g} is out of range. Make it {' and '.join(limits)}.")
+        return float(value)
+
+
+def _nearest(word: str, known: Sequence[str], kind: str) -> str:
+    nearest = difflib.get_close_matches(word[:100].lower(), known, 1, 0)
+    guess = f"Did you mean '{nearest[0]}'? " if nearest else ""
+    return f"{guess}The {kind} here are: {', '.join(known) or 'none'}."
