@@ -1,0 +1,164 @@
+"""Every change set's defects and reliability, from the records that some of them have."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sdpm_miner.errors import InputError, warn
+from sdpm_miner.models.sdpm.reliability import (
+    Floats,
+    change_set_reliability,
+    check_fraction,
+    ratio,
+)
+
+__all__ = ["SOURCES", "Estimates", "Priors", "Record", "estimate", "what_if"]
+
+SOURCES = ("recorded", "capture-recapture", "prior")
+RECORDED, CAPTURE_RECAPTURE, PRIOR = range(len(SOURCES))
+
+
+@dataclass(frozen=True)
+class Priors:
+    """What is assumed where nothing was measured: q0, w0, and N/S."""
+
+    inspection_efficiency: float = 0.60
+    test_efficiency: float = 0.25
+    defect_rate: float = 0.02
+
+    def __post_init__(self) -> None:
+        for field, value in vars(self).items():
+            check_fraction(field, value)
+        if self.efficiency == 0:
+            raise InputError(
+                "inspection_efficiency and test_efficiency are both 0, so no defect could ever "
+                "be found. Raise one of them."
+            )
+        if self.defect_rate in (0, 1):
+            raise InputError(
+                f"defect_rate is {self.defect_rate}. Give the share of changed lines that start "
+                "out defective, above 0 and below 1, such as 0.02."
+            )
+
+    @property
+    def efficiency(self) -> float:
+        """The share of defects that inspection and test find between them."""
+        return 1 - (1 - self.inspection_efficiency) * (1 - self.test_efficiency)
+
+
+@dataclass(frozen=True)
+class Record:
+    """What was counted for one change set. None means that it was not recorded."""
+
+    inspection_defects: float | None = None
+    test_defects: float | None = None
+    estimated_defects: float | None = None
+    by_capture_recapture: bool = False
+
+    def __post_init__(self) -> None:
+        for field in ("inspection_defects", "test_defects", "estimated_defects"):
+            count = getattr(self, field)
+            if count is not None and not 0 <= count < math.inf:
+                raise InputError(f"{field} is {count}. Give a count of 0 or more.")
+
+    @property
+    def found_defects(self) -> float:
+        return (self.inspection_defects or 0) + (self.test_defects or 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """One entry for each change set, with found_defects <= estimated_defects <= size."""
+
+    size: NDArray[np.int64]  # S
+    inspection_defects: Floats  # i, nan where unrecorded
+    test_defects: Floats  # t, nan where unrecorded
+    estimated_defects: Floats  # N
+    found_defects: Floats  # D
+    reliability: Floats  # r
+    source: NDArray[np.uint8]  # an index into SOURCES
+    is_measured: NDArray[np.bool_]  # N was recorded or recaptured, not inferred from the priors
+
+
+def estimate(sizes: ArrayLike, records: Mapping[int, Record], priors: Priors) -> Estimates:
+    """`records` maps an index into `sizes` to its record. The rest take the records' pooled rates.
+
+    An estimate of N is brought within D <= N <= S.
+    """
+    size = np.array(sizes, dtype=np.int64)
+    inspection, test, given = np.full((3, len(size)), np.nan)
+    source = np.full(len(size), PRIOR, dtype=np.uint8)
+    for index, record in records.items():
+        if record.found_defects > size[index]:
+            raise InputError(
+                f"Change set {index} has {record.found_defects:g} defects in {size[index]} "
+                "constructs. A construct is defective once at most."
+            )
+        counts = (record.inspection_defects, record.test_defects, record.estimated_defects)
+        if counts != (None, None, None):
+            inspection[index], test[index], given[index] = np.array(counts, dtype=float)
+            source[index] = CAPTURE_RECAPTURE if record.by_capture_recapture else RECORDED
+
+    is_measured = ~np.isnan(given)
+    found = np.nan_to_num(inspection) + np.nan_to_num(test)
+    estimated = np.clip(np.where(is_measured, given, found / priors.efficiency), found, size)
+    found = np.where(np.isnan(inspection) & np.isnan(test), estimated * priors.efficiency, found)
+
+    unrecorded = source == PRIOR
+    pooled_size = size[~unrecorded].sum()
+    defect_rate = ratio(estimated.sum(), pooled_size, priors.defect_rate)
+    found_rate = ratio(found.sum(), pooled_size, priors.defect_rate * priors.efficiency)
+    estimated = np.where(unrecorded, size * defect_rate, estimated)
+    found = np.where(unrecorded, size * found_rate, found)
+    reliability = change_set_reliability(size.astype(float), estimated, found)
+    return Estimates(size, inspection, test, estimated, found, reliability, source, is_measured)
+
+
+def what_if(
+    estimates: Estimates,
+    priors: Priors,
+    inspection_efficiency: float | None = None,
+    test_efficiency: float | None = None,
+) -> Estimates:
+    """The same defects made, had inspection and test found at least these shares of them.
+
+    A change set that already did better keeps its own efficiency.
+    """
+    if inspection_efficiency is None and test_efficiency is None:
+        return estimates
+    inspection_floor = _floor("The what-if inspection efficiency", inspection_efficiency)
+    test_floor = _floor("The what-if test efficiency", test_efficiency)
+    made, found = estimates.estimated_defects, estimates.found_defects
+    inspected = found * _inspection_share(estimates, priors)
+    own_test_efficiency = ratio(found - inspected, made - inspected)
+
+    inspected = np.maximum(inspected, made * inspection_floor)
+    tested = (made - inspected) * np.maximum(own_test_efficiency, test_floor)
+    now_found = np.clip(inspected + tested, found, made)
+    if made.any() and np.allclose(now_found, found, rtol=1e-9, atol=0):
+        warn("The what-if changes nothing: every change set is already at least that efficient.")
+    return replace(
+        estimates,
+        inspection_defects=np.where(np.isnan(estimates.inspection_defects), np.nan, inspected),
+        test_defects=np.where(np.isnan(estimates.test_defects), np.nan, tested),
+        found_defects=now_found,
+        reliability=change_set_reliability(estimates.size.astype(float), made, now_found),
+    )
+
+
+def _floor(name: str, efficiency: float | None) -> float:
+    if efficiency is None:
+        return 0.0
+    check_fraction(name, efficiency)
+    return efficiency
+
+
+def _inspection_share(estimates: Estimates, priors: Priors) -> Floats:
+    """i/D: a change set's own, else pooled over the records, else the priors'."""
+    inspected = np.nan_to_num(estimates.inspection_defects)
+    counted = inspected + np.nan_to_num(estimates.test_defects)
+    pooled = ratio(inspected.sum(), counted.sum(), priors.inspection_efficiency / priors.efficiency)
+    return ratio(inspected, counted, float(pooled))
