@@ -1,34 +1,64 @@
-"""Telling a bug fix from its commit message."""
+"""Which commits count as bug fixes: by a user's pattern, a tracker's keys, or their wording."""
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from sdpm_miner.errors import InputError
+from sdpm_miner.history.fix_wording import describes_fix
 
 __all__ = ["FixRule"]
 
-_KEY = re.compile(r"\b[A-Z][A-Z0-9_]*-\d+\b|#\d+\b")
-_FIX = re.compile(r"\b(?:fix(?:e[sd])?|bugs?|crash\w*|revert|regression|leak)\b")
-_COSMETIC = re.compile(r"\b(?:typos?|docs?|style|warnings?|feat|chore)\b")
+_PROJECT_KEY = re.compile(r"(?<![a-z0-9])[a-z0-9]++-[0-9]++(?![a-z]|\.[0-9])")
+# The first branch consumes "owner/project#1", which is an issue of some other project.
+_ISSUE_NUMBER = re.compile(r"/[\w.-]++#[0-9]++|(?:#|\bgh-|/issues/)([0-9]++)(?![a-z])")
 
 
 @dataclass(frozen=True)
 class FixRule:
-    """Which commit messages count as bug fixes."""
+    """Tells whether a commit message is that of a bug fix.
+
+    `pattern` is a regular expression, searched in the whole message in any case. `bug_keys` are a
+    tracker's keys, such as "ZOOKEEPER-123" or "#123". Either replaces the default, which reads the
+    wording; with both, a message needs to match only one.
+    """
 
     pattern: str | None = None
     bug_keys: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
-        try:
-            re.compile(self.pattern or "")
-        except re.error as error:
-            raise InputError(f"The fix pattern is not a regular expression: {error}.") from None
+        if self._expression is not None and self._expression.search(""):
+            raise InputError(
+                f"The fix pattern {self.pattern!r} matches even an empty message. "
+                "Give one that only bug fixes match, such as '^(fix|bug)'."
+            )
+        for key in sorted(self.bug_keys):
+            if not _keys_named_in(key):
+                raise InputError(f"{key!r} is not a bug key. Write it as PROJECT-123 or #123.")
 
     def matches(self, message: str) -> bool:
-        if self.pattern is None and not self.bug_keys:
-            subject = message.partition("\n")[0].lower()
-            return bool(_FIX.search(subject)) and not _COSMETIC.search(subject)
-        if self.pattern is not None and re.search(self.pattern, message, re.IGNORECASE):
+        if self._expression is None and not self.bug_keys:
+            return describes_fix(message)
+        if self._expression is not None and self._expression.search(message):
             return True
-        return not self.bug_keys.isdisjoint(_KEY.findall(message.upper()))
+        return bool(self.bug_keys) and not self._keys.isdisjoint(_keys_named_in(message))
+
+    @cached_property
+    def _expression(self) -> re.Pattern[str] | None:
+        try:
+            return None if self.pattern is None else re.compile(self.pattern, re.IGNORECASE)
+        except (re.error, OverflowError, RecursionError) as error:
+            raise InputError(
+                f"The fix pattern {self.pattern!r} is not a regular expression: {error}. "
+                "Put a backslash before any of ( [ * + ? that stands for itself."
+            ) from None
+
+    @cached_property
+    def _keys(self) -> frozenset[str]:
+        return frozenset(name for key in self.bug_keys for name in _keys_named_in(key))
+
+
+def _keys_named_in(text: str) -> list[str]:
+    text = text.lower()
+    numbers = [f"#{number}" for number in _ISSUE_NUMBER.findall(text) if number]
+    return numbers + _PROJECT_KEY.findall(text)
