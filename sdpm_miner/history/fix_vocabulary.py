@@ -22,18 +22,19 @@ def _phrases(text: str) -> re.Pattern[str]:
 FIX_TYPES = _words("fix fixes fixed bug bugfix hotfix security")
 FEATURE_TYPES = _words("feat feature enh imp chore refactor perf")
 COSMETIC_AREAS = _words("""
-    doc docs documentation readme changelog changes news style lint typo typos release-notes
-    known_bugs todo faq thanks authors license javadoc man manual""")
+    doc docs documentation readme changelog changes style lint typo typos release-notes
+    known_bugs todo faq thanks authors license javadoc""")
 
 FIX = _words("""
     fix fixes fixed fixing fixup fixups bugfix bugfixes bugfixing hotfix hotfixes refix quickfix
-    repair repaired repairs unbreak corrected corrects correcting""")
+    repair repaired repairs unbreak corrected corrects correcting fixs fixd fixe fixex fixt fixies
+    corrige corregido corrigido corrigindo arreglo arreglado behoben gefixt""")
 NOT_A_FIX = _phrases(r"""
-    fixed (?:size|sized|width|length|point|rate|number|position|array|buffer|delay),
-    for fixing, a fixed, the fixed, to fixed, be fixed, is fixed, was fixed, already fixed,
+    (?<=\w )fixed (?:size|sized|width|length|point|rate|array|buffer|delay),
+    for fixing, a fixed, the fixed, to fixed, to be fixed, already fixed,
     bug (?:reports?|tracker|bounty|template|numbers?), known bugs?, failure messages?,
     regression (?:tests?|testing|suite|models?), linear regression, logistic regression,
-    tests? (?:case )?for (?:\w+ ){0,3}(?:fix|bugs?|crash|regression|leak), stack overflow""")
+    tests? (?:case )?for (?:\w+ ){0,3}(?:fix|bugs?|crash|regression|leak)""")
 
 # Whatever else a subject says, it reports a failure.
 FAILURE = _words("""
@@ -50,35 +51,44 @@ FAILURE_PHRASES = _phrases(r"""
 DEFECT = _words("""
     bug incorrect incorrectly wrong wrongly erroneous erroneously broken breakage correctly properly
     accidental accidentally mistakenly forgot forgotten faulty spurious workaround panic panics
-    fails failing mismatch stuck glitch flaky mistake dangling""")
+    fails failing mismatch stuck glitch flaky mistake dangling broke improperly
+    inadvertently corrupted solves solved flicker flickering unbalanced malformed misplaced
+    unintended unintentionally unhandled uncaught freeze freezes malfunction inverted truncation
+    oversight defect correction""")
 DEFECT_PHRASES = _phrases(r"""
     not work(?:ing)?, doesnt work, didnt work, work around,
     (?:build|compile|compilation|syntax|link|linker|test) (?:errors?|failures?),
     (?:avoid|prevent|solve|address)\w* (?:\w+ ){0,4}(?:\w*error|\w*exception|failure|conflict)s?,
     (?:avoid|resolve|solve|address)\w* (?:\w+ ){0,3}(?:problem|issue|collision)s?,
     (?:work|works|working|build|compile|pass) again, get (?:\w+ ){1,4}right, should not, shouldnt,
+    (?:throws|raises) (?:an? )?\w+(?:error|exception), too (?:early|late|soon), no longer works?,
     (?:null|nil|bounds) (?:pointer )?(?:check|test)s?, check\w* (?:for )?(?:null|nil),
     (?:dont|do not|not) (?:fail|break|lose|throw|clobber|overwrite|assume),
-    add\w* (?:a |the )?missing, make sure""")
+    (?:was|were) (?:not|missing|ignored), wasnt, does not, doesnt, not being, failed to,
+    (?:issues?|problems?) (?:with|when|where|in), (?:error|exception) when,
+    (?:the|use) (?:correct|right|proper), account for, even (?:if|when),
+    only (?:\w+ ){1,4}(?:if|when),
+    add\w* (?:a |the )?missing, (?<!\w )missing, make sure""")
 # These open a subject that says what must no longer happen.
 GUARDING_VERBS = _words("""
     avoid avoids avoided prevent prevents prevented ensure ensures ensured guard protect dont never
-    handle handled proper""")
+    handle handled proper preserve respect honor honour bail actually really""")
 
 # Half a reason: it takes another, in the subject or the body.
 HINT = _words("""
     avoid avoids prevent prevents prevented ensure ensures handle handles handling guard protect
     dont doesnt not never cannot cant missing proper correct invalid error errors exception failure
     failed fail problem problems issue issues null nil check restore bogus stale bad unexpected
-    ignore""")
+    ignore disable skip always undefined empty reset""")
 BODY_HINT = _words("""
     incorrect incorrectly wrong wrongly erroneous erroneously broken broke breaks breaking breakage
     accidentally mistakenly forgot fails failed failing failure failures bug problem problems
     caused causes causing otherwise properly correctly stuck spurious garbage panic invalid
-    unexpected unexpectedly corrupt corrupted missed instability dereference""")
+    unexpected unexpectedly corrupt corrupted missed instability dereference error errors exception
+    freed null undefined assertion reproduce""")
 BODY_PHRASES = _phrases(r"""
     lead(?:s|ing)? to, result(?:s|ed|ing) in, ends? up, introduced (?:by|in), was not, wasnt,
-    did not, didnt, would (?:not|never|be)""")
+    did not, didnt, would (?:not|never|be), were not""")
 
 FEATURE_VERBS = _words("""
     add adds added adding implement implements implemented implementing introduce introduces
@@ -88,7 +98,7 @@ TIDYING_VERBS = _words("""
     refactor refactored refactoring rename renamed cleanup cleanups clean cleaned tidy simplify
     simplified move moved extract split convert bump bumped upgrade release prepare deprecate
     deprecated optimize optimized optimise document documented clarify mention explain describe
-    polish translate translated cleans rework rewrite""")
+    polish translate translated cleans rework rewrite test""")
 
 # Cosmetic wherever they stand in a subject.
 COSMETIC = _words("""
@@ -100,9 +110,9 @@ COSMETIC = _words("""
 # Cosmetic only as the thing fixed: "fix the comments", but not "fix comment parsing".
 COSMETIC_OBJECTS = _words("""
     doc docs docstring docstrings comment comments style styles styling formatting indent
-    indentation whitespace whitespaces spacing spaces warning warnings warn review conflict
-    conflicts license licence link links badge badges punctuation capitalization naming translation
-    translations example examples changes md rst description tags annotations""")
+    indentation whitespace whitespaces spaces warning warnings warn review
+    license licence badge badges punctuation capitalization naming changes md rst description
+    annotations tag""")
 PHRASE_ENDS = _words("""
     in on for of from with without when while if after before to at by and that which about during
     under as so is are was not""")
