@@ -1,5 +1,6 @@
 """Inspection and test records: tables of counts, tables of findings, and GitHub's exports."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -127,7 +128,7 @@ def _findings(table: Table) -> Iterator[Finding]:
         if in_test is None:
             problem = f"{quoted(phases[index])} is not a phase. Write inspection or test."
             raise table.column("phase").error(index, problem)
-        defect, reviewer = (" ".join(c[index].casefold().split()) for c in (defects, reviewers))
+        defect, reviewer = _label(defects[index]), _label(reviewers[index])
         path = paths[index].replace("\\", "/").removeprefix("./")
         row = Finding(table, index, reference, defect, reviewer, in_test, path)
         if not defect:
@@ -139,6 +140,11 @@ def _findings(table: Table) -> Iterator[Finding]:
         if not reviewer and not in_test:
             raise row.error("reviewer", "it is empty. Name who found the defect.")
         yield row
+
+
+def _label(text: str) -> str:
+    """One spelling for a name typed twice, since a mismatch would hide a recapture."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
 def _references(table: Table) -> list[str]:
