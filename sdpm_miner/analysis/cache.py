@@ -1,0 +1,119 @@
+"""A folder of NumPy archives that may vanish, or be damaged, at any time.
+
+Each file is written under another name and then renamed, so a kill or a second run never leaves
+half of one, and the archive's checksums catch damage. Names hold no path, so the folder can move.
+"""
+
+import contextlib
+import hashlib
+import os
+import re
+import time
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from sdpm_miner.errors import warn
+from sdpm_miner.files import PARTIAL_SUFFIX, replace_whole
+from sdpm_miner.history.storage import Arrays
+
+MAX_BYTES = 2 * 2**30
+MAX_FILES = 500
+ABANDONED_AFTER_SECONDS = 3600
+_OURS = re.compile(r"(history|measures)(-[0-9a-f]{16,64})+\.npz")
+
+Stored = TypeVar("Stored")
+
+
+def default_folder() -> Path:
+    if chosen := os.environ.get("SDPM_CACHE_DIR"):
+        return Path(chosen)
+    import platformdirs
+
+    return platformdirs.user_cache_path("sdpm-miner", appauthor=False)
+
+
+@cache
+def _code_version() -> str:
+    """The code that fills the cache is its version, so nobody has to remember to raise one."""
+    package = Path(__file__).parents[1]
+    sources = [*package.glob("history/*.py"), *package.glob("source/*.py")]
+    sources += package.glob("analysis/*cache.py")
+    texts = (path.read_bytes().replace(b"\r", b"") for path in sorted(sources))
+    return hashlib.sha256(b"".join(texts)).hexdigest()
+
+
+def key_of(*parts: object) -> str:
+    return hashlib.sha256(ascii((_code_version(), *parts)).encode()).hexdigest()[:20]
+
+
+class Cache:
+    """Without a folder it holds nothing."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+
+    def names(self, prefix: str) -> list[str]:
+        """The most recently used first."""
+        return [path.stem for path, _ in self._files() if path.name.startswith(prefix)]
+
+    def load(self, name: str, unpack: Callable[[Arrays], Stored]) -> Stored | None:
+        if self._folder is None:
+            return None
+        path = self._folder / f"{name}.npz"
+        try:
+            with path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
+                stored = unpack(archive)
+        except Exception:  # whatever is wrong with the file, the remedy is to rebuild it
+            self.remove(name)
+            return None
+        with contextlib.suppress(OSError):
+            os.utime(path)
+        return stored
+
+    def save(self, name: str, pack: Callable[[], Arrays]) -> bool:
+        if self._folder is None:
+            return False
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            path = self._folder / f"{name}.npz"
+            if path.is_symlink():  # a restored cache must not aim a write elsewhere
+                path.unlink()
+            with replace_whole(path) as stream:
+                np.savez(stream, **pack())  # type: ignore[arg-type]
+        except OSError as error:
+            warn(
+                f"Cannot write the cache in '{self._folder}' ({error.strerror}), so the next run "
+                "starts over. Choose another folder with --cache-dir, or pass --no-cache."
+            )
+            self._folder = None
+            return False
+        self._trim(self._folder)
+        return True
+
+    def remove(self, name: str) -> None:
+        if self._folder:
+            with contextlib.suppress(OSError):
+                (self._folder / f"{name}.npz").unlink()
+
+    def _files(self) -> list[tuple[Path, os.stat_result]]:
+        found = []
+        for path in self._folder.glob("*.npz") if self._folder else ():
+            with contextlib.suppress(OSError):  # another run may just have removed it
+                if _OURS.fullmatch(path.name):
+                    found.append((path, path.stat()))
+        return sorted(found, key=lambda file: -file[1].st_mtime_ns)
+
+    def _trim(self, folder: Path) -> None:
+        total = 0
+        for count, (path, facts) in enumerate(self._files()):
+            total += facts.st_size
+            if count >= MAX_FILES or (count >= 2 and total > MAX_BYTES):  # one run uses two
+                self.remove(path.stem)
+        for partial in folder.glob(f".sdpm-*{PARTIAL_SUFFIX}"):
+            with contextlib.suppress(OSError):
+                if time.time() - partial.stat().st_mtime > ABANDONED_AFTER_SECONDS:
+                    partial.unlink()

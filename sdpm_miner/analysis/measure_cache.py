@@ -1,0 +1,89 @@
+"""Measuring blobs, each only once."""
+
+from collections.abc import Mapping
+from importlib.util import find_spec
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from sdpm_miner.analysis.cache import Cache, key_of
+from sdpm_miner.history.miner import Miner
+from sdpm_miner.history.objects import MAX_BLOB_BYTES, read_objects, read_sizes
+from sdpm_miner.history.storage import Arrays, pack_texts, unpack_texts
+from sdpm_miner.source.functions import Function
+from sdpm_miner.source.languages import extension_of
+from sdpm_miner.source.measure import (
+    MAX_PARSE_SECONDS,
+    TOO_LARGE,
+    Measure,
+    measure,
+    measure_lines_only,
+)
+
+SPARE_BLOBS = 300  # beyond twice those in use: room for other branches and earlier revisions
+
+
+def measure_files(
+    files: Mapping[str, str], miner: Miner, cache: Cache, root_commit: str
+) -> dict[str, Measure]:
+    """`files` maps paths to blob ids."""
+    name = f"measures-{key_of(_lizard_version())}-{root_commit}"
+    known = cache.load(name, _unpack) or {}
+    keys = {path: f"{blob}.{extension_of(path)}" for path, blob in files.items()}
+    if missing := sorted(set(keys.values()) - known.keys()):
+        known |= _measure(missing, miner)
+        in_use = {key: known[key] for key in keys.values()}
+        kept = dict(islice((in_use | known).items(), 2 * len(in_use) + SPARE_BLOBS))
+        cache.save(name, lambda: _pack(kept))
+    return {path: known[key] for path, key in keys.items()}
+
+
+def _lizard_version() -> str:
+    """From the name of its metadata folder; importlib.metadata is slow to load."""
+    spec = find_spec("lizard")
+    folder = Path(spec.origin).parent if spec and spec.origin else Path()
+    return " ".join(sorted(path.name for path in folder.glob("lizard-*-info")))
+
+
+def _measure(keys: list[str], miner: Miner) -> dict[str, Measure]:
+    parts = {key: key.split(".", 1) for key in keys}
+    sizes = dict(zip(keys, read_sizes(miner.git, [parts[key][0] for key in keys]), strict=True))
+    found = {key: Measure(TOO_LARGE, b"", []) for key in keys if sizes[key] > MAX_BLOB_BYTES}
+    # Largest first: neighbours then take about as long, and no worker is left alone at the end.
+    wanted = sorted((key for key in keys if key not in found), key=lambda key: -sizes[key])
+    contents = read_objects(miner.git, [parts[key][0] for key in wanted])
+    results = miner.workers.map(
+        measure,
+        zip((parts[key][1] for key in wanted), contents, strict=True),
+        timeout=MAX_PARSE_SECONDS,
+        fallback=measure_lines_only,
+    )
+    for key, result in zip(wanted, results, strict=True):
+        found[key] = result
+        miner.progress("Measuring source", len(found), len(keys))
+    return found
+
+
+def _pack(measures: Mapping[str, Measure]) -> Arrays:
+    functions = [function for each in measures.values() for function in each.functions]
+    sizes = [(each.kind, len(each.shapes), len(each.functions)) for each in measures.values()]
+    return {
+        "keys": pack_texts(list(measures), "\0"),
+        "sizes": np.array(sizes, np.int64),
+        "shapes": np.frombuffer(b"".join(each.shapes for each in measures.values()), np.uint8),
+        "names": pack_texts([function.name for function in functions]),
+        "functions": np.array([function[1:] for function in functions], np.int32),
+    }
+
+
+def _unpack(arrays: Arrays) -> dict[str, Measure]:
+    rows = zip(unpack_texts(arrays["names"]), arrays["functions"].tolist(), strict=True)
+    functions = (Function(name, *numbers) for name, numbers in rows)
+    shapes, start, measures = arrays["shapes"], 0, {}
+    keys = unpack_texts(arrays["keys"], "\0")
+    for key, (kind, length, count) in zip(keys, arrays["sizes"].tolist(), strict=True):
+        own = shapes[start : start + length].tobytes()
+        measures[key] = Measure(kind, own, list(islice(functions, count)))
+        start += length
+    return measures

@@ -1,0 +1,26 @@
+"""What the user asked to have analysed, and how."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sdpm_miner.history.miner import Progress
+from sdpm_miner.inputs.settings import Settings
+
+
+def no_progress(_task: str, _done: int, _total: int) -> None:
+    """Show nothing."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """`options` override the repository's own settings. `cache_dir` None means the default."""
+
+    repo: Path = Path()
+    repo_given: bool = False
+    rev: str = "HEAD"
+    options: Settings = field(default_factory=Settings)
+    allow_shallow: bool = False
+    use_cache: bool = True
+    cache_dir: Path | None = None
+    jobs: int | None = None
+    progress: Progress = no_progress

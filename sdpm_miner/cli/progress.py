@@ -1,0 +1,51 @@
+"""A progress bar on standard error, for a terminal only."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sdpm_miner.history.miner import Progress
+
+
+class _Bar:
+    """It is gone as soon as its task is done, so that a report never prints across it."""
+
+    def __init__(self) -> None:
+        self._display: Any = None
+
+    def update(self, task: str, done: int, total: int) -> None:
+        if done >= total:
+            self.close()
+        elif self._display:
+            self._display.update(self._display.task_ids[0], completed=done, total=total)
+        elif sys.stderr.isatty():
+            from rich import progress
+            from rich.console import Console
+
+            self._display = progress.Progress(
+                progress.TextColumn(task),
+                progress.BarColumn(),
+                progress.MofNCompleteColumn(),
+                progress.TimeRemainingColumn(),
+                console=Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+                refresh_per_second=4,
+            )
+            self._display.add_task(task, completed=done, total=total)
+            self._display.start()
+
+    def close(self) -> None:
+        if self._display:
+            self._display.stop()
+            self._display = None
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    bar = _Bar()
+    try:
+        yield bar.update
+    finally:
+        bar.close()

@@ -1,0 +1,134 @@
+"""git's diffs as hunks of bytes.
+
+Paths, modes and blob ids come from the raw records, which are unambiguous. The patches follow in
+the same order, so their headers are never parsed. Every content line starts with `+` or `-`, so
+none can pass for a header or a commit id.
+"""
+
+import codecs
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import IO, NamedTuple
+
+from sdpm_miner.history.change_sets import ChangeSet
+from sdpm_miner.history.git import Git
+from sdpm_miner.history.objects import path_of, read_texts, split_lines
+
+RENAME_LIMIT = 5000
+BLOCK_BYTES = 2**18
+_PATCH_OPTIONS = ("-p", "-U0", "--no-ext-diff", "--no-textconv", "--indent-heuristic")
+_NO_NEWLINE = b"\n\\ No newline at end of file"
+_EMPTY_BLOBS = {
+    "e69de29bb2d1d6434b8b29ae775ad8c2e48c5391",
+    "473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813",
+}
+
+Follows = Callable[[str], bool]
+
+
+class Hunk(NamedTuple):
+    """`start` counts from 0, in the old file."""
+
+    start: int
+    removed: list[bytes]
+    added: list[bytes]
+
+
+@dataclass(slots=True)
+class FileDiff:
+    """A path is None on a side that is not a regular file. Only followed files have hunks."""
+
+    old_path: str | None
+    new_path: str | None
+    followed: bool
+    hunks: list[Hunk]
+
+
+def read_diffs(
+    git: Git, change_sets: Sequence[ChangeSet], follows: Sequence[Follows]
+) -> Iterator[list[FileDiff]]:
+    """Each change set's files; `follows` has a test of paths for each change set."""
+    if not change_sets:
+        return
+    requests = "".join(
+        f"{c.commit} {c.parent}\n" if c.parent else f"{c.commit}\n" for c in change_sets
+    )
+    with git.stream(
+        *("-c", "core.ignoreCase=true", "diff-tree", "--stdin", "--always", "--root", "-r"),
+        *("--raw", "--no-abbrev", "-M", f"-l{RENAME_LIMIT}", *_PATCH_OPTIONS),
+        stdin=requests.encode(),
+    ) as output:
+        texts = _split_commits(output, [change_set.commit for change_set in change_sets])
+        for text, test in zip(texts, follows, strict=True):
+            yield _parse_commit(git, text, test)
+
+
+def _split_commits(output: IO[bytes], commits: Sequence[str]) -> Iterator[bytes]:
+    pending = bytearray(output.read(BLOCK_BYTES))
+    for following in commits[1:]:
+        marker, searched = f"\n{following}\n".encode(), 0
+        while (end := pending.find(marker, searched)) < 0:
+            searched = max(len(pending) - len(marker), 0)
+            if not (block := output.read(BLOCK_BYTES)):
+                raise EOFError(f"git's output ended before commit {following}")
+            pending += block
+        yield bytes(pending[:end])
+        del pending[: end + 1]
+    yield (bytes(pending) + output.read()).removesuffix(b"\n")
+
+
+def _parse_commit(git: Git, text: bytes, follows: Follows) -> list[FileDiff]:
+    header, *patches = text.split(b"\ndiff --git ")
+    diffs, opaque, position = [], [], 0
+    for record in header.split(b"\n")[1:]:
+        if not record:
+            continue
+        fields, *names = record.split(b"\t")
+        old_mode, new_mode, old_blob, new_blob, status = fields[1:].decode().split()
+        patch = patches[position]
+        position += 2 if status == "T" else 1  # a change of type is a deletion and a creation
+        old_path = _unquote(names[0]) if old_mode.startswith("100") else None
+        new_path = _unquote(names[-1]) if new_mode.startswith("100") else None
+        if status[0] == "R" and old_path and new_path and old_blob in _EMPTY_BLOBS:
+            # Two empty files are alike without being related.
+            diffs.append(FileDiff(old_path, None, follows(old_path), []))
+            old_path = None
+        if (path := new_path or old_path) is None:
+            continue
+        diff = FileDiff(old_path, new_path, follows(path), [])
+        diffs.append(diff)
+        if diff.followed:
+            diff.hunks = parse_hunks(patch) if status != "T" else []
+            if status == "T" or (not diff.hunks and b"\nBinary files " in patch):
+                opaque.append((diff, old_blob if old_path else "", new_blob if new_path else ""))
+    if position != len(patches):
+        raise EOFError("git printed more patches than files")
+    if opaque:
+        _diff_blobs(git, opaque)
+    return diffs
+
+
+def parse_hunks(patch: bytes) -> list[Hunk]:
+    hunks = []
+    for text in patch.replace(_NO_NEWLINE, b"").split(b"\n@@ -")[1:]:
+        before, *added = text.split(b"\n+")
+        header, *removed = before.split(b"\n-")
+        start = int(header[: header.index(b" ")].partition(b",")[0])
+        hunks.append(Hunk(start - 1 if removed else start, removed, added))
+    return hunks
+
+
+def _diff_blobs(git: Git, files: Sequence[tuple[FileDiff, str, str]]) -> None:
+    """Hunks where git printed none: for UTF-16, and for a file that enters the scope or turns
+    into or from a binary or a link. A side that is not text has no lines."""
+    texts = read_texts(git, [blob for _, *blobs in files for blob in blobs if blob])
+    for diff, old, new in files:
+        if old in texts and new in texts:
+            patch = git.run("diff", "--text", *_PATCH_OPTIONS, old, new)
+            diff.hunks = parse_hunks(patch.removesuffix(b"\n"))
+        elif texts.get(old) or texts.get(new):
+            diff.hunks = [Hunk(0, *(split_lines(texts.get(blob, b"")) for blob in (old, new)))]
+
+
+def _unquote(name: bytes) -> str:
+    return path_of(codecs.escape_decode(name[1:-1])[0] if name.startswith(b'"') else name)

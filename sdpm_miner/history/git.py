@@ -1,0 +1,94 @@
+"""Running git through GitPython: bytes in and out, and every exit status checked."""
+
+import os
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import IO, Any
+
+from sdpm_miner.errors import InputError
+
+ALWAYS = {
+    "GIT_ALLOW_PROTOCOL": "none",  # with the next one: a partial clone never downloads
+    "GIT_NO_LAZY_FETCH": "1",
+    "GIT_NO_REPLACE_OBJECTS": "1",
+    "GIT_OPTIONAL_LOCKS": "0",
+    "GIT_TERMINAL_PROMPT": "0",
+    "GIT_FLUSH": "0",
+}
+NO_GIT = "git was not found. Install git 2.32 or later, and put it on PATH."
+_environment_lock = threading.Lock()
+
+
+class GitFailed(InputError):
+    """git exited with an error, which is the message."""
+
+
+@dataclass(frozen=True)
+class Git:
+    """`advice` ends the message when git fails."""
+
+    folder: str
+    environment: Mapping[str, str] = field(default_factory=dict)
+    advice: str = ""
+
+    def run(self, *arguments: str, stdin: bytes = b"") -> bytes:
+        with self.stream(*arguments, stdin=stdin) as output:
+            return output.read()
+
+    @contextmanager
+    def stream(self, *arguments: str, stdin: bytes = b"") -> Iterator[IO[bytes]]:
+        """git's output as it comes. A reader that stops early ends git, and that is no error."""
+        with tempfile.TemporaryFile() as requests:
+            requests.write(stdin)
+            requests.seek(0)
+            handle = self._start(arguments, requests)
+        with handle.proc as process:
+            complaints: list[bytes] = []
+            drain = threading.Thread(target=lambda: complaints.append(process.stderr.read()))
+            drain.start()
+            try:
+                yield process.stdout
+            finally:
+                stopped_early = bool(process.stdout.read(1))
+                if stopped_early:
+                    process.kill()
+                drain.join()
+                # Raised even over the reader's own error, which a cut-off stream would cause.
+                if process.wait() and not stopped_early:
+                    lines = b"".join(complaints).decode(errors="replace").strip().splitlines()
+                    said = " ".join(line.strip() for line in lines[-6:]) or "no message"
+                    raise GitFailed(f"git failed ({said}). {self.advice}".strip())
+
+    def _start(self, arguments: Sequence[str], stdin: IO[bytes]) -> Any:
+        with _without_git_variables():
+            try:
+                import git
+            except ImportError as error:  # GitPython looks for git as it loads
+                raise InputError(NO_GIT) from error
+            try:
+                return git.Git().execute(  # type: ignore[call-overload]
+                    ["git", "-C", self.folder, *arguments],
+                    istream=stdin,
+                    as_process=True,
+                    env={**ALWAYS, **self.environment},
+                )
+            except git.GitCommandNotFound as error:
+                raise InputError(NO_GIT) from error
+
+
+@contextmanager
+def _without_git_variables() -> Iterator[None]:
+    """GitPython can add to the environment but not take from it, and GIT_DIR and its kin, which
+    hooks inherit, would override the repository. GIT_CONFIG_* stays: it may set safe.directory.
+    """
+    with _environment_lock:
+        kept = ("GIT_CONFIG_", "GIT_CEILING_", "GIT_PYTHON_", "GIT_TEST_")
+        names = [n for n in os.environ if n.startswith("GIT_") and not n.startswith(kept)]
+        hidden = {name: os.environ.pop(name) for name in names}
+        try:
+            yield
+        finally:
+            os.environ.update(hidden)

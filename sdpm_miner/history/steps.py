@@ -1,0 +1,229 @@
+"""From change sets to steps: all that the replay needs, and no text.
+
+Nothing here depends on earlier change sets, so ranges of history are read in parallel.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from sdpm_miner.history.change_sets import ChangeSet
+from sdpm_miner.history.commits import Commit, count_trailers, pull_requests, read_commits
+from sdpm_miner.history.diff_stream import FileDiff, Follows, Hunk, read_diffs
+from sdpm_miner.history.fixes import FixRule
+from sdpm_miner.history.git import Git
+from sdpm_miner.history.pairing import NEW, TRIVIAL_LENGTH, Pairing, key_of
+
+# An added line's code is `(source + 1) << ACTION_BITS | action`, where `source` is the removed line
+# that it continues, counted through the whole step, or -1.
+CARRY, TOUCH, TOUCH_BY_FIX, ADOPT_NEIGHBOUR = range(4)
+ACTION_BITS = 2
+
+_NOT_CODE = re.compile(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
+
+# Its start in the old file, how many lines it removes, and the codes of those it adds.
+Splice = tuple[int, int, list[int]]
+
+
+class FileStep(NamedTuple):
+    """`blamed` holds (fix, old line) for the lines that a fix changed or wrote next to."""
+
+    old_path: str | None
+    new_path: str | None
+    followed: bool
+    splices: list[Splice]
+    added: int
+    removed: int
+    blamed: list[tuple[int, int]]
+
+
+class Step(NamedTuple):
+    change_set: ChangeSet
+    subject: str
+    author: int
+    time: int
+    is_fix: bool
+    trailers: list[tuple[bool, int | None]]
+    pull_requests: list[tuple[int, bool]]
+    files: list[FileStep]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Everything besides the commits that decides line histories."""
+
+    follows: Follows
+    fixes: FixRule
+    literal: bool = False
+    ignored_commits: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`only` replaces the scope, with a set of paths for each change set."""
+
+    git: Git
+    rules: Rules
+    change_sets: Sequence[ChangeSet]
+    only: Sequence[frozenset[str]] | None = None
+
+
+class _Share:
+    """The part of a change set that some of its commits made: all of it, or for commits inside a
+    merge, the lines whose text their own diffs hold. Commits count from 1, and 0 means none."""
+
+    def __init__(self, whole: bool, diffs: Iterable[list[FileDiff]] = ()) -> None:
+        self.whole = whole
+        self._removed: dict[bytes, int] = {}
+        self._added: dict[bytes, int] = {}
+        for number, files in enumerate(diffs, 1):
+            for hunk in (hunk for file in files for hunk in file.hunks):
+                self._removed.update(dict.fromkeys(map(key_of, hunk.removed), number))
+                self._added.update(dict.fromkeys(map(key_of, hunk.added), number))
+
+    def __bool__(self) -> bool:
+        return self.whole or bool(self._removed or self._added)
+
+    def removed(self, key: bytes) -> int:
+        return self.whole or (len(key) > TRIVIAL_LENGTH and self._removed.get(key, 0))
+
+    def added(self, key: bytes) -> int:
+        return self.whole or (len(key) > TRIVIAL_LENGTH and self._added.get(key, 0))
+
+    def wrote(self, keys: Sequence[bytes]) -> bool:
+        return self.whole or all(key in self._added for key in keys)
+
+
+def read_steps(batch: Batch) -> list[Step]:
+    git, rules, change_sets = batch.git, batch.rules, batch.change_sets
+    commits = read_commits(git, [name for c in change_sets for name in (c.commit, *c.members)])
+    in_scope = cache(rules.follows)
+    follows: list[Follows] = [in_scope] * len(change_sets)
+    if batch.only is not None:
+        follows = [paths.__contains__ for paths in batch.only]
+    inside = [_notable_members(change_set, commits, rules) for change_set in change_sets]
+    wanted = [
+        (member, test)
+        for (fixes, ignored), test in zip(inside, follows, strict=True)
+        for member in (*fixes, *ignored)
+    ]
+    member_diffs = read_diffs(git, [member for member, _ in wanted], [test for _, test in wanted])
+    steps = []
+    for change_set, (fixes, ignored), diffs in zip(
+        change_sets, inside, read_diffs(git, change_sets, follows), strict=True
+    ):
+        commit = commits[change_set.commit]
+        is_fix = bool(fixes) or rules.fixes.matches(commit.message)
+        by_fix = _Share(is_fix and not fixes, islice(member_diffs, len(fixes)))
+        is_ignored = change_set.commit in rules.ignored_commits
+        by_ignored = _Share(is_ignored, islice(member_diffs, len(ignored)))
+        members = [commits[name] for name in change_set.members]
+        steps.append(
+            Step(
+                change_set,
+                commit.subject,
+                (members[0] if members else commit).author,  # not whoever pressed "merge"
+                commit.time,
+                is_fix,
+                [count for each in (commit, *members) for count in count_trailers(each.message)],
+                pull_requests(commit) + [(n, False) for m in members for n, _ in pull_requests(m)],
+                _file_steps(diffs, by_fix, by_ignored, rules.literal),
+            )
+        )
+    next(member_diffs, None)  # lets git end, and checks its status
+    return steps
+
+
+def _notable_members(
+    change_set: ChangeSet, commits: dict[str, Commit], rules: Rules
+) -> tuple[list[ChangeSet], list[ChangeSet]]:
+    """The fixes and the ignored commits inside a merge."""
+    names = change_set.members
+    if names and commits[change_set.commit].parents[:1] != (change_set.parent,):
+        names = (change_set.commit, *names)  # a pull request's head is one of its commits
+    plain = [
+        ChangeSet(name, *commits[name].parents) for name in names if len(commits[name].parents) == 1
+    ]
+    return (
+        [member for member in plain if rules.fixes.matches(commits[member.commit].message)],
+        [member for member in plain if member.commit in rules.ignored_commits],
+    )
+
+
+def _file_steps(
+    diffs: list[FileDiff], by_fix: _Share, by_ignored: _Share, literal: bool
+) -> list[FileStep]:
+    pairing = Pairing(
+        [hunk for diff in diffs for hunk in diff.hunks],
+        [number for number, diff in enumerate(diffs) for _ in diff.hunks],
+        literal=literal,
+    )
+    steps, number = [], 0
+    any_fix, any_ignored = bool(by_fix), bool(by_ignored)
+    for diff in diffs:
+        splices: list[Splice] = []
+        blamed: list[tuple[int, int]] = []
+        added = removed = 0
+        for hunk in diff.hunks:
+            old, new = pairing.removed_in(number), pairing.added_in(number)
+            number += 1
+            if (
+                any_ignored
+                and diff.old_path
+                and by_ignored.wrote(pairing.added[new.start : new.stop])
+            ):
+                splices.append((hunk.start, len(old), _ignored_codes(pairing, old, new)))
+                continue
+            codes = [
+                (pairing.source[line] + 1) << ACTION_BITS | (not pairing.carried[line])
+                for line in new
+            ]
+            added += pairing.carried.count(0, new.start, new.stop)
+            removed += pairing.kept.count(0, old.start, old.stop)
+            if any_fix:
+                blamed += _blame(hunk, pairing, old, new, by_fix)
+                for position, line in enumerate(new):
+                    if not pairing.carried[line] and by_fix.added(pairing.added[line]):
+                        codes[position] += TOUCH_BY_FIX - TOUCH
+            splices.append((hunk.start, len(old), codes))
+        steps.append(
+            FileStep(diff.old_path, diff.new_path, diff.followed, splices, added, removed, blamed)
+        )
+    return steps
+
+
+def _ignored_codes(pairing: Pairing, old: range, new: range) -> list[int]:
+    """A formatter splits and joins lines: one with no partner continues the line before it."""
+    codes, source = [], old.start if old else NEW
+    for line in new:
+        if pairing.source[line] != NEW:
+            source = pairing.source[line]
+        codes.append(ADOPT_NEIGHBOUR if source == NEW else (source + 1) << ACTION_BITS | CARRY)
+    return codes
+
+
+def _blame(
+    hunk: Hunk, pairing: Pairing, old: range, new: range, by_fix: _Share
+) -> list[tuple[int, int]]:
+    """The code that a fix changed; where it only wrote new code, the lines on both sides."""
+    changed = [
+        (int(fix), hunk.start + line - old.start)
+        for line in old
+        if not pairing.kept[line]
+        and not _NOT_CODE.match(key := pairing.removed[line])
+        and (fix := by_fix.removed(key))
+    ]
+    if changed:
+        return changed
+    written = [
+        by_fix.added(key)
+        for line in new
+        if not pairing.carried[line] and not _NOT_CODE.match(key := pairing.added[line])
+    ]
+    if 2 * written.count(0) >= len(written):
+        return []
+    fix = int(max(written))
+    return [(fix, hunk.start - 1), (fix, hunk.start + len(old))]

@@ -1,0 +1,69 @@
+"""Settings, from `sdpm.toml` or the `[tool.sdpm]` table of `pyproject.toml`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any
+
+from sdpm_miner.inputs.toml_file import Section, parse_toml
+
+MODELS = ("calibrated", "paper")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None and () mean "not set". The files in `inspections` and `bug_keys` are named from the
+    repository's root."""
+
+    model: str | None = None
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    literal: bool | None = None
+    fix_pattern: str | None = None
+    bug_keys: Path | None = None
+    inspections: tuple[Path, ...] = ()
+    inspection_efficiency: float | None = None
+    test_efficiency: float | None = None
+    defect_rate: float | None = None
+
+    def under(self, options: "Settings") -> "Settings":
+        """Lists add up; otherwise an option wins."""
+        changes: dict[str, Any] = {}
+        for field in fields(self):
+            value = getattr(options, field.name)
+            if isinstance(value, tuple):
+                changes[field.name] = tuple(dict.fromkeys((*getattr(self, field.name), *value)))
+            elif value is not None:
+                changes[field.name] = value
+        return replace(self, **changes)
+
+
+def read_settings(read: Callable[[str], bytes | None], locate: Callable[[str], Path]) -> Settings:
+    """`read` gives a file at the repository's root, and `locate` the path of one named in it."""
+    if (content := read("sdpm.toml")) is not None:
+        section = parse_toml(content, "sdpm.toml")
+        if list(section) == ["tool"]:  # pasted from pyproject.toml
+            section = section.section("tool").section("sdpm")
+    elif b"sdpm" in (content := read("pyproject.toml") or b"").replace(b"\0", b""):
+        section = parse_toml(content, "pyproject.toml").section("tool").section("sdpm")
+    else:
+        return Settings()
+    return _settings(section, locate)
+
+
+def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
+    section.check_format_version()
+    section.allow("format_version", *(field.name for field in fields(Settings)))
+    bug_keys = section.text("bug_keys", None)
+    return Settings(
+        model=section.text("model", None, choices=MODELS),
+        include=section.texts("include", ()),
+        exclude=section.texts("exclude", ()),
+        literal=section.boolean("literal", None),
+        fix_pattern=section.text("fix_pattern", None),
+        bug_keys=locate(bug_keys) if bug_keys else None,
+        inspections=tuple(map(locate, section.texts("inspections", ()))),
+        inspection_efficiency=section.number("inspection_efficiency", None, minimum=0, maximum=1),
+        test_efficiency=section.number("test_efficiency", None, minimum=0, maximum=1),
+        defect_rate=section.number("defect_rate", None, above=0, below=1),
+    )

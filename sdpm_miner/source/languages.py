@@ -1,0 +1,31 @@
+"""The languages that count as source, by extension, and how each writes its comments."""
+
+from pathlib import PurePosixPath
+
+_EXTENSIONS_BY_COMMENT_STYLE = {
+    "c": (
+        "c h cc cpp cxx c++ hh hpp hxx inl ipp cu cuh m mm java cs kt kts scala groovy swift dart "
+        "zig sol d v sv hx"
+    ),
+    "rust": "rs",
+    "go": "go",
+    "javascript": "js cjs mjs jsx ts cts mts tsx vue svelte",
+    "php": "php",
+    "python": "py pyx gd ex exs jl nim",
+    "hash": "rb cr pl pm r sh bash zsh ps1 psm1 tcl coffee",
+    "dashes": "lua hs elm sql adb ads vhd vhdl",
+    "ml": "ml fs fsx pas",
+    "percent": "erl hrl",
+    "semicolon": "clj cljs cljc el lisp scm rkt",
+    "bang": "f f90 f95 f03 f08",
+    "none": "cbl cob vb",
+}
+COMMENT_STYLES = {
+    extension: style
+    for style, extensions in _EXTENSIONS_BY_COMMENT_STYLE.items()
+    for extension in extensions.split()
+}
+
+
+def extension_of(path: str) -> str:
+    return PurePosixPath(path).suffix[1:].lower()
