@@ -1,12 +1,13 @@
 """One column of a user's table: text, until it is asked for as numbers or dates."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.dates import DATE_ORDERS, DateOrder, parse_date
+from sdpm_miner.inputs.dates import DateOrder, parse_date
 from sdpm_miner.inputs.numbers import MARKS, StoredNumber, decimal_marks, parse_number
 
 __all__ = ["Column", "quoted"]
@@ -14,6 +15,7 @@ __all__ = ["Column", "quoted"]
 LARGEST_COUNT = 10**12
 _MISSING = frozenset(["", "-", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "null", "none", "nat"])
 _ROUNDED_HASH = re.compile(r"\d(?:[.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+", re.IGNORECASE)
+_KEPT_AS_TEXT = re.compile(r"""^="(\w+)"$|^'(\w+)$""")  # two ways to stop a spreadsheet doing so
 
 
 def quoted(text: str) -> str:
@@ -56,12 +58,13 @@ class Column:
                     f"{quoted(cell)} looks like a hash that a spreadsheet took for a number, so "
                     "its digits are lost. Format the column as text and enter the hash again.",
                 )
-        return [str(cell) for cell in self.cells]
+        return [_KEPT_AS_TEXT.sub(r"\1\2", str(cell)) for cell in self.cells]
 
     def share_of_numbers(self) -> float:
         """The share of the filled cells that spell a number; 0 when none is filled."""
-        filled = [cell for cell in self.cells if not _is_missing(cell)]
-        return sum(bool(decimal_marks(cell)) for cell in filled) / max(len(filled), 1)
+        filled = Counter(cell for cell in self.cells if not _is_missing(cell))
+        numbers = sum(times for cell, times in filled.items() if decimal_marks(cell))
+        return numbers / max(filled.total(), 1)
 
     def numbers(self, *, minimum: float | None = None) -> list[float | None]:
         """Finite numbers, with one decimal mark for the whole column."""
@@ -95,7 +98,7 @@ class Column:
         values = [parse_date(cell, order) for cell in self.cells]
         for index, (cell, value) in enumerate(zip(self.cells, values, strict=True)):
             if value is None and not _is_missing(cell):
-                in_order = any(parse_date(cell, other) for other in DATE_ORDERS)
+                in_order = parse_date(cell, "dmy") or parse_date(cell, "mdy")
                 cause = f"a date in the order {order}, as the others are" if in_order else "a date"
                 raise self.error(
                     index, f"{quoted(cell)} is not {cause}. Write dates as 2024-03-12."
@@ -149,7 +152,8 @@ class Column:
 
 
 def _date_order(columns: Sequence[Column], option: str | None) -> DateOrder:
-    orders = list(DATE_ORDERS)
+    # A two-digit year first is never inferred: one slip such as 31/02/24 would turn a whole column.
+    orders: list[DateOrder] = ["dmy", "mdy"]
     open_cells = []
     for column in columns:
         for index, cell in enumerate(column.cells):
@@ -160,8 +164,6 @@ def _date_order(columns: Sequence[Column], option: str | None) -> DateOrder:
                 open_cells.append((column, index))
             if len(orders) == 1:
                 return orders[0]
-    # Hardly anyone puts a two-digit year first, so that reading needs a cell that demands it.
-    orders = [order for order in orders if order != "ymd"]
     for column, index in open_cells:
         cell = column.cells[index]
         readings = {parse_date(cell, order) for order in orders}

@@ -97,9 +97,10 @@ def _from_parts(text: str, order: DateOrder) -> datetime:
     if time := _TIME.search(text):
         clock = _clock(time)
         rest = text[time.end() :].lstrip()
-        if offset := _ZONE.match(rest):
+        year = rest[:5] if re.match(r"\d{4} ", rest) else ""  # git puts it before the zone
+        if offset := _ZONE.match(rest, len(year)):
             zone, rest = _zone(offset), rest[offset.end() :]
-        text = f"{text[: time.start()]} {rest}"
+        text = f"{text[: time.start()]} {year} {rest}"
     first, second, third = re.findall(r"[^\s,./-]+", _FILLER.sub(" ", text))
     if first in _MONTHS:
         order = "mdy"

@@ -22,14 +22,15 @@ from sdpm_miner.inputs import grids
 from sdpm_miner.inputs.columns import Column, quoted
 from sdpm_miner.inputs.dates import DATE_ORDERS, DateOrder
 from sdpm_miner.inputs.decoding import decode, read_bytes
-from sdpm_miner.inputs.grids import NumberedRow
+from sdpm_miner.inputs.grids import NumberedRow, name_key
+from sdpm_miner.inputs.json_tables import json_rows
 from sdpm_miner.inputs.numbers import StoredNumber, decimal_marks
+from sdpm_miner.inputs.workbooks import sheet_rows
 
 __all__ = ["DATE_ORDERS", "Column", "DateOrder", "Table", "quoted", "read_table"]
 
 HEADER_SEARCH_ROWS = 30
 _DELIMITERS = ",;\t|"
-_SAMPLE_CHARACTERS = 500_000
 
 
 class Table:
@@ -59,14 +60,17 @@ class Table:
             Column(name, [row[at] if at < len(row) else "" for _, row in rows], self.where, mark)
             for at, name in enumerate(header)
         )
+        self._named: dict[str, list[Column]] = {}
+        for column in self.columns:
+            self._named.setdefault(name_key(column.name), []).append(column)
 
     def __len__(self) -> int:
         return len(self._row_numbers)
 
     def find_all(self, name: str) -> list[Column]:
         """Every column called `name` or one of its aliases: by alias, then from left to right."""
-        keys = dict.fromkeys(map(_key, [name, *self._aliases.get(name, ())]))
-        return [column for key in keys for column in self.columns if _key(column.name) == key]
+        keys = dict.fromkeys(map(name_key, [name, *self._aliases.get(name, ())]))
+        return [column for key in keys for column in self._named.get(key, ())]
 
     def find(self, name: str) -> Column | None:
         """The first of `find_all`, if any. `name` need not be one given to `read_table`."""
@@ -133,41 +137,32 @@ def read_table(
     """
     source = os.fspath(path)
     aliases = known if isinstance(known, Mapping) else dict.fromkeys(known, ())
-    keys = {_key(alias) for name in aliases for alias in (name, *aliases[name])}
+    keys = {name_key(alias) for name in aliases for alias in (name, *aliases[name])} - {""}
     data = read_bytes(path, grids.MAX_BYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{source}: an old (xls) or password-protected workbook. Save it as plain xlsx or CSV."
         )
     if data.startswith(b"PK\x03\x04"):
-        sheet, rows = grids.sheet_rows(data, source, functools.partial(_best, keys=keys))
+        sheet, rows = sheet_rows(data, source, functools.partial(_best, keys=keys))
         return _under_header(f"{source}, sheet {quoted(sheet)}", rows, aliases, keys)
     text = decode(data, source)
     if re.match(r'\s*(?:\{\s*["}]|\[\s*[\[\]{])', text):
-        return Table(source, *grids.json_rows(text, source), aliases, row_word="record")
+        return Table(source, *json_rows(text, source, keys), aliases, row_word="record")
     if declared := re.match(r'"?sep=([^\s"]|\t)"?(?=\n)', text):  # Excel's hint
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = _best({mark: _sample(text, mark) for mark in _DELIMITERS}, keys)
-    rows = list(grids.delimited_rows(text, delimiter, source))
+        delimiter = _best({mark: grids.first_rows(text, mark) for mark in _DELIMITERS}, keys)
+    blank = not text.strip(_DELIMITERS + " \n")
+    rows = [] if blank else list(grids.delimited_rows(text, delimiter, source))
     return _under_header(source, rows, aliases, keys, delimiter)
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name[:200].casefold())
-
-
-def _sample(text: str, delimiter: str) -> Iterator[NumberedRow]:
-    try:
-        yield from grids.delimited_rows(text[:_SAMPLE_CHARACTERS], delimiter, "")
-    except InputError:
-        return  # if it is the right delimiter, the full reading reports the fault
 
 
 def _header(rows: Sequence[NumberedRow], keys: set[str]) -> tuple[tuple[int, int], int]:
     """How much the likeliest header looks like one (known names, width), and its position."""
     widths = [sum(map(bool, cells)) for _, cells in rows]
-    matches = [len(keys.intersection(map(_key, cells))) for _, cells in rows]
+    matches = [len(keys.intersection(map(name_key, cells))) for _, cells in rows]
+    # A title is narrow. It loses to a wider row, unless that one has fewer known names.
     wide = [2 * width > max(widths) for width in widths]
     at = max(range(len(rows)), key=lambda at: (matches[at], wide[at], -at))
     return (matches[at], widths[at]), at
@@ -196,9 +191,9 @@ def _under_header(
     header = rows[at][1]
     body = [row for row in rows[at + 1 :] if row[1] != header]  # joined exports repeat it
     for number, cells in body:
-        if delimiter and len(cells) > len(header):
+        if delimiter and any(cells[len(header) :]):
             raise InputError(
                 f"{source}, row {number}: {len(cells)} cells under a header of {len(header)}. "
-                f"Name every column, and put quotation marks around a cell with {delimiter!r} in it."
+                f"Name every column, and put quotation marks around a cell with {delimiter!r}."
             )
     return Table(source, header, body, aliases, delimiter=delimiter)

@@ -10,7 +10,9 @@ for phase in top.sections("phase"):            # [[phase]]
 """
 
 import difflib
+import operator
 import os
+import re
 import sys
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,6 +27,10 @@ from sdpm_miner.inputs.decoding import MEGABYTE, decode, read_bytes
 __all__ = ["Section", "parse_toml", "read_toml"]
 
 MAX_BYTES = MEGABYTE
+# tomllib needs quadratic time and memory for such a key.
+_LONG_DOTTED_KEY = re.compile(
+    r"""^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}""", re.MULTILINE
+)
 T = TypeVar("T")
 
 
@@ -48,6 +54,8 @@ def parse_toml(data: bytes, source: str) -> "Section":
             f"{source}: larger than the limit of 1 MB. Check that it is the right file."
         )
     text = decode(data, source)
+    if _LONG_DOTTED_KEY.search(text):
+        raise InputError(f"{source}: a key has more than 100 dotted parts. Shorten it.")
     try:
         return Section(tomllib.loads(text), source)
     except (ValueError, RecursionError) as error:
@@ -219,12 +227,12 @@ class Section:
         if not abs(value) <= sys.float_info.max:
             raise self.error(key, "it is not a finite number. Write one such as 0.5.")
         limits = {
-            f"{words} {bound:g}": holds(bound)
+            f"{words} {bound:g}": holds(value, bound)
             for words, bound, holds in (
-                ("at least", minimum, lambda bound: value >= bound),
-                ("above", above, lambda bound: value > bound),
-                ("at most", maximum, lambda bound: value <= bound),
-                ("below", below, lambda bound: value < bound),
+                ("at least", minimum, operator.ge),
+                ("above", above, operator.gt),
+                ("at most", maximum, operator.le),
+                ("below", below, operator.lt),
             )
             if bound is not None
         }
