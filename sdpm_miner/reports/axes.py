@@ -43,7 +43,9 @@ def number_axis(low: float, high: float, *, whole: bool, round_ends: bool) -> Ax
     step = max(step, 1.0) if whole else step
     slack = 1e-6
     if round_ends:
-        low, high = math.floor(low / step + slack) * step, math.ceil(high / step - slack) * step
+        # A value that barely passes a tick is not worth another step of empty plot.
+        first, last = math.floor(low / step + 0.05), math.ceil(high / step - 0.05)
+        low, high = min(low, first * step), max(high, last * step)
     counts = range(math.ceil(low / step - slack), math.floor(high / step + slack) + 1)
     ticks = [(count * step, _tick_label(count * step, step)) for count in counts]
     return Axis(low, high, ticks, _describe_number)

@@ -38,6 +38,10 @@ def test_a_line_and_its_band_fall_between_round_ticks():
     assert "a, 10: 0.8 (0.6 to 1)" in [title.text for title in figure.iter("title")]
 
 
+def test_a_value_just_past_a_tick_adds_no_step():
+    assert labels(drawn(Series("a", [0, 1], [-0.01, 14])), "y") == ["0", "5", "10", "15"]
+
+
 def test_grouped_bars_stand_side_by_side_from_zero():
     figure = drawn(
         Series("a", [0, 1], [4, -2], "bars", [3, -2], [4, 0]),
