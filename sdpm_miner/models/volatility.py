@@ -16,6 +16,7 @@ from sdpm_miner.errors import InputError
 __all__ = ["Change", "Outcome", "Project", "assess", "density_curve", "detection_rate"]
 
 CURVE_POINTS = 120
+LARGEST_FACTOR = 1e100
 SIZES = (1e-12, 1e12)
 """Bounds on the program's size, as a multiple of its size at the start."""
 
@@ -40,6 +41,8 @@ class Project:
 
     def __post_init__(self) -> None:
         _check_amounts(vars(self), positive=("density", "size"))
+        if self.density is not None and self.density > 1000:
+            raise InputError(f"'density' is {self.density:g}. Give at most 1,000 per 1,000 lines.")
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,7 @@ def assess(project: Project, changes: Sequence[Change]) -> Outcome:
         factor = 1 + math.fsum(parts)
     except (OverflowError, ValueError):
         factor = math.inf
-    if not math.isfinite(factor):
+    if not abs(factor) < LARGEST_FACTOR:
         raise InputError(
             f"With beta = {project.beta:g} the equivalence factor is too large to compute. "
             "Check that beta and the times use the same unit, and that densities are plausible."

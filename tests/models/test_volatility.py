@@ -109,6 +109,7 @@ def test_costs_keep_the_order_given_and_a_later_change_costs_more():
     [
         (lambda: Project(math.nan), "'beta'"),
         (lambda: Project(1, density=0), "'density'"),
+        (lambda: Project(1, density=2000), "'density'"),
         (lambda: Change(-1), "'at'"),
         (lambda: Change(1, removed=1.5), "'removed'"),
         (lambda: Change(1, removed=1), "leaves no code"),
