@@ -99,8 +99,8 @@ def fit_times(times: ArrayLike, duration: float) -> GrowthFit | NoFit:
 def fit_counts(counts: ArrayLike, ends: ArrayLike | None = None) -> GrowthFit | NoFit:
     """Fit the finds of periods that follow one another from 0 and end at `ends`: 1, 2, 3, ..."""
     found = np.asarray(counts, dtype=float)
-    if not (np.all((found >= 0) & (found <= MOST_FINDS)) and np.all(found == np.round(found))):
-        raise InputError(f"Every count must be a whole number from 0 to {MOST_FINDS:,.0f}.")
+    if not (np.all((found >= 0) & (found == np.round(found))) and found.sum() <= MOST_FINDS):
+        raise InputError(f"Counts must be whole, 0 or more, and at most {MOST_FINDS:,.0f} in all.")
     stops = np.arange(1.0, found.size + 1) if ends is None else np.asarray(ends, dtype=float)
     edges = np.append(0.0, stops)
     if stops.size != found.size or not (np.isfinite(edges).all() and (np.diff(edges) > 0).all()):
@@ -192,8 +192,10 @@ def _pearson(starts: Floats, widths: Floats, counts: Floats, decay: float) -> tu
 
 
 def _latent_draws(found: int, decays: Floats, dispersion: float) -> Floats:
-    """Given a decay, the unfound are negative binomial; here they come in bursts."""
+    """Given a decay, the unfound are a count whose variance is `dispersion` times its mean."""
     random = np.random.default_rng(0)
     safe = np.maximum(decays, _DECAYS[0])
-    bursts = random.gamma(found / dispersion, size=decays.size) * np.exp(-safe) / -np.expm1(-safe)
-    return np.where(decays > 0, np.round(dispersion * random.poisson(bursts)), np.inf)
+    means = random.gamma(found / dispersion, dispersion, DRAWS) * np.exp(-safe) / -np.expm1(-safe)
+    if dispersion > 1:
+        means = random.gamma(means / (dispersion - 1), dispersion - 1)
+    return np.where(decays > 0, random.poisson(means), np.inf)

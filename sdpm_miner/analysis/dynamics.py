@@ -1,0 +1,263 @@
+"""Fit the defect dynamics to what was observed: bugs, counts a period, or a repository's fixes."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, timedelta
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdpm_miner.errors import InputError, warn
+from sdpm_miner.inputs.bugs import Bug, BugList
+from sdpm_miner.inputs.periods import DAY, Periods
+from sdpm_miner.models.closing import ClosingFit, fit_closing
+from sdpm_miner.models.growth import Floats, GrowthFit, NoFit, fit_counts, fit_times
+
+__all__ = ["Clock", "Dynamics", "fit_bugs", "fit_periods"]
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_YEAR = 365
+_FEWEST_TO_DOUBT = 10
+_MOST_MISSED = 10
+"""A silence in which more finds than this were due is no chance."""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What a model's time means. If `dated`, `origin` is a Unix time; if not, a period's number."""
+
+    unit: str
+    origin: float = 0.0
+    dated: bool = False
+
+    def number(self, time: float) -> float:
+        """Days from the start, or the period as the user's file numbers it."""
+        return time if self.dated else self.origin + time
+
+    def seconds(self, time: float) -> float:
+        return self.origin + time * DAY
+
+    def date(self, time: float) -> date | None:
+        try:
+            return (_EPOCH + timedelta(seconds=self.seconds(time))).date() if self.dated else None
+        except OverflowError:
+            return None
+
+
+@dataclass(frozen=True, eq=False)
+class Dynamics:
+    """A fit, and the evidence behind it. Times run from 0 to `duration`, in the clock's unit.
+
+    By each of `times`, `found` defects had been found, and `active` were open (if that is known).
+    `backlog` were open before the start. `noun` is what was counted, and `notes` say what was
+    assumed or left out.
+    """
+
+    source: str
+    noun: str
+    clock: Clock
+    duration: float
+    growth: GrowthFit | NoFit
+    times: Floats
+    found: Floats
+    closing: ClosingFit | None = None
+    active: Floats | None = None
+    backlog: int = 0
+    notes: Sequence[str] = field(default=())
+
+
+def fit_periods(periods: Periods) -> Dynamics:
+    counts, ends = np.array(periods.counts, dtype=float), np.array(periods.ends, dtype=float)
+    notes = []
+    if counts.size >= _FEWEST_TO_DOUBT and counts[-1] > counts[0] and (np.diff(counts) >= 0).all():
+        notes.append("The counts never fall. If they are running totals, give each period's own.")
+    return Dynamics(
+        source=periods.source,
+        noun="failure",
+        clock=Clock("day" if periods.dated else "period", periods.origin, periods.dated),
+        duration=float(ends.max(initial=0)),
+        growth=fit_counts(counts, ends),
+        times=ends,
+        found=np.cumsum(counts),
+        notes=notes,
+    )
+
+
+def fit_fixes(source: str, fix_times: ArrayLike, start: float, end: float) -> Dynamics:
+    """All in Unix seconds. A repository shows when defects were fixed, not when they were found."""
+    duration = max(end - start, 0) / DAY
+    days = np.sort((np.asarray(fix_times, dtype=float) - start) / DAY).clip(0, duration)
+    times = _sample_times(duration)
+    return Dynamics(
+        source=source,
+        noun="fix",
+        clock=Clock("day", start, dated=True),
+        duration=duration,
+        growth=fit_times(days, duration),
+        times=times,
+        found=_count_by(days, times),
+        notes=[
+            "A fix counts as a defect found and closed at once. The model takes the code as "
+            "frozen: new features bring new defects, and less activity looks like fewer defects."
+        ],
+    )
+
+
+def fit_bugs(
+    export: BugList,
+    *,
+    since: datetime | None = None,
+    until: datetime | None = None,
+    blank_is_unknown: bool = False,
+) -> Dynamics:
+    """Fit the finds from `since` (the first bug) to `until` (the file's last date, as a rule).
+
+    Nothing after `until` has any effect. Bugs still open at `since` are a backlog, not finds.
+    """
+    if since and until and since >= until:
+        raise InputError("--since is not before --until. Correct one of the dates.")
+    bugs = [bug for bug in export.bugs if until is None or bug.opened <= until]
+    start = since or min((bug.opened for bug in bugs), default=until or _EPOCH)
+    end = max(until or export.latest or start, start)
+    notes = []
+    if bugs and until is None:
+        end, note = _likely_end(bugs, start, end)
+        notes.append(note)
+    _doubt_lone_dates(export.source, bugs, None if since else start, None if until else end)
+    clock = Clock("day", start.timestamp(), dated=bool(bugs))
+    duration = (end - start) / timedelta(days=1)
+    opened = _days([bug.opened for bug in bugs], start)
+    finds, times = np.sort(opened[opened >= 0]), _sample_times(duration)
+    closing, active = None, None
+    notes += _notes(export, bugs, end, blank_is_unknown)
+    if export.has_closings:
+        closing, active = _fit_closings(bugs, start, duration, times, blank_is_unknown)
+    return Dynamics(
+        source=export.source,
+        noun="bug",
+        clock=clock,
+        duration=duration,
+        growth=fit_times(finds, duration),
+        times=times,
+        found=_count_by(finds, times),
+        closing=closing,
+        active=active,
+        backlog=0 if active is None else max(int(active[0] - (opened == 0).sum()), 0),
+        notes=notes,
+    )
+
+
+def _likely_end(bugs: Sequence[Bug], start: datetime, latest: datetime) -> tuple[datetime, str]:
+    """An export filtered by opening date has closings long after its last bug.
+
+    That silence is no slowing, and would pass for one.
+    """
+    last = max(bug.opened for bug in bugs)
+    opened = _days([bug.opened for bug in bugs], start)
+    finds, (to_last, to_latest) = opened[opened >= 0], _days([last, latest], start)
+    due = 0.0
+    if finds.size >= _FEWEST_TO_DOUBT and 0 < to_last < to_latest:
+        fit = fit_times(finds, to_last)
+        if isinstance(fit, GrowthFit):
+            due = float(fit.expected_found(to_latest)) - fit.found
+        else:
+            due = finds.size * (to_latest - to_last) / to_last
+    if due > _MOST_MISSED:
+        return last, (
+            f"The data are taken to end on {last.date()}, where new bugs stop abruptly although "
+            f"other dates go on. If none was really found since, give --until {latest.date()}."
+        )
+    return latest, (
+        f"The data are taken to end on {latest.date()}, the file's last date. "
+        "If it was exported later, give that day as --until."
+    )
+
+
+def _fit_closings(
+    bugs: Sequence[Bug], start: datetime, duration: float, times: Floats, blank_is_unknown: bool
+) -> tuple[ClosingFit | None, Floats]:
+    """The rates, and the bugs known to be open at each of `times`."""
+    outcomes = np.array([bug.outcome for bug in bugs], dtype=str)
+    opened = _days([bug.opened for bug in bugs], start).clip(0)
+    closed = _days([None if bug.outcome == "open" else bug.closed for bug in bugs], start)
+    counted = (outcomes != "undated") & (closed >= 0)
+    unknown = (outcomes == "blank") & blank_is_unknown
+    ended = counted & (closed <= duration)
+    spans = np.minimum(closed, duration) - opened
+    closing = fit_closing(
+        spans[ended & (outcomes == "fixed")],
+        open_for=spans[counted & ~ended & ~unknown],
+        reclassified_after=spans[ended & (outcomes == "reclassified")],
+        unknown_for=spans[unknown],
+    )
+    known = counted & ~unknown
+    return closing, _count_by(opened[known], times) - _count_by(closed[known], times)
+
+
+def _days(moments: Sequence[datetime | None], start: datetime) -> Floats:
+    day = timedelta(days=1)
+    return np.array([np.inf if moment is None else (moment - start) / day for moment in moments])
+
+
+def _sample_times(duration: float) -> Floats:
+    """Whole days, at most 100 of them, and the end."""
+    step = max(1.0, float(np.ceil(duration / 100)))
+    return np.append(np.arange(0, duration, step), duration)
+
+
+def _count_by(events: Floats, times: Floats) -> Floats:
+    return np.searchsorted(np.sort(events), times, "right").astype(float)
+
+
+def _doubt_lone_dates(
+    source: str, bugs: Sequence[Bug], start: datetime | None, end: datetime | None
+) -> None:
+    """One mistyped year at either end would decide the whole fit."""
+    if len(bugs) < _FEWEST_TO_DOUBT:
+        return
+    dates = sorted(moment for bug in bugs for moment in (bug.opened, bug.closed) if moment)
+    first, last = dates[2], dates[-3]  # a row has two dates
+    for lone, nearest, option in (start, first, "--since"), (end, last, "--until"):
+        if lone and abs(lone - nearest) > max(2 * (last - first), timedelta(days=30)):
+            warn(
+                f"{source}: the date {lone.date()} is far from the others, and sways the fit. "
+                f"Correct it if it is wrong, or give {option}."
+            )
+
+
+def _notes(
+    export: BugList, bugs: Sequence[Bug], end: datetime, blank_is_unknown: bool
+) -> list[str]:
+    notes = []
+    if export.left_out:
+        kinds = (counted(count, kind) for kind, count in sorted(export.left_out.items()))
+        notes.append(f"Left out: {', '.join(kinds)}.")
+    if not export.has_closings:
+        hint = "No column of closing dates was found, so open bugs are not counted. "
+        return [*notes, hint + "If there is one, give --column closed=NAME."] if bugs else notes
+    outcomes = Counter(bug.outcome for bug in bugs)
+    if outcomes["undated"]:
+        undated = counted(outcomes["undated"], "closed bug")
+        notes.append(f"The fix rate leaves out {undated} without a closing date.")
+    blanks = counted(outcomes["blank"], "bug")
+    old = sum(bug.outcome == "blank" and (end - bug.opened).days > _YEAR for bug in bugs)
+    if blank_is_unknown and outcomes["blank"]:
+        notes.append(
+            f"For {blanks} the closing date is unknown; how many are open is estimated from age."
+        )
+    elif old:
+        notes.append(
+            f"Taken as still open: {blanks} without a closing date ({old:,} over a year "
+            "old). If a blank only means that no date was recorded, give --blank-closed unknown."
+        )
+    return notes
+
+
+def counted(count: float, noun: str) -> str:
+    """Such as "1 bug" and "1,200 fixes"."""
+    return f"{count:,.0f} {noun if round(count) == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    return noun + ("es" if noun.endswith("x") else "s")

@@ -1,0 +1,173 @@
+"""`sdpm dynamics`: when the latent and open defects will run out."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
+
+import click
+from click.core import ParameterSource
+
+from sdpm_miner.analysis.dynamics import Dynamics, fit_bugs, fit_fixes, fit_periods
+from sdpm_miner.analysis.request import Request
+from sdpm_miner.cli.options import history_options
+from sdpm_miner.cli.output import Output, output_options, write_document
+from sdpm_miner.errors import InputError
+from sdpm_miner.inputs.bugs import Periods, read_bugs
+from sdpm_miner.inputs.dates import parse_date
+from sdpm_miner.inputs.dynamics_scenario import MOST_DEFECTS, read_scenario
+from sdpm_miner.inputs.tables import DATE_ORDERS, DateOrder, quoted
+from sdpm_miner.reports.dynamics import fit_document
+from sdpm_miner.reports.dynamics_scenario import scenario_document
+
+EVERY_MODE = ("format_", "output", "target")
+ANY_TABLE = ("bugs", "column", "date_order")
+TRACKER = (*ANY_TABLE, "until", "blank_closed", "bug_label")
+
+
+@click.command()
+@click.option(
+    "--bugs",
+    metavar="FILE",
+    help="A Jira, GitHub or GitLab export, or a table of opened,closed or of period,failures.",
+)
+@click.option("--scenario", metavar="FILE", help="A TOML plan of defects, rates and teams.")
+@click.option(
+    "--since",
+    metavar="TAG",
+    help="Where to start: a tag, revision or date; with --bugs, a date [default: the beginning].",
+)
+@click.option(
+    "--target",
+    type=float,
+    metavar="N",
+    help="Forecast when fewer than N defects are left [default: 1, which is none].",
+)
+@click.option(
+    "--until",
+    metavar="DATE",
+    help="With --bugs, the last day observed [default: the file's last date].",
+)
+@click.option(
+    "--blank-closed",
+    type=click.Choice(["open", "unknown"]),
+    help="What a blank closing date means, where no state says [default: open].",
+)
+@click.option(
+    "--column",
+    multiple=True,
+    metavar="NAME=YOURS",
+    help="Your file's name for a column, as in opened=Raised. May be repeated.",
+)
+@click.option(
+    "--bug-label",
+    multiple=True,
+    metavar="GLOB",
+    help="The issue type or label of bugs; '*' takes every issue. May be repeated "
+    "[default: bug, defect, regression or crash].",
+)
+@click.option(
+    "--date-order",
+    type=click.Choice(DATE_ORDERS),
+    help="How to read 01/02/2025, if the file's other dates do not settle it.",
+)
+@history_options
+@output_options("html")
+def command(
+    request: Request,
+    outputs: Sequence[Output],
+    bugs: str | None,
+    scenario: str | None,
+    since: str | None,
+    target: float | None,
+    until: str | None,
+    blank_closed: str | None,
+    column: Sequence[str],
+    bug_label: Sequence[str],
+    date_order: DateOrder | None,
+) -> None:
+    """When the latent and open defects will run out.
+
+    Fits how fast defects are found and fixed to a tracker's export, to counts a period, or to a
+    repository's fixes, and forecasts with 90% intervals. If the finds are not slowing, it says so
+    and gives no forecast. A scenario plays a plan through instead.
+
+    \b
+    Examples:
+      sdpm dynamics --bugs fixtures/dynamics/jira.csv --target 5
+      sdpm dynamics --scenario fixtures/dynamics/release_plan.toml
+      sdpm dynamics --since v2.0 --output dynamics.html
+    """
+    if target is not None and not 0 < target <= MOST_DEFECTS:
+        raise InputError(f"--target {target:g} is out of range. Make it above 0 and at most 1e9.")
+    if scenario is not None:
+        _refuse_all_but(["scenario"], "--scenario")
+        plan = read_scenario(scenario)
+        write_document(scenario_document(plan, target or plan.target or 1), outputs)
+        return
+    if bugs is None:
+        dynamics = _from_history(request, since)
+    else:
+        _refuse_all_but([*TRACKER, "since"], "--bugs")
+        observed = read_bugs(
+            bugs, columns=_column_names(column), bug_labels=bug_label, date_order=date_order
+        )
+        if isinstance(observed, Periods):
+            _refuse_all_but(ANY_TABLE, "a table of counts a period")
+            dynamics = fit_periods(observed)
+        else:
+            dynamics = fit_bugs(
+                observed,
+                since=_moment("--since", since),
+                until=_moment("--until", until, end_of_day=True),
+                blank_is_unknown=blank_closed == "unknown",
+            )
+    write_document(fit_document(dynamics, target or 1), outputs)
+
+
+def _from_history(request: Request, since: str | None) -> Dynamics:
+    # Imported here, since the other modes need no git.
+    from sdpm_miner.analysis.timeline import read_timeline
+
+    for name, label in _typed().items():
+        if name in TRACKER:
+            raise InputError(f"{label} needs --bugs FILE. Add that, or leave {label} out.")
+    if request.repo.is_file():
+        raise InputError(f"{quoted(str(request.repo))} is a file. Put --bugs or --scenario first.")
+    timeline = read_timeline(request, since)
+    source = "the repository's fixes" + (f" since {since}" if since else "")
+    fixes = timeline.times[timeline.is_fix]
+    return fit_fixes(source, fixes, timeline.start_time, timeline.end_time)
+
+
+def _typed() -> dict[str, str]:
+    """The parameters on the command line, each with the name that the user knows it by."""
+    context = click.get_current_context()
+    return {
+        each.name: each.opts[0] if isinstance(each, click.Option) else "REPO"
+        for each in context.command.params
+        if each.name and context.get_parameter_source(each.name) is ParameterSource.COMMANDLINE
+    }
+
+
+def _refuse_all_but(names: Collection[str], mode: str) -> None:
+    for name, label in _typed().items():
+        if name not in (*names, *EVERY_MODE):
+            raise InputError(f"{label} does not go with {mode}. Leave one of them out.")
+
+
+def _column_names(pairs: Sequence[str]) -> dict[str, str]:
+    names = {}
+    for pair in pairs:
+        ours, _, theirs = pair.partition("=")
+        if not theirs.strip():
+            raise InputError(f"--column {quoted(pair)} is incomplete. Write it as opened=Raised.")
+        names[ours.strip().lower()] = theirs.strip()
+    return names
+
+
+def _moment(option: str, text: str | None, end_of_day: bool = False) -> datetime | None:
+    if text is None:
+        return None
+    moment = parse_date(text, "dmy")
+    if moment is None or moment != parse_date(text, "mdy"):
+        raise InputError(f"{option} {quoted(text)} is not a clear date. Write it as 2025-03-17.")
+    return moment + timedelta(days=1, seconds=-1) if end_of_day and ":" not in text else moment
