@@ -14,7 +14,7 @@ from sdpm_miner.inputs.periods import DAY, Periods
 from sdpm_miner.models.closing import ClosingFit, fit_closing
 from sdpm_miner.models.growth import Floats, GrowthFit, NoFit, fit_counts, fit_times
 
-__all__ = ["Clock", "Dynamics", "fit_bugs", "fit_periods"]
+__all__ = ["Clock", "Dynamics", "fit_bugs", "fit_fixes", "fit_periods"]
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _YEAR = 365

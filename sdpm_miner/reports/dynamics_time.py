@@ -8,8 +8,6 @@ from sdpm_miner.analysis.dynamics import Clock
 from sdpm_miner.models.run_out import RunOut
 from sdpm_miner.reports.document import Chart, Series
 
-__all__: list[str] = []
-
 FAR_AHEAD = 3 * 365
 
 
