@@ -2,9 +2,10 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
-from sdpm_miner.errors import InputError
+from sdpm_miner.errors import InputError, warn
 
 __all__ = ["decode", "read_bytes"]
 
@@ -17,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_WINDOWS_LETTERS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
+}
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
@@ -49,12 +53,23 @@ def decode(data: bytes, source: str) -> str:
                 f"{source}: byte {error.start} is not valid {encoding.upper()}. "
                 "Save the file again as UTF-8."
             ) from error
-        text = data.decode("cp1252", "replace")
+        text = _with_windows_letters(data, source)
     # Some tools end a file with DOS's end mark or pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{source}: not a text file. Save it as UTF-8 text.")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if text.startswith("```") and text.rstrip().endswith("\n```"):  # pasted from Markdown
+        return text[text.index("\n") :].rstrip().removesuffix("```")
+    return text
+
+
+def _with_windows_letters(data: bytes, source: str) -> str:
+    """Only the bytes that are not UTF-8 are taken as Windows-1252, since edited files mix both."""
+    text = data.decode("utf-8", "surrogateescape")
+    if re.search("[\udc80-\udcff]{4}", text):  # no Western word has so many accents in a row
+        warn(f"{source}: read as Windows-1252, which may garble its text. Save it as UTF-8.")
+    return text.translate(_WINDOWS_LETTERS)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -9,7 +9,7 @@ MARKS = (".", ",")
 _LONGEST = 400
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "}
-)
+) | {ord(narrow) + 0xFEE0: narrow for narrow in "0123456789+-.,"}  # full-width forms
 
 
 class StoredNumber(str):

@@ -31,6 +31,8 @@ __all__ = ["DATE_ORDERS", "Column", "DateOrder", "Table", "quoted", "read_table"
 
 HEADER_SEARCH_ROWS = 30
 _DELIMITERS = ",;\t|"
+_JSON_START = re.compile(r'\s*+(?:(?:#|//).*+\s*+)*+(?=\{\s*["}]|\[\s*[\[\]{])')  # after comments
+_UNIT = re.compile(r"-*|\(\D*\)|\[\D*\]")  # a row of these under the header holds no data
 
 
 class Table:
@@ -147,7 +149,8 @@ def read_table(
         sheet, rows = sheet_rows(data, source, functools.partial(_best, keys=keys))
         return _under_header(f"{source}, sheet {quoted(sheet)}", rows, aliases, keys)
     text = decode(data, source)
-    if re.match(r'\s*(?:\{\s*["}]|\[\s*[\[\]{])', text):
+    if start := _JSON_START.match(text):
+        text = "\n" * start[0].count("\n") + text[start.end() :]
         return Table(source, *json_rows(text, source, keys), aliases, row_word="record")
     if declared := re.match(r'"?sep=([^\s"]|\t)"?(?=\n)', text):  # Excel's hint
         delimiter, text = declared[1], text[declared.end() :]
@@ -190,6 +193,8 @@ def _under_header(
     at = _header(rows[:HEADER_SEARCH_ROWS], keys)[1]
     header = rows[at][1]
     body = [row for row in rows[at + 1 :] if row[1] != header]  # joined exports repeat it
+    if body and all(map(_UNIT.fullmatch, body[0][1])):
+        del body[0]
     for number, cells in body:
         if delimiter and any(cells[len(header) :]):
             raise InputError(

@@ -8,7 +8,7 @@ Software Reliability Increase Method" (2014), which has no intervals; `_estimate
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -183,6 +183,7 @@ def _estimate(strata: Sequence[tuple[NDArray[np.float64], int]]) -> Estimate:
             return mean
         return float(gammaincinv(mean**2 / variance, level)) * variance / mean
 
+    worst = max([1.0, *(float(counts.max()) for counts, _ in strata)])
     strata = [(counts, rest) for counts, rest in strata if rest]
     if not strata:
         return Estimate(0.0, 0.0, 0.0)
@@ -193,7 +194,6 @@ def _estimate(strata: Sequence[tuple[NDArray[np.float64], int]]) -> Estimate:
             scatter = max(scatter, float(counts.mean()))
         total += rest * float(counts.mean())
         variance += rest * (1 + rest / len(counts)) * scatter
-    worst = max(1.0, *(float(counts.max()) for counts, _ in strata))
     stands_for = sum(rest for _, rest in strata) / sum(len(counts) for counts, _ in strata)
     low = quantile(total, variance, TAIL)
     high = quantile(
@@ -227,6 +227,9 @@ def plan_testing(
         chosen.append(waiting.pop())
     chosen = [at for at in chosen if expected[at]]
     found = predicted_defects([bands[at] for at in chosen])
+    # The bands left out are partly those whose base was clean by luck, so the worst component of
+    # the chosen ones still widens their interval.
+    left = [replace(band, to_predict=0) if at in chosen else band for at, band in enumerate(bands)]
     return Plan(
         bands=chosen,
         components=sum(bands[at].to_predict for at in chosen),
@@ -234,7 +237,7 @@ def plan_testing(
         defects_found=found,
         hours=found.times(hours_per_defect),
         density_before=predicted_defects(bands).times(1 / kloc),
-        density_after=predicted_defects([bands[at] for at in waiting]).times(1 / kloc),
+        density_after=predicted_defects(left).times(1 / kloc),
     )
 
 

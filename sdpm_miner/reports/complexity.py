@@ -265,7 +265,9 @@ def _weight_table(study: Study) -> Table:
 
 def _mean_chart(study: Study, bands: Sequence[Row]) -> Chart:
     label = f"{_words(study).defects} a component"
-    series = Series(label, range(len(bands)), [row["mean_defects"] for row in bands], "bars")
+    series = Series(
+        "Mean of the band", range(len(bands)), [row["mean_defects"] for row in bands], "bars"
+    )
     return _chart(f"{label}, by complexity", label, series)
 
 
@@ -273,7 +275,7 @@ def _prediction_chart(study: Study, bands: Sequence[Row]) -> Chart:
     label = f"Predicted {_words(study).defects.lower()}"
     low, high = zip(*(row["predicted_defects_interval"] for row in bands), strict=True)
     values = [row["predicted_defects"] for row in bands]
-    series = Series(label, range(len(bands)), values, "bars", low, high)
+    series = Series("Estimate", range(len(bands)), values, "bars", low, high)
     return _chart(f"{label} in each band, with 90% intervals", label, series)
 
 

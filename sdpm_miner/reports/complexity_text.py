@@ -145,7 +145,12 @@ def notes(study: Study, question: Question, plan: Plan | None) -> list[str]:
     if study.mode in ("predict", "history"):
         if not plan:
             sentences.append("--target-density D plans what to test to reach D defects a KLOC.")
-        elif question.found:
+        elif plan.bands:
+            sentences.append(
+                "A plan tends to leave more than its estimate, as some bands look clean by luck. "
+                "For a firm target, go by the upper end of the interval."
+            )
+        if plan and question.found:
             sentences.append(
                 "The plan does not know in which bands the defects were found, so it leaves them "
                 "in. To plan again, enter each tested component's count."

@@ -80,6 +80,11 @@ FORMS = {
     "extra column": PLAIN.replace("\n", ',"a,\nb"\n', 2).replace('rate,"a,\nb"', "rate,note"),
     "header repeated": PLAIN.replace("0012345", "change_set,who,size,rate\n0012345"),
     "kept as text": PLAIN.replace("0012345", '"=""0012345"""').replace("1234e56", "'1234e56"),
+    "mixed encodings": PLAIN.encode().replace("ë".encode(), b"\xeb"),
+    "units": PLAIN.replace("rate\n", "rate\n,-,(lines),[%]\n"),
+    "wide digits": PLAIN.replace("0.5", "\uff10\uff0e\uff15"),
+    "fenced": f"```csv\n{PLAIN}```\n",
+    "json after a comment": "// exported\n" + json.dumps(RECORDS),
     "json": json.dumps(RECORDS, indent=2),
     "json in utf-16": json.dumps(RECORDS).encode("utf-16"),
     "json lines": "\n".join(map(json.dumps, RECORDS)),
@@ -109,6 +114,11 @@ def test_nested_json_has_dotted_columns_and_a_line_for_each_item(read):
     assert table.column("labels.name").cells == ["bug\nui", ""]
     assert table.column("draft").cells == ["", "true"]
     assert table.where(1).endswith("t.csv, record 2")
+
+
+def test_another_code_page_is_told(read):
+    with pytest.warns(InputWarning, match="Save it as UTF-8"):
+        assert read("size,who\n1,Модуль\n".encode("cp1251")).column("size").counts() == [1]
 
 
 def test_half_an_emoji_can_be_written_out(read):
