@@ -5,6 +5,7 @@ run a library user's unguarded script again, and its pools cannot stop a single 
 """
 
 import contextlib
+import io
 import json
 import os
 import pickle
@@ -14,7 +15,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -67,7 +68,7 @@ class Workers:
         timeout: float | None = None,
         fallback: Callable[[Task], Result] | None = None,
     ) -> Iterator[Result]:
-        """Results in order. `fallback` answers, in this process, for a task that lost its worker."""
+        """Results in order. `fallback` answers, in this process, if a task loses its worker."""
         running: deque[Future[Result]] = deque()
         for task in tasks:
             running.append(self._threads.submit(self._call, function, task, timeout, fallback))
@@ -88,7 +89,6 @@ class Workers:
         timer = threading.Timer(timeout or 0, process.kill)
         if timeout:
             timer.start()
-        outcome: Result | Exception
         try:
             pickle.dump((function, task), process.stdin)
             process.stdin.flush()
@@ -103,7 +103,7 @@ class Workers:
             timer.cancel()
         if isinstance(outcome, Exception):
             raise outcome
-        return outcome
+        return cast(Result, outcome)
 
     def _process(self) -> subprocess.Popen[bytes]:
         process: subprocess.Popen[bytes] | None = getattr(self._own, "process", None)
@@ -121,9 +121,9 @@ class Workers:
 
 def serve() -> None:
     """A worker's loop; it ends when its parent closes the pipe or dies."""
-    requests, answers = sys.stdin.buffer, sys.stdout.buffer
+    requests, answers = cast(io.BufferedReader, sys.stdin.buffer), sys.stdout.buffer
     sys.stdout = sys.stderr  # a library's print must not land among the answers
-    while requests.peek(1):  # type: ignore[attr-defined]
+    while requests.peek(1):
         function, task = pickle.load(requests)
         outcome: Any
         try:

@@ -1,9 +1,10 @@
 """A repository's functions or files as the components of the complexity-band model."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.analysis.snapshot import NO_FUNCTION, Integers, Snapshot, take_snapshot
@@ -52,9 +53,9 @@ def function_components(snapshot: Snapshot) -> list[Component]:
 
 def _file_components(snapshot: Snapshot) -> list[Component]:
     count = len(snapshot.paths)
-    metrics = {name: np.zeros(count) for name in METRICS}
+    metrics: dict[str, NDArray[Any]] = {name: np.zeros(count) for name in METRICS}
     for name, totals in metrics.items():
-        values = [getattr(function, name) for function in snapshot.functions]
+        values = snapshot.function_metrics[name][:-1]
         (np.maximum if name == "nesting" else np.add).at(totals, snapshot.function_file, values)
     metrics["nloc"] = np.bincount(snapshot.line_file, snapshot.is_code, count)
     metrics["tokens"] = np.bincount(snapshot.line_file, snapshot.shapes["tokens"], count)
@@ -74,8 +75,8 @@ def _file_components(snapshot: Snapshot) -> list[Component]:
 
 
 def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Integers:
-    line, touch = snapshot.matrix
-    chosen = (snapshot.history.touches["by_fix"][touch] == 1) & (group_of_line[line] >= 0)
+    line = snapshot.matrix[0]
+    chosen = snapshot.matrix_by_fix & (group_of_line[line] >= 0)
     stride = len(snapshot.times)
     pairs = (
         group_of_line[line[chosen]].astype(np.int64) * stride + snapshot.matrix_change_sets[chosen]

@@ -1,5 +1,6 @@
 """Measuring blobs, each only once."""
 
+import io
 from collections.abc import Mapping
 from importlib.util import find_spec
 from itertools import islice
@@ -49,7 +50,7 @@ def _lizard_version() -> str:
 def _measure(keys: list[str], miner: Miner) -> dict[str, Measure]:
     parts = {key: key.split(".", 1) for key in keys}
     sizes = dict(zip(keys, read_sizes(miner.git, [parts[key][0] for key in keys]), strict=True))
-    found = {key: Measure(TOO_LARGE, b"", []) for key in keys if sizes[key] > MAX_BLOB_BYTES}
+    found = {key: Measure(TOO_LARGE) for key in keys if sizes[key] > MAX_BLOB_BYTES}
     # Largest first: neighbours then take about as long, and no worker is left alone at the end.
     wanted = sorted((key for key in keys if key not in found), key=lambda key: -sizes[key])
     contents = read_objects(miner.git, [parts[key][0] for key in wanted])
@@ -66,24 +67,24 @@ def _measure(keys: list[str], miner: Miner) -> dict[str, Measure]:
 
 
 def _pack(measures: Mapping[str, Measure]) -> Arrays:
-    functions = [function for each in measures.values() for function in each.functions]
-    sizes = [(each.kind, len(each.shapes), len(each.functions)) for each in measures.values()]
+    blobs = measures.values()
+    functions = [function for each in blobs for function in each.functions]
     return {
         "keys": pack_texts(list(measures), "\0"),
-        "sizes": np.array(sizes, np.int64),
-        "shapes": np.frombuffer(b"".join(each.shapes for each in measures.values()), np.uint8),
-        "names": pack_texts([function.name for function in functions]),
+        "sizes": np.array([(each.kind, *map(len, each[1:])) for each in blobs], np.int64),
+        "bytes": np.frombuffer(b"".join(each.shapes + each.names for each in blobs), np.uint8),
+        "function_names": pack_texts([function.name for function in functions]),
         "functions": np.array([function[1:] for function in functions], np.int32),
     }
 
 
 def _unpack(arrays: Arrays) -> dict[str, Measure]:
-    rows = zip(unpack_texts(arrays["names"]), arrays["functions"].tolist(), strict=True)
+    rows = zip(unpack_texts(arrays["function_names"]), arrays["functions"].tolist(), strict=True)
     functions = (Function(name, *numbers) for name, numbers in rows)
-    shapes, start, measures = arrays["shapes"], 0, {}
-    keys = unpack_texts(arrays["keys"], "\0")
-    for key, (kind, length, count) in zip(keys, arrays["sizes"].tolist(), strict=True):
-        own = shapes[start : start + length].tobytes()
-        measures[key] = Measure(kind, own, list(islice(functions, count)))
-        start += length
-    return measures
+    read = io.BytesIO(arrays["bytes"].data).read
+    return {
+        key: Measure(kind, read(shapes), read(names), list(islice(functions, count)))
+        for key, (kind, shapes, names, count) in zip(
+            unpack_texts(arrays["keys"], "\0"), arrays["sizes"].tolist(), strict=True
+        )
+    }

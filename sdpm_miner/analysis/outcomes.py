@@ -7,7 +7,6 @@ import numpy as np
 
 from sdpm_miner.analysis.snapshot import Floats, Integers, Snapshot
 from sdpm_miner.history import storage
-from sdpm_miner.history.miner import Miner
 
 
 @dataclass(frozen=True)
@@ -32,7 +31,7 @@ class Outcome:
         return shares
 
 
-def follow_lines(snapshot: Snapshot, miner: Miner, until: str) -> Outcome:
+def follow_lines(snapshot: Snapshot, until: str) -> Outcome:
     """Give each line a touch of its own in a copy of the history, and replay what came next."""
     history = storage.unpack(storage.pack(snapshot.history))
     cut, first_mark = len(history), len(history.touches)
@@ -40,7 +39,7 @@ def follow_lines(snapshot: Snapshot, miner: Miner, until: str) -> Outcome:
     marks = (first_mark + snapshot.file_starts).tolist()
     for file, number in enumerate(snapshot.file_numbers.tolist()):
         history.lines[number] = array("i", range(marks[file], marks[file + 1]))
-    miner.advance(history, until)
+    snapshot.miner.advance(history, until)
 
     fixes, touches = history.blames["change_set"], history.blames["touch"]
     previous = history.touches["previous"]

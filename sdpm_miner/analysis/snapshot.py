@@ -24,15 +24,12 @@ NAMED_IN_A_WARNING = 10
 
 
 class Snapshot:
-    """Lines are numbered from 0 through all files, in the order of their paths.
-
-    The arrays are copies, so the history may move on afterwards; what is computed on demand must
-    be asked for before it does.
-    """
+    """Lines are numbered from 0 through all files, in the order of their paths."""
 
     def __init__(self, workspace: Workspace, history: History, miner: Miner) -> None:
-        self.history = history
+        self.history, self.miner = history, miner
         self.commit = history.commits[-1]
+        self.is_shallow = bool(workspace.repository.shallow_commits)
         self.blobs = workspace.tree(self.commit)
         measures, left_out = _files_in_scope(workspace, history, miner)
         self.paths = list(measures)
@@ -47,6 +44,7 @@ class Snapshot:
         self.shapes = dict(zip(shape.FIELDS, shapes.reshape(-1, len(shape.FIELDS)).T, strict=True))
         if len(self.shapes["tokens"]) != len(self.line_touch):
             raise AssertionError("the replayed line counts differ from the blobs'")
+        self.names = np.frombuffer(b"".join(each.names for each in measures.values()), np.uint32)
         self.is_code = self.shapes["tokens"] > 0
         self._place_functions(list(measures.values()))
 
@@ -60,6 +58,7 @@ class Snapshot:
         self.edits = {name: history.edits[name] for name in history.edits.columns}
         self.edit_counts = (self.edits["followed"] == 1) & self.file_counts[self.edits["file"]]
         self.sizes = self.by_change_set(self.edits["added"]).astype(np.int64)
+        self.changes_lines = self.by_change_set(self.edits["added"] + self.edits["removed"]) > 0
 
     def __len__(self) -> int:
         return len(self.line_touch)
@@ -84,6 +83,9 @@ class Snapshot:
                 files.append(file)
         self.function_file = np.array(files, np.intp)
 
+    def date_of(self, change_set: int) -> str:
+        return str(self.times[change_set].astype("M8[s]").astype("M8[D]"))
+
     def by_change_set(self, edit_values: NDArray[Any]) -> Floats:
         """Sum a value of each edit over the files in scope."""
         counted = edit_values * self.edit_counts
@@ -93,6 +95,28 @@ class Snapshot:
     def line_numbers(self) -> Integers:
         numbers: Integers = np.arange(1, len(self) + 1) - self.file_starts[self.line_file]
         return numbers
+
+    @cached_property
+    def line_place(self) -> Integers:
+        """A line's function; the rest of each file is one more place, after all the functions."""
+        outside = len(self.functions) + self.line_file
+        return np.where(self.line_function == NO_FUNCTION, outside, self.line_function)
+
+    @cached_property
+    def folders(self) -> list[str]:
+        return sorted({_folder_of(path) for path in self.paths})
+
+    @cached_property
+    def file_folder(self) -> Integers:
+        numbers = {folder: number for number, folder in enumerate(self.folders)}
+        return np.array([numbers[_folder_of(path)] for path in self.paths], np.intp)
+
+    @cached_property
+    def function_metrics(self) -> dict[str, Integers]:
+        """Each ends in a 0, which NO_FUNCTION selects."""
+        names = Function._fields[1:]
+        table = np.array([*(function[1:] for function in self.functions), [0] * len(names)])
+        return dict(zip(names, table.T, strict=True))
 
     @cached_property
     def matrix(self) -> tuple[Integers, Integers]:
@@ -108,6 +132,10 @@ class Snapshot:
     @cached_property
     def matrix_change_sets(self) -> Integers:
         return self.touch_change_set[self.matrix[1]]
+
+    @cached_property
+    def matrix_by_fix(self) -> NDArray[np.bool_]:
+        return self.history.touches["by_fix"].astype(bool)[self.matrix[1]]
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Sum a value of each entry of the matrix."""
@@ -160,6 +188,10 @@ def _numbers_of(history: History, paths: dict[str, int]) -> list[int]:
     died = np.isin(edits["old_path"], [history.path_numbers[path] for path in paths])
     died &= edits["new_path"] == NO_PATH
     return [*edits["file"][died], *(history.files[p] for p in paths if p in history.files)]
+
+
+def _folder_of(path: str) -> str:
+    return path.rpartition("/")[0] or "."
 
 
 def _some(paths: list[str]) -> str:

@@ -29,10 +29,10 @@ class Timeline:
 
 def read_timeline(request: Request, since: str | None) -> Timeline:
     with open_workspace(request) as workspace:
-        start = _start(workspace, since) if since is not None else None
+        start = read_since(workspace, since) if since is not None else None
         snapshot = take_snapshot(workspace)
         snapshot.warn_of_gaps()
-        first, start_time = _first_after(workspace, snapshot, start, since)
+        first, start_time = first_after(workspace, snapshot, start, since)
     added = snapshot.sizes[first:]
     removed = snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64)[first:]
     return Timeline(
@@ -48,7 +48,8 @@ def read_timeline(request: Request, since: str | None) -> Timeline:
     )
 
 
-def _start(workspace: Workspace, since: str) -> str | datetime:
+def read_since(workspace: Workspace, since: str) -> str | datetime:
+    """A commit or a time."""
     if commit := workspace.repository.find_commits([since])[0]:
         return commit
     try:
@@ -61,9 +62,10 @@ def _start(workspace: Workspace, since: str) -> str | datetime:
     return date if date.tzinfo else date.replace(tzinfo=UTC)
 
 
-def _first_after(
+def first_after(
     workspace: Workspace, snapshot: Snapshot, start: str | datetime | None, since: str | None
 ) -> tuple[int, int]:
+    """The first change set after the start, and the start's time."""
     times = snapshot.times
     if start is None:
         return 0, int(times[0])
@@ -74,15 +76,15 @@ def _first_after(
             )
         time = max(int(start.timestamp()), int(times[0]))
         return int(np.searchsorted(times, time)), time
-    index = change_set_of(workspace, snapshot, start, since or "")
+    index = _change_set_of(workspace, snapshot, start, since or "")
     return index + 1, int(times[index])
 
 
-def change_set_of(workspace: Workspace, snapshot: Snapshot, commit: str, name: str) -> int:
+def _change_set_of(workspace: Workspace, snapshot: Snapshot, commit: str, name: str) -> int:
     """The change set that delivered a commit; for a tag on a release branch, its branch point."""
     shared = workspace.repository.merge_base(commit, snapshot.commit)
     if shared is None:
         raise InputError(
             f"--since '{name}' shares no history with the analysed revision. Give an ancestor."
         )
-    return snapshot.history.delivering(shared)[0]
+    return dict(snapshot.history.deliveries())[shared]

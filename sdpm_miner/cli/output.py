@@ -29,7 +29,19 @@ EXTENSIONS = {
     ".rdjsonl": "rdjsonl",
     ".npz": "npz",
 }
-DOCUMENT_WRITERS = {"table": "terminal", "json": "json_report", "csv": "csv_report", "html": "page"}
+# The module under reports/ of each format. The bots' formats write Findings, the rest a Document.
+WRITERS = {
+    "table": "terminal",
+    "json": "json_report",
+    "csv": "csv_report",
+    "html": "page",
+    "markdown": "markdown",
+    "sarif": "sarif",
+    "gitlab": "gitlab",
+    "rdjsonl": "rdjsonl",
+    "github": "github",
+}
+BOT_FORMATS = ("markdown", "sarif", "gitlab", "rdjsonl", "github")
 
 
 @dataclass(frozen=True)
@@ -100,14 +112,13 @@ def _writable_path(target: str) -> Path:
     return path
 
 
-def document_report(document: Document, format_: str) -> Report:
-    module = import_module(f"sdpm_miner.reports.{DOCUMENT_WRITERS[format_]}")
-    return functools.partial(module.write, document)
+def report_of(content: object, format_: str) -> Report:
+    return functools.partial(import_module(f"sdpm_miner.reports.{WRITERS[format_]}").write, content)
 
 
 def write_document(document: Document, outputs: Sequence[Output]) -> None:
     for output in outputs:
-        write_report(document_report(document, output.format), output)
+        write_report(report_of(document, output.format), output)
 
 
 def write_report(report: Report, output: Output) -> None:

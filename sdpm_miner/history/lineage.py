@@ -9,7 +9,7 @@ same past share it. The invariants, which the tests check on random histories:
 """
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -91,14 +91,11 @@ class History:
         parent = self.commits[index - 1] if index else None
         return ChangeSet(self.commits[index], parent, tuple(self.members[start:end]))
 
-    def delivering(self, prefix: str) -> list[int]:
-        """The change set of each commit, of its own or inside it, whose hash starts so."""
-        starts = self.marks["members"]
-        return [index for index, name in enumerate(self.commits) if name.startswith(prefix)] + [
-            int(np.searchsorted(starts, position, "right")) - 1
-            for position, name in enumerate(self.members)
-            if name.startswith(prefix)
-        ]
+    def deliveries(self) -> Iterator[tuple[str, int]]:
+        """Every commit, with the change set that it is or that holds it."""
+        owners = np.searchsorted(self.marks["members"], np.arange(len(self.members)), "right") - 1
+        yield from zip(self.commits, range(len(self)), strict=True)
+        yield from zip(self.members, owners.tolist(), strict=True)
 
     def begin(self, step: Step) -> None:
         """Record what a change set says of itself; `finish` applies its diff."""

@@ -72,11 +72,11 @@ class Miner:
         numbers: dict[int, dict[str, int]] = defaultdict(dict)
         counted = set()
         for row in np.flatnonzero(np.isin(history.edits["file"], newcomers)).tolist():
-            index, file, _, path, followed, *_ = history.edits.row(row)
+            index, number, _, path, followed, *_ = history.edits.row(row)
             if path != NO_PATH:
-                numbers[index][history.paths[path]] = file
+                numbers[index][history.paths[path]] = number
             if followed:
-                counted.add((index, file))
+                counted.add((index, number))
         indices = sorted(numbers)
         batch = Batch(
             self.thorough_git,

@@ -77,6 +77,12 @@ class Repository:
             return [self.find_commits([n])[0] for n in names] if len(names) > 1 else [None]
         return [line.decode() if line.isalnum() else None for line in answers.splitlines()]
 
+    def tags(self) -> dict[str, str]:
+        """The object that each tag names, through an annotated tag."""
+        form = "--format=%(refname:strip=2) %(objectname) %(*objectname)"
+        rows = map(bytes.split, self.clone.run("for-each-ref", form, "refs/tags").splitlines())
+        return {path_of(row[0]): row[-1].decode() for row in rows}
+
     def merge_base(self, one: str, other: str) -> str | None:
         try:
             return self.git.run("merge-base", one, other).decode().strip()

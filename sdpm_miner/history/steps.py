@@ -144,9 +144,7 @@ def _notable_members(
     names = change_set.members
     if names and commits[change_set.commit].parents[:1] != (change_set.parent,):
         names = (change_set.commit, *names)  # a pull request's head is one of its commits
-    plain = [
-        ChangeSet(name, *commits[name].parents) for name in names if len(commits[name].parents) == 1
-    ]
+    plain = [ChangeSet(n, commits[n].parents[0]) for n in names if len(commits[n].parents) == 1]
     return (
         [member for member in plain if rules.fixes.matches(commits[member.commit].message)],
         [member for member in plain if member.commit in rules.ignored_commits],

@@ -1,5 +1,6 @@
 """All that is taken from one blob, once."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdpm_miner.history.objects import is_text
@@ -16,18 +17,19 @@ PLAIN, UNPARSED, MACHINE_MADE, NOT_TEXT, TOO_LARGE = range(5)
 
 
 class Measure(NamedTuple):
-    """`shapes` holds one record of `shape.FIELDS` for each line."""
+    """`shapes` and `names` are as `line_shapes` gives them."""
 
     kind: int
-    shapes: bytes
-    functions: list[Function]
+    shapes: bytes = b""
+    names: bytes = b""
+    functions: Sequence[Function] = ()
 
 
 def measure(blob: tuple[str, bytes], *, parse: bool = True) -> Measure:
     """`blob` is an extension and the content."""
     extension, content = blob
     if not is_text(content) or is_lfs_pointer(content):
-        return Measure(NOT_TEXT, b"", [])
+        return Measure(NOT_TEXT)
     lines = decode_lines(content)
     code = bare_code(lines, COMMENT_STYLES.get(extension, "none"))
     kind = MACHINE_MADE if is_machine_made(lines, code) else PLAIN
@@ -43,7 +45,7 @@ def measure(blob: tuple[str, bytes], *, parse: bool = True) -> Measure:
             functions = find_functions(extension, lines, code)
         except Unreadable:
             kind = UNPARSED
-    return Measure(kind, line_shapes(code, lines), functions)
+    return Measure(kind, *line_shapes(code, lines), functions)
 
 
 def measure_lines_only(blob: tuple[str, bytes]) -> Measure:

@@ -26,7 +26,7 @@ _TEST_FILE = re.compile(
 _DOCS_FOLDER = re.compile(
     r"(^|/)(\.[^/]+|docs?|docs[-_]\w+|documentation|_?examples?|samples?|demos?|tutorials?"
     r"|playgrounds?|bench(es|marks?)?|[\w-]+[-_](examples?|samples|benchmarks?))/"
-    r"|^(website|site|man|contrib)/",
+    r"|^(website|site|man|contrib|profiling)/",
     re.I,
 )
 _BORROWED = re.compile(

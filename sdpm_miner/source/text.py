@@ -14,7 +14,8 @@ _GENERATED = re.compile(
     r"|(this|the following) (\w+ ){0,2}(file|code|module|header) (is|was|has been) "
     r"(auto-?|automatically |machine[ -]?)?generated"
     r"|(auto-?|automatically |machine[ -])generated (by|from|with|file|code|using)\b"
-    r"|(file |code )?generated (automatically )?(by|from|with|using)\b|a (bison|lexical) \w+.*(made|generated) by"
+    r"|(file |code )?generated (automatically )?(by|from|with|using)\b"
+    r"|a (bison|lexical) \w+.*(made|generated) by"
     r"|.{0,80}generated.{0,80}do not (edit|modify)|.{0,20}do not (edit|modify).{0,80}generated"
     r"|do not (edit|modify)( this file)?\W*$|auto-?generated\W*$)",
     re.I,

@@ -1,0 +1,119 @@
+"""A rating as tables of named columns, which CSV, JSON and the DataFrames all share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.analysis.places import Place
+from sdpm_miner.analysis.rating import Rating, unrecorded_loss
+from sdpm_miner.analysis.snapshot import Floats, Integers
+from sdpm_miner.models import hazard, sdpm
+
+Columns = Mapping[str, NDArray[Any] | Sequence[Any]]
+
+_POSITION = {
+    "line": ("path", "function", "line"),
+    "function": ("path", "function", "start_line", "end_line"),
+    "file": ("path",),
+    "directory": ("path",),
+}
+
+
+def _texts(values: Sequence[str], indices: Integers) -> NDArray[Any]:
+    return np.array(values, object)[indices]
+
+
+def line_columns(rating: Rating, lines: Integers) -> Columns:
+    snapshot = rating.snapshot
+    last = snapshot.touch_change_set[snapshot.line_touch[lines]]
+    return {
+        "path": _texts(snapshot.paths, snapshot.line_file[lines]),
+        "line": snapshot.line_numbers[lines],
+        "reliability": np.exp(-rating.hazard[lines]),
+        "expected_defects": rating.expected[lines],
+        "touches": np.bincount(snapshot.matrix[0], minlength=len(snapshot))[lines],
+        "last_change_set": _texts(snapshot.history.commits, last),
+    }
+
+
+def place_columns(places: Sequence[Place], level: str) -> Columns:
+    names = (*_POSITION[level], "lines", "expected_defects", "defects_per_kloc", "reasons")
+    columns = {name: [getattr(place, name) for place in places] for name in names}
+    return columns | {
+        "expected_defects_low": [place.low for place in places],
+        "expected_defects_high": [place.high for place in places],
+        "next_step": [place.next_step for place in places],
+        "fingerprint": [place.fingerprint for place in places],
+    }
+
+
+def matrix_columns(rating: Rating) -> Columns:
+    snapshot = rating.snapshot
+    order = np.lexsort((snapshot.matrix_change_sets, snapshot.matrix[0]))
+    lines = snapshot.matrix[0][order]
+    return {
+        "path": _texts(snapshot.paths, snapshot.line_file[lines]),
+        "line": snapshot.line_numbers[lines],
+        "change_set": _texts(snapshot.history.commits, snapshot.matrix_change_sets[order]),
+        "reliability": np.exp(-rating.entry_hazard[order]),
+    }
+
+
+def sparse_matrix(rating: Rating) -> Any:
+    """Lines by change sets. An entry that is not stored stands for 1."""
+    from scipy.sparse import csr_matrix
+
+    snapshot = rating.snapshot
+    coordinates = snapshot.matrix[0], snapshot.matrix_change_sets
+    shape = len(snapshot), len(snapshot.times)
+    return csr_matrix((np.exp(-rating.entry_hazard), coordinates), shape)
+
+
+def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
+    snapshot, estimates, traces = rating.snapshot, rating.estimates, rating.traces
+    commits = snapshot.history.commits
+    introduced_by: dict[int, list[str]] = {}
+    for fix, culprit in zip(traces.fix.tolist(), traces.culprit.tolist(), strict=True):
+        introduced_by.setdefault(fix, []).append(commits[culprit])
+    made, reliability = estimates.estimated_defects, estimates.reliability
+    low, high = sdpm.reliability_intervals(estimates, rating.priors)
+    evidence = _texts(sdpm.SOURCES, estimates.source)
+    if rating.level:
+        by_history = ~rating.is_recorded & (estimates.size > 0)
+        loss, spread = _loss_from_history(rating, rating.level)
+        escaping = max(1 - rating.priors.efficiency, 0.01)
+        made = np.where(by_history, np.minimum(loss / escaping, 1) * estimates.size, made)
+        reliability = np.where(by_history, 1 - loss, reliability)
+        low = np.where(by_history, np.maximum(1 - loss * spread, 0), low)
+        high = np.where(by_history, 1 - loss / spread, high)
+        evidence[by_history & ((traces.blamed > 0) | (rating.level.own_weight >= 0.5))] = "history"
+    dates = np.datetime_as_string(snapshot.history.change_sets["time"][chosen].astype("M8[s]"))
+    return {
+        "change_set": _texts(commits, chosen),
+        "date": [f"{date}Z" for date in dates.tolist()],
+        "subject": _texts(snapshot.history.subjects, chosen),
+        "size": estimates.size[chosen],
+        "is_fix": snapshot.is_fix[chosen],
+        "introduced_by": [introduced_by.get(index, ()) for index in chosen.tolist()],
+        "estimated_defects": made[chosen],
+        "reliability": reliability[chosen],
+        "evidence": evidence[chosen],
+        "reliability_low": low[chosen],
+        "reliability_high": high[chosen],
+        "inspection_defects": estimates.inspection_defects[chosen],
+        "test_defects": estimates.test_defects[chosen],
+        "later_fixes": traces.blamed[chosen].astype(int),
+    }
+
+
+def _loss_from_history(rating: Rating, level: hazard.Level) -> tuple[Floats, Floats]:
+    """Each change set's 1 - r from the fixes traced to it, and the factor of its interval."""
+    snapshot, blamed = rating.snapshot, rating.traces.blamed
+    shown = hazard.shown_share(snapshot.ages, level.lag)
+    prior_lines = hazard.DEFAULT_WORTH_FIXES / unrecorded_loss(rating.priors)
+    rate = (blamed.sum() + hazard.DEFAULT_WORTH_FIXES) / (snapshot.sizes @ shown + prior_lines)
+    loss = np.minimum(rate * hazard.relative_risk(blamed, snapshot.sizes, shown), 1)
+    variance = 1 / (blamed + hazard.RISK_PRIOR_FIXES) + level.log_variance
+    return loss, np.exp(hazard.Z90 * np.sqrt(variance))

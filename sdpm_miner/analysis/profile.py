@@ -1,0 +1,178 @@
+"""The Python API: `analyze` and the profile that it returns."""
+
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sdpm_miner.analysis import columns
+from sdpm_miner.analysis.places import ranked_groups, ranked_places
+from sdpm_miner.analysis.rating import Rating, rate_request
+from sdpm_miner.analysis.references import deliveries_by_prefix
+from sdpm_miner.analysis.request import Request
+from sdpm_miner.errors import InputError
+from sdpm_miner.inputs.settings import MODELS, Settings
+from sdpm_miner.models.hazard import Interval
+
+if TYPE_CHECKING:
+    import pandas
+
+__all__ = ["Profile", "analyze"]
+
+StrPath = str | os.PathLike[str]
+
+
+class Profile:
+    """The Software Development Profile of one revision; `analyze` makes it.
+
+    The DataFrames have the columns and the order of the commands' CSV.
+    """
+
+    def __init__(self, rating: Rating) -> None:
+        self._rating = rating
+
+    def __repr__(self) -> str:
+        return (
+            f"<Profile of {self.revision[:7]}: {self._rating.expected.sum():.3g} expected defects>"
+        )
+
+    @property
+    def revision(self) -> str:
+        return self._rating.snapshot.commit
+
+    @property
+    def total(self) -> Interval:
+        """The expected defects of the whole, as `estimate`, `low` and `high`."""
+        return self._rating.total
+
+    @property
+    def forecast(self) -> Interval | None:
+        """The fixes that will touch these lines in twelve months; None for the paper's model."""
+        return self._rating.level.forecast if self._rating.level else None
+
+    @property
+    def basis(self) -> str:
+        """What the total mostly rests on: "records", "history" or "defaults"."""
+        return self._rating.basis
+
+    @cached_property
+    def lines(self) -> "pandas.DataFrame":
+        """The index is each line's row in `matrix`."""
+        lines = ranked_groups(self._rating, "line")
+        return _frame(columns.line_columns(self._rating, lines), lines)
+
+    @cached_property
+    def functions(self) -> "pandas.DataFrame":
+        return self._places("function")
+
+    @cached_property
+    def files(self) -> "pandas.DataFrame":
+        return self._places("file")
+
+    @cached_property
+    def directories(self) -> "pandas.DataFrame":
+        return self._places("directory")
+
+    @cached_property
+    def change_sets(self) -> "pandas.DataFrame":
+        """Oldest first; the index is each change set's column in `matrix`."""
+        import pandas
+
+        everything = np.arange(len(self._rating.snapshot.times))
+        frame = _frame(columns.change_set_columns(self._rating, everything))
+        frame["date"] = pandas.to_datetime(frame["date"], utc=True, errors="coerce")
+        return frame
+
+    @cached_property
+    def matrix(self) -> Any:
+        """The Software Change Matrix, as a SciPy sparse matrix of lines by change sets.
+
+        An entry that is not stored stands for 1.
+        """
+        return columns.sparse_matrix(self._rating)
+
+    def change_set(self, commit: Any) -> "pandas.Series[Any]":
+        """The row of `change_sets` that delivered a PyDriller `Commit`, a hash or a prefix."""
+        name = str(getattr(commit, "hash", commit))
+        found = set(self._find(name.lower()))
+        if len(found) != 1:
+            raise InputError(
+                f"'{name}' names {len(found) or 'no'} change sets up to {self.revision[:7]}. "
+                "Give a whole hash, or analyse a revision that holds the commit."
+            )
+        row: pandas.Series[Any] = self.change_sets.iloc[found.pop()]
+        return row
+
+    def what_if(
+        self, *, inspection_efficiency: float | None = None, test_efficiency: float | None = None
+    ) -> "Profile":
+        """The same code, had inspection and test found at least these shares of its defects."""
+        return Profile(self._rating.what_if(inspection_efficiency, test_efficiency))
+
+    @cached_property
+    def _find(self) -> Any:
+        return deliveries_by_prefix(self._rating.snapshot.history)
+
+    def _places(self, level: str) -> "pandas.DataFrame":
+        return _frame(columns.place_columns(ranked_places(self._rating, level), level))
+
+
+def analyze(
+    repo: StrPath = ".",
+    rev: str = "HEAD",
+    inspections: Iterable[StrPath] | StrPath = (),
+    *,
+    model: str | None = None,
+    include: Iterable[str] | str = (),
+    exclude: Iterable[str] | str = (),
+    literal: bool | None = None,
+    fix_pattern: str | None = None,
+    bug_keys: StrPath | None = None,
+    allow_shallow: bool = False,
+    cache: bool = True,
+    cache_dir: StrPath | None = None,
+    jobs: int | None = None,
+) -> Profile:
+    """Analyse a clone, as `sdpm analyze` does with the options of the same names.
+
+    Raises `InputError` for bad input, and warns with `InputWarning` of what it skips.
+    """
+    if model not in (None, *MODELS):
+        raise InputError(f"Unknown model '{model}'. Choose {' or '.join(MODELS)}.")
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs is {jobs}. Give 1 or more, or None for all usable cores.")
+    options = Settings(
+        model=model,
+        include=_several(include),
+        exclude=_several(exclude),
+        literal=literal,
+        fix_pattern=fix_pattern,
+        bug_keys=Path(bug_keys) if bug_keys else None,
+        inspections=tuple(map(Path, _several(inspections))),
+    )
+    request = Request(
+        repo=Path(repo),
+        rev=rev,
+        options=options,
+        allow_shallow=allow_shallow,
+        use_cache=cache,
+        cache_dir=Path(cache_dir) if cache_dir else None,
+        jobs=jobs,
+    )
+    return Profile(rate_request(request))
+
+
+def _several(values: Any) -> tuple[Any, ...]:
+    return (values,) if isinstance(values, str | os.PathLike) else tuple(values or ())
+
+
+def _frame(table: columns.Columns, index: Any = None) -> "pandas.DataFrame":
+    import pandas
+
+    data = dict(table)
+    for name in data.keys() & {"reasons", "introduced_by"}:
+        data[name] = ["; ".join(items) for items in data[name]]
+    return pandas.DataFrame(data, index=index)

@@ -1,0 +1,46 @@
+"""What got riskier since an earlier revision."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpm_miner.analysis.places import Place, describe, expected_by, place_identities
+from sdpm_miner.analysis.rating import Rating
+
+NOTABLE_RISE = 1.1
+
+
+@dataclass(frozen=True)
+class Rise:
+    place: Place
+    before: float
+
+
+@dataclass(frozen=True)
+class Trend:
+    revision: str
+    total_before: float
+    change_sets: int
+    riskier: list[Rise]
+
+
+def compare(earlier: Rating, now: Rating) -> Trend:
+    """The functions that changed and rose, by their rise; `earlier` is of a first-parent ancestor.
+
+    Those that only follow the repository's level up are left out: nobody can act on that.
+    """
+    snapshot, known = now.snapshot, len(earlier.snapshot.times)
+    old = expected_by(earlier, "function").tolist()
+    by_identity = dict(zip(place_identities(earlier.snapshot), old, strict=True))
+    before = np.array([by_identity.get(identity, 0.0) for identity in place_identities(snapshot)])
+    after = expected_by(now, "function")
+    is_new = (snapshot.touch_change_set[snapshot.line_touch] >= known) & snapshot.is_code
+    changed = np.bincount(snapshot.line_place, is_new, len(after)) > 0
+    order = np.argsort(before - after, kind="stable")
+    groups = order[(changed & (after > NOTABLE_RISE * before))[order]]
+    return Trend(
+        earlier.snapshot.commit,
+        float(earlier.expected.sum()),
+        len(snapshot.times) - known,
+        [Rise(place, float(before[place.group])) for place in describe(now, "function", groups)],
+    )

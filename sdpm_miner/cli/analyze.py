@@ -1,0 +1,74 @@
+"""`sdpm analyze`."""
+
+import functools
+
+import click
+
+from sdpm_miner.analysis.places import LEVELS
+from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.survey import survey
+from sdpm_miner.cli.options import profile_options, top_option
+from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
+from sdpm_miner.errors import InputError
+from sdpm_miner.reports import analysis
+
+_EFFICIENCY = click.FloatRange(0, 1)
+
+
+@click.command()
+@click.option(
+    "--level",
+    type=click.Choice(LEVELS),
+    default="function",
+    show_default=True,
+    help="What to rank.",
+)
+@top_option(analysis.SHORT_LIST)
+@output_options("html", *BOT_FORMATS)
+@click.option("--since", metavar="REV", help="Also say what got riskier since a revision or date.")
+@click.option(
+    "--what-if-inspection",
+    type=_EFFICIENCY,
+    metavar="SHARE",
+    help="Also show what would remain had inspection found this share of defects, such as 0.8.",
+)
+@click.option("--what-if-test", type=_EFFICIENCY, metavar="SHARE", help="Likewise for test.")
+@click.option("--backtest", is_flag=True, help="Add the backtest's curve to the HTML report.")
+@profile_options
+def command(
+    request: Request,
+    outputs: list[Output],
+    level: str,
+    top: int | None,
+    since: str | None,
+    what_if_inspection: float | None,
+    what_if_test: float | None,
+    backtest: bool,
+) -> None:
+    """Rank the code in REPO by the defects that probably remain in it, and say why.
+
+    REPO is a full local clone, by default the current folder.
+
+    \b
+    Examples:
+      sdpm analyze
+      sdpm analyze --level line --format csv
+      sdpm analyze --output report.html --output findings.sarif
+    """
+    has_page = any(output.format == "html" for output in outputs)
+    if backtest and not has_page:
+        raise InputError("--backtest adds to the HTML report: add --output report.html.")
+    what_if = what_if_inspection, what_if_test
+    result = survey(request, since=since, what_if=what_if, with_sources=has_page)
+    for output in outputs:
+        if output.format == "html":
+            from sdpm_miner.analysis.backtest import backtest as run_backtest
+            from sdpm_miner.reports import analysis_page
+
+            tested = run_backtest(request) if backtest else None
+            write_report(functools.partial(analysis_page.write, result, tested), output)
+        elif output.format in BOT_FORMATS:
+            write_report(report_of(analysis.findings(result, level, top), output.format), output)
+        else:
+            document = analysis.document(result, level, top, for_people=output.format == "table")
+            write_report(report_of(document, output.format), output)

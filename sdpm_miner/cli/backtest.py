@@ -1,0 +1,37 @@
+"""`sdpm backtest`."""
+
+import click
+
+from sdpm_miner.analysis.backtest import DEFAULT_CUTS, backtest
+from sdpm_miner.analysis.request import Request
+from sdpm_miner.cli import options
+from sdpm_miner.cli.output import Output, output_options, write_document
+from sdpm_miner.reports.backtest import document
+
+
+@click.command()
+@click.option(
+    "--cuts",
+    type=click.IntRange(1, 50),
+    default=DEFAULT_CUTS,
+    metavar="N",
+    help=f"How many past dates to predict from, one horizon apart [default: {DEFAULT_CUTS}].",
+)
+@click.option(
+    "--horizon",
+    type=click.IntRange(1, 240),
+    metavar="MONTHS",
+    help="How far each prediction looks ahead [default: 12, or a third of a shorter history].",
+)
+@output_options("html")
+@options.request_options(options.repo_argument, options.rev_option, options.inspections_option)
+def command(request: Request, outputs: list[Output], cuts: int, horizon: int | None) -> None:
+    """Rewind REPO, predict, and score against the bug fixes that came next.
+
+    Simple rules are scored beside the model, and the report says if one of them wins.
+
+    \b
+    Example:
+      sdpm backtest --cuts 5 --output backtest.html
+    """
+    write_document(document(backtest(request, cuts, horizon)), outputs)

@@ -1,0 +1,25 @@
+"""`sdpm changes`."""
+
+import click
+
+from sdpm_miner.analysis.rating import rate_request
+from sdpm_miner.analysis.request import Request
+from sdpm_miner.cli.options import profile_options, top_option
+from sdpm_miner.cli.output import Output, output_options, write_document
+from sdpm_miner.reports import changes
+
+
+@click.command()
+@top_option(changes.SHORT_LIST)
+@output_options()
+@profile_options
+def command(request: Request, outputs: list[Output], top: int | None) -> None:
+    """List the change sets of REPO, oldest first, with their sizes, defects and reliabilities.
+
+    A change set is one step of the first-parent history. --top keeps the latest.
+
+    \b
+    Example:
+      sdpm changes --inspections reviews.csv --format csv
+    """
+    write_document(changes.changes_document(rate_request(request), top), outputs)

@@ -1,0 +1,35 @@
+"""`sdpm matrix`."""
+
+import click
+
+from sdpm_miner.analysis.rating import rate_request
+from sdpm_miner.analysis.request import Request
+from sdpm_miner.cli.options import profile_options, top_option
+from sdpm_miner.cli.output import Output, open_output, output_options, write_document
+from sdpm_miner.errors import InputError
+from sdpm_miner.reports import changes
+
+
+@click.command()
+@top_option(changes.SHORT_LIST)
+@output_options("npz")
+@profile_options
+def command(request: Request, outputs: list[Output], top: int | None) -> None:
+    """Export the Software Change Matrix of REPO: a row for each touch of a living line.
+
+    A line's reliability is the product of its entries.
+
+    \b
+    Examples:
+      sdpm matrix --model paper --format csv
+      sdpm matrix --output matrix.npz
+    """
+    if Output("npz", None) in outputs:
+        raise InputError("An .npz archive is not text. Write it with --output matrix.npz.")
+    rating = rate_request(request)
+    for output in outputs:
+        if output.format == "npz":
+            with open_output(output) as stream:
+                changes.write_npz(rating, stream)
+        else:
+            write_document(changes.matrix_document(rating, top), [output])

@@ -1,0 +1,130 @@
+"""The calibrated model's arithmetic: decay, shrinkage, and a level taken from past fixes.
+
+A hazard is -ln R. Times are in years, and ages count back from the analysed revision.
+"""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+Z90 = NormalDist().inv_cdf(0.95)
+DEFAULT_LAG = 2.0
+DEFAULT_WORTH_FIXES = 5.0  # what a default counts for beside a repository's own fixes
+RISK_PRIOR_FIXES = 2.0
+LAG_MEMORY = 3.0
+RATE_MEMORY = 1.0
+# Standard deviations on a log scale. The first is judged; benchmarks/fit.py prints the others.
+LAG_ERROR = 0.4
+YEAR_TO_YEAR_ERROR = 0.5
+DEFAULT_RATE_ERROR = 1.0
+PLACE_ERROR = 0.7
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its 90% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Level:
+    """`own_weight` runs from 0, all defaults, to 1, all the repository's own fixes."""
+
+    yearly_fixes: float
+    lag: float
+    own_weight: float
+    log_variance: float
+
+    @property
+    def remaining(self) -> float:
+        """The stock of defects of which next year's fixes are the first year's worth."""
+        return self.yearly_fixes / -math.expm1(-1 / self.lag)
+
+    @property
+    def forecast(self) -> Interval:
+        """Next year's count of fixes, with the chance in a count added."""
+        centre = self.yearly_fixes + 0.5
+        spread = math.exp(Z90 * math.sqrt(self.log_variance + 1 / (centre + 1)))
+        low, high = max(math.floor(centre / spread - 0.5), 0), math.ceil(centre * spread - 0.5)
+        return Interval(self.yearly_fixes, low, high) if self.yearly_fixes else Interval(0, 0, 0)
+
+
+def mean_lag(lags: ArrayLike, fix_ages: ArrayLike, span: float) -> float:
+    """How long a defect waits for its fix, leaning on recent fixes.
+
+    A history of `span` years cannot show longer waits, so the default makes up for those.
+    """
+    weights = np.exp(-np.asarray(fix_ages, float) / LAG_MEMORY)
+    seen = np.asarray(lags, float) + DEFAULT_LAG * math.exp(-span / DEFAULT_LAG)
+    total = float(weights @ seen) + DEFAULT_WORTH_FIXES * DEFAULT_LAG
+    return total / (float(weights.sum()) + DEFAULT_WORTH_FIXES)
+
+
+def decay(ages: Floats, lag: float) -> Floats:
+    """What is left of a change set's hazard. Defects differ in how fast they show, so the tail is
+    longer than an exponential's."""
+    return 1 / (1 + 2 * ages / lag)
+
+
+def shown_share(ages: Floats, lag: float) -> Floats:
+    """The share of its defects that a change set has had time to show."""
+    return -np.expm1(-ages / lag)
+
+
+def relative_risk(blamed: Floats, sizes: NDArray[Any], shown: Floats) -> Floats:
+    """Fixes traced to each change set against those due for its size and age, pooled towards 1."""
+    exposure = sizes * shown
+    due = exposure * (blamed.sum() / max(float(exposure.sum()), 1e-9))
+    risk: Floats = (blamed + RISK_PRIOR_FIXES) / (due + RISK_PRIOR_FIXES)
+    return risk
+
+
+def fit_level(
+    fix_ages: ArrayLike, line_ages: ArrayLike, span: float, lag: float, default_rate: float
+) -> Level:
+    """The fixes a year that reach lines which were there when the year began.
+
+    `line_ages` is how old each fix's oldest line was: one of three months stood there at the start
+    of only a quarter of the years that could hold the fix.
+    """
+    ages = np.asarray(fix_ages, float)
+    own_weight = len(ages) / (len(ages) + DEFAULT_WORTH_FIXES)
+    if default_rate <= 0:
+        return Level(0.0, lag, own_weight, 0.0)
+    count = float(np.exp(-ages / RATE_MEMORY) @ np.minimum(np.asarray(line_ages, float), 1))
+    # In its first year a repository has no line a year old, so that time counts for less.
+    years = np.linspace(0, span, 401)
+    exposure = float(
+        np.trapezoid(np.exp(-years / RATE_MEMORY) * np.minimum(span - years, 1), years)
+    )
+    own_rate = (count + 1) / (exposure + 1 / default_rate)
+    own_variance = YEAR_TO_YEAR_ERROR**2 + 1 / (count + 2)
+    return Level(
+        own_rate**own_weight * default_rate ** (1 - own_weight),
+        lag,
+        own_weight,
+        own_weight * own_variance + (1 - own_weight) * DEFAULT_RATE_ERROR**2,
+    )
+
+
+def stock_intervals(
+    expected: Floats, sum_of_squares: Floats, lines: NDArray[Any], level: Level
+) -> tuple[Floats, Floats]:
+    """90% intervals for artifacts' expected defects.
+
+    The level's error is shared by all. Each function has an error of its own besides, which
+    averages out in a large artifact: `sum_of_squares` is over its functions' expected defects.
+    """
+    concentration = sum_of_squares / np.maximum(expected**2, np.finfo(float).tiny)
+    own = np.log1p(math.expm1(PLACE_ERROR**2) * concentration)
+    spread = np.exp(Z90 * np.sqrt(level.log_variance + LAG_ERROR**2 + own))
+    return expected / spread, np.minimum(expected * spread, lines)
