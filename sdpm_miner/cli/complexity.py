@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import click
-from click.core import ParameterSource
 
 from sdpm_miner.analysis.complexity import component_table, study_components
 from sdpm_miner.analysis.request import Request
+from sdpm_miner.cli.modes import allow_only
 from sdpm_miner.cli.options import history_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
@@ -17,15 +17,9 @@ from sdpm_miner.reports.complexity import SHORT_LIST, Question, complexity_docum
 
 COUNT = click.IntRange(0, 10**12)
 POSITIVE = click.FloatRange(1e-6, 1e9)
-REPOSITORY_ONLY = (
-    "repo",
-    "rev",
-    "level",
-    "defects",
-    "include",
-    "exclude",
-    "fix_pattern",
-    "bug_keys",
+WITH_A_TABLE = ("components", "metric", "edges", "suggest", "kloc", "top")
+ONE_MODE = (
+    "Give a repository or a table; --defects FILE gives counts for a repository's components."
 )
 
 
@@ -135,7 +129,7 @@ def command(
       sdpm complexity --components fixtures/components.csv --target-density 0.5
     """
     if components is not None:
-        _refuse_repository_options()
+        allow_only([*WITH_A_TABLE, *asked], "--components", ONE_MODE)
         table = read_component_table(components, metric)
     elif metric:
         raise InputError("--metric picks a table's columns. Give --components FILE too.")
@@ -156,14 +150,3 @@ def _from_repository(
     if defects is None:
         return table
     return replace(table, defects=read_defect_counts(defects, table.places or ()))
-
-
-def _refuse_repository_options() -> None:
-    context = click.get_current_context()
-    for name in REPOSITORY_ONLY:
-        if context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
-            label = "REPO" if name == "repo" else f"--{name.replace('_', '-')}"
-            raise InputError(
-                f"{label} does not go with --components. Give a repository or a table; "
-                "--defects FILE gives counts for a repository's components."
-            )

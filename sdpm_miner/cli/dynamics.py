@@ -1,13 +1,13 @@
 """`sdpm dynamics`: when the latent and open defects will run out."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 import click
-from click.core import ParameterSource
 
 from sdpm_miner.analysis.dynamics import Dynamics, fit_bugs, fit_fixes, fit_periods
 from sdpm_miner.analysis.request import Request
+from sdpm_miner.cli.modes import allow_only, typed_parameters
 from sdpm_miner.cli.options import history_options
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
@@ -18,7 +18,6 @@ from sdpm_miner.inputs.tables import DATE_ORDERS, DateOrder, quoted
 from sdpm_miner.reports.dynamics import fit_document
 from sdpm_miner.reports.dynamics_scenario import scenario_document
 
-EVERY_MODE = ("format_", "output", "target")
 ANY_TABLE = ("bugs", "column", "date_order")
 TRACKER = (*ANY_TABLE, "until", "blank_closed", "bug_label")
 
@@ -99,19 +98,19 @@ def command(
     if target is not None and not 0 < target <= MOST_DEFECTS:
         raise InputError(f"--target {target:g} is out of range. Make it above 0 and at most 1e9.")
     if scenario is not None:
-        _refuse_all_but(["scenario"], "--scenario")
+        allow_only(["scenario", "target"], "--scenario")
         plan = read_scenario(scenario)
         write_document(scenario_document(plan, target or plan.target or 1), outputs)
         return
     if bugs is None:
         dynamics = _from_history(request, since)
     else:
-        _refuse_all_but([*TRACKER, "since"], "--bugs")
+        allow_only([*TRACKER, "since", "target"], "--bugs")
         observed = read_bugs(
             bugs, columns=_column_names(column), bug_labels=bug_label, date_order=date_order
         )
         if isinstance(observed, Periods):
-            _refuse_all_but(ANY_TABLE, "a table of counts a period")
+            allow_only([*ANY_TABLE, "target"], "a table of counts a period")
             dynamics = fit_periods(observed)
         else:
             dynamics = fit_bugs(
@@ -127,7 +126,7 @@ def _from_history(request: Request, since: str | None) -> Dynamics:
     # Imported here, since the other modes need no git.
     from sdpm_miner.analysis.timeline import read_timeline
 
-    for name, label in _typed().items():
+    for name, label in typed_parameters().items():
         if name in TRACKER:
             raise InputError(f"{label} needs --bugs FILE. Add that, or leave {label} out.")
     if request.repo.is_file():
@@ -136,22 +135,6 @@ def _from_history(request: Request, since: str | None) -> Dynamics:
     source = "the repository's fixes" + (f" since {since}" if since else "")
     fixes = timeline.times[timeline.is_fix]
     return fit_fixes(source, fixes, timeline.start_time, timeline.end_time)
-
-
-def _typed() -> dict[str, str]:
-    """The parameters on the command line, each with the name that the user knows it by."""
-    context = click.get_current_context()
-    return {
-        each.name: each.opts[0] if isinstance(each, click.Option) else "REPO"
-        for each in context.command.params
-        if each.name and context.get_parameter_source(each.name) is ParameterSource.COMMANDLINE
-    }
-
-
-def _refuse_all_but(names: Collection[str], mode: str) -> None:
-    for name, label in _typed().items():
-        if name not in (*names, *EVERY_MODE):
-            raise InputError(f"{label} does not go with {mode}. Leave one of them out.")
 
 
 def _column_names(pairs: Sequence[str]) -> dict[str, str]:

@@ -1,14 +1,14 @@
 """`sdpm volatility`: what late changes do to defect density at release."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from datetime import UTC, date, datetime, time
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from sdpm_miner.analysis.request import Request
+from sdpm_miner.cli.modes import allow_only
 from sdpm_miner.cli.options import history_options
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
@@ -21,7 +21,8 @@ FRACTION = click.FloatRange(0, 1)
 AMOUNT = click.FloatRange(min=0)
 POSITIVE = click.FloatRange(min=0, min_open=True)
 ONE_CHANGE = ("removed", "added", "at")
-EVERY_MODE = ("format_", "output", "top", *(field.name for field in fields(Project)))
+EVERY_MODE = ("top", *(field.name for field in fields(Project)))
+ONE_MODE = "Give a repository, one change or a scenario, and only one of them."
 
 
 @click.command()
@@ -102,11 +103,11 @@ def command(
     if release is not None:
         settings["release"] = _release_time(release)
     if scenario is not None:
-        _allow_only(["scenario"], "--scenario")
+        allow_only(["scenario", *EVERY_MODE], "--scenario", ONE_MODE)
         project, changes = read_scenario(scenario)
         project = replace(project, **settings)
     else:
-        _allow_only(ONE_CHANGE, "--removed, --added and --at")
+        allow_only([*ONE_CHANGE, *EVERY_MODE], "--removed, --added and --at", ONE_MODE)
         if "at" not in change or "beta" not in settings or len(change) == 1:
             raise InputError(
                 "One change needs --at, --beta, and --removed or --added. "
@@ -132,20 +133,6 @@ def _from_history(
     release_time = None if release is None else _release_date(release).timestamp()
     period = period_of(read_timeline(request, since), release_time)
     return history_document(study(period, assumptions, fit_beta="beta" not in settings), since, top)
-
-
-def _allow_only(names: Collection[str], mode: str) -> None:
-    """Refuse what this mode would otherwise ignore."""
-    context = click.get_current_context()
-    for parameter in context.command.params:
-        name = parameter.name or ""
-        typed = context.get_parameter_source(name) is ParameterSource.COMMANDLINE
-        if typed and name not in (*names, *EVERY_MODE):
-            label = parameter.opts[0] if isinstance(parameter, click.Option) else "REPO"
-            raise InputError(
-                f"{label} does not go with {mode}. "
-                "Give a repository, one change or a scenario, and only one of them."
-            )
 
 
 def _release_time(text: str) -> float:

@@ -5,26 +5,16 @@ from pathlib import Path
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.tables import Column, Table, quoted, read_table
+from sdpm_miner.inputs.trackers import ISSUE_COLUMNS, is_bug, pull_requests
 
 __all__ = ["read_bug_keys"]
 
-# Jira has an internal "Issue id" beside its key, and GitHub an "id" beside its number.
-_COLUMNS = {
-    "key": ["issue key", "bug id", "number", "iid", "issue id", "issue", "bugs", "bug", "id"],
-    "type": ["issue type", "work type", "work item type", "type.name", "issueType.name", "tracker"],
-    "labels": ["labels.name", "label"],
-}
-_LINKS = ["html_url", "url", "pull_request.url", "pull_request.html_url"]
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*-[0-9]+|#?(?P<number>[0-9]+)(?:\.0)?", re.IGNORECASE)
-_PULL_REQUEST = re.compile(r"/pulls?/[0-9]+$")
-_BUG = re.compile(r"(?<![a-z])(?:bug|bugfix|defect|regression|crash)(?:e?s)?(?![a-z])")
-_NOT_A_BUG = re.compile(r"\b(?:not?|non)[\W_]*(?:a[\W_]*)?(?:bug|defect)")
-_UNTELLING_TYPES = {"", "issue", "incident"}  # GitLab's types; there the labels tell
 
 
 def read_bug_keys(path: str | Path) -> frozenset[str]:
     """Keys such as "ZOOKEEPER-123" and "#123". With issue types or labels, only those of bugs."""
-    table = read_table(path, _COLUMNS)
+    table = read_table(path, ISSUE_COLUMNS)
     is_list = bool(table.columns) and _KEY.fullmatch(table.columns[0].name)
     keys = _listed_keys(table) if is_list else _exported_keys(table)
     if not keys:
@@ -52,25 +42,17 @@ def _exported_keys(table: Table) -> set[str]:
     if not len(table):
         return set()
     column = table.column("key")
-    links = [link for name in _LINKS for link in table.find_all(name)]
     types, labels = table.find_all("type"), table.find_all("labels")
     marks = [*types, *labels]
     return {
         _key_at(column, at)
-        for at in range(len(table))
-        if not any(_PULL_REQUEST.search(link.cells[at]) for link in links)
-        and (not marks or _is_bug(_cells(types, at), _cells(labels, at)))
+        for at, is_pull in enumerate(pull_requests(table))
+        if not is_pull and (not marks or is_bug(_cells(types, at), _cells(labels, at)))
     }
 
 
 def _cells(columns: list[Column], at: int) -> list[str]:
     return [column.cells[at].lower() for column in columns]
-
-
-def _is_bug(types: list[str], labels: list[str]) -> bool:
-    """The type decides where there is one: a Story labelled "bug-bash" is no bug."""
-    marks = " ".join([kind for kind in types if kind not in _UNTELLING_TYPES] or labels)
-    return bool(_BUG.search(marks)) and not _NOT_A_BUG.search(marks)
 
 
 def _key(text: str) -> str | None:

@@ -10,9 +10,9 @@ from fnmatch import fnmatchcase
 from typing import Literal
 
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.bug_keys import _COLUMNS, _LINKS, _PULL_REQUEST, _is_bug
 from sdpm_miner.inputs.periods import Periods, read_periods
 from sdpm_miner.inputs.tables import Column, DateOrder, Table, quoted, read_table
+from sdpm_miner.inputs.trackers import ISSUE_COLUMNS, OWN_LINKS, is_bug, pull_requests
 
 __all__ = ["Bug", "BugList", "Periods", "read_bugs"]
 
@@ -33,9 +33,9 @@ COLUMNS = {
     "updated": ["updated at", "updated at (UTC)", "fields.updated"],
     "state": ["status category", "fields.status.statusCategory.name", "status"],
     "resolution": ["state reason", "fields.resolution.name"],
-    "type": [*_COLUMNS["type"], "fields.issuetype.name"],
-    "labels": [*_COLUMNS["labels"], "fields.labels"],
-    "key": [*_LINKS[:2], *_COLUMNS["key"]],
+    "type": [*ISSUE_COLUMNS["type"], "fields.issuetype.name"],
+    "labels": [*ISSUE_COLUMNS["labels"], "fields.labels"],
+    "key": [*OWN_LINKS, *ISSUE_COLUMNS["key"]],
     "period": ["week", "day", "month", "sprint", "interval", "date"],
     "failures": ["defects", "faults", "bugs", "found", "count"],
 }
@@ -157,8 +157,7 @@ def _reasons_to_leave_out(
 ) -> list[str]:
     """For each row, the kind of thing that it is if it is no bug, or else ""."""
     rows = range(len(table))
-    links = [link for name in _LINKS for link in table.find_all(name)]
-    pulls = [any(_PULL_REQUEST.search(link.cells[at]) for link in links) for at in rows]
+    pulls = pull_requests(table)
     marked = [not pulls[at] and _is_marked(found, at, bug_labels) for at in rows]
     if len(table) and not any(marked):
         if bug_labels:
@@ -187,7 +186,7 @@ def _reasons_to_leave_out(
 def _is_marked(found: Mapping[str, list[Column]], at: int, bug_labels: Sequence[str]) -> bool:
     types, labels = ([c.cells[at].lower() for c in found[name]] for name in ("type", "labels"))
     if not bug_labels:
-        return _is_bug(types, labels)
+        return is_bug(types, labels)
     marks = [mark.strip() for mark in re.split(r"[,\n]", ",".join([*types, *labels]))]
     return any(
         mark == label.lower() or fnmatchcase(mark, label.lower())
