@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.helpers import Repo
+from tests.stories import troubled_project
 
 settings.register_profile(
     "seeded",
@@ -38,3 +39,11 @@ def public_data():
     if not folder.is_dir():
         pytest.skip("the public data sets are not on this machine")
     return folder
+
+
+@pytest.fixture(scope="session")
+def troubled(tmp_path_factory):
+    """Four years of history that tests may read, and must not change."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
+        return troubled_project(Repo(tmp_path_factory.mktemp("troubled") / "repo"))

@@ -67,15 +67,16 @@ class Reasons:
         return self._best(self._group, self._rating.hazard[self._lines], self._lines)
 
     def of(self, group: int) -> tuple[list[str], str]:
-        """The reasons, strongest first, and a next step."""
+        """The strongest reasons, and a next step."""
         if not self._rating.level:
             return self._by_paper(group)
         strengths = {family: values[group] for family, values in self.multipliers.items()}
         clauses: dict[str, str] = {}
-        for family in sorted(strengths, key=lambda family: -strengths[family]):
-            if strengths[family] < RAISED or len(clauses) == MOST_REASONS:
-                break
-            if clause := self.words(family, group):
+        raised = [family for family, strength in strengths.items() if strength >= RAISED]
+        # A place's own fixes are what a reader can check best, so they never fall off the list.
+        first = "fixes" if "fixes" in raised and self.fixes.counts[group] else None
+        for family in sorted(raised, key=lambda family: (family != first, -strengths[family])):
+            if len(clauses) < MOST_REASONS and (clause := self.words(family, group)):
                 clauses[family] = clause
         step = next((NEXT_STEPS[name] for name in clauses if name in NEXT_STEPS), USUAL_NEXT_STEP)
         lines = int(self._sizes[group])

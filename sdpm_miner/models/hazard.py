@@ -19,6 +19,7 @@ DEFAULT_WORTH_FIXES = 5.0  # what a default counts for beside a repository's own
 RISK_PRIOR_FIXES = 2.0
 LAG_MEMORY = 3.0
 RATE_MEMORY = 1.0
+SHORT_YEARS = 0.05
 # Standard deviations on a log scale. The first is judged; benchmarks/fit.py prints the others.
 LAG_ERROR = 0.4
 YEAR_TO_YEAR_ERROR = 0.5
@@ -97,16 +98,16 @@ def fit_level(
     of only a quarter of the years that could hold the fix.
     """
     ages = np.asarray(fix_ages, float)
-    own_weight = len(ages) / (len(ages) + DEFAULT_WORTH_FIXES)
     if default_rate <= 0:
-        return Level(0.0, lag, own_weight, 0.0)
-    count = float(np.exp(-ages / RATE_MEMORY) @ np.minimum(np.asarray(line_ages, float), 1))
+        return Level(0.0, lag, 0.0, 0.0)
+    count = float(np.exp(-ages / RATE_MEMORY) @ np.minimum(np.asarray(line_ages, float), 1)) + 0.5
     # In its first year a repository has no line a year old, so that time counts for less.
     years = np.linspace(0, span, 401)
-    exposure = float(
-        np.trapezoid(np.exp(-years / RATE_MEMORY) * np.minimum(span - years, 1), years)
-    )
-    own_rate = (count + 1) / (exposure + 1 / default_rate)
+    weights = np.exp(-years / RATE_MEMORY) * np.minimum(span - years, 1)
+    exposure = float(np.trapezoid(weights, years))
+    own_rate = count / exposure if exposure else default_rate
+    # Few fixes in all may only mean that the messages do not tell, and a short history tells little.
+    own_weight = len(ages) / (len(ages) + DEFAULT_WORTH_FIXES) * exposure / (exposure + SHORT_YEARS)
     own_variance = YEAR_TO_YEAR_ERROR**2 + 1 / (count + 2)
     return Level(
         own_rate**own_weight * default_rate ** (1 - own_weight),

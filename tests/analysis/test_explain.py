@@ -1,0 +1,53 @@
+import pytest
+
+from tests.helpers import sdpm, sdpm_json, sdpm_rows
+from tests.stories import simple
+
+
+@pytest.fixture
+def commits(repo):
+    first = repo.commit(
+        "Start", {"pkg/a.py": simple("f"), "odd:1.py": ["x = 1"], "README.md": "Hi\n"}
+    )
+    return first, repo.commit("Fix a crash", {"pkg/a.py": simple("f", 1)})
+
+
+def test_a_line_shows_its_change_sets_and_the_figure_of_analyze(repo, commits):
+    report = sdpm_json("explain", "pkg/a.py:2", "--repo", repo)
+    assert {row["change_set"] for row in report["change_sets"]} == set(commits)
+    assert sum(row["share"] for row in report["change_sets"]) == pytest.approx(1)
+    top = sdpm_rows("analyze", repo, "--level", "line")[0]
+    assert (top["line"], float(top["expected_defects"])) == ("2", report["expected_defects"])
+    text = sdpm("explain", "pkg/a.py:2", "--repo", repo).stdout
+    assert "total = item.f_size + 1" in text and "[fix] Fix a crash" in text
+
+
+def test_a_file_counts_the_lines_of_each_change_set(repo, commits):
+    report = sdpm_json("explain", "pkg/a.py", "--repo", repo, "--model", "paper")
+    assert [(row["change_set"], row["lines"]) for row in report["change_sets"]] == [
+        (commits[0], 4),
+        (commits[1], 1),
+    ]
+    assert [row["function"] for row in report["functions"]] == ["f"]
+
+
+@pytest.mark.parametrize("target", ["a.py:2", "./a.py:2", "pkg/a.py:2", "../pkg/a.py:2"])
+def test_a_path_counts_from_the_current_folder_or_the_root(repo, commits, monkeypatch, target):
+    monkeypatch.chdir(repo.path / "pkg")
+    assert sdpm_json("explain", target)["path"] == "pkg/a.py"
+
+
+def test_a_colon_may_be_part_of_a_name(repo, commits):
+    assert sdpm_json("explain", "odd:1.py:1", "--repo", repo)["line"] == 1
+
+
+@pytest.mark.parametrize(
+    ("target", "remedy"),
+    [
+        ("pkg/b.py", "Did you mean 'pkg/a.py'"),
+        ("pkg/a.py:5", "from 1 to 4"),
+        ("README.md", "--include"),
+    ],
+)
+def test_a_wrong_target_names_the_remedy(repo, commits, target, remedy):
+    assert remedy in sdpm("explain", target, "--repo", repo, code=2).stderr

@@ -1,0 +1,41 @@
+import subprocess
+import sys
+
+import pytest
+
+from sdpm_miner.cli.main import COMMANDS
+from tests.helpers import sdpm
+from tests.stories import simple
+
+
+def modules_loaded_by(*arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "sdpm_miner", *map(str, arguments)]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    return {line.rpartition("|")[2].strip() for line in log.splitlines()}
+
+
+def test_commands_import_only_what_they_use(repo):
+    assert not modules_loaded_by("--help") & {"numpy", "git", "rich"}
+    repo.commit("Start", {"a.py": simple("f")})
+    loaded = modules_loaded_by("analyze", repo)
+    assert "numpy" in loaded and not loaded & {"pandas", "scipy", "lizard", "pydriller", "jinja2"}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_help_with_an_example(name):
+    assert f"  sdpm {name}" in sdpm(name, "--help").stdout
+
+
+def test_a_bug_of_ours_exits_3_without_a_traceback(repo, monkeypatch):
+    monkeypatch.delenv("SDPM_DEBUG")
+    monkeypatch.setattr("sdpm_miner.cli.changes.rate_request", lambda request: 1 / 0)
+    assert sdpm("changes", repo, code=3).stderr.startswith("Internal error: ZeroDivisionError")
+
+
+def test_a_reader_that_leaves_early_causes_no_complaint(repo):
+    repo.commit("Start", {"a.py": [f"x{number} = 1" for number in range(5000)]})
+    command = [sys.executable, "-m", "sdpm_miner", "matrix", repo, "--format", "csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
