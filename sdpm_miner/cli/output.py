@@ -2,9 +2,10 @@
 
 import functools
 import io
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -14,7 +15,8 @@ import click
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.files import replace_whole
-from sdpm_miner.reports.document import Document, Report
+from sdpm_miner.reports.document import Document, Report, Writable
+from sdpm_miner.reports.text import inert
 
 Command = Callable[..., Any]
 
@@ -42,6 +44,8 @@ WRITERS = {
     "github": "github",
 }
 BOT_FORMATS = ("markdown", "sarif", "gitlab", "rdjsonl", "github")
+STANDARD_OUTPUT = ("-", "/dev/stdout")
+OPEN_STREAMS = ("/dev/stderr", "/dev/fd/")
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ def output_options(*extra_formats: str) -> Callable[[Command], Command]:
 
 def _outputs(formats: Sequence[str], chosen: str | None, targets: Sequence[str]) -> list[Output]:
     outputs = []
-    unlabelled = [target for target in targets if target.partition("=")[0] not in formats]
+    unlabelled = [each for each in targets if not each.startswith(tuple(f"{f}=" for f in formats))]
     for target in targets:
         name: str | None
         if target not in unlabelled:
@@ -94,10 +98,10 @@ def _outputs(formats: Sequence[str], chosen: str | None, targets: Sequence[str])
                 f"Cannot tell the format of '{target}' from its extension. "
                 f"Write --output FORMAT={target}, with one of: {', '.join(formats)}."
             )
-        outputs.append(Output(name, None if target == "-" else _writable_path(target)))
+        outputs.append(Output(name, None if target in STANDARD_OUTPUT else _writable_path(target)))
     if chosen or not outputs:
         outputs.append(Output(chosen or "table", None))
-    if len({output.path for output in outputs}) < len(outputs):
+    if len({each.path and os.path.realpath(each.path) for each in outputs}) < len(outputs):
         raise InputError("Two reports would go to the same place. Give each its own --output.")
     return outputs
 
@@ -105,7 +109,9 @@ def _outputs(formats: Sequence[str], chosen: str | None, targets: Sequence[str])
 def _writable_path(target: str) -> Path:
     """Refuse before the analysis, not after it."""
     path = Path(target)
-    if path.is_dir():
+    if not target:
+        raise InputError("--output names no file. Give one, or - for standard output.")
+    if path.is_dir() or target.endswith(("/", os.sep)):
         raise InputError(f"--output '{target}' is a folder. Name a file.")
     if not path.parent.is_dir():
         raise InputError(f"The folder of --output '{target}' does not exist. Create it first.")
@@ -125,22 +131,45 @@ def write_report(report: Report, output: Output) -> None:
     with open_output(output) as binary:
         # Paths that are not UTF-8 keep their bytes, and line ends are the same on every system.
         text = io.TextIOWrapper(binary, "utf-8", "surrogateescape", newline="")
+        # CSV alone has no escape for a runner's commands. A pipe there may well be the log.
+        to_log = os.environ.get("GITHUB_ACTIONS") == "true" and not binary.seekable()
         try:
-            report(text)
+            report(_RunnerLog(text) if to_log and output.format == "csv" else text)
         finally:
             text.detach()
 
 
+class _RunnerLog:
+    def __init__(self, stream: Writable) -> None:
+        self._stream = stream
+
+    def write(self, text: str, /) -> object:
+        return self._stream.write(inert(text))
+
+    def isatty(self) -> bool:
+        return self._stream.isatty()
+
+
 @contextmanager
 def open_output(output: Output) -> Iterator[BinaryIO]:
-    if output.path is None:
-        yield sys.stdout.buffer
-        return
     try:
-        with replace_whole(output.path) as stream:
+        with _open(output.path) as stream:
             yield stream
+    except BrokenPipeError:
+        raise
     except OSError as error:
+        if output.path is None:  # or Python would try again at exit, and change the exit code
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        name = f"'{output.path}'" if output.path else "to standard output"
         raise InputError(
-            f"Cannot write '{output.path}': {error.strerror}. "
+            f"Cannot write {name}: {error.strerror}. "
             "Check the folder's permissions and free space, or choose another --output."
         ) from error
+
+
+def _open(path: Path | None) -> AbstractContextManager[BinaryIO]:
+    if path is None:
+        return nullcontext(sys.stdout.buffer)
+    if path.as_posix().startswith(OPEN_STREAMS):  # the file behind one may be somebody's log
+        return path.open("ab")
+    return replace_whole(path)

@@ -1,1 +1,5 @@
 """Metrics for users of PyDriller."""
+
+from sdpm_miner.plugin.expected_defects import ExpectedDefects
+
+__all__ = ["ExpectedDefects"]

@@ -17,7 +17,7 @@ def write(document: Document, stream: Writable) -> None:
         if isinstance(value, Records):
             _write_records(value, stream)
         else:
-            stream.write(json.dumps(plain(value), indent=2).replace("\n", "\n  "))
+            stream.write(dumps(value, indent=2).replace("\n", "\n  "))
     stream.write("\n}\n")
 
 
@@ -26,9 +26,14 @@ def _write_records(records: Records, stream: Writable) -> None:
     stream.write("[")
     separator = "\n    "
     for row in records.rows():
-        stream.write(separator + json.dumps(plain(dict(zip(records.header, row, strict=True)))))
+        stream.write(separator + dumps(dict(zip(records.header, row, strict=True))))
         separator = ",\n    "
     stream.write("\n  ]")
+
+
+def dumps(value: Any, indent: int | None = None) -> str:
+    """ASCII that neither a terminal nor a CI runner acts on, and that parses to the real text."""
+    return json.dumps(plain(value), indent=indent).replace("##", "#\\u0023")
 
 
 def plain(value: Any) -> Any:

@@ -7,16 +7,22 @@ from rich.console import Console
 from rich.text import Text
 
 from sdpm_miner.reports.document import Column, Document, Table, Writable
-from sdpm_miner.reports.text import visible
+from sdpm_miner.reports.text import inert, visible
 
 LOG_WIDTH = 120
 GAP = "  "
 NARROWEST_TEXT_COLUMN = 16
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would exit 1, which means that a gate tripped."""
+        raise BrokenPipeError
+
+
 def write(document: Document, stream: Writable) -> None:
     on_terminal = stream.isatty()
-    console = Console(
+    console = _Console(
         file=cast(IO[str], stream),
         width=None if on_terminal else LOG_WIDTH,
         force_terminal=on_terminal,
@@ -41,9 +47,8 @@ def _say(console: Console, text: str, style: str = "", indent: int = 0) -> None:
 
 
 def _print_line(console: Console, line: Text) -> None:
-    # A CI runner takes a log line that starts with `::`, or holds `##[`, for a command.
-    if line.plain.lstrip().startswith("::") or "##[" in line.plain:
-        line = Text(line.plain.replace("::", ":\\:", 1).replace("##[", "##\\["), line.style)
+    if (safe := inert(line.plain)) != line.plain:
+        line = Text(safe, line.style)
     console.print(line, soft_wrap=True)
 
 

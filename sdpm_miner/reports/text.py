@@ -3,12 +3,24 @@
 import re
 
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
+_RUNNER_COMMAND = re.compile(r"(?:^|[\r\n])[^\S\r\n]*:(?=:)|##(?:vso)?(?=\[)")
 _NAMED = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
 
 def visible(text: str) -> str:
     """Spell out control characters, direction overrides and undecodable bytes."""
     return _INVISIBLE.sub(_spell, text)
+
+
+def without_controls(text: str) -> str:
+    """Spell out only what drives a terminal: tabs, line ends and undecodable bytes stay."""
+    return _CONTROLS.sub(_spell, text)
+
+
+def inert(text: str) -> str:
+    """A CI runner takes a log line that starts with `::`, or holds `##[`, for a command."""
+    return _RUNNER_COMMAND.sub(r"\g<0>\\", text)
 
 
 def _spell(match: re.Match[str]) -> str:

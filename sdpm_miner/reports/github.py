@@ -1,0 +1,41 @@
+"""Findings as the workflow commands that make annotations in GitHub Actions."""
+
+from sdpm_miner.errors import warn
+from sdpm_miner.reports.document import Writable
+from sdpm_miner.reports.findings import TOOL, Findings, anchor_path, message_of
+from sdpm_miner.reports.text import inert, visible, without_controls
+
+MOST_ANNOTATIONS = 10
+TITLES = {"analyze": "Probably holds defects", "review": "Worth a second look"}
+_MESSAGE_ESCAPES = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
+_PROPERTY_ESCAPES = _MESSAGE_ESCAPES | str.maketrans({":": "%3A", ",": "%2C"})
+
+
+def write(findings: Findings, stream: Writable) -> None:
+    level = "error" if findings.failed else "notice"
+    commands = [
+        _command(
+            level,
+            message_of(place),
+            file=without_controls(anchor_path(place)),
+            line=place.line,
+            endLine=place.line,
+            title=f"{TITLES[findings.command]} ({TOOL})",
+        )
+        for place in findings.places
+    ]
+    if findings.failed:
+        commands.insert(0, _command(level, " ".join(findings.summary), title=findings.title))
+    if (rest := len(commands) - MOST_ANNOTATIONS) > 0:
+        warn(
+            f"GitHub shows {MOST_ANNOTATIONS} annotations a step, so the last {rest:,} are left "
+            "out. The other formats hold them all."
+        )
+    stream.write("".join(commands[:MOST_ANNOTATIONS]))
+
+
+def _command(level: str, message: str, **properties: object) -> str:
+    pairs = (
+        f"{key}={str(value).translate(_PROPERTY_ESCAPES)}" for key, value in properties.items()
+    )
+    return f"::{level} {','.join(pairs)}::{inert(visible(message)).translate(_MESSAGE_ESCAPES)}\n"
