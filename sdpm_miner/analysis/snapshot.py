@@ -14,8 +14,8 @@ from sdpm_miner.history.clock import YEAR, steady_times
 from sdpm_miner.history.lineage import NO_PATH, History
 from sdpm_miner.history.miner import Miner
 from sdpm_miner.source import measure, shape
-from sdpm_miner.source.functions import Function
-from sdpm_miner.source.scope import Scope, linguist_marks
+from sdpm_miner.source.functions import ANONYMOUS, Function
+from sdpm_miner.source.scope import Marks, Scope, linguist_marks
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -73,7 +73,7 @@ class Snapshot:
         ):
             named_until = 0
             for function in each.functions:
-                if not function.name.endswith("(anonymous)"):
+                if not function.name.endswith(ANONYMOUS):
                     named_until = max(named_until, function.end_line)
                 elif function.end_line <= named_until:
                     continue
@@ -147,6 +147,13 @@ class Snapshot:
                 "No source files are in scope, so the report is empty. --include GLOB brings in "
                 "any text file."
             )
+        scope = self.miner.rules.follows
+        assert isinstance(scope, Scope)
+        if idle := scope.idle_includes(self.blobs):
+            warn(
+                f"No file matches the include {_some(idle)}. Write a glob as in .gitignore, from "
+                "the repository's root and with forward slashes."
+            )
         if self.skipped:
             warn(f"Skipped, being over 16 MiB: {_some(list(self.skipped))}.")
         if self.unparsed:
@@ -168,17 +175,23 @@ def _files_in_scope(
     left_out = {
         path: measure.MACHINE_MADE
         for path, mark in marks.items()
-        if mark and not scope.includes(path)
+        if any(mark) and not scope.includes(path)
     }
-    living = {p: tree[p] for p in sorted(ever_followed) if p in tree and p not in left_out}
+    names = {
+        path: measure.wanted_name(path)
+        if scope.includes(path) or marks.get(path, Marks()).generated is False
+        else path
+        for path in sorted(ever_followed)
+        if path in tree and path not in left_out
+    }
+    blobs = {name: tree[path] for path, name in names.items()}
+    found = measure_files(blobs, miner, workspace.cache, history.commits[0])
     measures = {}
-    for path, each in measure_files(living, miner, workspace.cache, history.commits[0]).items():
-        is_wanted = scope.includes(path) or path in marks
-        if each.kind < measure.MACHINE_MADE or (each.kind == measure.MACHINE_MADE and is_wanted):
-            if each.shapes:
-                measures[path] = each
-        else:
-            left_out[path] = each.kind
+    for path, name in names.items():
+        if found[name].kind >= measure.MACHINE_MADE:
+            left_out[path] = found[name].kind
+        elif found[name].shapes:
+            measures[path] = found[name]
     return measures, left_out
 
 

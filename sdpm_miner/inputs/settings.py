@@ -12,8 +12,7 @@ MODELS = ("calibrated", "paper")
 
 @dataclass(frozen=True)
 class Settings:
-    """None and () mean "not set". The files in `inspections` and `bug_keys` are named from the
-    repository's root."""
+    """None and () mean "not set"."""
 
     model: str | None = None
     include: tuple[str, ...] = ()
@@ -42,10 +41,15 @@ def read_settings(read: Callable[[str], bytes | None], locate: Callable[[str], P
     """`read` gives a file at the repository's root, and `locate` the path of one named in it."""
     if (content := read("sdpm.toml")) is not None:
         section = parse_toml(content, "sdpm.toml")
-        if list(section) == ["tool"]:  # pasted from pyproject.toml
-            section = section.section("tool").section("sdpm")
+        for table in ("tool", "sdpm"):  # pasted from pyproject.toml
+            if list(section) == [table]:
+                section = section.section(table)
     elif b"sdpm" in (content := read("pyproject.toml") or b"").replace(b"\0", b""):
-        section = parse_toml(content, "pyproject.toml").section("tool").section("sdpm")
+        tools = parse_toml(content, "pyproject.toml").section("tool")
+        for name in ("sdpm-miner", "sdpm_miner"):
+            if name in tools:
+                raise tools.error(name, "unknown table. Call it [tool.sdpm].")
+        section = tools.section("sdpm")
     else:
         return Settings()
     return _settings(section, locate)

@@ -1,15 +1,26 @@
-"""Function bounds and metrics, from lizard."""
+"""Function bounds and metrics, from lizard, checked against the layout."""
 
 import re
 from functools import cache
 from typing import Any, NamedTuple
 
+from sdpm_miner.source.layout import Block, find_blocks
+
 MAX_NAME = 200
+MAX_NESTED_BLOCKS = 20
+ANONYMOUS = "(anonymous)"
 # lizard reads these languages, but does not know the extension.
 _READ_AS = {"c++": "cpp", "hxx": "cpp", "inl": "cpp", "ipp": "cpp", "cu": "cpp", "cuh": "cpp"}
 _READ_AS |= {"cts": "ts", "mts": "ts"}
 _C_FAMILY = ("c", "h", "cc", "cpp", "cxx", "hh", "hpp", "m", "mm", "cs")
-_SWITCHES = re.compile(r"GENERATED CODE|#lizard forgive")
+_SWITCHES = re.compile(r"(?<=GENERATED) (?=CODE)|(?<=lizard) (?=forgive)")
+# What lizard calls a closure in Go and Perl, and one stored under a computed key in Lua.
+_NO_NAME = re.compile(r"anonymous__\d+$|<anonymous>$|^\]?$")
+_BRANCH = re.compile(
+    r"\b(?:if|elif|elsif|elseif|unless|for|while|until|when|case|catch|rescue)\b|&&|\|\|"
+)
+_TOKEN = re.compile(r'""|\w+|[^\w\s]')
+_PARAMETERS = re.compile(r"\(([^()]*+)\)")
 _DIRECTIVE = re.compile(r"\s*#\s*(if|el|endif)")
 
 
@@ -29,13 +40,59 @@ class Unreadable(Exception):
 
 
 def find_functions(extension: str, lines: list[str], code: list[str]) -> list[Function]:
-    """Outer functions come before those inside them. A language that lizard lacks has none."""
+    """Outer functions come before those inside them."""
+    functions = _by_lizard(extension, lines, code)
+    named = {each.start_line: each for each in functions if not each.name.endswith(ANONYMOUS)}
+    blocks = find_blocks(extension, lines, code, named)
+    if sum(block.end_line - block.start_line for block in blocks) > MAX_NESTED_BLOCKS * len(code):
+        raise Unreadable  # counting them all would take quadratic time
+    corrected = {
+        block.start_line: function
+        for block in blocks
+        if (function := _correct(named.get(block.start_line), block, code))
+    }
+    functions = [each for each in functions if each.start_line not in corrected]
+    return sorted([*functions, *corrected.values()], key=lambda f: (f.start_line, -f.end_line))
+
+
+def _correct(found: Function | None, block: Block, code: list[str]) -> Function | None:
+    """The function that lizard missed or misread, if it did."""
+    if found is None:
+        return _counted(block.name, block, code) if block.name else None
+    overruns = found.end_line > block.end_line
+    if block.is_sure and (overruns or (block.name and found.end_line < block.end_line)):
+        return _counted(block.name or found.name, block, code)
+    if block.name and not found.name[-1].isalnum():  # it cuts operators short
+        return found._replace(name=block.name[:MAX_NAME])
+    return None
+
+
+def _counted(name: str, block: Block, code: list[str]) -> Function:
+    """Metrics in lizard's manner, from keywords and indentation."""
+    body = [line for line in code[block.start_line - 1 : block.end_line] if line.strip()]
+    text = "\n".join(body)
+    branching = {len(line) - len(line.lstrip()) for line in body if _BRANCH.search(line)}
+    listed = _PARAMETERS.search(text)
+    is_signature = listed and listed.start() < len(body[0])
+    return Function(
+        name[:MAX_NAME],
+        block.start_line,
+        block.end_line,
+        len(body),
+        1 + len(_BRANCH.findall(text)),
+        len(_TOKEN.findall(text)),
+        sum(bool(each.strip()) for each in listed[1].split(",")) if listed and is_signature else 0,
+        len(branching),
+    )
+
+
+def _by_lizard(extension: str, lines: list[str], code: list[str]) -> list[Function]:
     extension = _READ_AS.get(extension, extension)
     if not extension.isalnum() or not _has_reader(extension):
         return []
     if extension in _C_FAMILY:
         lines = _without_rival_braces(lines, code)
-    text = _SWITCHES.sub("", "\n".join(lines) + "\n")
+    text = _SWITCHES.sub("_", "\n".join(lines) + "\n")
     finished: list[bool] = []
 
     def note_the_end(tokens: Any, _reader: Any) -> Any:
@@ -51,9 +108,9 @@ def find_functions(extension: str, lines: list[str], code: list[str]) -> list[Fu
         raise Unreadable from error
     if not finished:  # it swallows its own stack overflow
         raise Unreadable
-    functions = [
+    return [
         Function(
-            " ".join(function.name.split())[:MAX_NAME] or "(anonymous)",
+            _NO_NAME.sub(ANONYMOUS, " ".join(function.name.split()).strip("`")[:MAX_NAME]),
             function.start_line,
             min(max(function.end_line, function.start_line), len(lines)),
             function.nloc,
@@ -65,7 +122,6 @@ def find_functions(extension: str, lines: list[str], code: list[str]) -> list[Fu
         for function in found
         if 1 <= function.start_line <= len(lines) and function.name != "*global*"
     ]
-    return sorted(functions, key=lambda function: (function.start_line, -function.end_line))
 
 
 @cache

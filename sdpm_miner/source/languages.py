@@ -3,22 +3,26 @@
 from pathlib import PurePosixPath
 
 _EXTENSIONS_BY_COMMENT_STYLE = {
-    "c": (
-        "c h cc cpp cxx c++ hh hpp hxx inl ipp cu cuh m mm java cs kt kts scala groovy swift dart "
-        "zig sol d v sv hx"
-    ),
+    "c": "c h cc cpp cxx c++ hh hpp hxx inl ipp cu cuh m mm java kt kts scala swift zig d v sv",
+    "csharp": "cs",
+    "dart": "dart groovy sol hx",
     "rust": "rs",
     "go": "go",
     "javascript": "js cjs mjs jsx ts cts mts tsx vue svelte",
     "php": "php",
-    "python": "py pyx gd ex exs jl nim",
-    "hash": "rb cr pl pm r sh bash zsh ps1 psm1 tcl coffee",
-    "dashes": "lua hs elm sql adb ads vhd vhdl",
+    "python": "py pyx gd ex exs nim",
+    "julia": "jl",
+    "hash": "rb cr pl pm r sh bash zsh tcl coffee",
+    "powershell": "ps1 psm1",
+    "lua": "lua",
+    "sql": "sql",
+    "dashes": "hs elm adb ads vhd vhdl",
     "ml": "ml fs fsx pas",
     "percent": "erl hrl",
     "semicolon": "clj cljs cljc el lisp scm rkt",
     "bang": "f f90 f95 f03 f08",
-    "none": "cbl cob vb",
+    "basic": "vb",
+    "none": "cbl cob",
 }
 COMMENT_STYLES = {
     extension: style

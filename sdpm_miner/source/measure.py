@@ -6,14 +6,16 @@ from typing import NamedTuple
 from sdpm_miner.history.objects import is_text
 from sdpm_miner.source.code import bare_code, inline_tests
 from sdpm_miner.source.functions import Function, Unreadable, find_functions
-from sdpm_miner.source.languages import COMMENT_STYLES
+from sdpm_miner.source.generated import is_generated, is_minified
+from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
 from sdpm_miner.source.shape import line_shapes
-from sdpm_miner.source.text import decode_lines, is_lfs_pointer, is_machine_made
+from sdpm_miner.source.text import decode_lines, is_lfs_pointer
 
 MAX_PARSED_BYTES = 2 * 2**20
 MAX_PARSE_SECONDS = 30
 
 PLAIN, UNPARSED, MACHINE_MADE, NOT_TEXT, TOO_LARGE = range(5)
+_WANTED = "!"
 
 
 class Measure(NamedTuple):
@@ -25,20 +27,28 @@ class Measure(NamedTuple):
     functions: Sequence[Function] = ()
 
 
+def wanted_name(path: str) -> str:
+    """A name whose extension asks `measure` to take the file even if a program wrote it."""
+    return f"{path}.{extension_of(path)}{_WANTED}"
+
+
 def measure(blob: tuple[str, bytes], *, parse: bool = True) -> Measure:
     """`blob` is an extension and the content."""
-    extension, content = blob
+    extension, content = blob[0].removesuffix(_WANTED), blob[1]
     if not is_text(content) or is_lfs_pointer(content):
         return Measure(NOT_TEXT)
     lines = decode_lines(content)
-    code = bare_code(lines, COMMENT_STYLES.get(extension, "none"))
-    kind = MACHINE_MADE if is_machine_made(lines, code) else PLAIN
+    style = COMMENT_STYLES.get(extension, "none")
+    minified = is_minified(lines, content)
+    if not blob[0].endswith(_WANTED) and (minified or is_generated(lines, extension, style)):
+        return Measure(MACHINE_MADE)
+    kind, code = PLAIN, bare_code(lines, style)
     if extension in ("rs", "zig"):
         lines, code = list(lines), list(code)
         for span in inline_tests(code):
             lines[span.start : span.stop] = code[span.start : span.stop] = [""] * len(span)
     functions = []
-    if kind == PLAIN:
+    if not minified:
         try:
             if not parse or len(content) > MAX_PARSED_BYTES:
                 raise Unreadable

@@ -1,45 +1,19 @@
-"""Which files count, judged by their paths."""
+"""Which files count, by the defaults, the user's globs and .gitattributes."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.objects import path_of
+from sdpm_miner.history.objects import path_of, read_objects
 from sdpm_miner.history.repository import Repository
 from sdpm_miner.source.languages import COMMENT_STYLES
+from sdpm_miner.source.paths import BUILT, Kind, kinds_of
 
-_TEST_FOLDER = re.compile(
-    r"(^|/)(_*(unit|integration|e2e|smoke|functional)?[-_]?test(s|ing|data|suites?|cases?)?_*"
-    r"|tests?[-_](?!runner)[\w.-]+|[\w.-]+[-_.]tests?|e2e|cypress|_*fixtures?_*|_*mocks?_*"
-    r"|test(utils?|helpers?|lib|kit|fixtures)|(oss-?)?fuzz(ers?|ing)?)/|^(spec|specs|t)/",
-    re.I,
-)
-_CAMEL_TEST_FOLDER = re.compile(r"(^|/)\w*[a-zI]Tests?/")
-_TEST_FILE = re.compile(
-    r"(?i:(^|/)(tests?[-_][^/]*|tests?|conftest|test(utils?|helpers?)|mock_[^/]*"
-    r"|[^/]*([-_.](unit)?tests?|[._]spec|\.test-d|[._]bench|_benchmark|\.stories|_mock))\.\w+$)"
-    r"|[a-z0-9](Tests?|TestCase|IT)\.(java|kt|scala|groovy|cs|swift|php|m|mm|cpp)$"
-)
-_DOCS_FOLDER = re.compile(
-    r"(^|/)(\.[^/]+|docs?|docs[-_]\w+|documentation|_?examples?|samples?|demos?|tutorials?"
-    r"|playgrounds?|bench(es|marks?)?|[\w-]+[-_](examples?|samples|benchmarks?))/"
-    r"|^(website|site|man|contrib|profiling)/",
-    re.I,
-)
-_BORROWED = re.compile(
-    r"(^|/)(_?vendor(ed|s)?|(third|3rd)[-_]?party|node_modules|bower_components|site-packages"
-    r"|Pods|Godeps|dist|_*generated_*|gen-\w+)/|^(deps|extern(als?)?|build|venv)/"
-    r"|([-.]min|\.bundle|\.pb|\.pb\.gw|_pb2(_grpc)?|[._]generated|\.gen|\.g|\.designer|\.freezed)"
-    r"\.\w+$|(^|/)(zz_generated[^/]*|(jquery|bootstrap|modernizr)([-.][\w.-]+)?\.js"
-    r"|sqlite3\.[ch]|stb_\w+\.h|ltmain\.sh)$",
-    re.I,
-)
-# Below this, folders are packages: com/example/ is no example.
-_JVM_SOURCE_ROOT = re.compile(r"((?:^|/)src/(?:main|\w+Main)/).*/")
-_LARGE_FOLDERS_OUT_OF_SCOPE = ("test", "tests", "__tests__", "docs", "vendor", "node_modules")
+_LARGE_FOLDERS_OUT_OF_SCOPE = ("test", "tests", "__tests__", "node_modules")
+_LARGE_TOP_FOLDERS_OUT_OF_SCOPE = ("docs", "vendor")
 _LINGUIST = ("linguist-generated", "linguist-vendored")
 
 
@@ -48,16 +22,11 @@ def is_source(path: str) -> bool:
     return bool(dot and name) and extension.lower() in COMMENT_STYLES
 
 
-def is_test(path: str) -> bool:
-    if root := _JVM_SOURCE_ROOT.search(path):
-        path = path[: root.end(1)]
-    patterns = (_TEST_FOLDER, _TEST_FILE, _CAMEL_TEST_FOLDER)
-    return any(pattern.search(path) for pattern in patterns)
+class Marks(NamedTuple):
+    """What .gitattributes says of a file; None where it is silent."""
 
-
-def _is_production(path: str) -> bool:
-    root = _JVM_SOURCE_ROOT.search(path)
-    return not (is_test(path) or _DOCS_FOLDER.search(path[: root.end(1)] if root else path))
+    generated: bool | None = None
+    vendored: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -71,14 +40,15 @@ class Scope:
     def __call__(self, path: str) -> bool:
         if self.exclude and _globs(self.exclude).match_file(path):
             return False
-        return self.includes(path) or (
-            is_source(path)
-            and _is_production(path)
-            and (path in self.own or not _BORROWED.search(path))
-        )
+        return self.includes(path) or path in self.own or (is_source(path) and not kinds_of(path))
 
     def includes(self, path: str) -> bool:
         return bool(self.include and _globs(self.include).match_file(path))
+
+    def idle_includes(self, paths: Collection[str]) -> list[str]:
+        """The globs that match none of these paths."""
+        globs = [glob for glob in self.include if not glob.startswith("!")]
+        return [glob for glob in globs if not any(map(_globs((glob,)).match_file, paths))]
 
     @property
     def diff_attributes(self) -> list[str]:
@@ -89,7 +59,10 @@ class Scope:
             "* -diff",
             *(f"*.{extension} !diff" for extension in COMMENT_STYLES),
             *(f"**/{folder}/** -diff" for folder in _LARGE_FOLDERS_OUT_OF_SCOPE),
+            *(f"/{folder}/** -diff" for folder in _LARGE_TOP_FOLDERS_OUT_OF_SCOPE),
             "/deps/** -diff",
+            "/deps/**/*.go !diff",
+            "/deps/**/*.rs !diff",
             "**/src/main/** !diff",
         ]
 
@@ -106,17 +79,24 @@ def _globs(patterns: tuple[str, ...]) -> Any:
         ) from error
 
 
-def overruled(marks: Mapping[str, bool]) -> frozenset[str]:
-    """The files that look borrowed by their paths, and are marked as not so."""
-    return frozenset(path for path, mark in marks.items() if not mark and _BORROWED.search(path))
+def overruled(marks: Mapping[str, Marks]) -> frozenset[str]:
+    """The source files that look borrowed or generated by their paths, and are marked as not so."""
+    own = set()
+    for path, (generated, vendored) in marks.items():
+        denied = {Kind.GENERATED: generated is False, Kind.VENDORED: vendored is False}
+        denied[BUILT] = any(denied.values())
+        if denied[BUILT] and (kinds := kinds_of(path)) and all(map(denied.get, kinds)):
+            own.add(path)
+    return frozenset(own)
 
 
 def linguist_marks(
     repository: Repository, files: Mapping[str, str], paths: Iterable[str]
-) -> dict[str, bool]:
-    """True for a path that the revision marks as generated or vendored, False if as not so."""
+) -> dict[str, Marks]:
+    """The marks of those paths that have any in the revision whose `files` these are."""
     rules = {p: blob for p, blob in files.items() if p.rpartition("/")[2] == ".gitattributes"}
-    if not any(b"linguist-" in repository.read(blob) for blob in rules.values()):
+    texts = list(read_objects(repository.git, list(rules.values())))
+    if not any(name.encode() in text for text in texts for name in _LINGUIST):
         return {}
     git = repository.with_attributes([])
     entries = "".join(f"100644 {blob}\t{path}\0" for path, blob in rules.items())
@@ -125,8 +105,6 @@ def linguist_marks(
     fields = git.run("check-attr", "--cached", "--stdin", "-z", *_LINGUIST, stdin=asked).split(
         b"\0"
     )
-    marks: dict[str, bool] = {}
-    for path, value in zip(map(path_of, fields[0:-1:3]), fields[2::3], strict=True):
-        if value != b"unspecified":
-            marks[path] = marks.get(path, False) or value not in (b"unset", b"false")
-    return marks
+    values = [None if v == b"unspecified" else v not in (b"unset", b"false") for v in fields[2::3]]
+    marks = zip(fields[0:-1:6], map(Marks, values[0::2], values[1::2]), strict=True)
+    return {path_of(path): mark for path, mark in marks if mark != Marks()}

@@ -1,0 +1,89 @@
+"""Function bounds by indentation: for languages that lizard lacks, or loses its place in."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+MAX_HEADER = 300  # characters
+
+_MODIFIERS = r"(?:@?\w++(?:\([^()]*+\)|\[\w++\])? ){0,8}?"
+_SHELL = r"(?:function ++(?=[\w:.+-]++ *+(?:[{(]|$))|(?=[\w:.+-]++ *+\( *\)))([\w:.+-]++)"
+_RUBY = r"(?:private |protected )?def ((?:\w++\.)?(?:\w++[?!=]?|[^\s(]++))"
+_ELIXIR = r"def(?:macro)?p? (\w++[?!]?)"
+_BRACED = {
+    **dict.fromkeys(("sh", "bash", "zsh"), _SHELL),
+    **dict.fromkeys(("ps1", "psm1"), r"(?i:function) ([\w:-]++)"),
+    "kt": _MODIFIERS + r"fun (?!interface )(?:[^(]*[ .])?(\w++)\(",
+    "scala": _MODIFIERS + r"def (\w++|[^\s\w(\[:]++)",
+    "swift": _MODIFIERS + r"(?:func |(?=init[?!]?[(<]))(\w++|[^\s\w(<`]++)",
+}
+_ENDED = {
+    **dict.fromkeys(("rb", "cr"), _RUBY),
+    **dict.fromkeys(("ex", "exs"), _ELIXIR),
+    "jl": r"function ([\w.!]++)",
+    "lua": r"(?:local )?function ([\w.:]++)",
+}
+_HEADERS = _BRACED | _ENDED
+_CLOSER = re.compile(r"\}|end\b")
+_GOES_ON = re.compile(r"[)\]{#=:]|->|(?:rescue|ensure|else|catch|after|do|where|when|throws)\b")
+
+
+class Block(NamedTuple):
+    """Lines count from 1. `name` is None unless a declaration was recognised. `is_sure` tells that
+    the braces or a closing word bear out the indentation."""
+
+    name: str | None
+    start_line: int
+    end_line: int
+    is_sure: bool
+
+
+class _Open(NamedTuple):
+    name: str | None
+    line: int
+    indent: int
+    braces: int
+    bodies: int
+
+
+def find_blocks(
+    extension: str, lines: list[str], code: list[str], starts: Collection[int]
+) -> list[Block]:
+    """A block for each declaration that has a body, and for each line in `starts`."""
+    if extension not in _HEADERS:
+        return []
+    header, is_braced = re.compile(_HEADERS[extension]), extension in _BRACED
+    blocks: list[Block] = []
+    stack: list[_Open] = []
+    braces = bodies = last = 0
+
+    def close(end: int, is_sure: bool) -> None:
+        block = stack.pop()
+        if bodies > block.bodies or not is_braced:
+            blocks.append(Block(block.name, block.line, end, is_sure))
+
+    for number, (line, bare) in enumerate(zip(lines, code, strict=True), 1):
+        if not (text := bare.lstrip()[:MAX_HEADER]):
+            continue
+        indent = len(line) - len(line.lstrip())
+        declared = header.match(text)
+        # A line may also begin inside a string or a comment.
+        if bare[: indent + 1] == line[: indent + 1] and not _GOES_ON.match(text):
+            is_closer = _CLOSER.match(text)
+            while stack and indent <= stack[-1].indent:
+                is_open = is_braced and braces > stack[-1].braces
+                if is_closer and indent == stack[-1].indent and (is_open or not is_braced):
+                    if not text.rstrip().endswith("{"):  # as in "} else {"
+                        close(number, True)
+                    break
+                if is_open and not declared and not is_closer:
+                    break
+                close(last, is_braced and not is_open)
+        if declared or number in starts:
+            stack.append(_Open(declared[1] if declared else None, number, indent, braces, bodies))
+        braces += bare.count("{") - bare.count("}")
+        bodies += "{" in bare or "=" in bare
+        last = number
+    while stack:
+        close(last, is_braced and braces <= stack[-1].braces)
+    return blocks

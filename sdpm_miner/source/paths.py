@@ -1,0 +1,139 @@
+"""What a path says of a file: that it is a test, an aid to development, borrowed or generated.
+
+Leaving out production code is the worse mistake, so a word that products also use (doc, sample,
+spec, vendor) counts only where convention puts it. Each name is matched alone, and whole.
+"""
+
+import re
+from enum import Flag, auto
+from functools import lru_cache
+
+
+class Kind(Flag):
+    PRODUCTION = 0
+    TEST = auto()
+    AID = auto()  # documentation, examples, benchmarks and build settings
+    VENDORED = auto()
+    GENERATED = auto()
+
+
+def _names(pattern: str) -> re.Pattern[str]:
+    return re.compile(pattern, re.IGNORECASE | re.DOTALL)
+
+
+_TEST_FOLDER = _names(
+    r"_*+(unit|integration|e2e|smoke|functional)?[-_]?test(s|ing|data|suites?|cases?)?_*"
+    r"|tests?[-_](?!runner).+|.+[-_. ]tests?|e2e|cypress|_*+(fixtures?|mocks?)_*|.+\.specs"
+    r"|test(utils?|helpers?|lib|kit|fixtures|mocks)|(oss-?)?fuzz(ers?|ing)?|(?-i:.*[a-zI]Tests?)"
+)
+_TEST_FILE = _names(
+    r"(tests?[-_].*|tests?|conftest|test(utils?|helpers?)|spec_helper"
+    r"|.*([-_.](unit|perf)?tests?|[._]bench|_benchmark|\.(spec|e2e-spec|test-d|stories|cy|mock)))"
+    r"\.\w+|(mock_.*|.*_(mock|fuzz))\.go"
+    r"|(?-i:.*[a-z0-9](Tests?|TestCase|IT))\.(java|kt|scala|groovy|cs|swift|php|m|mm|cpp)"
+)
+_AID_FOLDER = _names(
+    r"\..+|_*+(examples?|benches|benchmarks)_*|.+[-_. ](examples?|benchmarks|playground)"
+)
+_SHALLOW_AID_FOLDER = _names(
+    r"docs?|docs[-_].+|documentation|samples?|demos?|tutorials?|playgrounds?|bench(mark)?"
+    r"|.+[-_. ](samples|demo|benchmark|website)"
+)
+_BUILD_SETTINGS = _names(
+    r"\..*|Package(@swift-[\d.]+)?\.swift|(build|settings)\.gradle\.kts|mix\.exs|noxfile\.py"
+    r"|(gulp|grunt)file\.\w+|(astro|babel|cypress|eslint|jest|karma|next|nuxt|playwright|postcss"
+    r"|prettier|rollup|svelte|tailwind|tsup|vite|vitest|webpack)(\.\w+)?\.conf(ig)?\.[cm]?[jt]s"
+)
+_VENDORED_FOLDER = _names(
+    r"_vendor|_?vendored|bundled|(third|3rd)[-_]?party|node_modules|bower_components"
+    r"|site-packages|(?-i:Pods|Carthage|Godeps)"
+)
+_VENDORED_FILE = _names(
+    r"(jquery(-ui)?|modernizr)([-.][\d.]+)?\.js|bootstrap[-.][\d.]+\.js|sqlite3\.[ch]|stb_\w+\.h"
+    r"|ltmain\.sh"
+)
+_WEB_LIBRARY = _names(r"(jquery|bootstrap|modernizr)([-.].+)?\.js")
+_GENERATED_FOLDER = _names(r"_*+generated_*|gen-(cpp|csharp|go|java|js|nodejs|php|py|rb)")
+_GENERATED_FILE = _names(
+    r".*(\.(pb|pb\.gw|gen|g|designer|freezed)|_pb2(_grpc)?|[._]generated)\.\w+|zz_generated.*"
+)
+_PACKED_FILE = _names(r".*[-.]min\.[cm]?js|.*\.bundle\.[cm]?js")
+
+_SOURCE_ROOTS = {"src", "source", "sources", "lib", "app", "internal", "pkg"}
+_WEB_ROOTS = {"static", "assets", "public", "wwwroot"}
+_APPLICATION_LAYERS = {"models", "controllers", "views", "components", "pages", "services", "api"}
+_TOP_AIDS = {"website", "site", "man", "contrib", "profiling"}
+_TOP_VENDORED = {"deps", "extern", "external", "externals", "vendors", "venv"}
+_JAVASCRIPT = {"js", "cjs", "mjs", "jsx", "ts", "cts", "mts", "tsx"}
+_TESTED_BY_SPECS = {"rb", "cr", "lua", "coffee", "php", "sh", *_JAVASCRIPT}
+_JVM = {"java", "kt", "kts", "scala", "groovy", "clj"}
+_FOLDERS_ARE_PACKAGES = {"go", "rs"}  # these have packages called build, contrib or site
+_DEEPEST_AID = 2  # as in packages/NAME/docs
+# Either mark in .gitattributes claims build output as hand-written.
+BUILT = Kind.VENDORED | Kind.GENERATED
+
+
+def kinds_of(path: str) -> set[Kind]:
+    """Empty for production code."""
+    folder, _, name = path.rpartition("/")
+    extension = name.rpartition(".")[2].lower()
+    kinds, above, in_packages = _read_folders(folder, extension)
+    if in_packages:
+        return set(kinds)
+    is_spec = name.endswith(f"_spec.{extension}") and extension in _TESTED_BY_SPECS
+    found = {
+        Kind.TEST: _TEST_FILE.fullmatch(name) or (is_spec and not above & {"lib", "app"}),
+        Kind.AID: _BUILD_SETTINGS.fullmatch(name) or path == "setup.py",
+        Kind.VENDORED: _VENDORED_FILE.fullmatch(name)
+        or (above & _WEB_ROOTS and _WEB_LIBRARY.fullmatch(name)),
+        Kind.GENERATED: _GENERATED_FILE.fullmatch(name),
+        BUILT: _PACKED_FILE.fullmatch(name),
+    }
+    return {*kinds, *(kind for kind, holds in found.items() if holds)}
+
+
+@lru_cache(maxsize=2**12)
+def _read_folders(folder: str, extension: str) -> tuple[set[Kind], set[str], bool]:
+    """Their kinds, their names in lower case, and whether they end in a JVM's packages."""
+    kinds: set[Kind] = set()
+    above: set[str] = set()
+    parent = ""
+    for depth, name in enumerate(folder.split("/") if folder else ()):
+        if extension in _JVM and parent == "src":
+            if name == "main" or name.endswith("Main"):
+                return kinds, above, True
+            if name in ("it", "jmh"):
+                kinds.add(Kind.TEST)
+        if kind := _kind_of_folder(name, depth, parent, above, extension):
+            kinds.add(kind)
+        above.add(parent := name.lower())
+    return kinds, above, False
+
+
+def _kind_of_folder(name: str, depth: int, parent: str, above: set[str], extension: str) -> Kind:
+    word = name.lower()
+    in_source = not above.isdisjoint(_SOURCE_ROOTS)
+    at_top = depth == 0 and extension not in _FOLDERS_ARE_PACKAGES
+    if (
+        _TEST_FOLDER.fullmatch(name)
+        or (word in ("spec", "specs") and extension in _TESTED_BY_SPECS and not in_source)
+        or (word == "t" and at_top)
+    ):
+        return Kind.TEST
+    if (
+        (_AID_FOLDER.fullmatch(name) and parent not in ("com", "org", "net"))
+        or (depth <= _DEEPEST_AID and not in_source and _SHALLOW_AID_FOLDER.fullmatch(name))
+        or (at_top and word in _TOP_AIDS)
+    ):
+        return Kind.AID
+    if (
+        _VENDORED_FOLDER.fullmatch(name)
+        or (word == "vendor" and above.isdisjoint(_APPLICATION_LAYERS))
+        or (word == "vendors" and not above.isdisjoint(_WEB_ROOTS))
+        or (word == "github.com" and parent == "internal")
+        or (at_top and word in _TOP_VENDORED)
+    ):
+        return Kind.VENDORED
+    if (word == "dist" and extension in _JAVASCRIPT) or (at_top and word in ("build", "dist")):
+        return BUILT
+    return Kind.GENERATED if _GENERATED_FOLDER.fullmatch(name) else Kind.PRODUCTION
