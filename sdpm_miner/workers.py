@@ -5,10 +5,10 @@ run a library user's unguarded script again, and its pools cannot stop a single 
 """
 
 import contextlib
-import io
 import json
 import os
 import pickle
+import queue
 import subprocess
 import sys
 import threading
@@ -33,6 +33,10 @@ class WorkerLost(OSError):
     """A worker ran out of time, or was killed."""
 
 
+class _Died(WorkerLost):
+    """It was not for lack of time."""
+
+
 def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -47,18 +51,22 @@ class Workers:
         self._threads = ThreadPoolExecutor(self.jobs)
         self._own = threading.local()
         self._processes: list[subprocess.Popen[bytes]] = []
+        self._starting = threading.Lock()
+        self._is_closed = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        with self._starting:
+            self._is_closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
         for process in self._processes:
             process.kill()
         self._threads.shutdown()
         for process in self._processes:
-            with contextlib.suppress(OSError), process:
-                process.kill()
+            with contextlib.suppress(OSError), process:  # closes its pipes, and waits
+                pass
 
     def map(
         self,
@@ -84,47 +92,69 @@ class Workers:
         timeout: float | None,
         fallback: Callable[[Task], Result] | None,
     ) -> Result:
+        try:
+            try:
+                outcome = self._ask(function, task, timeout)
+            except _Died:  # perhaps through no fault of this task, and a fallback would be cached
+                outcome = self._ask(function, task, timeout)
+        except WorkerLost:
+            if fallback is None or self._is_closed:
+                raise
+            return fallback(task)
+        if isinstance(outcome, Exception):
+            raise outcome
+        return cast(Result, outcome)
+
+    def _ask(self, function: Callable[[Task], Result], task: Task, timeout: float | None) -> object:
         process = self._process()
         assert process.stdin and process.stdout
-        timer = threading.Timer(timeout or 0, process.kill)
+        timed_out = threading.Event()
+
+        def stop() -> None:
+            timed_out.set()
+            process.kill()
+
+        timer = threading.Timer(timeout or 0, stop)
         if timeout:
             timer.start()
         try:
             pickle.dump((function, task), process.stdin)
             process.stdin.flush()
-            outcome = pickle.load(process.stdout)
+            return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             process.kill()
             process.wait()
-            if fallback is None:
-                raise WorkerLost("A worker process died, most likely for lack of memory") from None
-            return fallback(task)
+            if timed_out.is_set():
+                raise WorkerLost("A worker process ran out of time") from None
+            raise _Died("A worker process died, most likely for lack of memory") from None
         finally:
             timer.cancel()
-        if isinstance(outcome, Exception):
-            raise outcome
-        return cast(Result, outcome)
 
     def _process(self) -> subprocess.Popen[bytes]:
         process: subprocess.Popen[bytes] | None = getattr(self._own, "process", None)
         if process is None or process.poll() is not None:
             import_path = [entry for entry in sys.path if entry] + [_PACKAGE_PARENT]
-            process = self._own.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", _BOOT, json.dumps(import_path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-            )
-            self._processes.append(process)
+            with self._starting:
+                if self._is_closed:
+                    raise WorkerLost("The workers have been stopped")
+                process = self._own.process = subprocess.Popen(
+                    [sys.executable, "-P", "-c", _BOOT, json.dumps(import_path)],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.DEVNULL,
+                )
+                self._processes.append(process)
         return process
 
 
 def serve() -> None:
-    """A worker's loop; it ends when its parent closes the pipe or dies."""
-    requests, answers = cast(io.BufferedReader, sys.stdin.buffer), sys.stdout.buffer
+    """A worker's loop."""
+    answers = sys.stdout.buffer
     sys.stdout = sys.stderr  # a library's print must not land among the answers
-    while requests.peek(1):
-        function, task = pickle.load(requests)
+    tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
+    while True:
+        function, task = tasks.get()
         outcome: Any
         try:
             outcome = function(task)
@@ -132,3 +162,12 @@ def serve() -> None:
             outcome = error
         pickle.dump(outcome, answers)
         answers.flush()
+
+
+def _receive(tasks: "queue.SimpleQueue[Any]") -> None:
+    """The pipe ends when the parent dies, and the worker then ends too, even in mid-task."""
+    try:
+        while True:
+            tasks.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)

@@ -9,12 +9,14 @@ import hashlib
 import os
 import re
 import time
+import zipfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.errors import warn
 from sdpm_miner.files import PARTIAL_SUFFIX, replace_whole
@@ -28,12 +30,17 @@ _OURS = re.compile(r"(history|measures)(-[0-9a-f]{16,64})+\.npz")
 Stored = TypeVar("Stored")
 
 
-def default_folder() -> Path:
+def default_folder() -> Path | None:
+    """None for a user with no home: `~` would then name a folder inside the clone."""
     if chosen := os.environ.get("SDPM_CACHE_DIR"):
         return Path(chosen)
     import platformdirs
 
-    return platformdirs.user_cache_path("sdpm-miner", appauthor=False)
+    try:
+        folder = platformdirs.user_cache_path("sdpm-miner", appauthor=False)
+    except RuntimeError:
+        return None
+    return folder if folder.is_absolute() else None
 
 
 @cache
@@ -48,6 +55,21 @@ def _code_version() -> str:
 
 def key_of(*parts: object) -> str:
     return hashlib.sha256(ascii((_code_version(), *parts)).encode()).hexdigest()[:20]
+
+
+class _Archive(dict[str, NDArray[Any]]):
+    """Reads an array when asked for it. `np.load` would skip the checksum of one whose damaged
+    header claims too few items."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+
+    def __missing__(self, name: str) -> NDArray[Any]:
+        with self._archive.open(f"{name}.npy") as stream:
+            array = np.lib.format.read_array(stream, allow_pickle=False)
+            if stream.read(1):
+                raise ValueError(f"{name} is longer than its header says")
+        return array
 
 
 class Cache:
@@ -65,8 +87,8 @@ class Cache:
             return None
         path = self._folder / f"{name}.npz"
         try:
-            with path.open("rb") as stream, np.load(stream, allow_pickle=False) as archive:
-                stored = unpack(archive)
+            with zipfile.ZipFile(path) as archive:
+                stored = unpack(_Archive(archive))
         except Exception:  # whatever is wrong with the file, the remedy is to rebuild it
             self.remove(name)
             return None

@@ -30,13 +30,14 @@ def measure_files(
 ) -> dict[str, Measure]:
     """`files` maps paths to blob ids."""
     name = f"measures-{key_of(_lizard_version())}-{root_commit}"
-    known = cache.load(name, _unpack) or {}
+    known, room = cache.load(name, _unpack) or ({}, 0)
     keys = {path: f"{blob}.{extension_of(path)}" for path, blob in files.items()}
     if missing := sorted(set(keys.values()) - known.keys()):
         known |= _measure(missing, miner)
         in_use = {key: known[key] for key in keys.values()}
-        kept = dict(islice((in_use | known).items(), 2 * len(in_use) + SPARE_BLOBS))
-        cache.save(name, lambda: _pack(kept))
+        room = max(room, 2 * len(in_use) + SPARE_BLOBS)  # a call for a few files evicts no others
+        kept = dict(islice((in_use | known).items(), room))
+        cache.save(name, lambda: _pack(kept, room))
     return {path: known[key] for path, key in keys.items()}
 
 
@@ -66,10 +67,11 @@ def _measure(keys: list[str], miner: Miner) -> dict[str, Measure]:
     return found
 
 
-def _pack(measures: Mapping[str, Measure]) -> Arrays:
+def _pack(measures: Mapping[str, Measure], room: int) -> Arrays:
     blobs = measures.values()
     functions = [function for each in blobs for function in each.functions]
     return {
+        "room": np.array(room),
         "keys": pack_texts(list(measures), "\0"),
         "sizes": np.array([(each.kind, *map(len, each[1:])) for each in blobs], np.int64),
         "bytes": np.frombuffer(b"".join(each.shapes + each.names for each in blobs), np.uint8),
@@ -78,13 +80,14 @@ def _pack(measures: Mapping[str, Measure]) -> Arrays:
     }
 
 
-def _unpack(arrays: Arrays) -> dict[str, Measure]:
+def _unpack(arrays: Arrays) -> tuple[dict[str, Measure], int]:
     rows = zip(unpack_texts(arrays["function_names"]), arrays["functions"].tolist(), strict=True)
     functions = (Function(name, *numbers) for name, numbers in rows)
     read = io.BytesIO(arrays["bytes"].data).read
-    return {
+    measures = {
         key: Measure(kind, read(shapes), read(names), list(islice(functions, count)))
         for key, (kind, shapes, names, count) in zip(
             unpack_texts(arrays["keys"], "\0"), arrays["sizes"].tolist(), strict=True
         )
     }
+    return measures, int(arrays["room"])

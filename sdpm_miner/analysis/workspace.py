@@ -1,5 +1,6 @@
 """One opened repository, with its settings, scope, workers and cache."""
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -27,8 +28,7 @@ class Workspace:
         self.settings: Settings = read_settings(self._read_setting, self._locate).under(
             request.options
         )
-        folder = request.cache_dir or default_folder()
-        self.cache = Cache(folder if request.use_cache else None)
+        self.cache = Cache((request.cache_dir or default_folder()) if request.use_cache else None)
         bug_keys: frozenset[str] = frozenset()
         if self.settings.bug_keys:
             from sdpm_miner.inputs.bug_keys import read_bug_keys
@@ -51,7 +51,7 @@ class Workspace:
         miner = Miner(
             self.repository.with_attributes(scope.diff_attributes),
             self.repository.git,
-            Rules(scope, self._fixes, literal, ignored),
+            Rules(scope, self._fixes, literal, ignored, frozenset(self.repository.shallow_commits)),
             self._workers,
             self.request.progress,
         )
@@ -59,6 +59,7 @@ class Workspace:
             (scope.include, scope.exclude, sorted(scope.own)),
             (self._fixes.pattern, sorted(self._fixes.bug_keys)),
             (literal, sorted(ignored), self.repository.shallow_commits),
+            self.repository.git.run("version"),  # another git may diff in another way
         )
         return history_at(commit, miner, self.cache, key), miner
 
@@ -69,14 +70,9 @@ class Workspace:
         from sdpm_miner.source.text import decode_lines
 
         lines = decode_lines(self.repository.read(blob))
-        names = [
-            found[1] for line in lines if (found := re.match(r"\s*([0-9a-fA-F]{7,64})\b", line))
-        ]
-        # A whole hash needs no look-up, so the cache's key does not hang on what was fetched.
-        short = self.repository.find_commits([name for name in names if len(name) < 40])
-        return frozenset(
-            {name.lower() for name in names if len(name) >= 40} | set(filter(None, short))
-        )
+        # Nothing is looked up, so what else the clone has fetched does not matter.
+        hashes = (re.match(r"\s*([0-9a-fA-F]{7,64})\b", line) for line in lines)
+        return frozenset(found[1].lower() for found in hashes if found)
 
     def _read_setting(self, name: str) -> bytes | None:
         if work_tree := self.repository.work_tree:
@@ -88,8 +84,9 @@ class Workspace:
     def _locate(self, name: str) -> Path:
         """Settings may come from a stranger's pull request, so they reach no file outside."""
         if work_tree := self.repository.work_tree:
-            path = None if "\0" in name else (work_tree / name).resolve()
-            if path and path.is_relative_to(work_tree.resolve()):
+            path = Path(os.path.realpath(work_tree / name.replace("\0", "")))
+            root = work_tree.resolve()
+            if path.is_relative_to(root) and not path.is_relative_to(root / ".git"):
                 return path
         elif blob := self.tree(self.commit).get(name.removeprefix("./")):
             copy = Path(self.repository.git.folder, blob, Path(name).name)

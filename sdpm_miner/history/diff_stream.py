@@ -12,7 +12,7 @@ from typing import IO, NamedTuple
 
 from sdpm_miner.history.change_sets import ChangeSet
 from sdpm_miner.history.git import Git
-from sdpm_miner.history.objects import path_of, read_texts, split_lines
+from sdpm_miner.history.objects import MAX_BLOB_BYTES, path_of, read_sizes, read_texts, split_lines
 
 RENAME_LIMIT = 5000
 BLOCK_BYTES = 2**18
@@ -50,17 +50,22 @@ def read_diffs(
     """Each change set's files; `follows` has a test of paths for each change set."""
     if not change_sets:
         return
-    requests = "".join(
-        f"{c.commit} {c.parent}\n" if c.parent else f"{c.commit}\n" for c in change_sets
-    )
     with git.stream(
         *("-c", "core.ignoreCase=true", "diff-tree", "--stdin", "--always", "--root", "-r"),
         *("--raw", "--no-abbrev", "-M", f"-l{RENAME_LIMIT}", *_PATCH_OPTIONS),
-        stdin=requests.encode(),
+        stdin=diff_requests(change_sets),
     ) as output:
         texts = _split_commits(output, [change_set.commit for change_set in change_sets])
-        for text, test in zip(texts, follows, strict=True):
-            yield _parse_commit(git, text, test)
+        for test in follows[:-1]:
+            yield _parse_commit(git, next(texts), test)
+        last = next(texts)
+    # Only git's exit status tells that the last one is whole.
+    yield _parse_commit(git, last, follows[-1])
+
+
+def diff_requests(change_sets: Sequence[ChangeSet]) -> bytes:
+    lines = (f"{c.commit} {c.parent}\n" if c.parent else f"{c.commit}\n" for c in change_sets)
+    return "".join(lines).encode()
 
 
 def _split_commits(output: IO[bytes], commits: Sequence[str]) -> Iterator[bytes]:
@@ -74,12 +79,13 @@ def _split_commits(output: IO[bytes], commits: Sequence[str]) -> Iterator[bytes]
             pending += block
         yield bytes(pending[:end])
         del pending[: end + 1]
-    yield (bytes(pending) + output.read()).removesuffix(b"\n")
+    pending += output.read()
+    yield bytes(pending).removesuffix(b"\n")
 
 
 def _parse_commit(git: Git, text: bytes, follows: Follows) -> list[FileDiff]:
     header, *patches = text.split(b"\ndiff --git ")
-    diffs, opaque, position = [], [], 0
+    diffs, opaque, renamed, position = [], [], [], 0
     for record in header.split(b"\n")[1:]:
         if not record:
             continue
@@ -97,12 +103,23 @@ def _parse_commit(git: Git, text: bytes, follows: Follows) -> list[FileDiff]:
             continue
         diff = FileDiff(old_path, new_path, follows(path), [])
         diffs.append(diff)
-        if diff.followed:
-            diff.hunks = parse_hunks(patch) if status != "T" else []
-            if status == "T" or (not diff.hunks and b"\nBinary files " in patch):
-                opaque.append((diff, old_blob if old_path else "", new_blob if new_path else ""))
+        if not diff.followed:
+            continue
+        sides = diff, old_blob if old_path else "", new_blob if new_path else ""
+        if status == "T" or len(patch) > MAX_BLOB_BYTES:
+            opaque.append(sides)
+        elif hunks := parse_hunks(patch):
+            diff.hunks = hunks
+            if status[0] == "R":
+                renamed.append(sides)
+        elif b"\nBinary files " in patch:
+            opaque.append(sides)
     if position != len(patches):
         raise EOFError("git printed more patches than files")
+    # git forgets the size limit for a blob that it has read in its search for renames.
+    if sizes := read_sizes(git, [blob for _, *blobs in renamed for blob in blobs]):
+        largest = map(max, sizes[::2], sizes[1::2])
+        opaque += [s for s, size in zip(renamed, largest, strict=True) if size > MAX_BLOB_BYTES]
     if opaque:
         _diff_blobs(git, opaque)
     return diffs
@@ -123,6 +140,7 @@ def _diff_blobs(git: Git, files: Sequence[tuple[FileDiff, str, str]]) -> None:
     into or from a binary or a link. A side that is not text has no lines."""
     texts = read_texts(git, [blob for _, *blobs in files for blob in blobs if blob])
     for diff, old, new in files:
+        diff.hunks = []
         if old in texts and new in texts:
             patch = git.run("diff", "--text", *_PATCH_OPTIONS, old, new)
             diff.hunks = parse_hunks(patch.removesuffix(b"\n"))

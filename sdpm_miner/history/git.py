@@ -18,6 +18,7 @@ ALWAYS = {
     "GIT_TERMINAL_PROMPT": "0",
     "GIT_FLUSH": "0",
 }
+NO_MONITOR = ("-c", "core.fsmonitor=")  # a revision such as `:path` reads the index, and runs it
 NO_GIT = "git was not found. Install git 2.32 or later, and put it on PATH."
 _environment_lock = threading.Lock()
 
@@ -33,6 +34,7 @@ class Git:
     folder: str
     environment: Mapping[str, str] = field(default_factory=dict)
     advice: str = ""
+    is_partial: bool = False
 
     def run(self, *arguments: str, stdin: bytes = b"") -> bytes:
         with self.stream(*arguments, stdin=stdin) as output:
@@ -70,7 +72,7 @@ class Git:
                 raise InputError(NO_GIT) from error
             try:
                 return git.Git().execute(  # type: ignore[call-overload]
-                    ["git", "-C", self.folder, *arguments],
+                    ["git", "-C", self.folder, *NO_MONITOR, *arguments],
                     istream=stdin,
                     as_process=True,
                     env={**ALWAYS, **self.environment},

@@ -1,7 +1,7 @@
 """Mining: read steps in parallel, and replay them in order."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +9,13 @@ import numpy as np
 from sdpm_miner.history.change_sets import ChangeSet, list_change_sets
 from sdpm_miner.history.git import Git
 from sdpm_miner.history.lineage import NO_PATH, History
-from sdpm_miner.history.steps import Batch, Rules, Step, read_steps
+from sdpm_miner.history.steps import Batch, FileStep, Rules, Step, read_steps
 from sdpm_miner.workers import Workers
 
 SMALLEST_BATCH, LARGEST_BATCH = 60, 600
 BATCHES_PER_WORKER = 8
 
+_Paths = tuple[str | None, str]  # of a file, before and after a change set
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much is done, and how much there is."""
 
@@ -69,30 +70,40 @@ class Miner:
         ]
         if not newcomers:
             return
-        numbers: dict[int, dict[str, int]] = defaultdict(dict)
+        numbers: dict[int, dict[_Paths, int]] = defaultdict(dict)
         counted = set()
         for row in np.flatnonzero(np.isin(history.edits["file"], newcomers)).tolist():
-            index, number, _, path, followed, *_ = history.edits.row(row)
-            if path != NO_PATH:
-                numbers[index][history.paths[path]] = number
+            index, number, old, new, followed, *_ = history.edits.row(row)
+            if new != NO_PATH:
+                old_path = None if old == NO_PATH else history.paths[old]
+                numbers[index][old_path, history.paths[new]] = number
             if followed:
                 counted.add((index, number))
         indices = sorted(numbers)
-        batch = Batch(
-            self.thorough_git,
-            self.rules,
-            [history.change_set(index) for index in indices],
-            [frozenset(numbers[index]) for index in indices],
-        )
-        for index, past in zip(indices, read_steps(batch), strict=True):
-            files = [
-                (numbers[index][file.new_path], file)
-                for file in past.files
-                if file.followed and file.new_path
-            ]
-            history.replay(index, files)
-            for number, file in files:
-                if (index, number) not in counted:
+        pasts = self._read_past(self.thorough_git, history, {i: numbers[i] for i in indices})
+        for index, past in zip(indices, pasts, strict=True):
+            if past.keys() != numbers[index].keys():
+                # With CRLF, whether git sees a rename hangs on whether it may diff the file.
+                [past] = self._read_past(self.git, history, {index: numbers[index]})
+            files = []
+            for paths, file in past.items():
+                number = numbers[index][paths]
+                if (index, number) in counted:
+                    files.append((number, file._replace(blamed=[])))
+                else:
+                    files.append((number, file))
                     history.edits.values.extend(
                         (index, number, NO_PATH, NO_PATH, True, file.added, file.removed)
                     )
+            history.replay(index, files)
+
+    def _read_past(
+        self, git: Git, history: History, wanted: Mapping[int, Iterable[_Paths]]
+    ) -> list[dict[_Paths, FileStep]]:
+        """The steps of some files in some change sets, whatever the scope."""
+        only = [frozenset(new for _, new in paths) for paths in wanted.values()]
+        batch = Batch(git, self.rules, [history.change_set(index) for index in wanted], only)
+        return [
+            {(f.old_path, f.new_path): f for f in step.files if f.followed and f.new_path}
+            for step in read_steps(batch)
+        ]

@@ -30,6 +30,11 @@ def read_sizes(git: Git, ids: Sequence[str]) -> list[int]:
     return [_size(git, header) for header in headers.splitlines()]
 
 
+def find_missing(git: Git, ids: Sequence[str]) -> set[str]:
+    headers = git.run("cat-file", "--batch-check", "--buffer", stdin=_requests(ids)).decode()
+    return {line.split()[0] for line in headers.splitlines() if line.endswith(" missing")}
+
+
 def read_texts(git: Git, ids: Sequence[str]) -> dict[str, bytes]:
     """The blobs that hold text within the size limit, by id."""
     small = [i for i, size in zip(ids, read_sizes(git, ids), strict=True) if size <= MAX_BLOB_BYTES]

@@ -78,10 +78,11 @@ class Repository:
         return [line.decode() if line.isalnum() else None for line in answers.splitlines()]
 
     def tags(self) -> dict[str, str]:
-        """The object that each tag names, through an annotated tag."""
-        form = "--format=%(refname:strip=2) %(objectname) %(*objectname)"
-        rows = map(bytes.split, self.clone.run("for-each-ref", form, "refs/tags").splitlines())
-        return {path_of(row[0]): row[-1].decode() for row in rows}
+        """The commit that each tag names, through any annotated tags."""
+        listed = self.clone.run("for-each-ref", "--format=%(refname)", "refs/tags")
+        names = list(map(path_of, listed.splitlines()))
+        found = zip(names, self.find_commits(names), strict=True)
+        return {name.removeprefix("refs/tags/"): commit for name, commit in found if commit}
 
     def merge_base(self, one: str, other: str) -> str | None:
         try:
@@ -145,8 +146,9 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
             "GIT_CONFIG_COUNT": "0",
             "GIT_CONFIG_PARAMETERS": "",
         }
-        advice = PARTIAL if any(objects.glob("pack/*.promisor")) else DAMAGED
-        yield Repository(clone, Git(folder, environment, advice), work_tree, object_format, shallow)
+        is_partial = any(objects.glob("pack/*.promisor"))
+        git = Git(folder, environment, PARTIAL if is_partial else DAMAGED, is_partial)
+        yield Repository(clone, git, work_tree, object_format, shallow)
 
 
 def _make_git_directory(folder: Path, object_format: str, shallow: Sequence[str]) -> None:

@@ -4,9 +4,9 @@ Nothing here depends on earlier change sets, so ranges of history are read in pa
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,8 +14,10 @@ from sdpm_miner.history.change_sets import ChangeSet
 from sdpm_miner.history.commits import Commit, count_trailers, pull_requests, read_commits
 from sdpm_miner.history.diff_stream import FileDiff, Follows, Hunk, read_diffs
 from sdpm_miner.history.fixes import FixRule
-from sdpm_miner.history.git import Git
-from sdpm_miner.history.pairing import NEW, TRIVIAL_LENGTH, Pairing, key_of
+from sdpm_miner.history.git import Git, GitFailed
+from sdpm_miner.history.missing_blobs import with_stand_ins
+from sdpm_miner.history.pairing import NEW, Pairing
+from sdpm_miner.history.shares import Share, member_shares, whole_shares
 
 # An added line's code is `(source + 1) << ACTION_BITS | action`, where `source` is the removed line
 # that it continues, counted through the whole step, or -1.
@@ -53,12 +55,23 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Rules:
-    """Everything besides the commits that decides line histories."""
+    """Everything besides the commits that decides line histories.
+
+    `ignored_commits` holds hashes or their prefixes. `shallow_commits` have lost their parents.
+    """
 
     follows: Follows
     fixes: FixRule
     literal: bool = False
     ignored_commits: frozenset[str] = frozenset()
+    shallow_commits: frozenset[str] = frozenset()
+
+    def ignores(self, commit: str) -> bool:
+        return any(commit[:length] in self.ignored_commits for length in self._prefix_lengths)
+
+    @cached_property
+    def _prefix_lengths(self) -> set[int]:
+        return set(map(len, self.ignored_commits))
 
 
 @dataclass(frozen=True)
@@ -69,32 +82,6 @@ class Batch:
     rules: Rules
     change_sets: Sequence[ChangeSet]
     only: Sequence[frozenset[str]] | None = None
-
-
-class _Share:
-    """The part of a change set that some of its commits made: all of it, or for commits inside a
-    merge, the lines whose text their own diffs hold. Commits count from 1, and 0 means none."""
-
-    def __init__(self, whole: bool, diffs: Iterable[list[FileDiff]] = ()) -> None:
-        self.whole = whole
-        self._removed: dict[bytes, int] = {}
-        self._added: dict[bytes, int] = {}
-        for number, files in enumerate(diffs, 1):
-            for hunk in (hunk for file in files for hunk in file.hunks):
-                self._removed.update(dict.fromkeys(map(key_of, hunk.removed), number))
-                self._added.update(dict.fromkeys(map(key_of, hunk.added), number))
-
-    def __bool__(self) -> bool:
-        return self.whole or bool(self._removed or self._added)
-
-    def removed(self, key: bytes) -> int:
-        return self.whole or (len(key) > TRIVIAL_LENGTH and self._removed.get(key, 0))
-
-    def added(self, key: bytes) -> int:
-        return self.whole or (len(key) > TRIVIAL_LENGTH and self._added.get(key, 0))
-
-    def wrote(self, keys: Sequence[bytes]) -> bool:
-        return self.whole or all(key in self._added for key in keys)
 
 
 def read_steps(batch: Batch) -> list[Step]:
@@ -110,16 +97,19 @@ def read_steps(batch: Batch) -> list[Step]:
         for (fixes, ignored), test in zip(inside, follows, strict=True)
         for member in (*fixes, *ignored)
     ]
-    member_diffs = read_diffs(git, [member for member, _ in wanted], [test for _, test in wanted])
+    member_diffs = _diffs(git, [member for member, _ in wanted], [test for _, test in wanted])
     steps = []
     for change_set, (fixes, ignored), diffs in zip(
-        change_sets, inside, read_diffs(git, change_sets, follows), strict=True
+        change_sets, inside, _diffs(git, change_sets, follows), strict=True
     ):
         commit = commits[change_set.commit]
         is_fix = bool(fixes) or rules.fixes.matches(commit.message)
-        by_fix = _Share(is_fix and not fixes, islice(member_diffs, len(fixes)))
-        is_ignored = change_set.commit in rules.ignored_commits
-        by_ignored = _Share(is_ignored, islice(member_diffs, len(ignored)))
+        by_fix = member_shares(diffs, islice(member_diffs, len(fixes)))
+        if is_fix and not fixes:
+            by_fix = whole_shares(diffs)
+        by_ignored = member_shares(diffs, islice(member_diffs, len(ignored)))
+        if rules.ignores(change_set.commit) and not _is_request(change_set, commit):
+            by_ignored = whole_shares(diffs)
         members = [commits[name] for name in change_set.members]
         steps.append(
             Step(
@@ -133,8 +123,28 @@ def read_steps(batch: Batch) -> list[Step]:
                 _file_steps(diffs, by_fix, by_ignored, rules.literal),
             )
         )
-    next(member_diffs, None)  # lets git end, and checks its status
     return steps
+
+
+def _diffs(
+    git: Git, change_sets: Sequence[ChangeSet], follows: Sequence[Follows]
+) -> Iterator[list[FileDiff]]:
+    """Missing blobs are looked for only once git has failed, so a whole clone pays nothing."""
+    done = 0
+    try:
+        for diffs in read_diffs(git, change_sets, follows):
+            yield diffs
+            done += 1
+    except GitFailed:
+        if not git.is_partial:
+            raise
+        rest = change_sets[done:], follows[done:]
+        yield from read_diffs(with_stand_ins(git, *rest), *rest)
+
+
+def _is_request(change_set: ChangeSet, commit: Commit) -> bool:
+    """Whether its commit is the head of a pull request, and so only one of its commits."""
+    return bool(change_set.members) and commit.parents[:1] != (change_set.parent,)
 
 
 def _notable_members(
@@ -142,17 +152,21 @@ def _notable_members(
 ) -> tuple[list[ChangeSet], list[ChangeSet]]:
     """The fixes and the ignored commits inside a merge."""
     names = change_set.members
-    if names and commits[change_set.commit].parents[:1] != (change_set.parent,):
-        names = (change_set.commit, *names)  # a pull request's head is one of its commits
-    plain = [ChangeSet(n, commits[n].parents[0]) for n in names if len(commits[n].parents) == 1]
+    if _is_request(change_set, commits[change_set.commit]):
+        names = (change_set.commit, *names)
+    plain = [
+        ChangeSet(name, commits[name].parents[0])
+        for name in names
+        if len(commits[name].parents) == 1 and name not in rules.shallow_commits
+    ]
     return (
         [member for member in plain if rules.fixes.matches(commits[member.commit].message)],
-        [member for member in plain if member.commit in rules.ignored_commits],
+        [member for member in plain if rules.ignores(member.commit)],
     )
 
 
 def _file_steps(
-    diffs: list[FileDiff], by_fix: _Share, by_ignored: _Share, literal: bool
+    diffs: list[FileDiff], fixed: Mapping[int, Share], ignored: Mapping[int, Share], literal: bool
 ) -> list[FileStep]:
     pairing = Pairing(
         [hunk for diff in diffs for hunk in diff.hunks],
@@ -160,18 +174,16 @@ def _file_steps(
         literal=literal,
     )
     steps, number = [], 0
-    any_fix, any_ignored = bool(by_fix), bool(by_ignored)
-    for diff in diffs:
+    for file, diff in enumerate(diffs):
+        by_fix, by_ignored = fixed.get(file), ignored.get(file) if diff.old_path else None
         splices: list[Splice] = []
         blamed: list[tuple[int, int]] = []
         added = removed = 0
         for hunk in diff.hunks:
             old, new = pairing.removed_in(number), pairing.added_in(number)
             number += 1
-            if (
-                any_ignored
-                and diff.old_path
-                and by_ignored.wrote(pairing.added[new.start : new.stop])
+            if by_ignored and by_ignored.made(
+                pairing.removed[old.start : old.stop], pairing.added[new.start : new.stop]
             ):
                 splices.append((hunk.start, len(old), _ignored_codes(pairing, old, new)))
                 continue
@@ -181,7 +193,7 @@ def _file_steps(
             ]
             added += pairing.carried.count(0, new.start, new.stop)
             removed += pairing.kept.count(0, old.start, old.stop)
-            if any_fix:
+            if by_fix:
                 blamed += _blame(hunk, pairing, old, new, by_fix)
                 for position, line in enumerate(new):
                     if not pairing.carried[line] and by_fix.added(pairing.added[line]):
@@ -204,7 +216,7 @@ def _ignored_codes(pairing: Pairing, old: range, new: range) -> list[int]:
 
 
 def _blame(
-    hunk: Hunk, pairing: Pairing, old: range, new: range, by_fix: _Share
+    hunk: Hunk, pairing: Pairing, old: range, new: range, by_fix: Share
 ) -> list[tuple[int, int]]:
     """The code that a fix changed; where it only wrote new code, the lines on both sides."""
     changed = [
@@ -217,7 +229,7 @@ def _blame(
     if changed:
         return changed
     written = [
-        by_fix.added(key)
+        0 if key in by_fix.rework else by_fix.added(key)
         for line in new
         if not pairing.carried[line] and not _NOT_CODE.match(key := pairing.added[line])
     ]
