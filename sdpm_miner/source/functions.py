@@ -13,7 +13,6 @@ ANONYMOUS = "(anonymous)"
 _READ_AS = {"c++": "cpp", "hxx": "cpp", "inl": "cpp", "ipp": "cpp", "cu": "cpp", "cuh": "cpp"}
 _READ_AS |= {"cts": "ts", "mts": "ts"}
 _C_FAMILY = ("c", "h", "cc", "cpp", "cxx", "hh", "hpp", "m", "mm", "cs")
-_SWITCHES = re.compile(r"(?<=GENERATED) (?=CODE)|(?<=lizard) (?=forgive)")
 # What lizard calls a closure in Go and Perl, and one stored under a computed key in Lua.
 _NO_NAME = re.compile(r"anonymous__\d+$|<anonymous>$|^\]?$")
 _BRANCH = re.compile(
@@ -92,7 +91,9 @@ def _by_lizard(extension: str, lines: list[str], code: list[str]) -> list[Functi
         return []
     if extension in _C_FAMILY:
         lines = _without_rival_braces(lines, code)
-    text = _SWITCHES.sub("_", "\n".join(lines) + "\n")
+    text = "\n".join(lines) + "\n"
+    for switch in ("GENERATED CODE", "lizard forgive"):  # in a comment, these drop functions
+        text = text.replace(switch, switch.replace(" ", "_"))
     finished: list[bool] = []
 
     def note_the_end(tokens: Any, _reader: Any) -> Any:
@@ -137,6 +138,8 @@ def _without_rival_braces(lines: list[str], code: list[str]) -> list[str]:
 
     lizard's `cpre` extension drops every #else branch, and the whole functions in them too.
     """
+    if "endif" not in "".join(code):
+        return lines
     lines = list(lines)
     depth = 0
     open_ifs: list[tuple[int, int, int | None]] = []  # depth at the #if and the branch; its line

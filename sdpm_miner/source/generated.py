@@ -13,7 +13,7 @@ _NOTICE = re.compile(
     r"@generated\b|auto-generated ?/?>|code generated\b.*\bdo not edit"
     rf"|(this (\w+ ){{0,2}}(file|code|module|header)|the file) (is|was|has been) {_BY_MACHINE}?"
     r"generated\b(?! (by hand|manually|once|initially|originally))|this file is an amalgamation"
-    r"|a (bison|lexical) \w+.*(made|generated) by"
+    r"|a (bison parser, made|lexical scanner generated) by"
     r"|(?=.*generated).*(?-i:DO NOT) (edit|modify)"
     r"|do not (edit|modify) (this file|\S+\.\w+) (manually|by hand|directly)",
     re.I,
@@ -26,6 +26,7 @@ _HINT = re.compile(
     r"|do not (edit|modify)( this file)?\W*$",
     re.I,
 )
+_KEY_WORDS = ("generated", "do not", "amalgamation", "bison")
 _DECORATION = re.compile(r"[^\w@]*")
 
 
@@ -45,6 +46,8 @@ def is_generated(lines: list[str], extension: str, style: str) -> bool:
         return True  # Qt's translations share TypeScript's extension
     in_sentence = False
     header = [line[:MINIFIED_MEAN_LINE] for line in lines[:HEADER_LINES]]
+    if not any(map(" ".join(header).lower().__contains__, _KEY_WORDS)):
+        return False
     for line, is_above_code in top_comments(header, style):
         text = _DECORATION.sub("", line, count=1).rstrip()
         goes_on = in_sentence and text[:1].islower()

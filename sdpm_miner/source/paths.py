@@ -44,6 +44,9 @@ _BUILD_SETTINGS = _names(
     r"|(gulp|grunt)file\.\w+|(astro|babel|cypress|eslint|jest|karma|next|nuxt|playwright|postcss"
     r"|prettier|rollup|svelte|tailwind|tsup|vite|vitest|webpack)(\.\w+)?\.conf(ig)?\.[cm]?[jt]s"
 )
+_TOP_BUILD_SCRIPT = _names(
+    r"(setup|configure)\.py|(build|autogen)\.(sh|ps1)|cake\.cs|project/\w+\.scala"
+)
 _VENDORED_FOLDER = _names(
     r"_vendor|_?vendored|bundled|(third|3rd)[-_]?party|node_modules|bower_components"
     r"|site-packages|(?-i:Pods|Carthage|Godeps)"
@@ -83,7 +86,7 @@ def kinds_of(path: str) -> set[Kind]:
     is_spec = name.endswith(f"_spec.{extension}") and extension in _TESTED_BY_SPECS
     found = {
         Kind.TEST: _TEST_FILE.fullmatch(name) or (is_spec and not above & {"lib", "app"}),
-        Kind.AID: _BUILD_SETTINGS.fullmatch(name) or path == "setup.py",
+        Kind.AID: _BUILD_SETTINGS.fullmatch(name) or _TOP_BUILD_SCRIPT.fullmatch(path),
         Kind.VENDORED: _VENDORED_FILE.fullmatch(name)
         or (above & _WEB_ROOTS and _WEB_LIBRARY.fullmatch(name)),
         Kind.GENERATED: _GENERATED_FILE.fullmatch(name),
