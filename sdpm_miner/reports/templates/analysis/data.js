@@ -1,0 +1,30 @@
+// Reading what analysis_page/embedded.py packed into the page.
+
+/** Null if the page has no such data. */
+async function unpack(id) {
+  const holder = byId(id);
+  if (!holder) return null;
+  const binary = atob(holder.textContent);
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < binary.length; at++) bytes[at] = binary.charCodeAt(at);
+  const inflated = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  return new Response(inflated).json();
+}
+
+/** The touches of a line, the latest first. Lines are numbered from 1. */
+function touchesOf(source, line) {
+  const touches = [];
+  for (let touch = source.latest[line - 1]; touch >= 0; touch = source.touches.previous[touch]) {
+    touches.push(touch);
+  }
+  return touches;
+}
+
+const shadeOf = (index, times) => index.shadeBounds.filter((bound) => times >= bound).length;
+
+/** Of a file or a folder: its risk against that of as many average lines. */
+const timesAverage = ({ risk, usual }) => (usual ? risk / usual : 0);
+
+const factsOf = (file) =>
+  `${amount(file.risk)} expected defects in ${countOf(file.lines, "line")}, ` +
+  `${timesAverage(file).toFixed(1)}× the average`;

@@ -1,0 +1,33 @@
+// A file's lines, each shaded by its risk. A bar's length says the same without colour.
+
+const BLOCK_LINES = 100;
+const LINE_HEIGHT = 20; // as in viewer.css
+const MARGIN_CHARACTERS = 19;
+
+function sourceBlocks(index, source) {
+  const longest = source.text.reduce((most, text) => Math.max(most, columnsOf(text)), 0);
+  const blocks = [];
+  for (let start = 0; start < source.text.length; start += BLOCK_LINES) {
+    const texts = source.text.slice(start, start + BLOCK_LINES);
+    const lines = texts.map((text, offset) => sourceLine(index, source, start + offset + 1, text));
+    const block = element("div", { class: "block", role: "presentation" }, ...lines);
+    block.style.height = `${lines.length * LINE_HEIGHT}px`;
+    block.style.width = `${longest + MARGIN_CHARACTERS}ch`;
+    blocks.push(block);
+  }
+  return blocks;
+}
+
+/** At most: beyond ASCII a character may be twice as wide. */
+const columnsOf = (text) => text.length + (text.match(/[^ -~]/g)?.length ?? 0);
+
+function sourceLine(index, source, line, text) {
+  const times = source.risk[line - 1] / index.average;
+  const touches = touchesOf(source, line);
+  const mark = touches.some((touch) => source.touches.byFix[touch]) ? "◆" : " ";
+  const meter = element("span", { class: "meter", "data-past": `${touches.length}${mark}` });
+  meter.style.setProperty("--length", `${Math.min(Math.log2(1 + times), 5).toFixed(2)}ch`);
+  const shade = `line shade-${shadeOf(index, times)}`;
+  const attributes = { id: `line-${line}`, class: shade, role: "option", "data-number": line };
+  return element("div", attributes, meter, text);
+}

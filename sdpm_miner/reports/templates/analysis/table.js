@@ -1,0 +1,70 @@
+// Sorting and filtering the functions and files.
+
+const FIRST_ROWS = 15;
+const MORE_ROWS = 100;
+const byName = new Intl.Collator("en", { numeric: true }).compare;
+const ASCENDING = {
+  name: (a, b) => byName(a.name, b.name),
+  defects: (a, b) => a.defects_value - b.defects_value,
+  what_if: (a, b) => a.what_if_value - b.what_if_value,
+  lines: (a, b) => a.lines - b.lines,
+  times: (a, b) => Number(a.times) - Number(b.times),
+};
+
+class PlaceTable {
+  constructor(index) {
+    this.rows = index.rows;
+    this.table = document.querySelector("#places table");
+    this.headings = [...this.table.querySelectorAll("th[data-key]")];
+    this.switches = [...document.querySelectorAll("#places [data-level]")];
+    this.state = { level: this.switches[0].dataset.level, key: "defects", ascending: false };
+    for (const heading of this.headings) {
+      heading.replaceChildren(button(heading.textContent, () => this.sortBy(heading.dataset.key)));
+    }
+    for (const each of this.switches) {
+      each.addEventListener("click", () => this.update({ level: each.dataset.level }));
+    }
+    byId("filter").addEventListener("input", () => this.update({}));
+    byId("more").addEventListener("click", () => this.update({ limit: this.state.limit + MORE_ROWS }));
+    this.update({});
+  }
+
+  sortBy(key) {
+    this.update({ key, ascending: key === this.state.key ? !this.state.ascending : key === "name" });
+  }
+
+  update(changes) {
+    Object.assign(this.state, { limit: FIRST_ROWS }, changes);
+    const { level, key, ascending, limit } = this.state;
+    const words = byId("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
+    const matching = this.rows[level].filter((row) => {
+      const text = `${row.name} ${row.where} ${row.why}`.toLowerCase();
+      return words.every((word) => text.includes(word));
+    });
+    matching.sort((a, b) => (ascending ? 1 : -1) * ASCENDING[key](a, b));
+    const shown = matching.slice(0, limit);
+    this.table.replaceChildren(this.table.tHead, ...shown.map(placeRows));
+    const direction = ascending ? "ascending" : "descending";
+    for (const each of this.headings) each.ariaSort = each.dataset.key === key ? direction : null;
+    for (const each of this.switches) each.ariaPressed = each.dataset.level === level;
+    byId("more").hidden = shown.length === matching.length;
+    byId("shown").textContent = matching.length
+      ? `${grouped(shown.length)} of ${countOf(matching.length, level)}`
+      : `No ${level} matches.`;
+  }
+}
+
+/** The same rows as `places` in parts.html. */
+function placeRows(row) {
+  const figure = (content, more = "") => element("td", { class: `number ${more}` }, content);
+  const cells = [
+    element("td", {}, placeLink(row), " ", element("span", { class: "where" }, row.where)),
+    figure(row.defects),
+    ...(row.what_if ? [figure(row.what_if)] : []),
+    figure(row.interval, "wide-only"),
+    figure(grouped(row.lines)),
+    figure(chip(`${row.times}×`, row.shade)),
+  ];
+  const prose = element("td", { colspan: cells.length }, row.why, " ", nextStep(row));
+  return element("tbody", {}, element("tr", {}, ...cells), element("tr", { class: "prose" }, prose));
+}

@@ -1,0 +1,131 @@
+// The treemap: area is expected defects, and shade the risk a line.
+
+const HEADING_HEIGHT = 20;
+const SMALLEST_TILE = 150; // square pixels; smaller ones are gathered into one
+
+function folderNode(name, parent) {
+  const path = parent ? parent.path + name : "";
+  return { name, path, parent, children: new Map(), risk: 0, usual: 0, lines: 0 };
+}
+
+function addUp(folder, part) {
+  for (const key of ["risk", "usual", "lines"]) folder[key] += part[key];
+}
+
+function treeOf(files) {
+  const root = folderNode("All files", null);
+  for (const file of files.filter((each) => each.risk > 0)) {
+    const names = file.path.split("/");
+    const name = names.pop();
+    let folder = root;
+    addUp(root, file);
+    for (const part of names.map((each) => `${each}/`)) {
+      if (!folder.children.has(part)) folder.children.set(part, folderNode(part, folder));
+      folder = folder.children.get(part);
+      addUp(folder, file);
+    }
+    folder.children.set(name, { ...file, name });
+  }
+  return root;
+}
+
+/** Go down a chain of folders that each hold only the next. */
+function innermost(node) {
+  const [only] = node.children?.size === 1 ? node.children.values() : [];
+  return only?.children ? innermost(only) : node;
+}
+
+/** A folder's children, riskiest first, with those too small to see as one last folder. */
+function visibleChildren(folder, area) {
+  const children = [...folder.children.values()].map(innermost).sort((a, b) => b.risk - a.risk);
+  const isSmall = (child) => (area * child.risk) / folder.risk < SMALLEST_TILE;
+  const small = children.slice(1).filter(isSmall);
+  if (small.length < 2 || isSmall(children[0])) return children;
+  const rest = folderNode(`${grouped(small.length)} more`, folder);
+  Object.assign(rest, { path: folder.path, isRest: true });
+  for (const child of small) {
+    rest.children.set(child.path, child);
+    addUp(rest, child);
+  }
+  return [...children.slice(0, -small.length), rest];
+}
+
+class Treemap {
+  constructor(index) {
+    this.index = index;
+    this.area = byId("treemap");
+    this.folder = treeOf(index.files);
+    this.area.addEventListener("keydown", (event) => this.moveFocus(event));
+    const hint = byId("pointed").textContent;
+    const point = ({ target }) => {
+      byId("pointed").textContent = target.closest("[title]")?.title ?? hint;
+    };
+    for (const type of ["pointerover", "pointerleave", "focusin"]) {
+      this.area.addEventListener(type, point);
+    }
+    new ResizeObserver(() => this.draw()).observe(this.area);
+  }
+
+  zoom(folder) {
+    this.folder = folder;
+    this.draw();
+    this.area.firstChild?.focus({ preventScroll: true });
+  }
+
+  draw() {
+    const trail = [];
+    for (let folder = this.folder; folder; folder = folder.parent) {
+      trail.unshift(button(folder.name, () => this.zoom(folder)));
+    }
+    byId("trail").replaceChildren(...(trail.length > 1 ? trail : []));
+    const focused = [...this.area.children].indexOf(document.activeElement);
+    const box = { x: 0, y: 0, width: this.area.clientWidth, height: this.area.clientHeight };
+    this.area.replaceChildren();
+    this.fill(this.folder, box);
+    const current = this.area.children[focused] ?? this.area.firstChild;
+    if (current) current.tabIndex = 0;
+    if (focused >= 0) current.focus({ preventScroll: true });
+  }
+
+  fill(folder, box) {
+    const children = visibleChildren(folder, box.width * box.height);
+    const boxes = squarify(children.map((child) => child.risk), box);
+    children.forEach((child, position) => {
+      const { x, y, width, height } = boxes[position];
+      const label = child.isRest ? child.name : child.path.slice(folder.path.length);
+      if (child.children && !child.isRest && width > 70 && height > 3 * HEADING_HEIGHT) {
+        this.tile(child, label, { x, y, width, height: HEADING_HEIGHT }).classList.add("heading");
+        const gap = children.length > 1 ? 3 : 0;
+        const inner = { width: width - gap, height: height - HEADING_HEIGHT - gap };
+        this.fill(child, { x, y: y + HEADING_HEIGHT, ...inner });
+      } else if (width >= 1 && height >= 1) {
+        this.tile(child, label, boxes[position]);
+      }
+    });
+  }
+
+  tile(node, label, { x, y, width, height }) {
+    const tile = node.children
+      ? button("", () => this.zoom(node))
+      : element("a", { href: `#${new URLSearchParams({ file: node.path })}` });
+    tile.className = `shade-${shadeOf(this.index, timesAverage(node))}`;
+    tile.title = tile.ariaLabel = `${node.isRest ? label : node.path}: ${factsOf(node)}`;
+    tile.tabIndex = -1;
+    if (width > 38 && height >= HEADING_HEIGHT) tile.append(element("span", {}, label));
+    if (width > 38 && height > 38) tile.append(element("span", {}, amount(node.risk)));
+    for (const [side, pixels] of Object.entries({ left: x, top: y, width, height })) {
+      tile.style[side] = `${pixels}px`;
+    }
+    return this.area.appendChild(tile);
+  }
+
+  /** The whole map is one stop of the Tab key. */
+  moveFocus(event) {
+    const { previousSibling: before, nextSibling: after } = event.target;
+    const next = { ArrowLeft: before, ArrowUp: before, ArrowRight: after, ArrowDown: after };
+    if (!next[event.key] || event.altKey) return;
+    event.preventDefault();
+    [event.target.tabIndex, next[event.key].tabIndex] = [-1, 0];
+    next[event.key].focus();
+  }
+}
