@@ -1,0 +1,192 @@
+name: sdpm-miner
+description: Finds the code that probably still holds defects, and what in a pull request deserves a second look.
+branding:
+  icon: search
+  color: orange
+
+inputs:
+  command:
+    description: "`analyze` or `review`. By default `review` for a pull request, else `analyze`."
+    default: ""
+  path:
+    description: The clone, checked out with `fetch-depth` 0.
+    default: .
+  base:
+    description: For `review`, the revision to compare with. By default the pull request's target.
+    default: ""
+  fail-above:
+    description: For `review`, fail if the change is riskier than this percentage of past ones.
+    default: ""
+  comment:
+    description: For `review`, `true` keeps one comment up to date. Needs write access to pull requests.
+    default: "false"
+  since-days:
+    description: For `analyze`, also list what got riskier in this many days.
+    default: ""
+  args:
+    description: More arguments for the command, one a line, such as `--top=5`.
+    default: ""
+  cache-key:
+    description: The name of the cache. Give each repository that a workflow analyses its own.
+    default: default
+
+outputs:
+  reports:
+    description: A folder with report.md, .json, .sarif and .rdjsonl, and for `analyze` report.html.
+    value: ${{ steps.run.outputs.reports }}
+  gate-failed:
+    description: "`true` if the change is above `fail-above`, else `false`."
+    value: ${{ steps.run.outputs.gate-failed }}
+
+# Values reach scripts through `env` alone, so none is ever parsed as code. Python runs with -I,
+# so it imports nothing from the checkout. All files go to the runner's temporary folder.
+runs:
+  using: composite
+  steps:
+    - id: python
+      uses: actions/setup-python@v6
+      with:
+        python-version: "3.12"
+        update-environment: false
+
+    - id: install
+      name: Install sdpm-miner
+      shell: bash
+      working-directory: ${{ runner.temp }}
+      env:
+        PYTHON: ${{ steps.python.outputs.python-path }}
+      run: |
+        "$PYTHON" -I -m venv sdpm-venv
+        python="$RUNNER_TEMP/sdpm-venv/bin/python"
+        [ "$RUNNER_OS" != Windows ] || python="$RUNNER_TEMP/sdpm-venv/Scripts/python.exe"
+        "$python" -I -m pip install --quiet --disable-pip-version-check "$GITHUB_ACTION_PATH"
+        echo "python=$python" >> "$GITHUB_OUTPUT"
+
+    - id: clone
+      name: Find the commit
+      shell: bash
+      env:
+        CLONE: ${{ inputs.path }}
+      run: |
+        commit=$(git -C "$CLONE" rev-parse --verify HEAD)
+        echo "commit=$commit" >> "$GITHUB_OUTPUT"
+
+    - id: cache
+      uses: actions/cache/restore@v4
+      with:
+        path: ${{ runner.temp }}/sdpm-cache/${{ inputs.cache-key }}
+        key: sdpm-${{ inputs.cache-key }}@${{ steps.clone.outputs.commit }}
+        restore-keys: sdpm-${{ inputs.cache-key }}@
+
+    - id: run
+      name: Run sdpm
+      shell: bash
+      env:
+        PYTHON: ${{ steps.install.outputs.python }}
+        SDPM_CACHE_DIR: ${{ runner.temp }}/sdpm-cache/${{ inputs.cache-key }}
+        COMMAND: ${{ inputs.command }}
+        CLONE: ${{ inputs.path }}
+        BASE: ${{ inputs.base }}
+        TARGET: ${{ github.event.pull_request.base.ref }}
+        TIP: ${{ github.event.pull_request.head.sha }}
+        FAIL_ABOVE: ${{ inputs.fail-above }}
+        SINCE_DAYS: ${{ inputs.since-days }}
+        ARGS: ${{ inputs.args }}
+      run: |
+        refuse() { echo "::error title=sdpm-miner::$1"; exit 2; }
+        command=${COMMAND:-${TARGET:+review}}
+        command=${command:-analyze}
+        reports=$(mktemp -d "$RUNNER_TEMP/sdpm-reports-XXXXXX")
+        options=()
+        for extension in md json sarif rdjsonl; do
+          options+=("--output=$reports/report.$extension")
+        done
+
+        if [ "$command" = review ]; then
+          options+=(--output=github=-)
+          if [ -n "$BASE" ]; then
+            options+=("--base=$BASE")
+          elif [ -n "$TARGET" ]; then
+            # Annotations count lines as the pull request's tip does, not as the merge commit does.
+            options+=("--base=refs/remotes/origin/$TARGET" "--head=$TIP")
+          else
+            refuse "Outside a pull request, review needs the input 'base'."
+          fi
+          [ -z "$FAIL_ABOVE" ] || options+=("--fail-above=$FAIL_ABOVE")
+        elif [ "$command" = analyze ]; then
+          options+=(--output=table=- "--output=$reports/report.html")
+          if [ -n "$SINCE_DAYS" ]; then
+            [[ $SINCE_DAYS =~ ^[0-9]{1,4}$ ]] || refuse "The input 'since-days' must be a whole number."
+            since=$(git -C "$CLONE" rev-list -1 --first-parent "--before=$SINCE_DAYS days ago" HEAD --)
+            [ -z "$since" ] || options+=("--since=$since")
+          fi
+        else
+          refuse "The input 'command' must be analyze or review."
+        fi
+        while read -r argument; do
+          [ -z "$argument" ] || options+=("$argument")
+        done <<< "$ARGS"
+
+        # A failed gate waits until the reports are published; any other failure stops here.
+        status=0
+        "$PYTHON" -I -m sdpm_miner "$command" "${options[@]}" -- "$CLONE" || status=$?
+        failed=false
+        if [ "$status" = 1 ] && grep -qs '^  "gate_failed": true' "$reports/report.json"; then
+          failed=true
+        elif [ "$status" != 0 ]; then
+          exit "$status"
+        fi
+        cat "$reports/report.md" >> "$GITHUB_STEP_SUMMARY"
+        {
+          echo "command=$command"
+          echo "reports=$reports"
+          echo "gate-failed=$failed"
+        } >> "$GITHUB_OUTPUT"
+
+    # A pull request's cache serves only itself, so it saves one only where it found none.
+    - if: >-
+        steps.cache.outputs.cache-hit != 'true' &&
+        (steps.run.outputs.command == 'analyze' || !steps.cache.outputs.cache-matched-key)
+      uses: actions/cache/save@v4
+      with:
+        path: ${{ runner.temp }}/sdpm-cache/${{ inputs.cache-key }}
+        key: ${{ steps.cache.outputs.cache-primary-key }}
+
+    - id: comment
+      name: Update the comment
+      if: inputs.comment == 'true' && steps.run.outputs.command == 'review' && github.event.pull_request
+      uses: actions/github-script@v8
+      env:
+        REPORTS: ${{ steps.run.outputs.reports }}
+      with:
+        script: |
+          const read = (name) => require("fs").readFileSync(`${process.env.REPORTS}/${name}`, "utf8");
+          const body = read("report.md");
+          const marker = body.split("\n")[0];
+          const { findings, gate_failed } = JSON.parse(read("report.json"));
+          const issues = github.rest.issues;
+          const pull = { ...context.repo, issue_number: context.issue.number };
+          try {
+            const comments = await github.paginate(issues.listComments, pull);
+            const ours = comments.find(
+              (each) => each.user?.login === "github-actions[bot]" && each.body.startsWith(marker),
+            );
+            if (ours) await issues.updateComment({ ...context.repo, comment_id: ours.id, body });
+            else if (findings.length || gate_failed) await issues.createComment({ ...pull, body });
+          } catch (error) {
+            if (error.status !== 403) throw error;
+            core.notice(
+              "No comment: the token cannot write, as for a fork or without `pull-requests: write`. " +
+                "The report is in the job's summary.",
+            );
+          }
+
+    - id: gate
+      name: Apply the gate
+      shell: bash
+      env:
+        FAILED: ${{ steps.run.outputs.gate-failed }}
+      run: |
+        [ "$FAILED" = true ] || exit 0
+        echo "The change is riskier than fail-above allows. The job's summary says why."
+        exit 1

@@ -1,0 +1,25 @@
+# Save as .github/workflows/sdpm-review.yml, and replace OWNER/sdpm-miner@main.
+name: Second look
+
+on: pull_request
+
+permissions:
+  contents: read
+  pull-requests: write # only for the comment
+
+concurrency:
+  group: sdpm-review-${{ github.event.pull_request.number }}
+  cancel-in-progress: true
+
+jobs:
+  review:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0
+          persist-credentials: false
+      - uses: OWNER/sdpm-miner@main
+        with:
+          comment: true
+          # fail-above: 95
