@@ -31,7 +31,7 @@ def headlines(survey: Survey) -> list[Headline]:
     if rating.level:
         forecast = rating.level.forecast
         detail = f"90% interval {forecast.low:,.0f} to {forecast.high:,.0f}"
-        found.append(_estimate(forecast, "bug fixes due in 12 months", detail, forecast.high))
+        found.append(_estimate(forecast, "bug fixes expected in a year", detail, forecast.high))
     if total.estimate:
         found.append(_concentration(rating))
     if survey.what_if and total.estimate:

@@ -13,6 +13,7 @@ from sdpm_miner.reports.document import Row
 from sdpm_miner.reports.text import amount, visible
 
 MOST_ROWS = 10_000
+FIRST_ROWS = 4
 SHADE_BOUNDS = (0.5, 1, 1.5, 2.5, 5)  # times the risk of an average line
 
 
@@ -46,6 +47,11 @@ class Listing:
             self._row(rise.place, "function") | {"before": amount(rise.before)}
             for rise in (survey.trend.riskier if survey.trend else ())
         ]
+
+    def first(self) -> list[Row]:
+        """Where to look first: not at a place that is merely long, while there are others."""
+        rows = [row for row in self.rows[self.level] if row["defects_value"]]
+        return sorted(rows, key=lambda row: float(row["times"]) < 1)[:FIRST_ROWS]
 
     def index(self) -> dict[str, Any]:
         """All that the scripts need, but for the source."""
@@ -88,7 +94,7 @@ class Listing:
             **_figure("defects", place.expected_defects),
             "interval": texts["interval"],
             "times": f"{times:.1f}",
-            "shade": bisect_right(SHADE_BOUNDS, times),
+            "shade": bisect_right(SHADE_BOUNDS, round(times, 1)),
             "why": visible(texts["why"]),
             "next_step": place.next_step,
         }

@@ -20,7 +20,9 @@ function touchesOf(source, line) {
   return touches;
 }
 
-const shadeOf = (index, times) => index.shadeBounds.filter((bound) => times >= bound).length;
+/** By the figure as it is printed, so that two that read alike look alike. */
+const shadeOf = (index, times) =>
+  index.shadeBounds.filter((bound) => Number(times.toFixed(1)) >= bound).length;
 
 /** Of a file or a folder: its risk against that of as many average lines. */
 const timesAverage = ({ risk, usual }) => (usual ? risk / usual : 0);

@@ -6,8 +6,9 @@ function lineDetails(index, source, line) {
   const risk = source.risk[line - 1];
   const times = risk / index.average;
   const touches = touchesOf(source, line);
+  const badge = chip(`${times.toFixed(1)}×`, shadeOf(index, times));
   const figure = risk
-    ? [chip(`${amount(times)}×`, shadeOf(index, times)), ` the average: ${amount(risk)} expected defects`]
+    ? [badge, ` the average: ${amount(risk)} expected defects`]
     : ["No defect is expected here."];
   return [
     element("h3", {}, `Line ${line}`),

@@ -25,12 +25,19 @@ class PlaceTable {
       each.addEventListener("click", () => this.update({ level: each.dataset.level }));
     }
     byId("filter").addEventListener("input", () => this.update({}));
-    byId("more").addEventListener("click", () => this.update({ limit: this.state.limit + MORE_ROWS }));
+    byId("more").addEventListener("click", () => this.showMore());
     this.update({});
   }
 
+  showMore() {
+    const { limit } = this.state;
+    this.update({ limit: limit + MORE_ROWS });
+    this.table.tBodies[limit].querySelector("a").focus();
+  }
+
   sortBy(key) {
-    this.update({ key, ascending: key === this.state.key ? !this.state.ascending : key === "name" });
+    const ascending = key === this.state.key ? !this.state.ascending : key === "name";
+    this.update({ key, ascending });
   }
 
   update(changes) {
@@ -66,5 +73,6 @@ function placeRows(row) {
     figure(chip(`${row.times}×`, row.shade)),
   ];
   const prose = element("td", { colspan: cells.length }, row.why, " ", nextStep(row));
-  return element("tbody", {}, element("tr", {}, ...cells), element("tr", { class: "prose" }, prose));
+  const lines = [element("tr", {}, ...cells), element("tr", { class: "prose" }, prose)];
+  return element("tbody", {}, ...lines);
 }

@@ -1,7 +1,7 @@
 // The treemap: area is expected defects, and shade the risk a line.
 
 const HEADING_HEIGHT = 20;
-const SMALLEST_TILE = 150; // square pixels; smaller ones are gathered into one
+const SMALLEST_TILE = 250; // square pixels; smaller ones are gathered into one
 
 function folderNode(name, parent) {
   const path = parent ? parent.path + name : "";
