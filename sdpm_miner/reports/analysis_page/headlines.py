@@ -69,6 +69,6 @@ def _change(trend: Trend, total: float) -> Headline:
     return Headline(
         f"{'+' if change > 0 else ''}{amount(change)}",
         f"since {trend.revision[:7]}",
-        f"It was {amount(trend.total_before)}, {count_of(trend.change_sets, 'change set')} "
-        f"earlier; {count_of(len(trend.riskier), 'changed function')} got riskier",
+        f"from {amount(trend.total_before)}, over {count_of(trend.change_sets, 'change set')}; "
+        f"{count_of(len(trend.riskier), 'changed function')} got riskier",
     )

@@ -13,7 +13,7 @@ from sdpm_miner.reports.document import Row
 from sdpm_miner.reports.text import amount, visible
 
 MOST_ROWS = 10_000
-FIRST_ROWS = 4
+FIRST_ROWS, CANDIDATES = 4, 20
 SHADE_BOUNDS = (0.5, 1, 1.5, 2.5, 5)  # times the risk of an average line
 
 
@@ -49,9 +49,11 @@ class Listing:
         ]
 
     def first(self) -> list[Row]:
-        """Where to look first: not at a place that is merely long, while there are others."""
-        rows = [row for row in self.rows[self.level] if row["defects_value"]]
-        return sorted(rows, key=lambda row: float(row["times"]) < 1)[:FIRST_ROWS]
+        """Where to look first: while there are others, not at a place that is merely long, nor
+        at a whole file."""
+        rows = [row for row in self.rows[self.level][:CANDIDATES] if row["defects_value"]]
+        rows.sort(key=lambda row: (float(row["times"]) < 1, not row["is_function"]))
+        return sorted(rows[:FIRST_ROWS], key=lambda row: -row["defects_value"])
 
     def index(self) -> dict[str, Any]:
         """All that the scripts need, but for the source."""
@@ -81,9 +83,10 @@ class Listing:
     def _row(self, place: Place, level: str) -> dict[str, Any]:
         texts = place_row(place)
         times = place.expected_defects / (float(self._usual[level][place.group]) or 1)
-        is_named = place.function not in (None, TOP_LEVEL)
+        is_function = place.function not in (None, TOP_LEVEL)
         return {
-            "name": visible(texts["function"] if is_named else place.path.rpartition("/")[2]),
+            "name": visible(texts["function"] if is_function else place.path.rpartition("/")[2]),
+            "is_function": is_function,
             "where": visible(texts["where"]),
             "link": "#" + urlencode({"file": visible(place.path), "line": place.line}, safe="/"),
             "file": self._file_of[place.path],

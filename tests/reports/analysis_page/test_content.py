@@ -31,3 +31,11 @@ def test_the_page_says_what_it_leaves_out(report, repo, monkeypatch):
     assert "the riskiest 3 of 10 functions" in html
     assert "only 1 of 2 files" in html
     assert re.findall(r'id="source-(\d+)"', html) == ["1"]
+
+
+def test_the_first_screen_prefers_functions_to_a_long_file(report, repo):
+    constants = [f"LIMIT_{number} = {number}" for number in range(200)]
+    repo.commit("Start", {"limits.py": constants, "a.py": module("a", range(4))})
+    html = report(repo, "--model", "paper").read_text(encoding="utf-8")
+    names = re.findall(r'class="name"[^>]*>([^<]*)<', html)
+    assert names[:5] == ["a0", "a1", "a2", "a3", "limits.py"]

@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 
@@ -30,7 +31,7 @@ def test_the_summary_and_top_functions_need_no_script(visit, full_report, troubl
     assert texts(plain, ".headline strong")[0] == amount(data["expected_defects"])
     summary = plain.inner_text("#summary")
     assert f"90% interval {low} to {high}" in summary
-    assert "what-if" in summary and "12 change sets earlier" in summary
+    assert "what-if" in summary and "over 12 change sets" in summary
     assert texts(plain, "#places .name") == [each["function"] for each in data["functions"]]
     assert texts(plain, "#places .step") == [each["next_step"] for each in data["functions"]]
     for section in ("#riskier table", "#matrix .plot", "#bands .plot", "#backtest .plot"):
@@ -117,7 +118,7 @@ def test_a_link_opens_a_line_and_a_phone_needs_no_sideways_scrolling(visit, full
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows allows no such names")
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such names")
 def test_hostile_text_stays_text(visit, report, repo):
     markup = "</script><!--<script><img src=x onerror=alert(1)>"
     shown = {
