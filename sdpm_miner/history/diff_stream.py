@@ -16,6 +16,7 @@ from sdpm_miner.history.objects import MAX_BLOB_BYTES, path_of, read_sizes, read
 
 RENAME_LIMIT = 5000
 BLOCK_BYTES = 2**18
+HELD_BYTES = 2**22
 _PATCH_OPTIONS = ("-p", "-U0", "--no-ext-diff", "--no-textconv", "--indent-heuristic")
 _NO_NEWLINE = b"\n\\ No newline at end of file"
 _EMPTY_BLOBS = {
@@ -44,23 +45,35 @@ class FileDiff:
     hunks: list[Hunk]
 
 
+_Blobs = tuple[FileDiff, str, str]  # its old and new blob ids, "" for a side that is no file
+
+
 def read_diffs(
     git: Git, change_sets: Sequence[ChangeSet], follows: Sequence[Follows]
 ) -> Iterator[list[FileDiff]]:
     """Each change set's files; `follows` has a test of paths for each change set."""
     if not change_sets:
         return
+    # A change set is held until the next one begins or git exits well, which shows it whole. After
+    # a rename more are held, so that one git checks the sizes of many.
+    held: list[list[FileDiff]] = []
+    renamed: list[_Blobs] = []
+    held_bytes = 0
     with git.stream(
         *("-c", "core.ignoreCase=true", "diff-tree", "--stdin", "--always", "--root", "-r"),
         *("--raw", "--no-abbrev", "-M", f"-l{RENAME_LIMIT}", *_PATCH_OPTIONS),
         stdin=diff_requests(change_sets),
     ) as output:
         texts = _split_commits(output, [change_set.commit for change_set in change_sets])
-        for test in follows[:-1]:
-            yield _parse_commit(git, next(texts), test)
-        last = next(texts)
-    # Only git's exit status tells that the last one is whole.
-    yield _parse_commit(git, last, follows[-1])
+        for text, test in zip(texts, follows, strict=True):
+            if not renamed or held_bytes > HELD_BYTES:
+                _enforce_size_limit(git, renamed)
+                yield from held
+                held, renamed, held_bytes = [], [], 0
+            held.append(_parse_commit(git, text, test, renamed))
+            held_bytes += len(text)
+    _enforce_size_limit(git, renamed)
+    yield from held
 
 
 def diff_requests(change_sets: Sequence[ChangeSet]) -> bytes:
@@ -83,9 +96,10 @@ def _split_commits(output: IO[bytes], commits: Sequence[str]) -> Iterator[bytes]
     yield bytes(pending).removesuffix(b"\n")
 
 
-def _parse_commit(git: Git, text: bytes, follows: Follows) -> list[FileDiff]:
+def _parse_commit(git: Git, text: bytes, follows: Follows, renamed: list[_Blobs]) -> list[FileDiff]:
+    """`renamed` gains the followed files that were both renamed and edited."""
     header, *patches = text.split(b"\ndiff --git ")
-    diffs, opaque, renamed, position = [], [], [], 0
+    diffs, opaque, position = [], [], 0
     for record in header.split(b"\n")[1:]:
         if not record:
             continue
@@ -116,10 +130,6 @@ def _parse_commit(git: Git, text: bytes, follows: Follows) -> list[FileDiff]:
             opaque.append(sides)
     if position != len(patches):
         raise EOFError("git printed more patches than files")
-    # git forgets the size limit for a blob that it has read in its search for renames.
-    if sizes := read_sizes(git, [blob for _, *blobs in renamed for blob in blobs]):
-        largest = map(max, sizes[::2], sizes[1::2])
-        opaque += [s for s, size in zip(renamed, largest, strict=True) if size > MAX_BLOB_BYTES]
     if opaque:
         _diff_blobs(git, opaque)
     return diffs
@@ -135,7 +145,15 @@ def parse_hunks(patch: bytes) -> list[Hunk]:
     return hunks
 
 
-def _diff_blobs(git: Git, files: Sequence[tuple[FileDiff, str, str]]) -> None:
+def _enforce_size_limit(git: Git, renamed: Sequence[_Blobs]) -> None:
+    """git forgets the limit for a blob that it has read in its search for renames."""
+    if renamed:
+        sizes = read_sizes(git, [blob for _, *blobs in renamed for blob in blobs])
+        largest = zip(renamed, map(max, sizes[::2], sizes[1::2]), strict=True)
+        _diff_blobs(git, [file for file, size in largest if size > MAX_BLOB_BYTES])
+
+
+def _diff_blobs(git: Git, files: Sequence[_Blobs]) -> None:
     """Hunks where git printed none: for UTF-16, and for a file that enters the scope or turns
     into or from a binary or a link. A side that is not text has no lines."""
     texts = read_texts(git, [blob for _, *blobs in files for blob in blobs if blob])

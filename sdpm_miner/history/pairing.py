@@ -5,7 +5,7 @@ of its hunk), or new. Lines are compared without the white space at their ends.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, islice
 
 from rapidfuzz.distance.Indel import normalized_similarity
@@ -25,8 +25,9 @@ _EDGES = b" \t\r\f\v\0"
 _BOM = b"\xef\xbb\xbf"
 
 
-def key_of(line: bytes) -> bytes:
-    return line.strip(_EDGES).removeprefix(_BOM)
+def keys_of(sides: Iterable[list[bytes]]) -> list[bytes]:
+    """The lines of some hunks' removed or added sides, as they are compared."""
+    return [line.strip(_EDGES).removeprefix(_BOM) for lines in sides for line in lines]
 
 
 class Pairing:
@@ -38,8 +39,8 @@ class Pairing:
 
     def __init__(self, hunks: Sequence[Hunk], files: Sequence[int], *, literal: bool) -> None:
         self._hunks, self._files = hunks, files
-        self.removed = [key_of(line) for hunk in hunks for line in hunk.removed]
-        self.added = [key_of(line) for hunk in hunks for line in hunk.added]
+        self.removed = keys_of([hunk.removed for hunk in hunks])
+        self.added = keys_of([hunk.added for hunk in hunks])
         self._removed_from = [0, *accumulate(len(hunk.removed) for hunk in hunks)]
         self._added_from = [0, *accumulate(len(hunk.added) for hunk in hunks)]
         self.source = [NEW] * len(self.added)

@@ -3,12 +3,12 @@
 For commits inside a merge, that is the lines whose text their own diffs hold, in the same file.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from sdpm_miner.history.diff_stream import FileDiff
-from sdpm_miner.history.pairing import TRIVIAL_LENGTH, key_of
+from sdpm_miner.history.pairing import TRIVIAL_LENGTH, keys_of
 
 
 @dataclass(slots=True)
@@ -35,43 +35,60 @@ class Share:
         )
 
 
+_WHOLE = Share(whole=True)
+
+
 def whole_shares(diffs: Sequence[FileDiff]) -> dict[int, Share]:
-    return dict.fromkeys(range(len(diffs)), Share(whole=True))
+    return dict.fromkeys(range(len(diffs)), _WHOLE)
 
 
 def member_shares(diffs: Sequence[FileDiff], members: Iterable[list[FileDiff]]) -> dict[int, Share]:
     """By position in `diffs`, for the files that the members changed. They come newest first."""
-    numbered = list(enumerate(members, 1))
-    if not numbered:
-        return {}
-    changed = [position for position, diff in enumerate(diffs) if diff.hunks]
-    renamed = [p for p in changed if diffs[p].old_path != diffs[p].new_path]
     positions = {
-        path: [position]
+        path: position
         for position, diff in enumerate(diffs)
         for path in (diff.old_path, diff.new_path)
         if path
     }
+    holders: dict[bytes, int] | None = None
     shares: dict[int, Share] = defaultdict(Share)
     older: dict[int, set[bytes]] = {}
-    for number, files in reversed(numbered):
+    for number, files in reversed(list(enumerate(members, 1))):
         for file in (file for file in files if file.hunks):
-            # A name that the merge does not know lasted only for a part of the branch.
-            for position in positions.get(file.new_path or file.old_path or "", renamed):
-                if position not in older:
-                    hunks = diffs[position].hunks
-                    older[position] = {key_of(line) for hunk in hunks for line in hunk.removed}
-                _credit(shares[position], number, file, older[position])
+            position = positions.get(file.new_path or file.old_path or "")
+            if position is None:  # its name lasted for only a part of the branch
+                holders = _holders(diffs) if holders is None else holders
+                votes = Counter(holders[key] for key in _changed_lines(file) if key in holders)
+                if not votes:
+                    continue
+                [(position, _)] = votes.most_common(1)
+            if position not in older:
+                older[position] = set(keys_of(hunk.removed for hunk in diffs[position].hunks))
+            _credit(shares[position], number, file, older[position])
     return dict(shares)
+
+
+def _holders(diffs: Sequence[FileDiff]) -> dict[bytes, int]:
+    """For each changed line of a new, renamed or deleted file, that file's position."""
+    return {
+        key: position
+        for position, diff in enumerate(diffs)
+        if diff.old_path != diff.new_path
+        for key in _changed_lines(diff)
+    }
+
+
+def _changed_lines(diff: FileDiff) -> Iterator[bytes]:
+    keys = keys_of(hunk.removed + hunk.added for hunk in diff.hunks)
+    return (key for key in keys if len(key) > TRIVIAL_LENGTH)
 
 
 def _credit(share: Share, commit: int, file: FileDiff, older: set[bytes]) -> None:
     """`older` holds the lines from before the branch, and gains those that replace them."""
     for hunk in file.hunks:
-        removed, added = list(map(key_of, hunk.removed)), list(map(key_of, hunk.added))
-        for lines, keys in ((share.removals, removed), (share.additions, added)):
-            for key in keys:
-                lines.setdefault(key, commit)
+        removed, added = keys_of([hunk.removed]), keys_of([hunk.added])
+        share.removals.update(dict.fromkeys(removed, commit))
+        share.additions.update(dict.fromkeys(added, commit))
         if all(key in older for key in removed if len(key) > TRIVIAL_LENGTH):
             older.update(added)
         else:

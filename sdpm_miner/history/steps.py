@@ -104,10 +104,10 @@ def read_steps(batch: Batch) -> list[Step]:
     ):
         commit = commits[change_set.commit]
         is_fix = bool(fixes) or rules.fixes.matches(commit.message)
-        by_fix = member_shares(diffs, islice(member_diffs, len(fixes)))
+        by_fix = member_shares(diffs, islice(member_diffs, len(fixes))) if fixes else {}
         if is_fix and not fixes:
             by_fix = whole_shares(diffs)
-        by_ignored = member_shares(diffs, islice(member_diffs, len(ignored)))
+        by_ignored = member_shares(diffs, islice(member_diffs, len(ignored))) if ignored else {}
         if rules.ignores(change_set.commit) and not _is_request(change_set, commit):
             by_ignored = whole_shares(diffs)
         members = [commits[name] for name in change_set.members]
@@ -168,11 +168,13 @@ def _notable_members(
 def _file_steps(
     diffs: list[FileDiff], fixed: Mapping[int, Share], ignored: Mapping[int, Share], literal: bool
 ) -> list[FileStep]:
-    pairing = Pairing(
-        [hunk for diff in diffs for hunk in diff.hunks],
-        [number for number, diff in enumerate(diffs) for _ in diff.hunks],
-        literal=literal,
-    )
+    hunks = [hunk for diff in diffs for hunk in diff.hunks]
+    if not hunks:
+        return [
+            FileStep(diff.old_path, diff.new_path, diff.followed, [], 0, 0, []) for diff in diffs
+        ]
+    files = [number for number, diff in enumerate(diffs) for _ in diff.hunks]
+    pairing = Pairing(hunks, files, literal=literal)
     steps, number = [], 0
     for file, diff in enumerate(diffs):
         by_fix, by_ignored = fixed.get(file), ignored.get(file) if diff.old_path else None

@@ -1,0 +1,63 @@
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from sdpm_miner.workers import WorkerLost, Workers
+
+
+def die_once(marker):
+    if not marker.exists():
+        marker.touch()
+        os._exit(1)
+    return "done"
+
+
+def test_results_come_in_order_and_errors_as_they_were_raised():
+    with Workers(2) as workers:
+        assert list(workers.map(abs, range(0, -50, -1))) == list(range(50))
+        assert list(workers.map(print, ["noise"])) == [None]
+        with pytest.raises(ValueError, match="'x'"):
+            list(workers.map(int, ["1", "x"]))
+
+
+def test_a_slow_task_is_stopped_and_the_rest_go_on():
+    with Workers(1) as workers:
+        assert list(workers.map(time.sleep, [600], timeout=0.1, fallback=str)) == ["600"]
+        assert list(workers.map(abs, [-1])) == [1]
+
+
+def test_a_task_whose_worker_dies_gets_one_more_try(tmp_path):
+    with Workers(1) as workers:
+        assert list(workers.map(die_once, [tmp_path / "died"], fallback=str)) == ["done"]
+        with pytest.raises(WorkerLost, match="died"):
+            list(workers.map(os._exit, [1]))
+
+
+def test_leaving_the_block_ends_busy_workers():
+    with Workers(1) as workers:
+        tasks = ["__import__('os').getpid()", *["__import__('time').sleep(600)"] * 3]
+        worker = next(workers.map(eval, tasks))
+    with pytest.raises(ProcessLookupError):
+        os.kill(worker, 0)
+
+
+BUSY_PARENT = """
+import sys
+from sdpm_miner.workers import Workers
+
+task = f"import time; pipe = open({sys.argv[1]!r}, 'w'); time.sleep(60); pipe.write('orphan')"
+with Workers(1) as workers:
+    list(workers.map(exec, [task + "; pipe.flush()"]))
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="a named pipe tells when the worker ends")
+def test_a_busy_worker_dies_with_its_parent(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    parent = subprocess.Popen([sys.executable, "-c", BUSY_PARENT, tmp_path / "pipe"])
+    with parent, (tmp_path / "pipe").open() as pipe:
+        parent.kill()
+        assert pipe.read() == ""
