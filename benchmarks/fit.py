@@ -19,6 +19,8 @@ from scipy.optimize import minimize
 from sdpm_miner.analysis.change_risk import change_factors
 from sdpm_miner.analysis.factors import Factors
 from sdpm_miner.analysis.outcomes import follow_lines
+from sdpm_miner.analysis.places import expected_by
+from sdpm_miner.analysis.rating import calibrate, rate_by_paper
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.analysis.snapshot import take_snapshot
 from sdpm_miner.analysis.traces import trace_fixes
@@ -55,6 +57,7 @@ class Year:
     level_inputs: tuple
     exposure: float
     actual: int
+    place_error: float | None = None
 
 
 def sample_of(clone, factors, found, seed):
@@ -90,12 +93,26 @@ def study(clone: Path):
             small = np.bincount(outcome.fixes)[outcome.fixes] <= MOST_LINES_IN_A_FIX
             found = np.bincount(outcome.lines[small], outcome.shares[small], len(snapshot))
             lines.append(sample_of(clone.name, factors, found[factors.code], year))
+            years[-1].place_error = place_error(
+                calibrate(rate_by_paper(workspace, snapshot)), outcome
+            )
             later = np.arange(cut + 1, next_year + 1)
             later = later[today.changes_lines[later]]
             if blamed[later].sum() >= 5:
                 table = [(name, values[later]) for name, values in change_factors(today)]
                 changes.append(sample_of(clone.name, table, blamed[later].astype(float), year))
     return lines, changes, years
+
+
+def place_error(rating, outcome):
+    """From how much more often than chance two fixes hit one function; by the shipped weights."""
+    expected = expected_by(rating, "function")
+    places = rating.snapshot.line_place[outcome.lines]
+    pairs, pair = np.unique(np.stack([places, outcome.fixes]), axis=1, return_inverse=True)
+    shares = np.bincount(pair, outcome.shares)
+    together = (np.bincount(pairs[0], shares) ** 2).sum() - (shares**2).sum()
+    chance = ((expected / expected.sum()) ** 2).sum() * outcome.count * (outcome.count - 1)
+    return float(np.sqrt(np.log(max(together / chance, 1.01))))
 
 
 def importance(samples):
@@ -173,6 +190,8 @@ def main(clones):
         click.echo(f"{clone:20}" + "".join(f"{value:7.3f}" for value in row))
     click.echo(f"{sum(sample.fixes for sample in lines):.0f} fixes in {len(lines)} cuts")
     report_level(years, rate)
+    spread = np.median([year.place_error for year in years if year.place_error])
+    click.echo(f"log error of a single function: {spread:.2f}")
 
 
 if __name__ == "__main__":

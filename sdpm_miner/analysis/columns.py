@@ -1,5 +1,6 @@
 """A rating as tables of named columns, which CSV, JSON and the DataFrames all share."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from sdpm_miner.models import hazard, sdpm
 
 Columns = Mapping[str, NDArray[Any] | Sequence[Any]]
 
+USUAL_SIZE = 25  # lines: with no fixes, a change set this large has the paper's default r
 _POSITION = {
     "line": ("path", "function", "line"),
     "function": ("path", "function", "start_line", "end_line"),
@@ -112,8 +114,10 @@ def _loss_from_history(rating: Rating, level: hazard.Level) -> tuple[Floats, Flo
     """Each change set's 1 - r from the fixes traced to it, and the factor of its interval."""
     snapshot, blamed = rating.snapshot, rating.traces.blamed
     shown = hazard.shown_share(snapshot.ages, level.lag)
-    prior_lines = hazard.DEFAULT_WORTH_FIXES / unrecorded_loss(rating.priors)
-    rate = (blamed.sum() + hazard.DEFAULT_WORTH_FIXES) / (snapshot.sizes @ shown + prior_lines)
-    loss = np.minimum(rate * hazard.relative_risk(blamed, snapshot.sizes, shown), 1)
+    roots = np.sqrt(snapshot.sizes)  # defects grow about as the root of the size
+    default = unrecorded_loss(rating.priors) * math.sqrt(USUAL_SIZE)
+    worth = hazard.DEFAULT_WORTH_FIXES
+    rate = (blamed.sum() + worth) / (roots @ shown + worth / default)
+    loss = np.minimum(rate * hazard.relative_risk(blamed, roots, shown) / np.maximum(roots, 1), 1)
     variance = 1 / (blamed + hazard.RISK_PRIOR_FIXES) + level.log_variance
     return loss, np.exp(hazard.Z90 * np.sqrt(variance))

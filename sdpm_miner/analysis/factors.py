@@ -4,7 +4,7 @@ The log of a line's hazard is the weighted sum of its factors. A factor's name s
 family, and a family is what a reason speaks of. `benchmarks/fit.py` fits the weights.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -35,11 +35,14 @@ class Factors:
         self._place = snapshot.line_place[self.code]
         bounds = np.searchsorted(self._file, np.arange(len(snapshot.paths) + 1))
         self._file_start, self._file_end = bounds[self._file], bounds[self._file + 1]
+        self._name_line = np.repeat(
+            np.arange(len(self.code), dtype=np.int32), snapshot.shapes["names"][self.code]
+        )
 
         self.left = hazard.decay(snapshot.ages, traces.lag)
         self._sizes = np.maximum(snapshot.sizes, 1)
         shown = hazard.shown_share(snapshot.ages, traces.lag)
-        self._risk = hazard.relative_risk(traces.blamed, snapshot.sizes, shown)
+        self._risk = hazard.relative_risk(traces.suspected, snapshot.sizes, shown)
         # Defects grow about as the root of a change set's size, so its lines share less each.
         self._own_hazard = self.left / np.sqrt(self._sizes)
         self.change_set_hazard: Floats = self._own_hazard * self._risk
@@ -61,11 +64,12 @@ class Factors:
         yield "origin.risk", np.log(self._over_touches(self.change_set_hazard) / own)
         fresh = self._over_touches(np.exp(-snapshot.ages / FRESH_YEARS) / np.sqrt(self._sizes))
         yield "changes.fresh_beside", _relative(self._nearby(fresh, 2))
-        visits = self._over_touches(self.left / (self._sizes + 3))
-        yield "changes.around", _relative(self._nearby(visits, 25))
+        yield "changes.around", _relative(self._nearby(self._visits_by_place(), 20))
+        yield "changes.new_file", -np.log(0.2 + _file_ages(snapshot))[self._file]
         last = snapshot.touch_change_set[snapshot.line_touch[self.code]]
         seams = (np.diff(last, prepend=last[0]) != 0) & (np.diff(self._file, prepend=-1) == 0)
         yield "changes.patchwork", self._nearby(seams, 5)
+        visits = self._over_touches(self.left / (self._sizes + 3))
         yield "folder.changes", _relative(_pooled(visits, snapshot.file_folder[self._file], 100))
         yield "authors.count", np.log1p(recent_authors(snapshot))[self._file]
 
@@ -85,6 +89,7 @@ class Factors:
         for name in ("tokens", "characters", "calls"):
             yield f"shape.{name}", np.log1p(shapes[name], dtype=float)
         yield "shape.twins", np.log(shapes["twins"], dtype=float)
+        yield "shape.copies", self._nearby(np.log(self._copies(shapes)), 3)
         for name, mark in (
             ("import", shape.IMPORT),
             ("list_item", shape.LIST_ITEM),
@@ -111,6 +116,23 @@ class Factors:
         snapshot = self._snapshot
         return snapshot.by_line(change_set_values[snapshot.matrix_change_sets])[self.code]
 
+    def _visits_by_place(self) -> Floats:
+        """Each change set shares its faded weight equally among the functions that it touched."""
+        snapshot, change_sets = self._snapshot, self._snapshot.matrix_change_sets
+        keys = snapshot.line_place[snapshot.matrix[0]].astype(np.int64) << 32 | change_sets
+        visits, visit, lines = np.unique(keys, return_inverse=True, return_counts=True)
+        places = np.bincount(visits & 0xFFFFFFFF)
+        shares = self.left[change_sets] / places[change_sets] / lines[visit]
+        return snapshot.by_line(shares)[self.code]
+
+    def _copies(self, shapes: Mapping[str, Integers]) -> Integers:
+        """How many lines of the repository have the same names and as many tokens."""
+        named = np.bincount(self._name_line, self._snapshot.names, len(self.code)).astype(np.int64)
+        _, line, copies = np.unique(
+            named << 16 | shapes["tokens"], return_inverse=True, return_counts=True
+        )
+        return np.where(shapes["names"] > 0, copies[line], 1)
+
     def _nearby(self, values: NDArray[Any], reach: int) -> Floats:
         """A mean within the file that fades with distance: a moving average, twice."""
         position = np.arange(len(values))
@@ -124,7 +146,7 @@ class Factors:
     def _through_names(self, fixed: Floats) -> Floats:
         """How often fixes changed the other lines that use this line's names."""
         counts = self._snapshot.shapes["names"][self.code]
-        line, name = np.repeat(np.arange(len(counts)), counts), self._snapshot.names
+        line, name = self._name_line, self._snapshot.names
         own = (fixed / fixed.mean() if fixed.any() else fixed + 1)[line]
         others = (np.bincount(name, own)[name] - own + 10) / (np.bincount(name)[name] - 1 + 10)
         total = np.bincount(line, np.log(0.1 + others) - np.log(1.1), len(counts))
@@ -140,6 +162,12 @@ def recent_authors(snapshot: Snapshot) -> Integers:
     authors = snapshot.history.change_sets["author"][edits["change_set"][chosen]]
     pairs = np.unique(edits["file"][chosen].astype(np.int64) << 32 | authors)
     return np.bincount(pairs >> 32, minlength=len(snapshot.file_counts))[snapshot.file_numbers]
+
+
+def _file_ages(snapshot: Snapshot) -> Floats:
+    ages = np.zeros(len(snapshot.file_counts))
+    np.maximum.at(ages, snapshot.edits["file"], snapshot.ages[snapshot.edits["change_set"]])
+    return ages[snapshot.file_numbers]
 
 
 def _relative(values: Floats) -> Floats:

@@ -66,12 +66,15 @@ def ranked_groups(rating: Rating, level: str) -> Integers:
 
 
 def short_list(rating: Rating, level: str) -> Integers:
-    """As `ranked_groups`, less the scattered lines between a file's functions: they add up to
-    much, but are no place to send a reader to."""
+    """As `ranked_groups`, less what adds up to much but is no place to send a reader to: the lines
+    between a file's functions, and files of mere declarations."""
     groups, snapshot = ranked_groups(rating, level), rating.snapshot
-    if level != "function":
+    if level != "function" or not snapshot.functions:
         return groups
-    return groups[~np.isin(groups, len(snapshot.functions) + snapshot.function_file)]
+    code = np.bincount(snapshot.line_file, snapshot.is_code)
+    is_script = expected_by(rating, "file") * code.sum() >= rating.expected.sum() * code
+    is_script[snapshot.function_file] = False
+    return groups[np.append(np.ones(len(snapshot.functions), bool), is_script)[groups]]
 
 
 def ranked_places(rating: Rating, level: str) -> list[Place]:

@@ -33,6 +33,8 @@ def read_timeline(request: Request, since: str | None) -> Timeline:
         snapshot = take_snapshot(workspace)
         snapshot.warn_of_gaps()
         first, start_time = first_after(workspace, snapshot, start, since)
+    if start_time > snapshot.times[-1]:
+        raise InputError(f"--since {since} is after the analysed revision. Give an earlier date.")
     added = snapshot.sizes[first:]
     removed = snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64)[first:]
     return Timeline(
@@ -70,10 +72,6 @@ def first_after(
     if start is None:
         return 0, int(times[0])
     if isinstance(start, datetime):
-        if start.timestamp() > times[-1]:
-            raise InputError(
-                f"--since {since} is after the analysed revision. Give an earlier date."
-            )
         time = max(int(start.timestamp()), int(times[0]))
         return int(np.searchsorted(times, time)), time
     index = _change_set_of(workspace, snapshot, start, since or "")

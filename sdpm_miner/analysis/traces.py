@@ -23,6 +23,7 @@ class Traces:
     traced: Integers
     oldest_line_age: Floats
     blamed: Floats  # for each change set, the fixes traced to it
+    suspected: Floats  # the same, with each fix shared among all its candidates
     lag: float
 
 
@@ -37,6 +38,9 @@ def trace_fixes(snapshot: Snapshot) -> Traces:
     pairs = np.unique(fixes >> 32 << 32 | culprits)
     fix, culprit = pairs >> 32, pairs & 0xFFFFFFFF
 
+    candidates = np.unique(row_fix.astype(np.int64) << 32 | snapshot.touch_change_set[touches])
+    shares = 1 / np.bincount(candidates >> 32)[candidates >> 32]
+
     traced, row_traced = np.unique(change_sets, return_inverse=True)
     oldest = np.zeros(len(traced))
     np.maximum.at(oldest, row_traced, ages[snapshot.touch_change_set[_first(snapshot)[touches]]])
@@ -46,6 +50,7 @@ def trace_fixes(snapshot: Snapshot) -> Traces:
         traced=traced,
         oldest_line_age=oldest - ages[traced],
         blamed=np.bincount(culprit, minlength=len(ages)).astype(float),
+        suspected=np.bincount(candidates & 0xFFFFFFFF, shares, len(ages)).astype(float),
         lag=hazard.mean_lag(ages[culprit] - ages[fix], ages[fix], float(ages[0])),
     )
 

@@ -69,7 +69,7 @@ class Workspace:
             return frozenset()
         from sdpm_miner.source.text import decode_lines
 
-        lines = decode_lines(self.repository.read(blob))
+        lines = decode_lines(self.repository.read(blob).replace(b"\r", b"\n"))
         # Nothing is looked up, so what else the clone has fetched does not matter.
         hashes = (re.match(r"\s*([0-9a-fA-F]{7,64})\b", line) for line in lines)
         return frozenset(found[1].lower() for found in hashes if found)
@@ -95,7 +95,7 @@ class Workspace:
             return copy
         raise InputError(
             f"The settings need '{name}', which is not inside the repository. Move the file there, "
-            "or name it on the command line with --inspections or --bug-keys."
+            "or drop the setting and pass the file with --inspections or --bug-keys."
         )
 
 

@@ -1,7 +1,9 @@
 """The `sdpm` command: finds the subcommand, and turns errors into exit codes."""
 
 import os
+import signal
 import sys
+import threading
 import warnings
 from importlib import import_module
 from typing import Any
@@ -10,7 +12,7 @@ import click
 
 from sdpm_miner import __version__
 from sdpm_miner.errors import InputError, InputWarning
-from sdpm_miner.reports.text import visible
+from sdpm_miner.reports.text import inert, visible
 
 # Listed here so that `sdpm --help` imports none of them.
 COMMANDS = {
@@ -25,7 +27,7 @@ COMMANDS = {
     "dynamics": "When the latent and open defects will run out.",
     "lifecycle": "Faults introduced, found and left in each project phase.",
 }
-BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE = 2, 3, 130, 141
+BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE, TERMINATED = 2, 3, 130, 141, 143
 
 
 class _Commands(click.Group):
@@ -43,6 +45,10 @@ class _Commands(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        if threading.current_thread() is threading.main_thread():
+            # A cancelled CI job then unwinds, and leaves no temporary file.
+            before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
+            ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("default", InputWarning)
@@ -72,7 +78,7 @@ class _Commands(click.Group):
 
 
 def _complain(label: str, message: object) -> None:
-    click.echo(f"{label}: {visible(str(message))}".replace("##[", "##\\["), err=True)
+    click.echo(inert(f"{label}: {visible(str(message))}"), err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -20,11 +20,11 @@ RISK_PRIOR_FIXES = 2.0
 LAG_MEMORY = 3.0
 RATE_MEMORY = 1.0
 SHORT_YEARS = 0.05
-# Standard deviations on a log scale. The first is judged; benchmarks/fit.py prints the others.
+# Standard deviations on a log scale. The first is judged; the rest follow benchmarks/fit.py.
 LAG_ERROR = 0.4
 YEAR_TO_YEAR_ERROR = 0.5
-DEFAULT_RATE_ERROR = 1.0
-PLACE_ERROR = 0.7
+DEFAULT_RATE_ERROR = 1.1
+PLACE_ERROR = 0.6
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def fit_level(
     weights = np.exp(-years / RATE_MEMORY) * np.minimum(span - years, 1)
     exposure = float(np.trapezoid(weights, years))
     own_rate = count / exposure if exposure else default_rate
-    # Few fixes in all may only mean that the messages do not tell, and a short history tells little.
+    # Few fixes in all may only mean that the messages do not tell; a short history tells little.
     own_weight = len(ages) / (len(ages) + DEFAULT_WORTH_FIXES) * exposure / (exposure + SHORT_YEARS)
     own_variance = YEAR_TO_YEAR_ERROR**2 + 1 / (count + 2)
     return Level(

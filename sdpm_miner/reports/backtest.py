@@ -34,7 +34,7 @@ def verdict_of(result: Backtest) -> tuple[str, str]:
     if result.fixes < ENOUGH_FIXES:
         return "too_few_fixes", (
             f"Too few fixes to tell: {result.fixes} came after the cuts, and it takes about "
-            f"{ENOUGH_FIXES}. If the history is long, try more --cuts, or --fix-pattern."
+            f"{ENOUGH_FIXES}. On a long history, try `sdpm backtest --cuts 8` or --fix-pattern."
         )
     model, *rules = result.lines
     best = max(rules, key=lambda score: score.lead.estimate)

@@ -147,8 +147,12 @@ def test_since_lists_only_what_changed_and_rose(repo):
 
 def test_the_short_list_sends_readers_to_functions_and_scripts(repo):
     constants = [f"LIMIT_{number} = compute({number})" for number in range(60)]
-    repo.commit("Start", {"a.py": [*constants, *simple("small")], "run.sh": ["make all"]})
+    script = ["(setq total (reduce (function add) (remove-if (function late) (load-items path))))"]
+    declarations = [f"int field{number};" for number in range(200)]
+    repo.commit(
+        "Start", {"a.py": [*constants, *simple("small")], "run.lisp": script, "b.h": declarations}
+    )
     table = sdpm("analyze", repo).stdout
-    assert "a.py:61" in table and "run.sh" in table
+    assert "a.py:61" in table and "run.lisp" in table
     assert table.count("(top level)") == 1
-    assert [row["function"] for row in sdpm_rows("analyze", repo)].count("(top level)") == 2
+    assert [row["function"] for row in sdpm_rows("analyze", repo)].count("(top level)") == 3

@@ -1,0 +1,158 @@
+"""Speed and memory, as ratios measured in one run. Run it on an otherwise idle machine.
+
+    python benchmarks/speed.py --large CURL --medium SCRAPY --scaling
+
+Times are medians of wall time. Memory is the peak of the resident sizes of all processes, summed.
+"""
+
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import psutil
+from generate import generate
+
+SDPM = str(Path(sys.executable).with_name("sdpm"))
+SAMPLE_SECONDS = 0.1
+WALK = """
+import sys, pydriller
+for commit in pydriller.Repository(sys.argv[1]).traverse_commits():
+    for file in commit.modified_files:
+        file.diff_parsed
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def resident_bytes(process: psutil.Process) -> int:
+    try:
+        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+    except psutil.Error:  # one of them has just ended
+        return 0
+
+
+def run_once(command: list) -> Cost:
+    peak, done = 0, threading.Event()
+
+    def watch() -> None:
+        nonlocal peak
+        while not done.wait(SAMPLE_SECONDS):
+            peak = max(peak, resident_bytes(process))
+
+    start = time.perf_counter()
+    process = psutil.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
+    threading.Thread(target=watch).start()
+    process.communicate()
+    seconds = time.perf_counter() - start
+    done.set()
+    if process.returncode:
+        raise click.ClickException(f"{command} exited {process.returncode}")
+    return Cost(seconds, peak / 1e6)
+
+
+def measure(command: list, runs: int, prepare: Callable[[], object] = lambda: None) -> Cost:
+    costs = []
+    for _ in range(runs):
+        prepare()
+        costs.append(run_once(command))
+    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+
+
+def show(name: str, cost: Cost, ratio: str = "") -> None:
+    memory = f"{cost.megabytes:6.0f} MB" if cost.seconds > 5 * SAMPLE_SECONDS else ""
+    click.echo(f"{name:52}{cost.seconds:8.2f} s{memory:>10}   {ratio}")
+
+
+def cold(clone: Path, cache: Path, runs: int) -> Cost:
+    command = [SDPM, "analyze", clone, "--cache-dir", cache]
+    return measure(command, runs, lambda: shutil.rmtree(cache, ignore_errors=True))
+
+
+def start_up() -> None:
+    floor, cost = measure([sys.executable, "-c", "import click"], 21), measure([SDPM, "--help"], 21)
+    show("import click", floor)
+    show("sdpm --help", cost, f"{cost.seconds / floor.seconds:.2f} times")
+
+
+def against_the_log(clone: Path, scratch: Path, runs: int) -> None:
+    unit = measure(["git", "-C", clone, "log", "--first-parent", "-p", "-U0", "-M"], runs)
+    show(f"{clone.name}: git log -p, the unit", unit)
+    cache, yesterday = scratch / "cache", scratch / "yesterday"
+    costs = {"cold analyze": cold(clone, cache, runs)}
+
+    def restore() -> None:
+        shutil.rmtree(cache)
+        shutil.copytree(yesterday, cache)
+
+    run_once([SDPM, "analyze", clone, "--rev", "HEAD~20", "--cache-dir", yesterday])
+    nightly = [SDPM, "analyze", clone, "--cache-dir", cache]
+    costs["analyze after 20 new change sets"] = measure(nightly, runs + 2, restore)
+    review = [SDPM, "review", clone, "--base", "HEAD~20", "--head", "HEAD~19", "--cache-dir", cache]
+    costs["review of one change set, warm"] = measure(review, runs + 2, restore)
+    for name, cost in costs.items():
+        show(f"{clone.name}: {name}", cost, f"{cost.seconds / unit.seconds:.3f} units")
+
+
+def against_pydriller(clone: Path, scratch: Path, runs: int) -> None:
+    copy = scratch / "copy"  # PyDriller writes to the clone that it opens
+    subprocess.run(["git", "clone", "-q", "--shared", clone, copy], check=True)
+    walk, cost = (
+        measure([sys.executable, "-c", WALK, copy], runs),
+        cold(clone, scratch / "cache", runs),
+    )
+    show(f"{clone.name}: PyDriller walking the diffs", walk)
+    show(f"{clone.name}: cold analyze", cost, f"{walk.seconds / cost.seconds:.1f} times faster")
+
+
+def scaling(scratch: Path, runs: int) -> None:
+    base = None
+    for change_sets, files in ((5000, 200), (50_000, 200), (5000, 2000)):
+        folder = scratch / f"generated-{change_sets}-{files}"
+        generate(folder, change_sets, files)
+        cost = cold(folder, scratch / "cache", runs)
+        base = base or cost
+        seconds, memory = cost.seconds / base.seconds, cost.megabytes / base.megabytes
+        ratio = f"{seconds:.1f} times the time, {memory:.1f} the memory"
+        show(f"generated: {change_sets:,} change sets, {files:,} files", cost, ratio)
+
+
+CLONE = click.Path(exists=True, resolve_path=True, path_type=Path)
+
+
+@click.command(help=__doc__)
+@click.option("--large", type=CLONE, help="Cold, nightly and review, against `git log -p`.")
+@click.option("--medium", type=CLONE, help="Cold, against PyDriller.")
+@click.option("--scaling", "scales", is_flag=True, help="Ten times the history, and the files.")
+@click.option("--cold", "others", type=CLONE, multiple=True, help="One cold and one warm run.")
+@click.option("--runs", default=3, show_default=True)
+def main(large: Path, medium: Path, scales: bool, others: list[Path], runs: int) -> None:
+    start_up()
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        if large:
+            against_the_log(large, scratch, runs)
+        if medium:
+            against_pydriller(medium, scratch, runs)
+        if scales:
+            scaling(scratch, runs)
+        for clone in others:
+            cache = scratch / "cache"
+            show(f"{clone.name}: cold analyze", cold(clone, cache, 1))
+            size = sum(file.stat().st_size for file in cache.iterdir()) / 1e6
+            warm = run_once([SDPM, "analyze", clone, "--cache-dir", cache])
+            show(f"{clone.name}: warm analyze", warm, f"cache {size:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()
