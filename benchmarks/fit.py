@@ -17,7 +17,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from sdpm_miner.analysis.change_risk import change_factors
-from sdpm_miner.analysis.factors import Factors
+from sdpm_miner.analysis.factors import line_factors
+from sdpm_miner.analysis.factors.code_lines import CodeLines
 from sdpm_miner.analysis.outcomes import follow_lines
 from sdpm_miner.analysis.places import expected_by
 from sdpm_miner.analysis.rating import calibrate, rate_by_paper
@@ -31,11 +32,11 @@ WEIGHTS = Path(__file__).parents[1] / "sdpm_miner" / "analysis" / "weights.json"
 CUT_YEARS = (2024, 2022, 2020, 2018)
 FEWEST_FIXES = 15
 MOST_LINES_IN_A_FIX = 60  # a larger one is mostly something else
-LINES_SAMPLED = 5000
-RIDGE = 1e-3
-# History must never count in a line's favour, or a reason would mislead. Complexity is held
-# above its fitted weight of about 0, since it is all that a repository without history has.
-LEAST = {"shape": None, "complexity": 0.1}
+LINES_SAMPLED = 4000
+RIDGE = 0.04  # on weights in units of their factors' spread
+# Complexity is held above its fitted weight, which is near 0 once the other factors are known:
+# a repository without history has little else.
+LEAST = {"complexity.composite": 0.1}
 
 
 @dataclass
@@ -81,18 +82,23 @@ def study(clone: Path):
             if cut < 50 or today.times[-1] < dates[1]:
                 continue
             snapshot = take_snapshot(workspace, commits[cut])
-            outcome = follow_lines(snapshot, commits[end])
+            # A line edited since the cut may have got its defect from that edit.
+            outcome = follow_lines(snapshot, commits[end], through_edits=False)
             traces = trace_fixes(snapshot)
-            factors = Factors(snapshot, traces)
+            code = CodeLines(snapshot, traces)
             known = snapshot.ages[traces.traced], traces.oldest_line_age, snapshot.ages[0]
             years.append(
-                Year((*known, traces.lag), factors.exposure, outcome.until(next_year).count)
+                Year(
+                    (*known, traces.lag),
+                    code.exposure,
+                    follow_lines(snapshot, commits[next_year]).count,
+                )
             )
             if outcome.count < FEWEST_FIXES:
                 continue
             small = np.bincount(outcome.fixes)[outcome.fixes] <= MOST_LINES_IN_A_FIX
             found = np.bincount(outcome.lines[small], outcome.shares[small], len(snapshot))
-            lines.append(sample_of(clone.name, factors, found[factors.code], year))
+            lines.append(sample_of(clone.name, line_factors(code), found[code.lines], year))
             years[-1].place_error = place_error(
                 calibrate(rate_by_paper(workspace, snapshot)), outcome
             )
@@ -126,9 +132,10 @@ def importance(samples):
 
 def fit(samples, bounds=None, start=None):
     shares = importance(samples)
+    penalty = RIDGE * np.maximum(np.mean([s.factors.var(axis=0) for s in samples], axis=0), 0.04)
 
     def loss(weights):
-        value, slope = RIDGE / 2 * weights @ weights, RIDGE * weights
+        value, slope = penalty / 2 @ weights**2, penalty * weights
         for share, sample in zip(shares, samples, strict=True):
             score = sample.factors @ weights
             chance = sample.size * np.exp(score)
@@ -175,7 +182,7 @@ def report_level(years, rate):
 def main(clones):
     studies = [study(clone) for clone in clones]
     lines, changes, years = ([x for each in studies for x in each[part]] for part in range(3))
-    bounds = [(LEAST.get(name.partition(".")[0], 0), None) for name in lines[0].names]
+    bounds = [(LEAST.get(name), None) for name in lines[0].names]
     line_weights, change_weights = fit(lines, bounds), fit(changes)
     rate = float(np.median([year.actual / year.exposure for year in years]))
     fitted = {

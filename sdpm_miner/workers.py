@@ -5,6 +5,7 @@ run a library user's unguarded script again, and its pools cannot stop a single 
 """
 
 import contextlib
+import gc
 import json
 import os
 import pickle
@@ -147,10 +148,17 @@ class Workers:
         return process
 
 
+def collect_rarely() -> None:
+    """Mining makes millions of small tuples and few cycles; the collector would walk them all."""
+    gc.set_threshold(200_000, 20, 20)
+
+
 def serve() -> None:
     """A worker's loop."""
-    answers = sys.stdout.buffer
+    # Under PYTHONUNBUFFERED, sys.stdout would drop the rest of a write that a signal cuts short.
+    answers = os.fdopen(sys.stdout.fileno(), "wb")
     sys.stdout = sys.stderr  # a library's print must not land among the answers
+    collect_rarely()
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
     while True:

@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -61,3 +62,15 @@ def test_a_busy_worker_dies_with_its_parent(tmp_path):
     with parent, (tmp_path / "pipe").open() as pipe:
         parent.kill()
         assert pipe.read() == ""
+
+
+def long_answer_under_signals(size):
+    signal.signal(signal.SIGALRM, lambda *_: None)
+    signal.setitimer(signal.ITIMER_REAL, 0.0005, 0.0005)
+    return bytes(size)
+
+
+def test_an_answer_arrives_whole_when_a_signal_cuts_an_unbuffered_write(monkeypatch):
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+    with Workers(1) as workers:
+        assert list(workers.map(long_answer_under_signals, [2**24], timeout=10)) == [bytes(2**24)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from sdpm_miner.analysis.factors import Factor
+from sdpm_miner.analysis.factors.code_lines import Factor
 from sdpm_miner.analysis.snapshot import Floats, Snapshot
 
 MEMORY_YEARS = 1.0

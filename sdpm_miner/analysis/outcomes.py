@@ -31,7 +31,7 @@ class Outcome:
         return shares
 
 
-def follow_lines(snapshot: Snapshot, until: str) -> Outcome:
+def follow_lines(snapshot: Snapshot, until: str, *, through_edits: bool = True) -> Outcome:
     """Give each line a touch of its own in a copy of the history, and replay what came next."""
     history = storage.unpack(storage.pack(snapshot.history))
     cut, first_mark = len(history), len(history.touches)
@@ -43,9 +43,9 @@ def follow_lines(snapshot: Snapshot, until: str) -> Outcome:
 
     fixes, touches = history.blames["change_set"], history.blames["touch"]
     previous = history.touches["previous"]
-    while (later := touches >= marks[-1]).any():
+    while through_edits and (later := touches >= marks[-1]).any():
         touches[later] = previous[touches[later]]
-    hit = (fixes >= cut) & (touches >= first_mark)
+    hit = (fixes >= cut) & (touches >= first_mark) & (touches < marks[-1])
     fixes, lines = np.unique(np.stack([fixes[hit], touches[hit] - first_mark]), axis=1)
     is_code = snapshot.is_code[lines]
     return Outcome(fixes[is_code], lines[is_code])

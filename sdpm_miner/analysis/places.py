@@ -74,7 +74,8 @@ def short_list(rating: Rating, level: str) -> Integers:
     code = np.bincount(snapshot.line_file, snapshot.is_code)
     is_script = expected_by(rating, "file") * code.sum() >= rating.expected.sum() * code
     is_script[snapshot.function_file] = False
-    return groups[np.append(np.ones(len(snapshot.functions), bool), is_script)[groups]]
+    is_listed = np.append(np.ones(len(snapshot.functions), bool), is_script)
+    return groups.compress(is_listed[groups])
 
 
 def ranked_places(rating: Rating, level: str) -> list[Place]:

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from sdpm_miner.analysis.factors import Factors
+from sdpm_miner.analysis.factors import line_factors
+from sdpm_miner.analysis.factors.code_lines import CodeLines
 from sdpm_miner.analysis.references import recorded_estimates
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.analysis.snapshot import Floats, Integers, Snapshot, take_snapshot
@@ -140,8 +141,8 @@ def _hazard_of(estimates: sdpm.Estimates) -> Floats:
 def calibrate(paper: Rating) -> Rating:
     """Share the repository's level among its lines by their factors, then let records move it."""
     snapshot, traces = paper.snapshot, paper.traces
-    factors = Factors(snapshot, traces)
-    default_rate = fitted()["default_yearly_fixes"] * factors.exposure
+    code = CodeLines(snapshot, traces)
+    default_rate = fitted()["default_yearly_fixes"] * code.exposure
     level = fit_level(
         snapshot.ages[traces.traced],
         traces.oldest_line_age,
@@ -149,12 +150,12 @@ def calibrate(paper: Rating) -> Rating:
         traces.lag,
         default_rate * unrecorded_loss(paper.priors) / unrecorded_loss(sdpm.Priors()),
     )
-    families = _family_scores(factors, len(snapshot))
+    families = _family_scores(code, len(snapshot))
     weights = np.exp(sum(families.values(), np.zeros(len(snapshot)))) * snapshot.is_code
     line_hazard = weights * (level.remaining / max(float(weights.sum()), 1e-300))
 
     line, change_set = snapshot.matrix[0], snapshot.matrix_change_sets
-    shares = factors.change_set_hazard[change_set]
+    shares = code.change_set_hazard[change_set]
     shares /= snapshot.by_line(shares)[line]
     if paper.is_recorded.any():
         shares *= _record_ratios(paper, level)[change_set]
@@ -162,14 +163,14 @@ def calibrate(paper: Rating) -> Rating:
     return replace(paper, entry_hazard=line_hazard[line] * shares, level=level, families=families)
 
 
-def _family_scores(factors: Factors, lines: int) -> dict[str, Floats]:
+def _family_scores(code: CodeLines, lines: int) -> dict[str, Floats]:
     scores: dict[str, Any] = {}
-    for name, values in factors:
+    for name, values in line_factors(code):
         family = name.partition(".")[0]
         scores[family] = scores.get(family, 0.0) + fitted()["lines"][name] * values
     for family, score in scores.items():
         scores[family] = np.zeros(lines)
-        scores[family][factors.code] = score - math.log(np.exp(score).mean())
+        scores[family][code.lines] = score - math.log(np.exp(score).mean())
     return scores
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sdpm_miner.analysis.factors import AUTHOR_YEARS, recent_authors
+from sdpm_miner.analysis.factors.of_history import AUTHOR_YEARS, by_newcomer, recent_authors
 from sdpm_miner.analysis.rating import Rating
 from sdpm_miner.analysis.snapshot import Floats, Integers
 from sdpm_miner.source import shape
@@ -128,13 +128,13 @@ class Reasons:
         return f"{count_of(count, 'bug fix', 'bug fixes')} in {self._where(group)}" if count else ""
 
     def _tell_authors(self, group: int) -> str:
-        count = int(self._authors[self._file_of(group)])
-        return f"{count:,} people changed {self._where(group)} in {AUTHOR_YEARS} years" * (
-            count > 1
-        )
+        if (count := int(self._authors[self._file_of(group)])) > 2:
+            return f"{count:,} people changed {self._where(group)} in {AUTHOR_YEARS} years"
+        count = self._by_newcomers.counts[group]
+        return f"{count_of(count, 'change')} by occasional contributors" if count else ""
 
     def _tell_folder(self, _group: int) -> str:
-        return "its folder changes more than most"
+        return "its folder is changed or fixed more than most"
 
     def _tell_complexity(self, group: int) -> str:
         most = int(self._complexity[group])
@@ -214,6 +214,10 @@ class Reasons:
     @cached_property
     def _recent_changes(self) -> Tally:
         return self.tally((self._snapshot.ages <= 1)[self._snapshot.matrix_change_sets])
+
+    @cached_property
+    def _by_newcomers(self) -> Tally:
+        return self.tally(by_newcomer(self._snapshot)[self._snapshot.matrix_change_sets])
 
     @cached_property
     def fixes(self) -> Tally:

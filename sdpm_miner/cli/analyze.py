@@ -63,10 +63,10 @@ def command(
     for output in outputs:
         if output.format == "html":
             from sdpm_miner.analysis.backtest import backtest as run_backtest
-            from sdpm_miner.reports import analysis_page
+            from sdpm_miner.reports.analysis_page import write as write_page
 
             tested = run_backtest(request) if backtest else None
-            write_report(functools.partial(analysis_page.write, result, tested), output)
+            write_report(functools.partial(write_page, result, tested), output)
         elif output.format in BOT_FORMATS:
             write_report(report_of(analysis.findings(result, level, top), output.format), output)
         else:

@@ -168,6 +168,9 @@ def open_output(output: Output) -> Iterator[BinaryIO]:
 
 
 def _open(path: Path | None) -> AbstractContextManager[BinaryIO]:
+    if path is None and isinstance(sys.stdout.buffer, io.RawIOBase):
+        # Under PYTHONUNBUFFERED, which would drop the rest of a write that a signal cuts short.
+        return os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     if path is None:
         return nullcontext(sys.stdout.buffer)
     if path.as_posix().startswith(OPEN_STREAMS):  # the file behind one may be somebody's log

@@ -12,7 +12,7 @@ from sdpm_miner.history.lineage import NO_PATH, History
 from sdpm_miner.history.steps import Batch, FileStep, Rules, Step, read_steps
 from sdpm_miner.workers import Workers
 
-SMALLEST_BATCH, LARGEST_BATCH = 60, 600
+SMALLEST_BATCH, LARGEST_BATCH = 60, 1500
 BATCHES_PER_WORKER = 8
 
 _Paths = tuple[str | None, str]  # of a file, before and after a change set

@@ -7,21 +7,32 @@ from collections import Counter
 from functools import lru_cache
 
 FIELDS = ("tokens", "characters", "calls", "marks", "twins", "names")
-IMPORT, LIST_ITEM, LOGIC, ARITHMETIC, COMMENTED, AFTER_BLANK = (1 << bit for bit in range(6))
+IMPORT, LIST_ITEM, LOGIC, ARITHMETIC, COMPARISON, MEMBER, STRING = (1 << bit for bit in range(7))
+CONDITION, RETURN, ASSIGNMENT, OPENS, CLOSES, TEXT_HANDLING = (1 << bit for bit in range(7, 13))
+COMMENTED, TO_DO, AFTER_BLANK = (1 << bit for bit in range(13, 16))
 NAME_BUCKETS = 2**18
 MAX_LINE = 400  # longer lines are judged by their start
 MOST_TWINS = 2**16 - 1
 
-_TOKEN = re.compile(r'""|\w+|[^\w\s]')
-_NAME = re.compile(r"[^\W\d]\w*")
+_TOKEN = re.compile(r'\w+|""|&&|\|\||[=!<>]=|<<|>>|->|\S')
 _WORD = re.compile(r"\w+")
 _CALL = re.compile(r"[\w>!]\(")
-_MARKS = {
-    IMPORT: re.compile(r"^(import|from|#\s*include|use|pub use|using|require)\b|\brequire\("),
-    LIST_ITEM: re.compile(r",$"),
-    LOGIC: re.compile(r"&&|\|\|| (and|or) "),
-    ARITHMETIC: re.compile(r" [-+*/%]=? |<<|>>"),
+_IMPORT = re.compile(r"(import|from|#\s*include|use|pub use|using|require)\b")
+_TEXT_HANDLING = re.compile(r"regex|match|replace|split|strip|trim|startswith|indexof|substr|slice")
+_TO_DO = re.compile(r"TODO|FIXME|XXX|HACK|[Ww]orkaround|#\d\d|issues/\d")
+# Spaces tell `a * b` from `*pointer`, and `a < b` from `List<b>`.
+_SPACED_OPERATOR = re.compile(r" (?:[-+*/%]=?|[<>])(?= )")
+_TOKEN_MARKS = {
+    **dict.fromkeys(("&&", "||", "and", "or"), LOGIC),
+    **dict.fromkeys(("<<", ">>"), ARITHMETIC),
+    **dict.fromkeys(("==", "!=", "<=", ">="), COMPARISON),
+    **dict.fromkeys((".", "->"), MEMBER),
+    **dict.fromkeys(("if", "elif", "elsif", "unless", "while"), CONDITION),
+    **dict.fromkeys(("return", "yield"), RETURN),
+    "=": ASSIGNMENT,
+    '""': STRING,
 }
+_LAST_MARKS = {",": LIST_ITEM, "{": OPENS, ":": OPENS}
 
 
 def line_shapes(code: list[str], lines: list[str]) -> tuple[bytes, bytes]:
@@ -39,7 +50,7 @@ def line_shapes(code: list[str], lines: list[str]) -> tuple[bytes, bytes]:
     ):
         text = line.strip()
         if text and (not bare or "//" in text or " # " in text or "/*" in text):
-            marks |= COMMENTED
+            marks |= COMMENTED | (TO_DO if _TO_DO.search(text) else 0)
         if after_blank:
             marks |= AFTER_BLANK
         after_blank = not text
@@ -51,11 +62,28 @@ def line_shapes(code: list[str], lines: list[str]) -> tuple[bytes, bytes]:
 
 @lru_cache(maxsize=2**12)
 def _facts(text: str) -> tuple[int, int, int, str, tuple[int, ...]]:
-    names = dict.fromkeys(_NAME.findall(text))
-    return (
-        len(_TOKEN.findall(text)),
-        len(_CALL.findall(text)),
-        sum(mark for mark, pattern in _MARKS.items() if pattern.search(text)),
-        _WORD.sub("x", text) if names or "," in text else "",
-        tuple(zlib.crc32(name.encode()) % NAME_BUCKETS for name in names),
-    )
+    tokens = _TOKEN.findall(text)
+    marks, names = _LAST_MARKS.get(text[-1:], 0), []
+    for mark, name in map(_token_facts, set(tokens)):
+        marks |= mark
+        if name is not None:
+            names.append(name)
+    for operator in _SPACED_OPERATOR.findall(text):
+        marks |= COMPARISON if operator[1] in "<>" else ARITHMETIC
+    if text.startswith(("}", ")", "]")):
+        marks |= CLOSES
+    if _IMPORT.match(text) or "require(" in text:
+        marks |= IMPORT
+    outline = _WORD.sub("x", text) if names or "," in text else ""
+    return len(tokens), len(_CALL.findall(text)), marks, outline, tuple(sorted(names))
+
+
+@lru_cache(maxsize=2**14)
+def _token_facts(token: str) -> tuple[int, int | None]:
+    """Its marks, and its hash if it is a name."""
+    marks = _TOKEN_MARKS.get(token, 0)
+    if not token.isidentifier():
+        return marks, None
+    if _TEXT_HANDLING.search(token.lower()):
+        marks |= TEXT_HANDLING
+    return marks, zlib.crc32(token.encode()) % NAME_BUCKETS
