@@ -44,6 +44,8 @@ def verdict_of(result: Backtest) -> tuple[str, str]:
         return "model_wins", f"The model wins here: {own}; of the simpler rules the best, {other}."
     if best.lead.low > 0:
         return "simple_rule_wins", f"A simple rule wins here: {other}, while {own}."
+    if abs(best.lead.estimate) < 0.005:
+        return "no_clear_winner", f"A draw: {own}, and {other}."
     leader = "A simple rule is ahead" if best.lead.estimate > 0 else "The model is ahead"
     return "no_clear_winner", f"{leader}, but within chance: {own}, and {other}."
 

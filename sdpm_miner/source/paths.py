@@ -45,7 +45,8 @@ _BUILD_SETTINGS = _names(
     r"|prettier|rollup|svelte|tailwind|tsup|vite|vitest|webpack)(\.\w+)?\.conf(ig)?\.[cm]?[jt]s"
 )
 _TOP_BUILD_SCRIPT = _names(
-    r"(setup|configure)\.py|(build|autogen)\.(sh|ps1)|cake\.cs|project/\w+\.scala"
+    r"(setup|configure)\.py|(build|autogen|appveyor|travis|ci)\.(sh|ps1)|cake\.cs"
+    r"|project/\w+\.scala|ci/.+\.(sh|ps1)"
 )
 _VENDORED_FOLDER = _names(
     r"_vendor|_?vendored|bundled|(third|3rd)[-_]?party|node_modules|bower_components"

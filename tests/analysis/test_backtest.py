@@ -32,15 +32,24 @@ def test_a_cut_forecasts_what_analyze_said_at_that_revision(troubled):
     assert cut["forecast_fixes"] == then["forecast_fixes"]
 
 
-def test_it_says_so_when_a_simple_rule_wins(repo):
+def fixes_move_to_a_small_file(repo, fixed_before):
     busy = [0] * 40
     repo.commit("Start", {"busy.py": module("busy", busy), "small.py": module("small", [0] * 4)})
-    for number in range(20):
+    for number in range(fixed_before):
         busy[number] += 1
-        repo.commit("Fix a crash", {"busy.py": module("busy", busy)}, days=40)
+        repo.commit("Fix a crash", {"busy.py": module("busy", busy)}, days=800 / fixed_before)
     repo.commit("Pause", days=20)
     for number in range(24):
         repo.commit("Fix a crash", {"small.py": module("small", [number + 1, 0, 0, 0])}, days=15)
+
+
+def test_it_says_so_when_a_simple_rule_does_as_well(repo):
+    fixes_move_to_a_small_file(repo, fixed_before=10)
+    assert "A draw: " in sdpm("backtest", repo, "--cuts", 1).stdout
+
+
+def test_it_says_so_when_a_simple_rule_wins(repo):
+    fixes_move_to_a_small_file(repo, fixed_before=40)
     report = sdpm_json("backtest", repo, "--cuts", 1)
     assert report["verdict"] == "simple_rule_wins"
     assert "A simple rule wins here: 'smallest first'" in sdpm("backtest", repo, "--cuts", 1).stdout

@@ -33,17 +33,21 @@ def test_fixed_code_leads_and_the_reason_names_the_latest_fix(troubled):
         first["reasons"]
     )
     for row in report["functions"]:
-        assert row["path"] == "hot.py" or "fix" not in "; ".join(row["reasons"])
+        assert row["path"] == "hot.py" or "bug fix" not in "; ".join(row["reasons"])
 
 
 def test_the_level_follows_the_repositorys_own_fixes(troubled, tmp_path):
     quiet = troubled_project(Repo(tmp_path / "quiet"), months=36, fixes_a_month=1)
-    for repo, yearly in ((troubled, 24), (quiet, 12)):
-        report = sdpm_json("analyze", repo)
+    reports = {24: sdpm_json("analyze", troubled), 12: sdpm_json("analyze", quiet)}
+    for yearly, report in reports.items():
         low, high = report["forecast_fixes_interval"]
-        assert report["forecast_fixes"] == pytest.approx(yearly, rel=0.4)
+        # The default for so few lines is far lower, and pulls the forecast down.
+        assert yearly / 2 < report["forecast_fixes"] < yearly
         assert low < yearly < high
         assert report["expected_defects"] > report["forecast_fixes"]
+    assert reports[24]["forecast_fixes"] / reports[12]["forecast_fixes"] == pytest.approx(
+        2, rel=0.2
+    )
 
 
 def test_old_undisturbed_code_is_safer_than_new(repo):

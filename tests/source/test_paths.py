@@ -11,6 +11,7 @@ PRODUCTION = """
     spec/schema.go lib/remote_spec.rb framework/tensor_spec.py src/runtime/trace_mock.rs
     cmd/gen-docs/main.go resources/js/bootstrap.js src/jquery.slider.js src/app/app.config.ts
     package/setup.py src/sort_min.c django/contrib/auth/models.py src/github.com/us/tool/main.go
+    ci/pipeline.go
 """
 LEFT_OUT = """
     README.md Makefile tests/a.py pkg/a_test.go test_a.py conftest.py src/a.spec.ts t/basic.pl
@@ -19,7 +20,7 @@ LEFT_OUT = """
     gem/spec/support/app.rb lua/a_spec.lua store/mock_store.go lexer_fuzz.go src/a_perftest.cc
     docs/conf.py packages/docs/page.tsx crates/a/examples/b.rs samples/A.cs benches/a.rs
     .github/release.py .eslintrc.js vite.config.ts Package.swift app/build.gradle.kts setup.py
-    configure.py Build.ps1 project/Dependencies.scala
+    configure.py Build.ps1 project/Dependencies.scala appveyor.sh ci/linux/install.sh
     vendor/a/b.go pip/_vendor/six.py src/third_party/a.h include/fmt/bundled/core.h deps/lua/a.c
     node_modules/a/index.js internal/github.com/them/a.go static/js/bootstrap.js js/jquery-3.1.js
     api/a.pb.go a_pb2.py src/__generated__/a.ts lib/a.g.dart app.min.js packages/a/dist/index.js

@@ -173,7 +173,7 @@ def test_only_the_riskiest_sources_fit_a_small_budget(visit, report, repo, monke
     assert sum(map(len, texts(page, "script[type]"))) <= 12_000
     held = page.locator("script[id^=source-]").count()
     assert f"only {held} of 20 files" in page.inner_text("#left-out")
-    open_file(page, "#first a")
+    open_file(page, "#places td a")
     assert texts(page, ".line") == files["m21.py"]
     page = visit(report(repo), "#file=m2.py&line=2")
     assert "leaves out this file's source" in page.inner_text("#source")
