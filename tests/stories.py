@@ -21,6 +21,15 @@ def module(prefix, values):
     ]
 
 
+def in_c(numbers):
+    """Functions of several lengths, each followed by an empty line."""
+    lines = []
+    for number in numbers:
+        body = [f"  if (a > {step}) a = part(a, {number});" for step in range(number % 7 * 9)]
+        lines += [f"int f{number}(int a)", "{", *body, "  return a;", "}", ""]
+    return lines
+
+
 def troubled_project(repo, months=48, fixes_a_month=2):
     """Eight modules alike, all tended; every fix is in the first functions of hot.py."""
     choose = random.Random(1)

@@ -16,11 +16,14 @@ from sdpm_miner.source.functions import Function
 from sdpm_miner.source.languages import extension_of
 from sdpm_miner.source.measure import (
     MAX_PARSE_SECONDS,
+    PLAIN,
     TOO_LARGE,
+    Blob,
     Measure,
     measure,
     measure_lines_only,
 )
+from sdpm_miner.source.sections import Section
 
 SPARE_BLOBS = 300  # beyond twice those in use: room for other branches and earlier revisions
 
@@ -30,14 +33,19 @@ def measure_files(
 ) -> dict[str, Measure]:
     """`files` maps paths to blob ids."""
     name = f"measures-{key_of(_lizard_version())}-{root_commit}"
-    known, room = cache.load(name, _unpack) or ({}, 0)
+    known, latest, room = cache.load(name, _unpack) or ({}, {}, 0)
     keys = {path: f"{blob}.{extension_of(path)}" for path, blob in files.items()}
-    if missing := sorted(set(keys.values()) - known.keys()):
+    if missing := {
+        key: known.get(latest.get(path, ""), Measure(PLAIN))
+        for path, key in keys.items()
+        if key not in known
+    }:
         known |= _measure(missing, miner)
         in_use = {key: known[key] for key in keys.values()}
         room = max(room, 2 * len(in_use) + SPARE_BLOBS)  # a call for a few files evicts no others
         kept = dict(islice((in_use | known).items(), room))
-        cache.save(name, lambda: _pack(kept, room))
+        latest = {path: key for path, key in (latest | keys).items() if key in kept}
+        cache.save(name, lambda: _pack(kept, latest, room))
     return {path: known[key] for path, key in keys.items()}
 
 
@@ -48,7 +56,9 @@ def _lizard_version() -> str:
     return " ".join(sorted(path.name for path in folder.glob("lizard-*-info")))
 
 
-def _measure(keys: list[str], miner: Miner) -> dict[str, Measure]:
+def _measure(earlier: Mapping[str, Measure], miner: Miner) -> dict[str, Measure]:
+    """`earlier` has each key to measure, with what is known of its file."""
+    keys = sorted(earlier)
     parts = {key: key.split(".", 1) for key in keys}
     sizes = dict(zip(keys, read_sizes(miner.git, [parts[key][0] for key in keys]), strict=True))
     found = {key: Measure(TOO_LARGE) for key in keys if sizes[key] > MAX_BLOB_BYTES}
@@ -57,7 +67,7 @@ def _measure(keys: list[str], miner: Miner) -> dict[str, Measure]:
     contents = read_objects(miner.git, [parts[key][0] for key in wanted])
     results = miner.workers.map(
         measure,
-        zip((parts[key][1] for key in wanted), contents, strict=True),
+        (Blob(parts[k][1], text, earlier[k]) for k, text in zip(wanted, contents, strict=True)),
         timeout=MAX_PARSE_SECONDS,
         fallback=measure_lines_only,
     )
@@ -67,27 +77,34 @@ def _measure(keys: list[str], miner: Miner) -> dict[str, Measure]:
     return found
 
 
-def _pack(measures: Mapping[str, Measure], room: int) -> Arrays:
+def _pack(measures: Mapping[str, Measure], latest: Mapping[str, str], room: int) -> Arrays:
     blobs = measures.values()
     functions = [function for each in blobs for function in each.functions]
     return {
         "room": np.array(room),
         "keys": pack_texts(list(measures), "\0"),
+        "latest": pack_texts([text for pair in latest.items() for text in pair], "\0"),
         "sizes": np.array([(each.kind, *map(len, each[1:])) for each in blobs], np.int64),
         "bytes": np.frombuffer(b"".join(each.shapes + each.names for each in blobs), np.uint8),
         "function_names": pack_texts([function.name for function in functions]),
         "functions": np.array([function[1:] for function in functions], np.int32),
+        "sections": np.array([section for each in blobs for section in each.sections], np.int64),
     }
 
 
-def _unpack(arrays: Arrays) -> tuple[dict[str, Measure], int]:
+def _unpack(arrays: Arrays) -> tuple[dict[str, Measure], dict[str, str], int]:
+    """The measures, the key that each path had last, and how many measures to keep."""
     rows = zip(unpack_texts(arrays["function_names"]), arrays["functions"].tolist(), strict=True)
     functions = (Function(name, *numbers) for name, numbers in rows)
+    sections = map(Section._make, arrays["sections"].tolist())
     read = io.BytesIO(arrays["bytes"].data).read
     measures = {
-        key: Measure(kind, read(shapes), read(names), list(islice(functions, count)))
-        for key, (kind, shapes, names, count) in zip(
+        key: Measure(
+            kind, read(shapes), read(names), [*islice(functions, n)], [*islice(sections, m)]
+        )
+        for key, (kind, shapes, names, n, m) in zip(
             unpack_texts(arrays["keys"], "\0"), arrays["sizes"].tolist(), strict=True
         )
     }
-    return measures, int(arrays["room"])
+    latest = unpack_texts(arrays["latest"], "\0")
+    return measures, dict(zip(latest[::2], latest[1::2], strict=True)), int(arrays["room"])

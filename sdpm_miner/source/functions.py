@@ -1,10 +1,13 @@
 """Function bounds and metrics, from lizard, checked against the layout."""
 
 import re
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
 from sdpm_miner.source.layout import Block, find_blocks
+from sdpm_miner.source.sections import Section, split
 
 MAX_NAME = 200
 MAX_NESTED_BLOCKS = 20
@@ -12,7 +15,6 @@ ANONYMOUS = "(anonymous)"
 # lizard reads these languages, but does not know the extension.
 _READ_AS = {"c++": "cpp", "hxx": "cpp", "inl": "cpp", "ipp": "cpp", "cu": "cpp", "cuh": "cpp"}
 _READ_AS |= {"cts": "ts", "mts": "ts"}
-_C_FAMILY = ("c", "h", "cc", "cpp", "cxx", "hh", "hpp", "m", "mm", "cs")
 # What lizard calls a closure in Go and Perl, and one stored under a computed key in Lua.
 _NO_NAME = re.compile(r"anonymous__\d+$|<anonymous>$|^\]?$")
 _BRANCH = re.compile(
@@ -20,7 +22,6 @@ _BRANCH = re.compile(
 )
 _TOKEN = re.compile(r'""|\w+|[^\w\s]')
 _PARAMETERS = re.compile(r"\(([^()]*+)\)")
-_DIRECTIVE = re.compile(r"\s*#\s*(if|el|endif)")
 
 
 class Function(NamedTuple):
@@ -33,14 +34,38 @@ class Function(NamedTuple):
     parameters: int
     nesting: int
 
+    def shifted(self, lines: int) -> "Function":
+        return Function(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
+
 
 class Unreadable(Exception):
     """lizard gave up on a file."""
 
 
-def find_functions(extension: str, lines: list[str], code: list[str]) -> list[Function]:
-    """Outer functions come before those inside them."""
-    functions = _by_lizard(extension, lines, code)
+def by_section(
+    functions: Sequence[Function], sections: Sequence[Section]
+) -> dict[int, list[Function]]:
+    """For each section's digest, its functions with lines counted from its start."""
+    starts = [function.start_line for function in functions]
+    return {
+        digest: [
+            function.shifted(-start)
+            for function in functions[bisect_right(starts, start) : bisect_right(starts, stop)]
+        ]
+        for digest, start, stop in sections
+    }
+
+
+def find_functions(
+    extension: str, lines: list[str], code: list[str], known: Mapping[int, list[Function]]
+) -> tuple[list[Function], list[Section]]:
+    """Outer functions come before those inside them. `known` is as `by_section` gives it."""
+    read_as = _READ_AS.get(extension, extension)
+    functions, sections = [], []
+    for section, text in split(read_as, lines, code):
+        found = known[section.digest] if section.digest in known else _by_lizard(read_as, text)
+        functions += [function.shifted(section.start) for function in found]
+        sections.append(section)
     named = {each.start_line: each for each in functions if not each.name.endswith(ANONYMOUS)}
     blocks = find_blocks(extension, lines, code, named)
     if sum(block.end_line - block.start_line for block in blocks) > MAX_NESTED_BLOCKS * len(code):
@@ -51,7 +76,8 @@ def find_functions(extension: str, lines: list[str], code: list[str]) -> list[Fu
         if (function := _correct(named.get(block.start_line), block, code))
     }
     functions = [each for each in functions if each.start_line not in corrected]
-    return sorted([*functions, *corrected.values()], key=lambda f: (f.start_line, -f.end_line))
+    functions = sorted([*functions, *corrected.values()], key=lambda f: (f.start_line, -f.end_line))
+    return functions, [] if corrected else sections  # only lizard's own answers can be reused
 
 
 def _correct(found: Function | None, block: Block, code: list[str]) -> Function | None:
@@ -85,13 +111,10 @@ def _counted(name: str, block: Block, code: list[str]) -> Function:
     )
 
 
-def _by_lizard(extension: str, lines: list[str], code: list[str]) -> list[Function]:
-    extension = _READ_AS.get(extension, extension)
+def _by_lizard(extension: str, text: str) -> list[Function]:
     if not extension.isalnum() or not _has_reader(extension):
         return []
-    if extension in _C_FAMILY:
-        lines = _without_rival_braces(lines, code)
-    text = "\n".join(lines) + "\n"
+    lines = text.count("\n")
     for switch in ("GENERATED CODE", "lizard forgive"):  # in a comment, these drop functions
         text = text.replace(switch, switch.replace(" ", "_"))
     finished: list[bool] = []
@@ -113,7 +136,7 @@ def _by_lizard(extension: str, lines: list[str], code: list[str]) -> list[Functi
         Function(
             _NO_NAME.sub(ANONYMOUS, " ".join(function.name.split()).strip("`")[:MAX_NAME]),
             function.start_line,
-            min(max(function.end_line, function.start_line), len(lines)),
+            min(max(function.end_line, function.start_line), lines),
             function.nloc,
             function.cyclomatic_complexity,
             function.token_count,
@@ -121,7 +144,7 @@ def _by_lizard(extension: str, lines: list[str], code: list[str]) -> list[Functi
             function.max_nesting_depth,
         )
         for function in found
-        if 1 <= function.start_line <= len(lines) and function.name != "*global*"
+        if 1 <= function.start_line <= lines and function.name != "*global*"
     ]
 
 
@@ -131,28 +154,3 @@ def _has_reader(extension: str) -> bool:
     from lizard_languages import get_reader_for
 
     return get_reader_for(f"file.{extension}") is not None
-
-
-def _without_rival_braces(lines: list[str], code: list[str]) -> list[str]:
-    """Blank an #else branch that opens or closes the same brace as its #if did.
-
-    lizard's `cpre` extension drops every #else branch, and the whole functions in them too.
-    """
-    if "endif" not in "".join(code):
-        return lines
-    lines = list(lines)
-    depth = 0
-    open_ifs: list[tuple[int, int, int | None]] = []  # depth at the #if and the branch; its line
-    for number, text in enumerate(code):
-        if not (directive := _DIRECTIVE.match(text)):
-            depth += text.count("{") - text.count("}")
-        elif directive[1] == "if":
-            open_ifs.append((depth, depth, None))
-        elif open_ifs:
-            at_if, at_branch, branch = open_ifs.pop()
-            if branch is not None and at_branch != at_if:
-                lines[branch + 1 : number] = [""] * (number - branch - 1)
-                depth = at_branch
-            if directive[1] == "el":
-                open_ifs.append((at_if, depth, number))
-    return lines

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from sdpm_miner.history.objects import is_text
 from sdpm_miner.source.code import bare_code, inline_tests
-from sdpm_miner.source.functions import Function, Unreadable, find_functions
+from sdpm_miner.source.functions import Function, Unreadable, by_section, find_functions
 from sdpm_miner.source.generated import is_generated, is_minified
 from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.sections import Section
 from sdpm_miner.source.shape import line_shapes
 from sdpm_miner.source.text import decode_lines, is_lfs_pointer
 
@@ -25,6 +26,15 @@ class Measure(NamedTuple):
     shapes: bytes = b""
     names: bytes = b""
     functions: Sequence[Function] = ()
+    sections: Sequence[Section] = ()
+
+
+class Blob(NamedTuple):
+    """`earlier` is the measure of another version of the file, which can spare lizard work."""
+
+    extension: str
+    content: bytes
+    earlier: Measure = Measure(PLAIN)
 
 
 def wanted_name(path: str) -> str:
@@ -32,31 +42,32 @@ def wanted_name(path: str) -> str:
     return f"{path}.{extension_of(path)}{_WANTED}"
 
 
-def measure(blob: tuple[str, bytes], *, parse: bool = True) -> Measure:
-    """`blob` is an extension and the content."""
-    extension, content = blob[0].removesuffix(_WANTED), blob[1]
+def measure(blob: Blob, *, parse: bool = True) -> Measure:
+    extension, content = blob.extension.removesuffix(_WANTED), blob.content
     if not is_text(content) or is_lfs_pointer(content):
         return Measure(NOT_TEXT)
     lines = decode_lines(content)
     style = COMMENT_STYLES.get(extension, "none")
     minified = is_minified(lines, content)
-    if not blob[0].endswith(_WANTED) and (minified or is_generated(lines, extension, style)):
+    if extension == blob.extension and (minified or is_generated(lines, extension, style)):
         return Measure(MACHINE_MADE)
     kind, code = PLAIN, bare_code(lines, style)
     if extension in ("rs", "zig"):
         lines, code = list(lines), list(code)
         for span in inline_tests(code):
             lines[span.start : span.stop] = code[span.start : span.stop] = [""] * len(span)
-    functions = []
+    functions: list[Function] = []
+    sections: list[Section] = []
     if not minified:
         try:
             if not parse or len(content) > MAX_PARSED_BYTES:
                 raise Unreadable
-            functions = find_functions(extension, lines, code)
+            known = by_section(blob.earlier.functions, blob.earlier.sections)
+            functions, sections = find_functions(extension, lines, code, known)
         except Unreadable:
             kind = UNPARSED
-    return Measure(kind, *line_shapes(code, lines), functions)
+    return Measure(kind, *line_shapes(code, lines), functions, sections)
 
 
-def measure_lines_only(blob: tuple[str, bytes]) -> Measure:
+def measure_lines_only(blob: Blob) -> Measure:
     return measure(blob, parse=False)

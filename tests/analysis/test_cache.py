@@ -10,6 +10,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from sdpm_miner import workers
 from sdpm_miner.analysis import cache, history_cache, measure_cache
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.analysis.review import review
@@ -17,6 +18,7 @@ from sdpm_miner.analysis.survey import survey
 from tests.helpers import sdpm
 from tests.history.random_histories import random_commits
 from tests.history.views import PAPER, cached, fast_import, in_a_row, numbered, report, story
+from tests.stories import in_c
 
 MATRIX = ("matrix", *PAPER, "--format", "csv")
 
@@ -52,6 +54,23 @@ def test_a_warm_run_does_only_the_new_work(repo, tmp_path, monkeypatch):
     assert work_done(repo) == (0, 0)
     monkeypatch.setattr(cache, "_code_version", lambda: "another")
     assert work_done(repo) == (4, 2)
+
+
+def test_an_edit_to_a_c_file_is_measured_from_its_earlier_version(repo, monkeypatch):
+    given = []
+    run = workers.Workers.map
+
+    def spy(self, function, tasks, **options):
+        given.extend(tasks := list(tasks))
+        return run(self, function, tasks, **options)
+
+    repo.commit("Start", {"a.c": in_c(range(30))})
+    sdpm("analyze", repo)
+    repo.commit("Grow", {"a.c": in_c([99, *range(30)])})
+    monkeypatch.setattr(workers.Workers, "map", spy)
+    warm = sdpm("complexity", repo, "--format", "csv").stdout
+    assert [len(blob.earlier.functions) for blob in given] == [30]
+    assert warm == sdpm("complexity", repo, "--format", "csv", "--no-cache").stdout
 
 
 def test_a_review_that_reads_a_few_old_blobs_evicts_no_others(repo, monkeypatch):

@@ -7,7 +7,7 @@ from sdpm_miner.source.code import bare_code, inline_tests
 from sdpm_miner.source.generated import is_generated
 from sdpm_miner.source.languages import COMMENT_STYLES
 from sdpm_miner.source.layout import find_blocks
-from sdpm_miner.source.measure import MACHINE_MADE, PLAIN, measure
+from sdpm_miner.source.measure import MACHINE_MADE, PLAIN, Blob, measure
 from sdpm_miner.source.text import decode_lines
 
 STYLES = sorted(set(COMMENT_STYLES.values()))
@@ -82,7 +82,7 @@ mod more { fn c() {} }
 fn third() {}"""
     spans = inline_tests(bare_code(source.split("\n"), "rust"))
     assert [line + 1 for span in spans for line in span] == [1, 4, 5, 7, 8, 10, 11, 12, 15, 16]
-    found = measure(("rs", source.encode())).functions
+    found = measure(Blob("rs", source.encode())).functions
     assert [function.name for function in found] == ["first", "second", "third"]
 
 
@@ -106,7 +106,7 @@ def test_whole_files_of_tests_and_zig():
     ],
 )
 def test_machine_made(extension, text):
-    assert measure((extension, text.encode())).kind == MACHINE_MADE
+    assert measure(Blob(extension, text.encode())).kind == MACHINE_MADE
 
 
 @pytest.mark.parametrize(
@@ -123,4 +123,4 @@ def test_machine_made(extension, text):
     ids=["prose", "field", "caveat", "template", "heredoc", "one long line", "lone CRs"],
 )
 def test_written_by_hand(extension, text):
-    assert measure((extension, text.encode())).kind == PLAIN
+    assert measure(Blob(extension, text.encode())).kind == PLAIN

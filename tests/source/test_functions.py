@@ -3,7 +3,7 @@ import textwrap
 import pytest
 
 from sdpm_miner.source import measure as measuring
-from sdpm_miner.source.measure import PLAIN, UNPARSED, measure
+from sdpm_miner.source.measure import PLAIN, UNPARSED, Blob, measure
 
 C = "// é\nint one(int a) {\n  return a;\n}\n{}\nint two(void) {\n  return 2;\n}\n"
 PYTHON = "# é\ndef one(a):\n    b = a\n    return b\n{}\ndef two():\n    c = 2\n    return c\n"
@@ -11,7 +11,7 @@ PYTHON = "# é\ndef one(a):\n    b = a\n    return b\n{}\ndef two():\n    c = 2\
 
 def functions(extension, text):
     content = text if isinstance(text, bytes) else textwrap.dedent(text).lstrip("\n").encode()
-    result = measure((extension, content))
+    result = measure(Blob(extension, content))
     assert result.kind == PLAIN
     return result.functions
 
@@ -102,15 +102,17 @@ def test_metrics_include_nesting():
 )
 def test_deep_nesting_keeps_the_lines(extension, opener, closer):
     text = "".join(" " * (depth // 4) + opener for depth in range(800)) + closer * 800
-    result = measure((extension, text.encode()))
+    result = measure(Blob(extension, text.encode()))
     assert (result.kind, list(result.functions)) == (UNPARSED, [])
     assert result.shapes
 
 
 def test_a_file_past_the_size_limit_keeps_its_lines(monkeypatch):
-    parsed = measure(("c", C.encode()))
+    parsed = measure(Blob("c", C.encode()))
     monkeypatch.setattr(measuring, "MAX_PARSED_BYTES", 10)
-    assert measure(("c", C.encode())) == parsed._replace(kind=UNPARSED, functions=[])
+    assert measure(Blob("c", C.encode())) == parsed._replace(
+        kind=UNPARSED, functions=[], sections=[]
+    )
 
 
 def test_closures_are_anonymous_in_every_language():
