@@ -105,7 +105,7 @@ class Reasons:
     def _tell_changes(self, group: int) -> str:
         for tally, when in ((self._recent_changes, " in the last year"), (self._changes, "")):
             if (count := tally.counts[group]) > 1 or (count and when):
-                times = "once" if count == 1 else f"{count:,} times"
+                times = {1: "once", 2: "twice"}.get(count, f"{count:,} times")
                 return f"changed {times}{when} ({self._latest(tally.latest[group], count)})"
         return "among lines that were changed lately"
 
