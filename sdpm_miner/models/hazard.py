@@ -21,6 +21,7 @@ LAG_MEMORY = 3.0
 RATE_MEMORY = 1.0
 SHORT_YEARS = 0.05
 # Standard deviations on a log scale. The first is judged; the rest follow benchmarks/fit.py.
+# Its figure for a function leaves out fixes of lines edited since, so the last is higher.
 LAG_ERROR = 0.4
 YEAR_TO_YEAR_ERROR = 0.5
 DEFAULT_RATE_ERROR = 1.1
