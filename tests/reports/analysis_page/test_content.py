@@ -34,9 +34,10 @@ def test_the_page_says_what_it_leaves_out(report, repo, monkeypatch):
 
 
 def test_the_first_screen_prefers_functions_to_a_long_file(report, repo):
-    repo.commit("Start", {"a.py": module("a", range(4))})
-    for scale in (1, 2):
-        repo.commit("Set limits", {"limits.py": [f"LIMIT_{n} = {scale}{n}" for n in range(200)]})
+    repo.commit("Start", {"calm.py": [f"NAME_{n} = {n}" for n in range(600)]})
+    for scale in (1, 2):  # both are riskier than average
+        limits = [f"LIMIT_{n} = {scale}{n}" for n in range(200)]
+        repo.commit("Tune", {"limits.py": limits, "a.py": module("a", [scale] * 4)})
     html = report(repo, "--model", "paper").read_text(encoding="utf-8")
     names = re.findall(r'class="name"[^>]*>([^<]*)<', html)
     assert names[:5] == ["a0", "a1", "a2", "a3", "limits.py"]
