@@ -12,7 +12,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import count, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,8 @@ __all__ = ["Course", "Module", "Steps", "closed_form", "simulate"]
 
 Rate = float | Callable[[float], float]
 RATES = ("detection_rate", "fix_rate", "reclassification_rate", "injection_rate")
+MOST_EVALUATIONS = 500_000  # a stretch; the solver has no limit of its own
+_UNSOLVABLE = "The equations cannot be solved with these rates. Make them smaller or smoother."
 
 
 @dataclass(frozen=True)
@@ -129,9 +131,12 @@ def _solve(module: Module, times: Floats) -> Floats:
 
     rates = {name: getattr(module, name) for name in RATES}
 
-    def flows(elapsed: float, stocks: Floats, start: float) -> list[float]:
+    def flows(share: float, stocks: Floats, start: float, span: float) -> list[float]:
+        """Time is a share of the stretch: in a tiny one, the solver's step would round to 0."""
+        if next(evaluations) > MOST_EVALUATIONS:
+            raise InputError(_UNSOLVABLE)
         found, fixed, reclassified, injected = (
-            _rate_at(name, rate, start if isinstance(rate, Steps) else start + elapsed)
+            span * _rate_at(name, rate, start if isinstance(rate, Steps) else start + share * span)
             for name, rate in rates.items()
         )
         latent, active = stocks[:2]
@@ -148,15 +153,16 @@ def _solve(module: Module, times: Floats) -> Floats:
     course[:, times == module.start] = stocks[:, None]
     last = times.max(initial=0)
     for start, stop in pairwise([*(time for time in module.changes if time < last), last]):
+        span, evaluations = stop - start, count()
         solution = solve_ivp(
-            flows, (0, stop - start), stocks, "LSODA", dense_output=True, args=(start,),
+            flows, (0, 1), stocks, "LSODA", dense_output=True, args=(start, span),
             rtol=1e-9, atol=1e-10,
         )  # fmt: skip
         stocks = solution.y[:, -1]
         if not (solution.success and np.isfinite(stocks).all()):
-            raise InputError("The equations cannot be solved with these rates. Make them smaller.")
+            raise InputError(_UNSOLVABLE)
         if (inside := (times > start) & (times <= stop)).any():
-            course[:, inside] = solution.sol(times[inside] - start)
+            course[:, inside] = solution.sol((times[inside] - start) / span)
     return np.maximum(course, 0)
 
 

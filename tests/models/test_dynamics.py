@@ -57,6 +57,17 @@ def test_a_rate_may_be_a_function_of_time():
     assert course.latent[0] == pytest.approx(100 * math.exp(-0.005 * (20**2 - 5**2)))
 
 
+def test_a_vanishingly_short_stretch_changes_nothing():
+    course = simulate(Module(100, 0.1, Steps([1e-308], [0.05])), 20)
+    assert (course.latent[0], course.active[0]) == pytest.approx(closed_form(20, 100, 0.1, 0.05))
+
+
+def test_rates_that_stall_the_solver_are_refused(monkeypatch):
+    monkeypatch.setattr("sdpm_miner.models.dynamics.MOST_EVALUATIONS", 1000)
+    with pytest.raises(InputError, match="cannot be solved"):
+        simulate(Module(100, 1e200, 0.05), 20)
+
+
 def test_modules_add_up_from_their_own_starts():
     course = simulate([Module(100, 0.1, 0.05), Module(50, 0.2, 0.05, start=10)], [20, 5, 10])
     first = 100 * np.exp([-2, -0.5, -1])
