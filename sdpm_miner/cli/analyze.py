@@ -7,12 +7,13 @@ import click
 from sdpm_miner.analysis.places import LEVELS
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.analysis.survey import survey
+from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.options import profile_options, top_option
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
 from sdpm_miner.errors import InputError
 from sdpm_miner.reports import analysis
 
-_EFFICIENCY = click.FloatRange(0, 1)
+_EFFICIENCY = Number(0, 1)
 
 
 @click.command()

@@ -9,6 +9,7 @@ import click
 from sdpm_miner.analysis.complexity import component_table, study_components
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.cli.modes import allow_only
+from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.options import history_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
@@ -16,7 +17,7 @@ from sdpm_miner.inputs.components import ComponentTable, read_component_table, r
 from sdpm_miner.reports.complexity import SHORT_LIST, Question, complexity_document
 
 COUNT = click.IntRange(0, 10**12)
-POSITIVE = click.FloatRange(1e-6, 1e9)
+POSITIVE = Number(1e-6, 1e9)
 WITH_A_TABLE = ("components", "metric", "edges", "suggest", "kloc", "top")
 ONE_MODE = (
     "Give a repository or a table; --defects FILE gives counts for a repository's components."
@@ -28,12 +29,6 @@ def _edges(context: click.Context, parameter: click.Parameter, text: str | None)
         return None if text is None else [float(edge) for edge in text.split(",")]
     except ValueError:
         raise click.BadParameter("write numbers with commas between, such as 2,7,11.") from None
-
-
-def _not_nan(context: click.Context, parameter: click.Parameter, value: float | None) -> Any:
-    if value != value:  # click's ranges let NaN through
-        raise click.BadParameter("write a number, such as 0.5.")
-    return value
 
 
 @click.command()
@@ -75,22 +70,19 @@ def _not_nan(context: click.Context, parameter: click.Parameter, value: float | 
 )
 @click.option(
     "--target-density",
-    type=click.FloatRange(0, 1e9),
-    callback=_not_nan,
+    type=Number(0, 1e9),
     metavar="D",
     help="Plan what to test so as to leave D defects per 1,000 lines.",
 )
 @click.option(
     "--kloc",
     type=POSITIVE,
-    callback=_not_nan,
     metavar="K",
     help="Thousands of lines in the project [default: the components' lines of code].",
 )
 @click.option(
     "--hours-per-defect",
     type=POSITIVE,
-    callback=_not_nan,
     default=Question.hours_per_defect,
     metavar="H",
     help="Hours to find one defect [default: 3].",

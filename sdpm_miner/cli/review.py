@@ -1,14 +1,13 @@
 """`sdpm review`."""
 
-import math
-
 import click
 
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.analysis.review import review
 from sdpm_miner.cli import options
+from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
-from sdpm_miner.errors import InputError, warn
+from sdpm_miner.errors import warn
 from sdpm_miner.reports import review as reports
 
 GATE_TRIPPED = 1
@@ -29,7 +28,7 @@ head_option = click.option(
 )
 @click.option(
     "--fail-above",
-    type=click.FloatRange(0, 100),
+    type=Number(0, 100),
     metavar="PERCENTILE",
     help="Exit 1 if it is riskier than this percentage of past change sets, such as 95.",
 )
@@ -50,8 +49,6 @@ def command(
       sdpm review --base origin/main
       sdpm review --base origin/main --format github --output markdown=comment.md
     """
-    if fail_above is not None and math.isnan(fail_above):
-        raise InputError("--fail-above is not a number. Give a percentile from 0 to 100.")
     if fail_above and fail_above < 1:
         warn(f"--fail-above is a percentile from 0 to 100. Did you mean {100 * fail_above:g}?")
     result = review(request, base)

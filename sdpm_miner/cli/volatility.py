@@ -9,6 +9,7 @@ import click
 
 from sdpm_miner.analysis.request import Request
 from sdpm_miner.cli.modes import allow_only
+from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.options import history_options
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
@@ -17,9 +18,9 @@ from sdpm_miner.models.volatility import Change, Project
 from sdpm_miner.reports.document import Document
 from sdpm_miner.reports.volatility import scenario_document
 
-FRACTION = click.FloatRange(0, 1)
-AMOUNT = click.FloatRange(min=0)
-POSITIVE = click.FloatRange(min=0, min_open=True)
+FRACTION = Number(0, 1)
+AMOUNT = Number(min=0)
+POSITIVE = Number(min=0, min_open=True)
 ONE_CHANGE = ("removed", "added", "at")
 EVERY_MODE = ("top", *(field.name for field in fields(Project)))
 ONE_MODE = "Give a repository, one change or a scenario, and only one of them."

@@ -112,7 +112,7 @@ def test_no_change_since_the_tag(tagged):
     [
         ((*REPLACE, "--removed", 1.5), "--removed"),
         ((*REPLACE, "--added", 10), "--added"),
-        ((*REPLACE, "--added", "nan"), "'added'"),
+        ((*REPLACE, "--added", "nan"), "'--added'"),
         ((*REPLACE, "--beta", 0), "--beta"),
         ((*REPLACE, "--beta", 7), "same unit"),
         ((*REPLACE, "--release", 100), "after the 'release'"),
