@@ -15,7 +15,7 @@ class Number(click.FloatRange):
 
     def _describe_range(self) -> str:
         """For the help and errors, where click would print `1e-06<=x<=1000000000.0`."""
-        if self.min is None or self.max is None:
+        if self.min is None or self.max is None or self.min_open or self.max_open:
             return super()._describe_range()
         low, high = (f"{bound:,f}".rstrip("0").rstrip(".") for bound in (self.min, self.max))
         return f"{low} to {high}"

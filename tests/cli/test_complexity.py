@@ -78,7 +78,7 @@ def test_finding_more_than_predicted_is_not_good_news():
     ("options", "message"),
     [
         ("--kloc nan", "write a number"),
-        ("--target-density inf", "not in the range"),
+        ("--target-density inf", "not in the range 0 to 1,000,000,000."),
         ("--edges 2,x", "commas between"),
         ("--edges 2,1", "rising order"),
         ("--metric colour", "no column 'colour'"),
