@@ -12,7 +12,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from sdpm_miner.analysis.complexity import PAPER_BASE, try_random_bases
+from sdpm_miner.analysis.planning.complexity import PAPER_BASE, try_random_bases
 from sdpm_miner.inputs.components import ComponentTable, read_component_table
 from sdpm_miner.models import complexity_bands as model
 

@@ -1,4 +1,4 @@
-"""Fit the calibrated model's weights on clones, and write sdpm_miner/analysis/weights.json.
+"""Fit the calibrated model's weights on clones, and write them to the package's weights.json.
 
     python benchmarks/fit.py CLONE...
 
@@ -16,19 +16,19 @@ import click
 import numpy as np
 from scipy.optimize import minimize
 
-from sdpm_miner.analysis.change_risk import change_factors
-from sdpm_miner.analysis.factors import line_factors
-from sdpm_miner.analysis.factors.code_lines import CodeLines
-from sdpm_miner.analysis.outcomes import follow_lines
-from sdpm_miner.analysis.places import expected_by
-from sdpm_miner.analysis.rating import calibrate, rate_by_paper
-from sdpm_miner.analysis.request import Request
-from sdpm_miner.analysis.snapshot import take_snapshot
-from sdpm_miner.analysis.traces import trace_fixes
-from sdpm_miner.analysis.workspace import open_workspace
+from sdpm_miner.analysis.backtest.outcomes import follow_lines
+from sdpm_miner.analysis.line_model.change_risk import change_factors
+from sdpm_miner.analysis.line_model.factors import line_factors
+from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
+from sdpm_miner.analysis.line_model.places import expected_by
+from sdpm_miner.analysis.line_model.rating import calibrate, rate_by_paper
+from sdpm_miner.analysis.line_model.traces import trace_fixes
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import take_snapshot
+from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.models import hazard, ranking
 
-WEIGHTS = Path(__file__).parents[1] / "sdpm_miner" / "analysis" / "weights.json"
+WEIGHTS = Path(__file__).parents[1] / "sdpm_miner" / "analysis" / "line_model" / "weights.json"
 CUT_YEARS = (2024, 2022, 2020, 2018)
 FEWEST_FIXES = 15
 MOST_LINES_IN_A_FIX = 60  # a larger one is mostly something else

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.review import review
 
 DOCS = (".md", ".rst", ".txt")

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.places import Place
-from sdpm_miner.analysis.rating import Rating, unrecorded_loss
-from sdpm_miner.analysis.snapshot import Floats, Integers
+from sdpm_miner.analysis.line_model.places import Place
+from sdpm_miner.analysis.line_model.rating import Rating, unrecorded_loss
+from sdpm_miner.analysis.mining.snapshot import Floats, Integers
 from sdpm_miner.models import hazard, sdpm
 
 Columns = Mapping[str, NDArray[Any] | Sequence[Any]]

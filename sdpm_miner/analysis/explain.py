@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from sdpm_miner.analysis.columns import Columns, change_set_columns
-from sdpm_miner.analysis.places import Place, describe, short_list
-from sdpm_miner.analysis.rating import Rating, rate
-from sdpm_miner.analysis.reasons import RAISED, Reasons
-from sdpm_miner.analysis.request import Request
-from sdpm_miner.analysis.snapshot import Snapshot, take_snapshot
-from sdpm_miner.analysis.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.line_model.places import Place, describe, short_list
+from sdpm_miner.analysis.line_model.rating import Rating, rate
+from sdpm_miner.analysis.line_model.reasons import RAISED, Reasons
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputError
 from sdpm_miner.source.text import decode_lines
 

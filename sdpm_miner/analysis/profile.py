@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sdpm_miner.analysis import columns
-from sdpm_miner.analysis.places import ranked_groups, ranked_places
-from sdpm_miner.analysis.rating import Rating, rate_request
-from sdpm_miner.analysis.references import deliveries_by_prefix
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.line_model.places import ranked_groups, ranked_places
+from sdpm_miner.analysis.line_model.rating import Rating, rate_request
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.records.change_set_names import deliveries_by_prefix
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.settings import MODELS, Settings
 from sdpm_miner.models.hazard import Interval

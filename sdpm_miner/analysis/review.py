@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sdpm_miner.analysis.change_risk import change_risks
-from sdpm_miner.analysis.measure_cache import measure_files
-from sdpm_miner.analysis.places import Place, describe, grouping, select
-from sdpm_miner.analysis.rating import Rating, fitted, rate
-from sdpm_miner.analysis.reasons import Reasons, count_of
-from sdpm_miner.analysis.request import Request
-from sdpm_miner.analysis.snapshot import Snapshot
-from sdpm_miner.analysis.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.line_model.change_risk import change_risks
+from sdpm_miner.analysis.line_model.places import Place, describe, grouping, select
+from sdpm_miner.analysis.line_model.rating import Rating, fitted, rate
+from sdpm_miner.analysis.line_model.reasons import Reasons, count_of
+from sdpm_miner.analysis.mining.measure_cache import measure_files
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputError
 from sdpm_miner.history.change_sets import as_one_change_set
 from sdpm_miner.history.lineage import NO_PATH

@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sdpm_miner.analysis.rating import Rating, rate
-from sdpm_miner.analysis.request import Request
-from sdpm_miner.analysis.snapshot import Snapshot, take_snapshot
-from sdpm_miner.analysis.timeline import first_after, read_since
+from sdpm_miner.analysis.line_model.rating import Rating, rate
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.timeline import first_after, read_since
+from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.analysis.trend import Trend, compare
-from sdpm_miner.analysis.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputWarning
 from sdpm_miner.history.objects import read_objects
 from sdpm_miner.source.text import decode_lines

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdpm_miner.analysis.places import Place, describe, expected_by, place_identities
-from sdpm_miner.analysis.rating import Rating
+from sdpm_miner.analysis.line_model.places import Place, describe, expected_by, place_identities
+from sdpm_miner.analysis.line_model.rating import Rating
 
 NOTABLE_RISE = 1.1
 

@@ -4,14 +4,14 @@ import functools
 
 import click
 
-from sdpm_miner.analysis.places import LEVELS
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.line_model.places import LEVELS
+from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.survey import survey
 from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.options import profile_options, top_option
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
 from sdpm_miner.errors import InputError
-from sdpm_miner.reports import analysis
+from sdpm_miner.reports.defects import analysis
 
 _EFFICIENCY = Number(0, 1)
 
@@ -63,8 +63,8 @@ def command(
     result = survey(request, since=since, what_if=what_if, with_sources=has_page)
     for output in outputs:
         if output.format == "html":
-            from sdpm_miner.analysis.backtest import backtest as run_backtest
-            from sdpm_miner.reports.analysis_page import write as write_page
+            from sdpm_miner.analysis.backtest.trials import backtest as run_backtest
+            from sdpm_miner.reports.html.analysis_page import write as write_page
 
             tested = run_backtest(request) if backtest else None
             write_report(functools.partial(write_page, result, tested), output)

@@ -2,11 +2,11 @@
 
 import click
 
-from sdpm_miner.analysis.backtest import DEFAULT_CUTS, backtest
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.backtest.trials import DEFAULT_CUTS, backtest
+from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, write_document
-from sdpm_miner.reports.backtest import document
+from sdpm_miner.reports.defects.backtest import document
 
 
 @click.command()

@@ -2,11 +2,11 @@
 
 import click
 
-from sdpm_miner.analysis.rating import rate_request
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.line_model.rating import rate_request
+from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli.options import profile_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
-from sdpm_miner.reports import changes
+from sdpm_miner.reports.defects import changes
 
 
 @click.command()

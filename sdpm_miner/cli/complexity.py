@@ -6,15 +6,15 @@ from typing import Any, Literal
 
 import click
 
-from sdpm_miner.analysis.complexity import component_table, study_components
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.planning.complexity import component_table, study_components
 from sdpm_miner.cli.modes import allow_only
 from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.options import history_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.components import ComponentTable, read_component_table, read_defect_counts
-from sdpm_miner.reports.complexity import SHORT_LIST, Question, complexity_document
+from sdpm_miner.reports.planning.complexity import SHORT_LIST, Question, complexity_document
 
 COUNT = click.IntRange(0, 10**12)
 POSITIVE = Number(1e-6, 1e9)
@@ -136,7 +136,9 @@ def command(
 def _from_repository(
     request: Request, level: Literal["function", "file"], defects: str | None
 ) -> ComponentTable:
-    from sdpm_miner.analysis.components import read_components  # a table needs no git or lizard
+    from sdpm_miner.analysis.planning.components import (
+        read_components,  # a table needs no git or lizard
+    )
 
     table = component_table(read_components(request, level))
     if defects is None:

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 
 import click
 
-from sdpm_miner.analysis.dynamics import Dynamics, fit_bugs, fit_fixes, fit_periods
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.planning.dynamics import Dynamics, fit_bugs, fit_fixes, fit_periods
 from sdpm_miner.cli.modes import allow_only, typed_parameters
 from sdpm_miner.cli.options import history_options
 from sdpm_miner.cli.output import Output, output_options, write_document
@@ -15,8 +15,8 @@ from sdpm_miner.inputs.bugs import Periods, read_bugs
 from sdpm_miner.inputs.dates import parse_date
 from sdpm_miner.inputs.dynamics_scenario import MOST_DEFECTS, read_scenario
 from sdpm_miner.inputs.tables import DATE_ORDERS, DateOrder, quoted
-from sdpm_miner.reports.dynamics import fit_document
-from sdpm_miner.reports.dynamics_scenario import scenario_document
+from sdpm_miner.reports.planning.dynamics import fit_document
+from sdpm_miner.reports.planning.dynamics_scenario import scenario_document
 
 ANY_TABLE = ("bugs", "column", "date_order")
 TRACKER = (*ANY_TABLE, "until", "blank_closed", "bug_label")
@@ -124,7 +124,7 @@ def command(
 
 def _from_history(request: Request, since: str | None) -> Dynamics:
     # Imported here, since the other modes need no git.
-    from sdpm_miner.analysis.timeline import read_timeline
+    from sdpm_miner.analysis.mining.timeline import read_timeline
 
     for name, label in typed_parameters().items():
         if name in TRACKER:

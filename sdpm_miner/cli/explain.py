@@ -3,10 +3,10 @@
 import click
 
 from sdpm_miner.analysis.explain import explain
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, write_document
-from sdpm_miner.reports import explanation
+from sdpm_miner.reports.defects import explanation
 
 
 @click.command()

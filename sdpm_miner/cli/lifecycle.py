@@ -11,7 +11,7 @@ from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.lifecycle import PRESETS, preset_text, read_lifecycle
 from sdpm_miner.models.lifecycle.fit import DEFAULT_SPREAD, fit_slis
-from sdpm_miner.reports.lifecycle import lifecycle_document
+from sdpm_miner.reports.planning.lifecycle import lifecycle_document
 from sdpm_miner.reports.text import visible
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli.progress import progress_bar
 from sdpm_miner.inputs.settings import MODELS, Settings
 from sdpm_miner.workers import collect_rarely

@@ -33,15 +33,15 @@ EXTENSIONS = {
 }
 # The module under reports/ of each format. The bots' formats write Findings, the rest a Document.
 WRITERS = {
-    "table": "terminal",
-    "json": "json_report",
-    "csv": "csv_report",
-    "html": "page",
-    "markdown": "markdown",
-    "sarif": "sarif",
-    "gitlab": "gitlab",
-    "rdjsonl": "rdjsonl",
-    "github": "github",
+    "table": "formats.terminal",
+    "json": "formats.json",
+    "csv": "formats.csv",
+    "html": "html.page",
+    "markdown": "formats.markdown",
+    "sarif": "formats.sarif",
+    "gitlab": "formats.gitlab",
+    "rdjsonl": "formats.rdjsonl",
+    "github": "formats.github",
 }
 BOT_FORMATS = ("markdown", "sarif", "gitlab", "rdjsonl", "github")
 STANDARD_OUTPUT = ("-", "/dev/stdout")

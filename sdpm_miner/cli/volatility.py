@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from sdpm_miner.analysis.request import Request
+from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli.modes import allow_only
 from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.options import history_options
@@ -16,7 +16,7 @@ from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.volatility_scenario import read_scenario
 from sdpm_miner.models.volatility import Change, Project
 from sdpm_miner.reports.document import Document
-from sdpm_miner.reports.volatility import scenario_document
+from sdpm_miner.reports.planning.volatility import scenario_document
 
 FRACTION = Number(0, 1)
 AMOUNT = Number(min=0)
@@ -126,9 +126,9 @@ def _from_history(
     top: int | None,
 ) -> Document:
     # Imported here, since the other modes need neither git nor SciPy.
-    from sdpm_miner.analysis.timeline import read_timeline
-    from sdpm_miner.analysis.volatility import period_of, study
-    from sdpm_miner.reports.volatility_history import history_document
+    from sdpm_miner.analysis.mining.timeline import read_timeline
+    from sdpm_miner.analysis.planning.volatility import period_of, study
+    from sdpm_miner.reports.planning.volatility_history import history_document
 
     assumptions = Project(**{"beta": 0.0} | settings)
     release_time = None if release is None else _release_date(release).timestamp()

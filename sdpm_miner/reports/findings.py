@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from sdpm_miner.analysis.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.line_model.places import TOP_LEVEL, Place
 from sdpm_miner.analysis.trend import Rise
 from sdpm_miner.reports.text import amount, visible
 

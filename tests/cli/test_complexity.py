@@ -3,8 +3,8 @@ import json
 import pytest
 from pytest import approx
 
-from sdpm_miner.analysis.components import Component
-from sdpm_miner.reports.complexity import band_table_and_chart
+from sdpm_miner.analysis.planning.components import Component
+from sdpm_miner.reports.planning.complexity import band_table_and_chart
 from tests.helpers import FIXTURES, sdpm, sdpm_json, sdpm_rows
 from tests.models.test_complexity_bands import paper_bands
 

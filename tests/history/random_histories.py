@@ -4,8 +4,8 @@ import random
 from contextlib import contextmanager
 from itertools import count
 
-from sdpm_miner.analysis.request import Request
-from sdpm_miner.analysis.workspace import open_workspace
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.history import storage
 from sdpm_miner.history.lineage import History
 from sdpm_miner.inputs.settings import Settings

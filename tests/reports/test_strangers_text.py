@@ -14,16 +14,16 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from sdpm_miner.analysis.places import LEVELS
+from sdpm_miner.analysis.line_model.places import LEVELS
 from sdpm_miner.analysis.trend import Rise
 from sdpm_miner.cli.output import BOT_FORMATS
-from sdpm_miner.reports import csv_report
 from sdpm_miner.reports.document import Document, Records
 from sdpm_miner.reports.findings import Findings
+from sdpm_miner.reports.formats import csv as csv_report
 from sdpm_miner.reports.text import inert, visible
 from tests.helpers import sdpm, sdpm_json, sdpm_rows
 from tests.histories import fix_prone
-from tests.reports.test_findings import PLACE, render
+from tests.reports.formats.test_findings import PLACE, render
 
 PIECES = [
     *("<img src=x>", "</sub>", "<!--", "&lt;", "**", "_", "`", "``", "|", "\\", "$x$", "~~", " "),

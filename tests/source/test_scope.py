@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from sdpm_miner.analysis import measure_cache
+from sdpm_miner.analysis.mining import measure_cache
 from tests.helpers import sdpm, sdpm_rows
 
 CODE = "def f():\n    return 1\n"

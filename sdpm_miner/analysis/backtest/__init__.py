@@ -1,0 +1,1 @@
+"""Whether the model would have been right on this repository."""

@@ -1,0 +1,201 @@
+"""Rewind a repository, predict, and score against what was fixed next."""
+
+import tempfile
+import warnings
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from sdpm_miner.analysis.backtest.baselines import Scores, rankings
+from sdpm_miner.analysis.backtest.outcomes import Outcome, follow_lines
+from sdpm_miner.analysis.line_model.change_risk import change_risks
+from sdpm_miner.analysis.line_model.rating import calibrate, fitted, rate_by_paper
+from sdpm_miner.analysis.line_model.traces import trace_fixes
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.errors import InputWarning
+from sdpm_miner.history.clock import YEAR
+from sdpm_miner.models import ranking
+from sdpm_miner.models.hazard import Interval
+
+MODEL, REVIEW = "calibrated", "review"
+EFFORTS = (0.01, 0.05, 0.20)
+CURVE = (0, *EFFORTS[:2], *(step / 20 for step in range(2, 21)))
+TOP_FUNCTIONS = 10
+ENOUGH_FIXES = 20
+DEFAULT_CUTS = 3
+
+
+@dataclass(frozen=True)
+class Cut:
+    """`actual` is None where the history ends within twelve months of the cut."""
+
+    revision: str
+    date: str
+    lines: int
+    fixes: int
+    forecast: Interval
+    actual: int | None
+
+
+@dataclass(frozen=True)
+class LineScore:
+    """Over all cuts. `lead` is its recall at 20% less the model's, fix by fix."""
+
+    name: str
+    recalls: list[Interval]
+    area: Interval
+    false_alarms: Interval
+    top_functions: Interval | None
+    lead: Interval
+    curve: list[float]
+
+
+@dataclass(frozen=True)
+class ChangeScore:
+    """`recall` is of the change sets that needed a fix, in the top 20% of change sets."""
+
+    name: str
+    recall: Interval
+    area: Interval
+    lead: Interval
+
+
+@dataclass(frozen=True)
+class Backtest:
+    revision: str
+    is_shallow: bool
+    horizon_months: float
+    cuts: list[Cut]
+    lines: list[LineScore]
+    change_sets: list[ChangeScore]
+    change_sets_ranked: int
+    change_sets_blamed: int
+
+    @property
+    def fixes(self) -> int:
+        return sum(cut.fixes for cut in self.cuts)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """One ranking at one cut; `found` and `area` have a row for each fix."""
+
+    found: Floats
+    area: Floats
+    false_alarms: float
+    top_hits: float
+    top_count: int
+
+
+def backtest(request: Request, cuts: int = DEFAULT_CUTS, months: float | None = None) -> Backtest:
+    with tempfile.TemporaryDirectory(prefix="sdpm-") as scratch:
+        if not request.use_cache:  # the cuts still share one mining
+            request = replace(request, use_cache=True, cache_dir=Path(scratch))
+        with open_workspace(request) as workspace:
+            today = take_snapshot(workspace)
+            today.warn_of_gaps()
+            rate_by_paper(workspace, today)  # checks the records once, against the whole history
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", InputWarning)  # later records match nothing yet
+                return _run(workspace, today, cuts, months)
+
+
+def _run(workspace: Workspace, today: Snapshot, most_cuts: int, months: float | None) -> Backtest:
+    times, commits = today.times, today.history.commits
+    horizon = months * YEAR / 12 if months else min(YEAR, float(times[-1] - times[0]) / 3)
+
+    def last_by(time: float) -> int:
+        return int(np.searchsorted(times, time, "right")) - 1
+
+    cuts: list[Cut] = []
+    trials: dict[str, list[_Trial]] = defaultdict(list)
+    first = len(commits)
+    for number in range(1, most_cuts + 1):
+        time = float(times[-1]) - number * horizon
+        cut, end, year_end = last_by(time), last_by(time + horizon), last_by(time + YEAR)
+        if not horizon or cut < 0 or (number > 1 and time - times[0] < horizon / 2):
+            break
+        snapshot = take_snapshot(workspace, commits[cut])
+        if not snapshot.is_code.any():
+            break
+        first = cut + 1
+        paper = rate_by_paper(workspace, snapshot)
+        model = calibrate(paper)
+        assert model.level
+        later = follow_lines(snapshot, commits[max(end, year_end)])
+        outcome = later.until(end)
+        actual = later.until(year_end).count if time + YEAR <= times[-1] else None
+        date = str(np.datetime64(int(time), "s").astype("M8[D]"))
+        lines = int(snapshot.is_code.sum())
+        cuts.insert(0, Cut(commits[cut], date, lines, outcome.count, model.level.forecast, actual))
+        for name, scores in rankings(model, paper).items() if outcome.count else ():
+            trials[name].append(_trial(snapshot, scores, outcome))
+
+    ranked = first + np.flatnonzero(today.changes_lines[first:])
+    blamed = trace_fixes(today).blamed[ranked] > 0
+    rules = {
+        REVIEW: change_risks(today, fitted()["change_sets"])[ranked],
+        "most lines added": today.sizes[ranked].astype(float),
+        "random": np.zeros(len(ranked)),
+    }
+    return Backtest(
+        today.commit,
+        today.is_shallow,
+        12 * horizon / YEAR,
+        cuts,
+        [_line_score(name, trials[name], trials[MODEL]) for name in trials],
+        _change_scores(rules, blamed) if 0 < blamed.sum() < len(blamed) else [],
+        len(ranked),
+        int(blamed.sum()),
+    )
+
+
+def _trial(snapshot: Snapshot, scores: Scores, outcome: Outcome) -> _Trial:
+    code = snapshot.is_code
+    positions = ranking.positions(scores.lines[code]).of(np.cumsum(code)[outcome.lines] - 1)
+    _, fix = np.unique(outcome.fixes, return_inverse=True)
+    shares = outcome.shares
+    hit = np.bincount(outcome.lines, minlength=len(snapshot)) > 0
+    hit_functions = np.bincount(snapshot.line_function + 1, hit, len(scores.functions) + 1)[1:] > 0
+    top = min(TOP_FUNCTIONS, len(scores.functions))
+    return _Trial(
+        np.stack([np.bincount(fix, shares * positions.found_within(e)) for e in CURVE], axis=1),
+        np.bincount(fix, shares * positions.area).astype(float),
+        ranking.false_alarms(scores.lines[code], hit[code]),
+        top * ranking.hit_rate(scores.functions, hit_functions, top) if top else 0,
+        top,
+    )
+
+
+def _line_score(name: str, trials: Sequence[_Trial], model: Sequence[_Trial]) -> LineScore:
+    found = np.concatenate([trial.found for trial in trials])
+    lead = found - np.concatenate([trial.found for trial in model])
+    alarms = [trial.false_alarms for trial in trials]
+    tops = sum(trial.top_count for trial in trials)
+    return LineScore(
+        name,
+        [ranking.mean_interval(found[:, CURVE.index(effort)]) for effort in EFFORTS],
+        ranking.mean_interval(np.concatenate([trial.area for trial in trials])),
+        Interval(float(np.mean(alarms)), min(alarms), max(alarms)),
+        ranking.share_interval(sum(trial.top_hits for trial in trials), tops) if tops else None,
+        ranking.mean_interval(lead[:, CURVE.index(EFFORTS[-1])]),
+        found.mean(axis=0).tolist(),
+    )
+
+
+def _change_scores(rules: dict[str, Floats], blamed: np.ndarray) -> list[ChangeScore]:
+    reached = {name: ranking.positions(scores).of(blamed) for name, scores in rules.items()}
+    return [
+        ChangeScore(
+            name,
+            ranking.mean_interval(positions.found_within(EFFORTS[-1])),
+            ranking.mean_interval(positions.area),
+            ranking.mean_interval(positions.area - reached[REVIEW].area),
+        )
+        for name, positions in reached.items()
+    ]

@@ -1,0 +1,1 @@
+"""What each line of a snapshot probably holds, and why."""

@@ -1,0 +1,18 @@
+"""The calibrated model's factors: a number for each line of code, from history and shape.
+
+The log of a line's hazard is the weighted sum of its factors. A factor's name starts with its
+family, and a family is what a reason speaks of. `benchmarks/fit.py` fits the weights.
+"""
+
+from collections.abc import Iterator
+
+from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines, Factor
+from sdpm_miner.analysis.line_model.factors.of_history import history_factors
+from sdpm_miner.analysis.line_model.factors.of_shape import shape_factors
+
+
+def line_factors(code: CodeLines) -> Iterator[Factor]:
+    """One at a time, since each is as long as the repository."""
+    if len(code.lines):
+        yield from history_factors(code)
+        yield from shape_factors(code)

@@ -1,0 +1,80 @@
+"""A snapshot's lines of code, and the ways in which a signal spreads among them."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.analysis.line_model.traces import Traces
+from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
+from sdpm_miner.models import hazard
+
+Factor = tuple[str, NDArray[Any]]
+
+FLOOR = 0.2  # of the repository's mean: code with no sign of trouble is not free of it
+
+
+class CodeLines:
+    """`lines` indexes the snapshot. `left`, `sizes` and the hazards have a value for each change
+    set, and all other arrays one for each line of code."""
+
+    def __init__(self, snapshot: Snapshot, traces: Traces) -> None:
+        self.snapshot = snapshot
+        self.lines = np.flatnonzero(snapshot.is_code)
+        self.file = snapshot.line_file[self.lines]
+        self.place = snapshot.line_place[self.lines]
+        self.shapes = {name: values[self.lines] for name, values in snapshot.shapes.items()}
+        bounds = np.searchsorted(self.file, np.arange(len(snapshot.paths) + 1))
+        self._file_start, self._file_end = bounds[self.file], bounds[self.file + 1]
+        self.file_size = np.diff(bounds)
+
+        self.left = hazard.decay(snapshot.ages, traces.lag)
+        self.sizes = np.maximum(snapshot.sizes, 1)
+        # Defects grow about as the root of a change set's size, so its lines share less each.
+        self.usual_hazard: Floats = self.left / np.sqrt(self.sizes)
+        shown = hazard.shown_share(snapshot.ages, traces.lag)
+        risk = hazard.relative_risk(traces.suspected, snapshot.sizes, shown)
+        self.change_set_hazard: Floats = self.usual_hazard * risk
+
+    @property
+    def exposure(self) -> float:
+        """All touches of code, each faded by its age: what a default level is in proportion to."""
+        return float(self.over_touches(self.left).sum())
+
+    @cached_property
+    def name_line(self) -> Integers:
+        """The line of code of each of the snapshot's names."""
+        return np.repeat(np.arange(len(self.lines), dtype=np.int32), self.shapes["names"])
+
+    @cached_property
+    def fixed(self) -> Floats:
+        """Each fix's faded weight, shared among the living lines that it wrote."""
+        change_sets, by_fix = self.snapshot.matrix_change_sets, self.snapshot.matrix_by_fix
+        lines_of_fix = np.bincount(change_sets, by_fix, len(self.left))
+        return self.over_touches(self.left / (lines_of_fix + 2), by_fix)
+
+    def over_touches(self, change_set_values: Floats, entry_weights: Any = 1) -> Floats:
+        values = change_set_values[self.snapshot.matrix_change_sets] * entry_weights
+        return self.snapshot.by_line(values)[self.lines]
+
+    def nearby(self, values: NDArray[Any], reach: int) -> Floats:
+        """A mean within the file that fades with distance: a moving average, twice."""
+        position = np.arange(len(values))
+        first = np.maximum(position - reach, self._file_start)
+        last = np.minimum(position + reach + 1, self._file_end)
+        for _ in range(2):
+            before = np.cumsum(np.append(0.0, values))
+            values = (before[last] - before[first]) / (last - first)
+        return values
+
+
+def relative(values: Floats) -> Floats:
+    return np.log(FLOOR + values / max(float(values.mean()), np.finfo(float).tiny))
+
+
+def pooled(values: NDArray[Any], groups: Integers, prior_lines: int) -> Floats:
+    """Each line's group mean, pulled towards the repository's."""
+    totals = np.bincount(groups, values) + prior_lines * values.mean()
+    means: Floats = (totals / (np.bincount(groups) + prior_lines))[groups]
+    return means

@@ -1,0 +1,87 @@
+"""The factors that come from what a line and its function look like."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines, Factor, pooled, relative
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers
+from sdpm_miner.models.complexity_composite import LIZARD_COMPOSITE
+from sdpm_miner.source import shape
+
+_MARKS = {
+    "import": shape.IMPORT,
+    "list_item": shape.LIST_ITEM,
+    "logic": shape.LOGIC,
+    "arithmetic": shape.ARITHMETIC,
+    "comparison": shape.COMPARISON,
+    "member": shape.MEMBER,
+    "string": shape.STRING,
+    "text_handling": shape.TEXT_HANDLING,
+    "after_blank": shape.AFTER_BLANK,
+}
+_KIND = (
+    shape.IMPORT
+    | shape.LIST_ITEM
+    | shape.STRING
+    | shape.CONDITION
+    | shape.RETURN
+    | shape.ASSIGNMENT
+    | shape.OPENS
+    | shape.CLOSES
+)
+
+
+def shape_factors(code: CodeLines) -> Iterator[Factor]:
+    yield from _line(code)
+    yield from _surroundings(code)
+
+
+def _line(code: CodeLines) -> Iterator[Factor]:
+    shapes, marks = code.shapes, code.shapes["marks"]
+    for name in ("tokens", "characters", "calls"):
+        yield f"shape.{name}", np.log1p(shapes[name], dtype=float)
+    for name, mark in _MARKS.items():
+        yield f"shape.{name}", marks & mark > 0
+    yield "shape.twins", np.log(shapes["twins"], dtype=float)
+    size = np.log(code.file_size[code.file])
+    yield "shape.import_of_large_file", (marks & shape.IMPORT > 0) * (size - size.mean())
+    kind = (marks & _KIND).astype(np.int32) * 4 + 2 * (shapes["calls"] > 0) + (shapes["names"] > 0)
+    yield "shape.kind_often_fixed", relative(pooled(code.fixed, kind, 300))
+
+
+def _surroundings(code: CodeLines) -> Iterator[Factor]:
+    snapshot, metrics = code.snapshot, code.snapshot.function_metrics
+    function, number = snapshot.line_function[code.lines], snapshot.line_numbers[code.lines]
+    start, end = metrics["start_line"][function], metrics["end_line"][function]
+    inside = function != NO_FUNCTION
+    yield "complexity.composite", np.log1p(LIZARD_COMPOSITE.of(metrics))[function]
+    yield "shape.signature", number == start
+    yield "shape.function_end", number == end
+    yield "shape.far_into_function", inside * (number - start) / (end - start + 1)
+    yield "shape.file_of_functions", pooled(inside, code.file, 20)
+    returns = code.shapes["marks"] & shape.RETURN > 0
+    yield "shape.after_return", np.append(False, returns[:-1] & (np.diff(code.file) == 0))
+    yield "shape.tokens_around", code.nearby(np.log(code.shapes["tokens"], dtype=float), 3)
+    yield "shape.copies", code.nearby(np.log(_copies(code)), 3)
+    marks = snapshot.shapes["marks"]
+    commented = (marks & shape.COMMENTED > 0) & (snapshot.line_function != NO_FUNCTION)
+    yield "shape.needs_comments", np.log1p(_count_within(code, commented, 7))
+    yield "shape.to_do", _count_within(code, marks & shape.TO_DO > 0, 5) > 0
+
+
+def _count_within(code: CodeLines, marked: np.ndarray, reach: int) -> Integers:
+    """Over all the lines of the file, comments too."""
+    before, starts = np.cumsum(np.append(0, marked)), code.snapshot.file_starts
+    first = np.maximum(code.lines - reach, starts[code.file])
+    last = np.minimum(code.lines + reach + 1, starts[code.file + 1])
+    counts: Integers = before[last] - before[first]
+    return counts
+
+
+def _copies(code: CodeLines) -> Integers:
+    """How many lines of the repository have the same names and as many tokens."""
+    named = np.bincount(code.name_line, code.snapshot.names, len(code.lines)).astype(np.int64)
+    keys = named << 16 | code.shapes["tokens"]
+    _, line, copies = np.unique(keys, return_inverse=True, return_counts=True)
+    return np.where(code.shapes["names"] > 0, copies[line], 1)

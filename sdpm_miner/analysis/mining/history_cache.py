@@ -1,0 +1,64 @@
+"""Starting from the stored history that shares the most with the one asked for.
+
+A history can be rewound, so one stored tip serves its ancestors, other branches and force-pushes.
+"""
+
+from collections.abc import Iterable
+from contextlib import closing
+
+from sdpm_miner.analysis.mining.cache import Cache
+from sdpm_miner.history import storage
+from sdpm_miner.history.change_sets import first_parents
+from sdpm_miner.history.lineage import History
+from sdpm_miner.history.miner import Miner
+
+TIPS_KEPT = 3
+NEAR_ENOUGH = 200  # past this many new change sets, look for a later tip to rewind instead
+
+
+def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
+    """Files are named history-KEY-ROOT-TIP."""
+    prefix = f"history-{key}-"
+    history, outdated = _nearest(tip, miner, cache, cache.names(prefix))
+    known = len(history)
+    miner.advance(history, tip)
+    family = f"{prefix}{history.commits[0]}-"
+    if len(history) > known and cache.save(family + tip, lambda: storage.pack(history)):
+        others = [name for name in cache.names(family) if name not in (family + tip, outdated)]
+        for name in [*others[TIPS_KEPT - 1 :], *([outdated] if outdated else [])]:
+            cache.remove(name)
+    return history
+
+
+def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[History, str | None]:
+    """A history that leads to `tip`, and its file's name if it was used whole."""
+    if not names:
+        return History(), None
+    by_tip = {name.rpartition("-")[2]: name for name in names}
+    line = []
+    with closing(first_parents(miner.git, tip)) as commits:
+        for commit in commits:
+            line.append(commit)
+            if commit in by_tip and len(line) <= NEAR_ENOUGH:
+                history = cache.load(by_tip[commit], storage.unpack)
+                if history and history.commits[-1] == commit:
+                    return history, by_tip[commit]
+    line.reverse()
+    shared = {
+        name: cache.load(
+            name, lambda arrays: _shared(storage.unpack_texts(arrays["commits"]), line)
+        )
+        for name in names
+        if name.split("-")[2] == line[0]
+    }
+    for name in sorted(shared, key=lambda name: -(shared[name] or 0)):
+        if history := cache.load(name, storage.unpack):
+            whole = len(history)
+            history.rewind(_shared(history.commits, line))
+            return history, name if len(history) == whole else None
+    return History(), None
+
+
+def _shared(one: Iterable[str], other: Iterable[str]) -> int:
+    """Equal commits have equal pasts, so those that match are a prefix."""
+    return sum(a == b for a, b in zip(one, other, strict=False))

@@ -1,0 +1,108 @@
+"""One opened repository, with its settings, scope, workers and cache."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from sdpm_miner.analysis.mining.cache import Cache, default_folder, key_of
+from sdpm_miner.analysis.mining.history_cache import history_at
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.errors import InputError
+from sdpm_miner.history.fixes import FixRule
+from sdpm_miner.history.lineage import History
+from sdpm_miner.history.miner import Miner
+from sdpm_miner.history.repository import Repository, open_repository
+from sdpm_miner.history.steps import Rules
+from sdpm_miner.inputs.settings import Settings, read_settings
+from sdpm_miner.source.scope import Scope, is_source, linguist_marks, overruled
+from sdpm_miner.workers import Workers
+
+
+class Workspace:
+    def __init__(self, request: Request, repository: Repository, workers: Workers) -> None:
+        self.request, self.repository, self._workers = request, repository, workers
+        self.commit = repository.resolve(request.rev)
+        self._trees: dict[str, dict[str, str]] = {}
+        self.settings: Settings = read_settings(self._read_setting, self._locate).under(
+            request.options
+        )
+        self.cache = Cache((request.cache_dir or default_folder()) if request.use_cache else None)
+        bug_keys: frozenset[str] = frozenset()
+        if self.settings.bug_keys:
+            from sdpm_miner.inputs.bug_keys import read_bug_keys
+
+            bug_keys = read_bug_keys(self.settings.bug_keys)
+        self._fixes = FixRule(self.settings.fix_pattern, bug_keys)
+
+    def tree(self, commit: str) -> Mapping[str, str]:
+        if commit not in self._trees:
+            self._trees[commit] = self.repository.files(commit)
+        return self._trees[commit]
+
+    def mine(self, commit: str) -> tuple[History, Miner]:
+        """The history up to a commit by that commit's own rules, and the miner that can go on."""
+        tree, settings = self.tree(commit), self.settings
+        marks = linguist_marks(self.repository, tree, filter(is_source, tree))
+        scope = Scope(settings.include, settings.exclude, overruled(marks))
+        literal = bool(settings.literal)
+        ignored = frozenset() if literal else self._ignored_commits(tree)
+        miner = Miner(
+            self.repository.with_attributes(scope.diff_attributes),
+            self.repository.git,
+            Rules(scope, self._fixes, literal, ignored, frozenset(self.repository.shallow_commits)),
+            self._workers,
+            self.request.progress,
+        )
+        key = key_of(
+            (scope.include, scope.exclude, sorted(scope.own)),
+            (self._fixes.pattern, sorted(self._fixes.bug_keys)),
+            (literal, sorted(ignored), self.repository.shallow_commits),
+            self.repository.git.run("version"),  # another git may diff in another way
+        )
+        return history_at(commit, miner, self.cache, key), miner
+
+    def _ignored_commits(self, tree: Mapping[str, str]) -> frozenset[str]:
+        blob = tree.get(".git-blame-ignore-revs")
+        if not blob:
+            return frozenset()
+        from sdpm_miner.source.text import decode_lines
+
+        lines = decode_lines(self.repository.read(blob).replace(b"\r", b"\n"))
+        # Nothing is looked up, so what else the clone has fetched does not matter.
+        hashes = (re.match(r"\s*([0-9a-fA-F]{7,64})\b", line) for line in lines)
+        return frozenset(found[1].lower() for found in hashes if found)
+
+    def _read_setting(self, name: str) -> bytes | None:
+        if work_tree := self.repository.work_tree:
+            path = work_tree / name
+            return self._locate(name).read_bytes() if path.is_file() else None
+        blob = self.tree(self.commit).get(name)
+        return self.repository.read(blob) if blob else None
+
+    def _locate(self, name: str) -> Path:
+        """Settings may come from a stranger's pull request, so they reach no file outside."""
+        if work_tree := self.repository.work_tree:
+            path = Path(os.path.realpath(work_tree / name.replace("\0", "")))
+            root = work_tree.resolve()
+            if path.is_relative_to(root) and not path.is_relative_to(root / ".git"):
+                return path
+        elif blob := self.tree(self.commit).get(name.removeprefix("./")):
+            copy = Path(self.repository.git.folder, blob, Path(name).name)
+            copy.parent.mkdir(exist_ok=True)
+            copy.write_bytes(self.repository.read(blob))
+            return copy
+        raise InputError(
+            f"The settings need '{name}', which is not inside the repository. Move the file there, "
+            "or drop the setting and pass the file with --inspections or --bug-keys."
+        )
+
+
+@contextmanager
+def open_workspace(request: Request) -> Iterator[Workspace]:
+    with (
+        open_repository(request.repo, allow_shallow=request.allow_shallow) as repository,
+        Workers(request.jobs) as workers,
+    ):
+        yield Workspace(request, repository, workers)

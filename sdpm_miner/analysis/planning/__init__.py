@@ -1,0 +1,1 @@
+"""The planning models, applied to a repository or a table."""

@@ -1,0 +1,84 @@
+"""A repository's functions or files as the components of the complexity-band model."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.workspace import open_workspace
+
+METRICS = ("nloc", "complexity", "tokens", "parameters", "nesting")
+
+
+@dataclass(frozen=True)
+class Component:
+    """`fixes` counts the past fixes that wrote or changed one of its living lines."""
+
+    path: str
+    function: str | None
+    start_line: int
+    end_line: int
+    lines: int
+    metrics: dict[str, float]
+    fixes: int
+
+
+def read_components(request: Request, level: Literal["function", "file"]) -> list[Component]:
+    with open_workspace(request) as workspace:
+        snapshot = take_snapshot(workspace)
+    snapshot.warn_of_gaps()
+    return function_components(snapshot) if level == "function" else _file_components(snapshot)
+
+
+def function_components(snapshot: Snapshot) -> list[Component]:
+    count = len(snapshot.functions)
+    fixes = _fixes_by(snapshot, snapshot.line_function, count)
+    lines = np.bincount(snapshot.line_function - NO_FUNCTION, minlength=count + 1)[1:]
+    return [
+        Component(
+            snapshot.paths[snapshot.function_file[index]],
+            function.name,
+            function.start_line,
+            function.end_line,
+            int(lines[index]),
+            {name: getattr(function, name) for name in METRICS},
+            int(fixes[index]),
+        )
+        for index, function in enumerate(snapshot.functions)
+    ]
+
+
+def _file_components(snapshot: Snapshot) -> list[Component]:
+    count = len(snapshot.paths)
+    metrics: dict[str, NDArray[Any]] = {name: np.zeros(count) for name in METRICS}
+    for name, totals in metrics.items():
+        values = snapshot.function_metrics[name][:-1]
+        (np.maximum if name == "nesting" else np.add).at(totals, snapshot.function_file, values)
+    metrics["nloc"] = np.bincount(snapshot.line_file, snapshot.is_code, count)
+    metrics["tokens"] = np.bincount(snapshot.line_file, snapshot.shapes["tokens"], count)
+    fixes, lines = _fixes_by(snapshot, snapshot.line_file, count), np.diff(snapshot.file_starts)
+    return [
+        Component(
+            path,
+            None,
+            1,
+            int(lines[index]),
+            int(lines[index]),
+            {name: float(values[index]) for name, values in metrics.items()},
+            int(fixes[index]),
+        )
+        for index, path in enumerate(snapshot.paths)
+    ]
+
+
+def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Integers:
+    line = snapshot.matrix[0]
+    chosen = snapshot.matrix_by_fix & (group_of_line[line] >= 0)
+    stride = len(snapshot.times)
+    pairs = (
+        group_of_line[line[chosen]].astype(np.int64) * stride + snapshot.matrix_change_sets[chosen]
+    )
+    return np.bincount(np.unique(pairs) // stride, minlength=count)

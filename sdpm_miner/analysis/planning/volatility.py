@@ -1,0 +1,151 @@
+"""A repository's change sets as the changes of the volatility model. Time is in days."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from sdpm_miner.analysis.mining.timeline import Timeline
+from sdpm_miner.errors import InputError, warn
+from sdpm_miner.models.volatility import Change, Outcome, Project, assess
+
+if TYPE_CHECKING:
+    from sdpm_miner.models.growth import GrowthFit, NoFit
+
+__all__: list[str] = []
+
+DAY = 86_400
+WHAT_IF_SHARES = (0.5, 0.75, 0.9, 0.99)
+
+
+@dataclass(frozen=True)
+class ChangeSet:
+    """`removed` and `added` are lines; `change` has them as fractions."""
+
+    hash: str
+    subject: str
+    time: float
+    is_fix: bool
+    removed: int
+    added: int
+    change: Change
+
+
+@dataclass(frozen=True)
+class Period:
+    """The change sets from the start of testing to a release. Times are Unix seconds."""
+
+    start: float
+    end_of_history: float
+    release: float
+    lines: int
+    change_sets: Sequence[ChangeSet]
+
+    @property
+    def days(self) -> float:
+        return (self.release - self.start) / DAY
+
+    @property
+    def changes(self) -> list[Change]:
+        return [change_set.change for change_set in self.change_sets]
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """The factor if testing to the release finds the share `found` of the first defects."""
+
+    found: float
+    beta: float
+    equivalence_factor: float
+
+
+@dataclass(frozen=True)
+class Study:
+    """`fit` is None when beta was given. When there is no fit, there is no outcome either."""
+
+    period: Period
+    project: Project
+    fit: "GrowthFit | NoFit | None"
+    outcome: Outcome | None
+    factor_interval: tuple[float, float] | None
+    what_ifs: Sequence[WhatIf]
+
+
+def period_of(timeline: Timeline, release: float | None) -> Period:
+    """Testing starts once there is code. The release defaults to the end of the history."""
+    start = now = float(timeline.start_time)
+    end = max(float(timeline.end_time), start)
+    release = end if release is None else release
+    lines = size = int(timeline.lines_at_start)
+    change_sets, later = [], 0
+    for index, hash_ in enumerate(timeline.hashes):
+        now = min(max(now, float(timeline.times[index])), end)
+        added, removed = int(timeline.added[index]), min(int(timeline.removed[index]), size)
+        is_fix = bool(timeline.is_fix[index])
+        if not lines:
+            start, lines, size = now, added, added
+        elif now > release:
+            later += 1
+        elif added or removed:
+            if size - removed + added == 0:
+                raise InputError(
+                    f"Change set {hash_[:8]} removes all the code in scope. "
+                    "Give a --since after it, or a --rev before it."
+                )
+            change = Change((now - start) / DAY, removed / size, added / size)
+            subject = timeline.subjects[index]
+            change_sets.append(ChangeSet(hash_, subject, now, is_fix, removed, added, change))
+            size += added - removed
+    if release < start:
+        raise InputError("--release is before testing starts. Give a date after --since.")
+    if later:
+        warn(f"Change sets after the release date are left out: {later:,}.")
+    return Period(start, min(end, release), release, lines, change_sets)
+
+
+def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Study:
+    """The period sets the project's size and release; with `fit_beta`, its fixes set beta."""
+    project = replace(assumptions, release=period.days, size=period.lines or None)
+    changes = period.changes
+    what_ifs = []
+    for found in WHAT_IF_SHARES if changes and period.days else ():
+        beta = -math.log1p(-found) / _effective_days(period)[-1]
+        what_ifs.append(WhatIf(found, beta, _factor(project, changes, beta)))
+    if not fit_beta:
+        return Study(period, project, None, assess(project, changes), None, what_ifs)
+
+    from sdpm_miner.models.growth import NoFit, fit_times
+
+    *days, watched, _ = _effective_days(period)
+    fixed = [day for day, each in zip(days, period.change_sets, strict=True) if each.is_fix]
+    fit = fit_times(fixed, watched)
+    if isinstance(fit, NoFit):
+        return Study(period, project, fit, None, None, what_ifs)
+    project = replace(project, beta=fit.rate)
+    factors = [_factor(project, changes, beta) for beta in (fit.rate, *fit.rate_interval)]
+    if not math.isfinite(factors[0]):
+        too_fast = NoFit("they stop so abruptly that the factor would be too large to compute")
+        return Study(period, project, too_fast, None, None, what_ifs)
+    interval = (min(factors), max(factors))
+    return Study(period, project, fit, assess(project, changes), interval, what_ifs)
+
+
+def _effective_days(period: Period) -> list[float]:
+    """Days of testing up to each change set, the end of the history, and the release.
+
+    A day spent on a program twice its first size counts as half, since beta falls with size.
+    """
+    ends = [Change((time - period.start) / DAY) for time in (period.end_of_history, period.release)]
+    days, now, total, size = [], 0.0, 0.0, 1.0
+    for change in [*period.changes, *ends]:
+        total += (change.at - now) / size
+        days.append(total)
+        now, size = change.at, size * (1 - change.removed + change.added)
+    return days
+
+
+def _factor(project: Project, changes: Sequence[Change], beta: float) -> float:
+    with suppress(InputError):  # too large to compute
+        return assess(replace(project, beta=beta), changes).equivalence_factor
+    return math.inf

@@ -1,0 +1,1 @@
+"""Inspection and test records, matched to change sets and lines."""

@@ -1,0 +1,83 @@
+"""Each change set's defect counts, from record files and commit trailers."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdpm_miner.errors import warn
+from sdpm_miner.models.sdpm import Estimates, Priors, Record, estimate
+
+__all__ = ["gather_evidence"]
+
+
+def gather_evidence(
+    sizes: ArrayLike,
+    files: Sequence[Path],
+    trailers: Mapping[int, tuple[float, float]],
+    find: Callable[[str], Sequence[int]],
+    name: Callable[[int], str],
+    priors: Priors,
+    *,
+    in_scope: Callable[[str], bool] = lambda path: True,
+) -> Estimates:
+    """Estimates for the change sets of `sizes`, from tables, else trailers, else review comments.
+
+    `trailers` maps an index to its inspection and test defects, nan where there is no such
+    trailer. `find` gives the indices that a hash, prefix, tag, #123 or !123 names, and `name` an
+    index's hash. Findings and comments on a path that is not `in_scope` do not count.
+    """
+    size = np.array(sizes, dtype=np.int64)
+    tabled: dict[int, Record] = {}
+    commented: dict[int, Record] = {}
+    if files:
+        from sdpm_miner.analysis.records.table_rows import read_records
+
+        size, tabled, commented = read_records(size, files, find, name, priors, in_scope)
+
+    untabled = {index: counts for index, counts in trailers.items() if index not in tabled}
+    records = _trailer_records(untabled, size.tolist(), name) | tabled
+    for index, comments in commented.items():
+        records[index] = _with_comments(records.get(index, Record()), comments, int(size[index]))
+    return estimate(size, records, priors)
+
+
+def _trailer_records(
+    trailers: Mapping[int, tuple[float, float]], sizes: Sequence[int], name: Callable[[int], str]
+) -> dict[int, Record]:
+    """History cannot be corrected, so an impossible count is clamped, not refused."""
+    records, clamped = {}, []
+    for index, counts in sorted(trailers.items()):
+        if not sizes[index]:
+            continue
+        given = [None if math.isnan(count) else count for count in counts]
+        inspection = _clamp(given[0], sizes[index])
+        test = _clamp(given[1], sizes[index] - (inspection or 0))
+        records[index] = Record(inspection, test)
+        if [inspection, test] != given:
+            clamped.append(index)
+    if clamped:
+        more = f" and {len(clamped) - 1:,} more" if len(clamped) > 1 else ""
+        warn(
+            f"The trailers of {name(clamped[0])[:12]}{more} give a negative count, or more defects "
+            "than lines, and were clamped. A row in a table of counts overrides them."
+        )
+    return records
+
+
+def _clamp(count: float | None, most: float) -> float | None:
+    return None if count is None else min(max(count, 0), most)
+
+
+def _with_comments(record: Record, comments: Record, size: int) -> Record:
+    """Comments are only a proxy, so they stand in only where no inspection was recorded."""
+    if record.inspection_defects is not None or record.estimated_defects is not None:
+        return record
+    return Record(
+        _clamp(comments.inspection_defects, size - record.found_defects),
+        record.test_defects,
+        comments.estimated_defects,
+        comments.by_capture_recapture,
+    )

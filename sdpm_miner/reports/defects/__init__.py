@@ -1,0 +1,1 @@
+"""What analyze, review, explain, changes and backtest say."""

@@ -1,0 +1,113 @@
+"""The reports of `sdpm changes` and `sdpm matrix`."""
+
+from collections.abc import Sequence
+from typing import IO
+
+import numpy as np
+
+from sdpm_miner.analysis.columns import (
+    Columns,
+    change_set_columns,
+    matrix_columns,
+    sparse_matrix,
+)
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.reports.defects import overview
+from sdpm_miner.reports.document import Column, Document, Table
+
+SHORT_LIST = 20
+SUBJECT_WIDTH = 60
+
+
+def change_set_table(title: str, columns: Columns, figures: Sequence[Column]) -> Table:
+    rows = [
+        {
+            **row,
+            "change_set": row["change_set"][:7],
+            "date": row["date"][:10],
+            "subject": ("[fix] " if row["is_fix"] else "") + _shorten(row["subject"]),
+        }
+        for row in overview.rows_of(columns)
+    ]
+    start = [Column("change_set", "commit"), Column("date", "date")]
+    return Table(title, [*start, *figures, Column("subject", "subject")], rows)
+
+
+def _shorten(subject: str) -> str:
+    return subject if len(subject) <= SUBJECT_WIDTH else subject[: SUBJECT_WIDTH - 3] + "..."
+
+
+def changes_document(rating: Rating, top: int | None) -> Document:
+    """Oldest first; `top` keeps the latest."""
+    snapshot = rating.snapshot
+    everything = np.arange(len(snapshot.times))
+    columns = change_set_columns(rating, everything[-top:] if top else everything)
+    shown = {name: values[-(top or SHORT_LIST) :] for name, values in columns.items()}
+    figures = [
+        Column("size", "size", ","),
+        Column("estimated_defects", "defects", ",.2f"),
+        Column("reliability", "reliability", ".5f"),
+        Column("evidence", "evidence"),
+    ]
+    summary = [
+        f"{count_of(len(everything), 'change set')}: {int(snapshot.is_fix.sum()):,} recognised as "
+        f"bug fixes, and {int(rating.is_recorded.sum()):,} with inspection or test records.",
+        *overview.caveats(rating),
+    ]
+    records = overview.records_of(columns)
+    return Document(
+        "changes",
+        f"Change sets up to {snapshot.commit[:7]}",
+        summary,
+        {**overview.rating_keys(rating), "change_sets": records},
+        records,
+        [change_set_table(f"The latest {len(shown['size']):,}", shown, figures)],
+    )
+
+
+def matrix_document(rating: Rating, top: int | None) -> Document:
+    snapshot = rating.snapshot
+    columns = {name: values[:top] for name, values in matrix_columns(rating).items()}
+    shown = overview.rows_of(
+        {name: values[: top or SHORT_LIST] for name, values in columns.items()}
+    )
+    headings = [
+        Column("path", "path"),
+        Column("line", "line", "d"),
+        Column("change_set", "change set"),
+        Column("reliability", "reliability", ".6f"),
+    ]
+    rows = [{**row, "change_set": row["change_set"][:7]} for row in shown]
+    summary = [
+        f"{count_of(len(snapshot), 'line')} by {count_of(len(snapshot.times), 'change set')}, with "
+        f"{count_of(len(rating.entry_hazard), 'touch', 'touches')}.",
+        *overview.caveats(rating),
+    ]
+    records = overview.records_of(columns)
+    return Document(
+        "matrix",
+        f"Software Change Matrix at {snapshot.commit[:7]}",
+        summary,
+        {**overview.rating_keys(rating), "touches": records},
+        records,
+        [Table(f"The first {len(rows):,}", headings, rows)],
+        notes=["--format csv or --output matrix.npz gives them all."],
+    )
+
+
+def write_npz(rating: Rating, stream: IO[bytes]) -> None:
+    """The arrays of `scipy.sparse.save_npz`, and the labels of the rows and columns."""
+    matrix, snapshot = sparse_matrix(rating), rating.snapshot
+    np.savez_compressed(
+        stream,
+        format=np.array(b"csr"),
+        shape=np.array(matrix.shape),
+        data=matrix.data,
+        indices=matrix.indices,
+        indptr=matrix.indptr,
+        paths=np.array(snapshot.paths, str),
+        row_path=snapshot.line_file,
+        row_line=snapshot.line_numbers,
+        change_sets=np.array(snapshot.history.commits, str),
+    )

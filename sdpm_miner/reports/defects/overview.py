@@ -1,0 +1,81 @@
+"""The words and keys that every report of a rating shares."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sdpm_miner.analysis.columns import Columns
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.models.hazard import Interval
+from sdpm_miner.reports.document import Records, Row
+from sdpm_miner.reports.text import amount
+
+ROWS_AT_A_TIME = 20_000
+SHALLOW = "This clone is shallow: its oldest commit stands for all earlier history."
+
+
+def records_of(columns: Columns) -> Records:
+    def rows() -> Iterator[Sequence[Any]]:
+        for start in range(0, len(next(iter(columns.values()))), ROWS_AT_A_TIME):
+            parts = (values[start : start + ROWS_AT_A_TIME] for values in columns.values())
+            yield from zip(
+                *(getattr(part, "tolist", part.__iter__)() for part in parts), strict=True
+            )
+
+    return Records(list(columns), rows)
+
+
+def rows_of(columns: Columns) -> list[Row]:
+    return [dict(zip(columns, row, strict=True)) for row in records_of(columns).rows()]
+
+
+def span(low: float, high: float) -> str:
+    return f"{amount(low)} to {amount(high)}"
+
+
+def interval_keys(key: str, interval: Interval | None) -> dict[str, Any]:
+    if interval is None:
+        return {key: None, f"{key}_interval": None}
+    return {key: interval.estimate, f"{key}_interval": [interval.low, interval.high]}
+
+
+def rating_keys(rating: Rating) -> dict[str, Any]:
+    snapshot = rating.snapshot
+    return {"revision": snapshot.commit, "model": rating.model, "shallow": snapshot.is_shallow}
+
+
+def caveats(rating: Rating) -> list[str]:
+    return [SHALLOW] if rating.snapshot.is_shallow else []
+
+
+def totals(rating: Rating) -> list[str]:
+    snapshot, total = rating.snapshot, rating.total
+    if not len(snapshot):
+        return ["No source files are in scope."]
+    sentences = [
+        f"About {amount(total.estimate)} defects probably remain (90% interval "
+        f"{span(total.low, total.high)}) in {count_of(len(snapshot), 'line')} of "
+        f"{count_of(len(snapshot.paths), 'file')}."
+    ]
+    if rating.level:
+        forecast = rating.level.forecast
+        sentences.append(
+            f"Expect about {amount(forecast.estimate)} bug fixes to touch these lines in the next "
+            f"twelve months ({forecast.low:,.0f} to {forecast.high:,.0f})."
+        )
+    return [*sentences, basis_of(rating)]
+
+
+def basis_of(rating: Rating) -> str:
+    recorded, fixes = int(rating.is_recorded.sum()), len(rating.traces.traced)
+    change_sets = count_of(len(rating.snapshot.times), "change set")
+    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} traced in {change_sets}"
+    records = f"inspection and test counts for {recorded:,} of {change_sets}"
+    if rating.basis == "records":
+        return f"The total rests on records: {records}."
+    also = f" Records move it: {records}." if recorded else ""
+    if rating.basis == "history":
+        return f"The total rests on this repository's history: {history}.{also}"
+    lack = f"only {history}" if fixes else "no bug fix was recognised"
+    lack = lack if rating.level else "there are no inspection or test records"
+    return f"The total rests on defaults, as {lack}: trust the order more than the amounts.{also}"

@@ -1,0 +1,76 @@
+"""The Software Change Matrix, shrunk to a picture."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
+
+MOST_COLUMNS, MOST_ROWS = 160, 72
+SHADE_QUANTILES = (0.4, 0.7, 0.9, 0.98)
+LABELLED_SHARE = 0.04  # of the height: a thinner band has no room for its name
+LONGEST_LABEL = 20
+DATES = 5
+
+
+@dataclass(frozen=True)
+class Picture:
+    """`shades` are SVG paths in units of cells, faintest first. The rest is in percent."""
+
+    size: str
+    columns: int
+    rows: int
+    shades: list[str]
+    bands: list[tuple[float, float, str]]  # top, bottom and name
+    dates: list[tuple[float, str]]
+
+
+def picture_of(rating: Rating) -> Picture:
+    snapshot = rating.snapshot
+    lines, change_sets = len(snapshot), len(snapshot.times)
+    rows, columns = min(lines, MOST_ROWS), min(change_sets, MOST_COLUMNS)
+    order = np.argsort(snapshot.file_folder[snapshot.line_file], kind="stable")
+    row_of_line = np.empty(lines, np.int64)
+    row_of_line[order] = np.arange(lines) * rows // lines
+    column_of = np.arange(change_sets) * columns // change_sets
+    entry_cell = row_of_line[snapshot.matrix[0]] * columns + column_of[snapshot.matrix_change_sets]
+    cells = np.flatnonzero(np.bincount(entry_cell))
+    risks = np.bincount(entry_cell, -np.expm1(-rating.entry_hazard))[cells]
+    shades = np.searchsorted(np.quantile(risks, SHADE_QUANTILES), risks)
+    dated = np.unique(np.linspace(0, change_sets - 1, DATES).astype(int)).tolist()
+    return Picture(
+        f"{count_of(lines, 'line')} by {count_of(change_sets, 'change set')}",
+        columns,
+        rows,
+        [_path(cells[shades == shade], columns) for shade in range(len(SHADE_QUANTILES) + 1)],
+        _bands(snapshot, snapshot.line_file[order]),
+        [(100 * (each + 0.5) / change_sets, snapshot.date_of(each)[:7]) for each in dated],
+    )
+
+
+def _path(cells: Integers, columns: int) -> str:
+    return "".join(f"M{cell % columns} {cell // columns}h1v1h-1z" for cell in cells.tolist())
+
+
+def _bands(snapshot: Snapshot, file_of_line: Integers) -> list[tuple[float, float, str]]:
+    """The files if most lines are in large ones, or else the folders."""
+    files = _large_runs(file_of_line, [path.rpartition("/")[2] for path in snapshot.paths])
+    if sum(bottom - top for top, bottom, _ in files) >= 50:
+        return files
+    names = [f"{folder}/" for folder in snapshot.folders]
+    return _large_runs(snapshot.file_folder[file_of_line], names)
+
+
+def _large_runs(group_of_line: Integers, names: list[str]) -> list[tuple[float, float, str]]:
+    groups, starts, sizes = np.unique(group_of_line, return_index=True, return_counts=True)
+    large, scale = sizes >= LABELLED_SHARE * len(group_of_line), 100 / len(group_of_line)
+    return [
+        (float(scale * start), float(scale * (start + size)), _label(names[group]))
+        for group, start, size in zip(groups[large], starts[large], sizes[large], strict=True)
+    ]
+
+
+def _label(name: str) -> str:
+    return name if len(name) <= LONGEST_LABEL else f"…{name[1 - LONGEST_LABEL :]}"

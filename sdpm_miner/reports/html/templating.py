@@ -1,0 +1,29 @@
+"""The Jinja environment of every HTML report."""
+
+import functools
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from sdpm_miner.reports.text import visible
+
+__all__: list[str] = []
+
+
+@functools.cache
+def environment() -> Environment:
+    """Whatever a template prints is escaped, with its control characters spelt out."""
+    return Environment(
+        loader=PackageLoader("sdpm_miner.reports.html"),
+        autoescape=True,
+        finalize=_printable,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _printable(value: object) -> object:
+    if isinstance(value, float):  # a coordinate: numbers for people arrive as text
+        return f"{value:.2f}"
+    return value if isinstance(value, Markup) else visible(str(value))

@@ -1,0 +1,1 @@
+"""What the planning commands say."""

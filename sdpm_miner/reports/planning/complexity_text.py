@@ -1,0 +1,165 @@
+"""The sentences of the complexity report."""
+
+from dataclasses import dataclass
+
+from sdpm_miner.analysis.planning.complexity import Study
+from sdpm_miner.models import complexity_bands as model
+from sdpm_miner.models.complexity_bands import Estimate, Plan
+
+__all__ = ["Question", "notes", "summary"]
+
+_ADVICE = {
+    "low": "plan for little testing",
+    "average": "plan for a moderate amount of testing",
+    "high": "plan to test most components, whatever their complexity",
+}
+
+
+@dataclass(frozen=True)
+class Question:
+    """What the user asks beyond the bands. `found` are defects found so far outside the base."""
+
+    kloc: float | None = None
+    target_density: float | None = None
+    hours_per_defect: float = 3.0
+    found: int | None = None
+    found_components: int | None = None
+
+
+def summary(study: Study, question: Question, plan: Plan | None) -> list[str]:
+    if not len(study.values):
+        return ["There are no components to measure."]
+    defects, defective = study.defects, study.defective
+    if not (defects and defective):
+        return [
+            f"None of the {len(study.values):,} components has a defect count yet, so nothing "
+            "can be predicted.",
+            f"Test the {len(study.suggested):,} suggested below, which span the range of "
+            "complexity. Enter their defects, with 0 for a clean one, and run again.",
+        ]
+    sentences = _findings(study, defects, defective)
+    if study.mode == "complete":
+        return sentences
+    if question.found is not None:
+        left = _with_range(defects.less(question.found))
+        share = f" ({question.found / defects.value:.0%} of the estimate)" if defects.value else ""
+        sentences.append(f"With {question.found:,} defects found{share}, {left} are left.")
+    if question.found_components is not None:
+        left = _with_range(defective.less(question.found_components))
+        sentences.append(
+            f"With {question.found_components:,} defective components found, {left} are left."
+        )
+    hours = defects.less(question.found or 0).times(question.hours_per_defect)
+    sentences.append(
+        f"At {question.hours_per_defect:g} hours a defect, finding "
+        f"{'the rest' if question.found else 'them all'} takes {_with_range(hours, ' hours')}."
+    )
+    return [*sentences, _plan(plan, question)] if plan else sentences
+
+
+def _with_range(estimate: Estimate, unit: str = "", digits: int = 0) -> str:
+    value, low, high = (f"{x:,.{digits}f}" for x in (estimate.value, estimate.low, estimate.high))
+    return f"about {value}{unit} (90%: {low} to {high})"
+
+
+def _findings(study: Study, defects: Estimate, defective: Estimate) -> list[str]:
+    bands = study.bands
+    base, known = sum(len(band.counts) for band in bands), sum(sum(band.counts) for band in bands)
+    cbdd = model.cbdd(bands)
+    grade = model.cbdd_grade(cbdd)
+    degree = f"That defectiveness degree (CBDD), {cbdd:.1f}%, is {grade}"
+    hit = sum(band.defective for band in bands)
+    if study.mode == "history":
+        return [
+            f"Past fixes touched {hit:,} of {base:,} components, {known:,} times in all. {degree}.",
+            *_concentration(study, known, "fixes"),
+            "If each band keeps its rate for as long a history again, that is "
+            f"{_with_range(defects, ' more')}.",
+        ]
+    tested = (
+        f"Of {base:,} tested components, {hit:,} had defects, {known:,} in all. {degree}: "
+        f"{_ADVICE[grade]}."
+    )
+    if study.mode == "predict":
+        return [
+            f"The {len(study.values) - base:,} untested components hold "
+            f"{_with_range(defects, ' defects')}, in {_with_range(defective, ' components')}.",
+            tested,
+        ]
+    sentences = [
+        "Every component has a count, so none is predicted. Leave a count empty to predict it.",
+        tested,
+        *_concentration(study, known, "defects"),
+    ]
+    if trial := study.trial:
+        sentences.append(
+            f"In {trial.draws} trials, a random base of {trial.base} predicted the defects of the "
+            f"rest with a median error of {trial.defects_error:.0%}, and the 90% interval held "
+            f"the true total {trial.defects_coverage:.0%} of the time."
+        )
+    return sentences
+
+
+def _concentration(study: Study, known: int, what: str) -> list[str]:
+    if len(study.bands) < 2 or not known:
+        return []
+    top = study.bands[-1]
+    code = ""
+    sizes = study.components.metrics.get("nloc") or study.components.metrics.get("loc")
+    if sizes and sum(sizes) > 0:
+        in_top = (position == len(study.bands) - 1 for position in study.positions)
+        lines = sum(size for size, inside in zip(sizes, in_top, strict=True) if inside)
+        code = f" and {lines / sum(sizes):.0%} of the code"
+    return [
+        f"The most complex {len(top.counts) / len(study.values):.0%} of the components have "
+        f"{sum(top.counts) / known:.0%} of the {what}{code}."
+    ]
+
+
+def _plan(plan: Plan, question: Question) -> str:
+    before = _with_range(plan.density_before, " defects a KLOC", 2)
+    if not plan.bands:
+        return f"At {before}, the estimate already meets the target of {question.target_density:g}."
+    numbers = ", ".join(str(position + 1) for position in plan.bands)
+    return (
+        f"To go from {before} to {question.target_density:g}, test the {plan.components:,} "
+        f"components of band{'s' * (len(plan.bands) > 1)} {numbers}. That finds "
+        f"{_with_range(plan.defects_found, ' defects')} in {_with_range(plan.hours, ' hours')}, "
+        f"and leaves {_with_range(plan.density_after, ' a KLOC', 2)}."
+    )
+
+
+def notes(study: Study, question: Question, plan: Plan | None) -> list[str]:
+    sentences = []
+    if study.mode == "history" and not any(study.components.defects):
+        sentences.append(
+            "No past fix touched these components, so the bands say nothing. Try --fix-pattern, "
+            "or test the components of --suggest 100 and give their counts with --defects."
+        )
+    elif study.mode == "history":
+        sentences.append(
+            "The total repeats the past by construction: the bands tell where fixes fall, and "
+            "`sdpm analyze` forecasts how many. A fix counts once in each component that "
+            "still has one of its lines. With test results in --defects, the rest is predicted."
+        )
+    if study.mode in ("predict", "history"):
+        if not plan:
+            sentences.append("--target-density D plans what to test to reach D defects a KLOC.")
+        elif plan.bands:
+            sentences.append(
+                "A plan tends to leave more than its estimate, as some bands look clean by luck. "
+                "For a firm target, go by the upper end of the interval."
+            )
+        if plan and question.found:
+            sentences.append(
+                "The plan does not know in which bands the defects were found, so it leaves them "
+                "in. To plan again, enter each tested component's count."
+            )
+        if study.defects and (question.found or 0) > study.defects.high:
+            sentences.append(
+                "More defects were found than the interval allows, so the base is not like the "
+                "rest and more may be left. Enter the new counts and run again."
+            )
+    elif question.target_density is not None or question.found or question.found_components:
+        sentences.append("With nothing predicted, there is no plan and nothing left to find.")
+    return sentences
