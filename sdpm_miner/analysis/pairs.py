@@ -1,0 +1,45 @@
+"""The distinct pairs in two arrays of numbers, such as (file, author) or (fix, culprit).
+
+Each pair is packed into one integer, which NumPy sorts many times faster than rows. So the numbers
+must be whole, not negative, and below 2**31.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.integer[Any]]
+
+_SECOND_BITS = 32
+
+
+class PairGroups(NamedTuple):
+    """Rows grouped by their pair."""
+
+    first: Integers  # for each distinct pair, in ascending order
+    second: Integers  # for each distinct pair
+    counts: Integers  # for each distinct pair, how many rows hold it
+    of_row: Integers  # for each row, the index of its pair
+
+
+def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
+    """The two halves of `sorted(set(zip(first, second)))`."""
+    return _unpack(np.unique(_pack(first, second)))
+
+
+def group_by_pair(first: Integers, second: Integers) -> PairGroups:
+    """The distinct pairs, with how many rows hold each and which one each row holds."""
+    keys, of_row, counts = np.unique(_pack(first, second), return_inverse=True, return_counts=True)
+    return PairGroups(*_unpack(keys), counts, of_row)
+
+
+def _pack(first: Integers, second: Integers) -> Integers:
+    keys = first.astype(np.int64)
+    keys <<= _SECOND_BITS
+    keys |= second
+    return keys
+
+
+def _unpack(keys: Integers) -> tuple[Integers, Integers]:
+    return keys >> _SECOND_BITS, keys & (2**_SECOND_BITS - 1)
