@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from sdpm_miner.history.fixes import FixRule
+from sdpm_miner.history.messages.rule import FixRule
 
 TUNING_PERCENT = 60
 KEYWORDS = re.compile(r"\b(?:fix|bug|defect|error|fault|crash)", re.IGNORECASE)

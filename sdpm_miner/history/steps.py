@@ -13,8 +13,8 @@ from typing import NamedTuple
 from sdpm_miner.history.change_sets import ChangeSet
 from sdpm_miner.history.commits import Commit, count_trailers, pull_requests, read_commits
 from sdpm_miner.history.diff_stream import FileDiff, Follows, Hunk, read_diffs
-from sdpm_miner.history.fixes import FixRule
 from sdpm_miner.history.git import Git, GitFailed
+from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.missing_blobs import with_stand_ins
 from sdpm_miner.history.pairing import NEW, Pairing
 from sdpm_miner.history.shares import Share, member_shares, whole_shares

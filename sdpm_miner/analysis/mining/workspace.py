@@ -10,8 +10,8 @@ from sdpm_miner.analysis.mining.cache import Cache, default_folder, key_of
 from sdpm_miner.analysis.mining.history_cache import history_at
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.fixes import FixRule
 from sdpm_miner.history.lineage import History
+from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.miner import Miner
 from sdpm_miner.history.repository import Repository, open_repository
 from sdpm_miner.history.steps import Rules

@@ -7,7 +7,7 @@ add up, and a subject that announces a feature or a tidying asks for more of the
 import re
 import string
 
-from sdpm_miner.history import fix_vocabulary as vocabulary
+from sdpm_miner.history.messages import vocabulary
 
 __all__: list[str] = []
 

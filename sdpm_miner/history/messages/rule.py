@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.fix_wording import describes_fix
+from sdpm_miner.history.messages.causes import reverted, stated_causes
+from sdpm_miner.history.messages.wording import describes_fix
 
 __all__ = ["FixRule"]
 
@@ -33,15 +34,23 @@ class FixRule:
                 "Give one that only bug fixes match, such as '^(fix|bug)'."
             )
         for key in sorted(self.bug_keys):
-            if not _keys_named_in(key):
+            if not keys_named_in(key):
                 raise InputError(f"{key!r} is not a bug key. Write it as PROJECT-123 or #123.")
 
     def matches(self, message: str) -> bool:
+        return bool(self.recognise(message))
+
+    def recognise(self, message: str) -> str:
+        """What makes it a fix: "wording", "revert", "stated-cause", "pattern", "bug-key" or ""."""
         if self._expression is None and not self.bug_keys:
-            return describes_fix(message)
+            if not describes_fix(message):
+                return ""
+            if reverted(message):
+                return "revert"
+            return "stated-cause" if stated_causes(message) else "wording"
         if self._expression is not None and self._expression.search(message):
-            return True
-        return bool(self.bug_keys) and not self._keys.isdisjoint(_keys_named_in(message))
+            return "pattern"
+        return "bug-key" if self.keys and not self.keys.isdisjoint(keys_named_in(message)) else ""
 
     @cached_property
     def _expression(self) -> re.Pattern[str] | None:
@@ -54,11 +63,11 @@ class FixRule:
             ) from None
 
     @cached_property
-    def _keys(self) -> frozenset[str]:
-        return frozenset(name for key in self.bug_keys for name in _keys_named_in(key))
+    def keys(self) -> frozenset[str]:
+        return frozenset(name for key in self.bug_keys for name in keys_named_in(key))
 
 
-def _keys_named_in(text: str) -> list[str]:
+def keys_named_in(text: str) -> list[str]:
     text = text.lower()
     numbers = [f"#{number}" for number in _ISSUE_NUMBER.findall(text) if number]
     return numbers + _PROJECT_KEY.findall(text)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from benchmarks.fix_recognition import read_parts, score
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.fixes import FixRule
+from sdpm_miner.history.messages.rule import FixRule
 
 FIXES = [
     "fix: keep the basket after a login",
