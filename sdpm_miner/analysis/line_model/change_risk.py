@@ -7,11 +7,13 @@ import numpy as np
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
 
-MEMORY_YEARS = 1.0
+MEMORY_YEARS = 1.0  # in which an edit's weight falls to 1/e
+FORGOTTEN_AFTER = 50  # such spans
+DECIMALS = 6  # so that rounding errors do not tell equal change sets apart
 
 
 def change_factors(snapshot: Snapshot) -> Iterator[Factor]:
-    """A number for each change set; none depends on a later change set."""
+    """Each factor's name, and its value for each change set. None depends on a later one."""
     edits = snapshot.edits
     lines = edits["added"] + edits["removed"]
     files = snapshot.by_change_set(lines > 0)
@@ -20,6 +22,8 @@ def change_factors(snapshot: Snapshot) -> Iterator[Factor]:
     yield "removed", np.log1p(snapshot.by_change_set(edits["removed"]))
     yield "files", np.log1p(files)
     yield "is_fix", snapshot.is_fix
+    # How much its files were changed and fixed before, as a mean over its lines. Each earlier
+    # change set is shared equally among its files.
     total = np.maximum(snapshot.by_change_set(lines), 1)
     share = (lines > 0) / np.maximum(files, 1)[edits["change_set"]]
     for name, weights in (
@@ -37,15 +41,21 @@ def change_risks(snapshot: Snapshot, weights: Mapping[str, float]) -> Floats:
 
 def _earlier(snapshot: Snapshot, weights: Floats) -> Floats:
     """For each edit, the fading sum of the weights of its file's earlier edits."""
-    rows = np.flatnonzero(snapshot.edit_counts)
-    files, change_sets = snapshot.edits["file"][rows], snapshot.edits["change_set"][rows]
-    order = np.lexsort((change_sets, files))
-    rows, files = rows[order], files[order]
-    years = -snapshot.ages[change_sets[order]] / MEMORY_YEARS
-    # One running log-sum serves all files, if each file starts far in the future of the last.
-    years += np.cumsum(np.diff(files, prepend=-1) != 0) * (snapshot.ages[0] / MEMORY_YEARS + 50)
-    with np.errstate(divide="ignore"):
-        running = np.logaddexp.accumulate(np.log(weights[rows]) + years)
+    files, change_sets = snapshot.edits["file"], snapshot.edits["change_set"]
+    by_file_then_time = np.lexsort((change_sets, files))
+    rows = by_file_then_time[snapshot.edit_counts[by_file_then_time]]
+    times = -snapshot.ages[change_sets[rows]] / MEMORY_YEARS
+    # Lay the files' histories end to end, so far apart that each has faded before the next begins.
+    starts_a_file = np.diff(files[rows], prepend=-1) != 0
+    times += np.cumsum(starts_a_file) * (snapshot.ages[0] / MEMORY_YEARS + FORGOTTEN_AFTER)
     sums = np.zeros(len(weights))
-    sums[rows[1:]] = np.exp(running[:-1] - years[1:]).round(6)
+    sums[rows[1:]] = _faded_totals(weights[rows], times).round(DECIMALS)
     return sums
+
+
+def _faded_totals(weights: Floats, times: Floats) -> Floats:
+    """For each event but the first, the sum of weight x exp(-time since) over those before it."""
+    with np.errstate(divide="ignore"):  # in logs, since exp(times) would overflow
+        log_totals = np.logaddexp.accumulate(np.log(weights) + times)
+    totals: Floats = np.exp(log_totals[:-1] - times[1:])
+    return totals

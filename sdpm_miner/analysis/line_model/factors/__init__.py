@@ -12,7 +12,7 @@ from sdpm_miner.analysis.line_model.factors.of_shape import shape_factors
 
 
 def line_factors(code: CodeLines) -> Iterator[Factor]:
-    """One at a time, since each is as long as the repository."""
+    """Each factor's name and values. They come one at a time, to save memory."""
     if len(code.lines):
         yield from history_factors(code)
         yield from shape_factors(code)

@@ -13,24 +13,29 @@ from sdpm_miner.models import hazard
 Factor = tuple[str, NDArray[Any]]
 
 FLOOR = 0.2  # of the repository's mean: code with no sign of trouble is not free of it
+FIX_PRIOR_LINES = 2  # added to a fix's lines, so that a fix of one line does not tower over all
+FUNCTION_PRIOR_LINES = 3  # see `pooled`
+FILE_PRIOR_LINES = 20
 
 
 class CodeLines:
-    """`lines` indexes the snapshot. `left`, `sizes` and the hazards have a value for each change
-    set, and all other arrays one for each line of code."""
+    """The lines of a snapshot that hold code, with what several factors need to know of them."""
 
     def __init__(self, snapshot: Snapshot, traces: Traces) -> None:
         self.snapshot = snapshot
-        self.lines = np.flatnonzero(snapshot.is_code)
+        # For each line of code:
+        self.lines = np.flatnonzero(snapshot.is_code)  # its index in the snapshot
         self.file = snapshot.line_file[self.lines]
         self.place = snapshot.line_place[self.lines]
         self.shapes = {name: values[self.lines] for name, values in snapshot.shapes.items()}
         bounds = np.searchsorted(self.file, np.arange(len(snapshot.paths) + 1))
         self._file_start, self._file_end = bounds[self.file], bounds[self.file + 1]
-        self.file_size = np.diff(bounds)
 
-        self.left = hazard.decay(snapshot.ages, traces.lag)
-        self.sizes = np.maximum(snapshot.sizes, 1)
+        self.file_size = np.diff(bounds)  # for each file, its lines of code
+
+        # For each change set:
+        self.left = hazard.decay(snapshot.ages, traces.lag)  # the share of its hazard, by its age
+        self.sizes = np.maximum(snapshot.sizes, 1)  # the lines that it wrote
         # Defects grow about as the root of a change set's size, so its lines share less each.
         self.usual_hazard: Floats = self.left / np.sqrt(self.sizes)
         shown = hazard.shown_share(snapshot.ages, traces.lag)
@@ -49,17 +54,21 @@ class CodeLines:
 
     @cached_property
     def fixed(self) -> Floats:
-        """Each fix's faded weight, shared among the living lines that it wrote."""
+        """How much each line was fixed: a fix's faded weight is shared among its living lines."""
         change_sets, by_fix = self.snapshot.matrix_change_sets, self.snapshot.matrix_by_fix
         lines_of_fix = np.bincount(change_sets, by_fix, len(self.left))
-        return self.over_touches(self.left / (lines_of_fix + 2), by_fix)
+        return self.over_touches(self.left / (lines_of_fix + FIX_PRIOR_LINES), by_fix)
 
     def over_touches(self, change_set_values: Floats, entry_weights: Any = 1) -> Floats:
+        """For each line, the sum of a value of the change sets that touched it."""
         values = change_set_values[self.snapshot.matrix_change_sets] * entry_weights
         return self.snapshot.by_line(values)[self.lines]
 
     def nearby(self, values: NDArray[Any], reach: int) -> Floats:
-        """A mean within the file that fades with distance: a moving average, twice."""
+        """For each line, a mean within its file that fades with distance.
+
+        It is the moving average over `reach` lines of code on either side, taken twice.
+        """
         position = np.arange(len(values))
         first = np.maximum(position - reach, self._file_start)
         last = np.minimum(position + reach + 1, self._file_end)
@@ -70,11 +79,12 @@ class CodeLines:
 
 
 def relative(values: Floats) -> Floats:
+    """The log of each line's value against the mean of all, with a floor."""
     return np.log(FLOOR + values / max(float(values.mean()), np.finfo(float).tiny))
 
 
 def pooled(values: NDArray[Any], groups: Integers, prior_lines: int) -> Floats:
-    """Each line's group mean, pulled towards the repository's."""
+    """Each line's group mean, as if the group also held `prior_lines` average lines."""
     totals = np.bincount(groups, values) + prior_lines * values.mean()
     means: Floats = (totals / (np.bincount(groups) + prior_lines))[groups]
     return means

@@ -4,10 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines, Factor, pooled, relative
+from sdpm_miner.analysis.line_model.factors.code_lines import (
+    FILE_PRIOR_LINES,
+    CodeLines,
+    Factor,
+    pooled,
+    relative,
+)
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers
+from sdpm_miner.analysis.pairs import group_by_pair
 from sdpm_miner.models.complexity_composite import LIZARD_COMPOSITE
 from sdpm_miner.source import shape
+
+KIND_PRIOR_LINES = 300  # see `pooled`
+NEIGHBOUR_REACH = 3  # in lines of code on either side
+COMMENT_REACH = 7  # in lines of any kind on either side
+TO_DO_REACH = 5
 
 _MARKS = {
     "import": shape.IMPORT,
@@ -38,6 +50,7 @@ def shape_factors(code: CodeLines) -> Iterator[Factor]:
 
 
 def _line(code: CodeLines) -> Iterator[Factor]:
+    """What the line itself holds."""
     shapes, marks = code.shapes, code.shapes["marks"]
     for name in ("tokens", "characters", "calls"):
         yield f"shape.{name}", np.log1p(shapes[name], dtype=float)
@@ -46,11 +59,11 @@ def _line(code: CodeLines) -> Iterator[Factor]:
     yield "shape.twins", np.log(shapes["twins"], dtype=float)
     size = np.log(code.file_size[code.file])
     yield "shape.import_of_large_file", (marks & shape.IMPORT > 0) * (size - size.mean())
-    kind = (marks & _KIND).astype(np.int32) * 4 + 2 * (shapes["calls"] > 0) + (shapes["names"] > 0)
-    yield "shape.kind_often_fixed", relative(pooled(code.fixed, kind, 300))
+    yield "shape.kind_often_fixed", relative(pooled(code.fixed, _kinds(code), KIND_PRIOR_LINES))
 
 
 def _surroundings(code: CodeLines) -> Iterator[Factor]:
+    """The line's function, its position there, and its neighbours."""
     snapshot, metrics = code.snapshot, code.snapshot.function_metrics
     function, number = snapshot.line_function[code.lines], snapshot.line_numbers[code.lines]
     start, end = metrics["start_line"][function], metrics["end_line"][function]
@@ -59,19 +72,28 @@ def _surroundings(code: CodeLines) -> Iterator[Factor]:
     yield "shape.signature", number == start
     yield "shape.function_end", number == end
     yield "shape.far_into_function", inside * (number - start) / (end - start + 1)
-    yield "shape.file_of_functions", pooled(inside, code.file, 20)
+    yield "shape.file_of_functions", pooled(inside, code.file, FILE_PRIOR_LINES)
     returns = code.shapes["marks"] & shape.RETURN > 0
     yield "shape.after_return", np.append(False, returns[:-1] & (np.diff(code.file) == 0))
-    yield "shape.tokens_around", code.nearby(np.log(code.shapes["tokens"], dtype=float), 3)
-    yield "shape.copies", code.nearby(np.log(_copies(code)), 3)
+    tokens = np.log(code.shapes["tokens"], dtype=float)
+    yield "shape.tokens_around", code.nearby(tokens, NEIGHBOUR_REACH)
+    yield "shape.copies", code.nearby(np.log(_copies(code)), NEIGHBOUR_REACH)
     marks = snapshot.shapes["marks"]
     commented = (marks & shape.COMMENTED > 0) & (snapshot.line_function != NO_FUNCTION)
-    yield "shape.needs_comments", np.log1p(_count_within(code, commented, 7))
-    yield "shape.to_do", _count_within(code, marks & shape.TO_DO > 0, 5) > 0
+    yield "shape.needs_comments", np.log1p(_count_within(code, commented, COMMENT_REACH))
+    yield "shape.to_do", _count_within(code, marks & shape.TO_DO > 0, TO_DO_REACH) > 0
+
+
+def _kinds(code: CodeLines) -> Integers:
+    """A number shared by lines that agree in the _KIND marks, in having calls and having names."""
+    kinds: Integers = (code.shapes["marks"] & _KIND).astype(np.int32)
+    for count in ("calls", "names"):
+        kinds = 2 * kinds + (code.shapes[count] > 0)
+    return kinds
 
 
 def _count_within(code: CodeLines, marked: np.ndarray, reach: int) -> Integers:
-    """Over all the lines of the file, comments too."""
+    """For each line of code, the marked lines within reach in its file, comments included."""
     before, starts = np.cumsum(np.append(0, marked)), code.snapshot.file_starts
     first = np.maximum(code.lines - reach, starts[code.file])
     last = np.minimum(code.lines + reach + 1, starts[code.file + 1])
@@ -80,8 +102,7 @@ def _count_within(code: CodeLines, marked: np.ndarray, reach: int) -> Integers:
 
 
 def _copies(code: CodeLines) -> Integers:
-    """How many lines of the repository have the same names and as many tokens."""
-    named = np.bincount(code.name_line, code.snapshot.names, len(code.lines)).astype(np.int64)
-    keys = named << 16 | code.shapes["tokens"]
-    _, line, copies = np.unique(keys, return_inverse=True, return_counts=True)
-    return np.where(code.shapes["names"] > 0, copies[line], 1)
+    """For each line, how many in the repository have the same names and as many tokens."""
+    sum_of_hashes = np.bincount(code.name_line, code.snapshot.names, len(code.lines))
+    alike = group_by_pair(sum_of_hashes.astype(np.int64), code.shapes["tokens"])
+    return np.where(code.shapes["names"] > 0, alike.counts[alike.of_row], 1)
