@@ -27,6 +27,8 @@ _BOOT = (
     "from sdpm_miner.workers import serve; serve()"
 )
 _PACKAGE_PARENT = os.path.dirname(os.path.dirname(__file__))  # noqa: PTH120
+_STDOUT, _STDERR = 1, 2
+_READY = b"sdpm-miner worker ready\n"
 TASKS_AHEAD_PER_WORKER = 3
 
 
@@ -134,7 +136,9 @@ class Workers:
     def _process(self) -> subprocess.Popen[bytes]:
         process: subprocess.Popen[bytes] | None = getattr(self._own, "process", None)
         if process is None or process.poll() is not None:
-            import_path = [entry for entry in sys.path if entry] + [_PACKAGE_PARENT]
+            # Python itself skips an entry that is not text, such as a Path.
+            import_path = [entry for entry in sys.path if entry and isinstance(entry, str)]
+            import_path.append(_PACKAGE_PARENT)
             with self._starting:
                 if self._is_closed:
                     raise WorkerLost("The workers have been stopped")
@@ -145,6 +149,9 @@ class Workers:
                     stderr=subprocess.DEVNULL,
                 )
                 self._processes.append(process)
+            for line in process.stdout or ():  # past whatever a sitecustomize printed
+                if line.endswith(_READY):
+                    break
         return process
 
 
@@ -156,8 +163,10 @@ def collect_rarely() -> None:
 def serve() -> None:
     """A worker's loop."""
     # Under PYTHONUNBUFFERED, sys.stdout would drop the rest of a write that a signal cuts short.
-    answers = os.fdopen(sys.stdout.fileno(), "wb")
-    sys.stdout = sys.stderr  # a library's print must not land among the answers
+    answers = os.fdopen(os.dup(_STDOUT), "wb")
+    os.dup2(_STDERR, _STDOUT)  # a library's print must not land among the answers
+    answers.write(_READY)
+    answers.flush()
     collect_rarely()
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()

@@ -74,3 +74,21 @@ def test_an_answer_arrives_whole_when_a_signal_cuts_an_unbuffered_write(monkeypa
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
     with Workers(1) as workers:
         assert list(workers.map(long_answer_under_signals, [2**24], timeout=10)) == [bytes(2**24)]
+
+
+def test_workers_start_with_a_path_object_on_the_import_path(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "path", [tmp_path, *sys.path])
+    with Workers(1) as workers:
+        assert list(workers.map(abs, [-1])) == [1]
+
+
+@pytest.mark.parametrize(
+    "noise",
+    ["print('Hello')", "print('Hello', end='', flush=True)", "print('Hello' * 100_000)"],
+)
+def test_workers_start_after_a_sitecustomize_that_prints(monkeypatch, tmp_path, noise):
+    (tmp_path / "sitecustomize.py").write_text(f"{noise}\nimport sys\nsys.greeted = True\n")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    tasks = ["__import__('sys').greeted", "__import__('os').write(1, b'noise')", "1 + 1"]
+    with Workers(1) as workers:
+        assert list(workers.map(eval, tasks)) == [True, 5, 2]

@@ -1,6 +1,7 @@
 """Running git through GitPython: bytes in and out, and every exit status checked."""
 
 import os
+import re
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +20,8 @@ ALWAYS = {
     "GIT_FLUSH": "0",
 }
 NO_MONITOR = ("-c", "core.fsmonitor=")  # a revision such as `:path` reads the index, and runs it
-NO_GIT = "git was not found. Install git 2.32 or later, and put it on PATH."
+OLDEST_GIT = "2.32"  # the first that can be told to ignore the user's own settings
+NO_GIT = f"git was not found. Install git {OLDEST_GIT} or later, and put it on PATH."
 _environment_lock = threading.Lock()
 
 
@@ -56,6 +58,9 @@ class Git:
             finally:
                 stopped_early = bool(process.stdout.read(1))
                 if stopped_early:
+                    # Where `git` is a launcher, as on Windows, the kill misses the real git.
+                    # That one ends at its next write to the closed pipe.
+                    process.stdout.close()
                     process.kill()
                 drain.join()
                 # Raised even over the reader's own error, which a cut-off stream would cause.
@@ -79,6 +84,21 @@ class Git:
                 )
             except git.GitCommandNotFound as error:
                 raise InputError(NO_GIT) from error
+
+
+def refuse_old_git() -> None:
+    """Raise InputError if the git on PATH is older than we support."""
+    found = re.search(rb"\d+\.\d+[.\d]*", Git(os.curdir).run("version"))
+    version = found[0].decode().rstrip(".") if found else OLDEST_GIT
+    if _numbers(version) < _numbers(OLDEST_GIT):
+        raise InputError(
+            f"git {version} is too old: sdpm-miner needs git {OLDEST_GIT} or later. "
+            "Install a newer one, and put it first on PATH."
+        )
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in version.split(".")[:2]]
 
 
 @contextmanager

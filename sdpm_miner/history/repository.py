@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.git import Git, GitFailed
+from sdpm_miner.history.git import Git, GitFailed, refuse_old_git
 from sdpm_miner.history.objects import MAX_BLOB_BYTES, path_of, read_objects
 
 SHALLOW = (
@@ -116,6 +116,7 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
         raise InputError(
             f"'{path}' is not a folder. Give the path of a local clone (`git clone` a URL first)."
         )
+    refuse_old_git()
     clone = Git(str(path.absolute()))
     try:
         facts = clone.run(

@@ -1,9 +1,11 @@
+import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 
-from sdpm_miner.cli.main import COMMANDS
+from sdpm_miner.cli.main import COMMANDS, main
 from tests.helpers import sdpm
 from tests.stories import simple
 
@@ -39,3 +41,13 @@ def test_a_reader_that_leaves_early_causes_no_complaint(repo):
         process.stdout.readline()
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+def test_a_glob_reaches_us_as_typed_on_windows(repo, monkeypatch, capsys):
+    repo.commit("Start", {name: simple("f") for name in ("a.py", "old/b.py", "old/c.py")})
+    monkeypatch.chdir(repo)
+    monkeypatch.setattr("click.core.os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(sys, "argv", ["sdpm", "matrix", "--exclude", "old/*", "--format=csv"])
+    main(standalone_mode=False)
+    printed = capsys.readouterr().out
+    assert "a.py" in printed and "old/" not in printed
