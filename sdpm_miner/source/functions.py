@@ -33,9 +33,25 @@ class Function(NamedTuple):
     tokens: int
     parameters: int
     nesting: int
+    owner: str = ""  # the class, impl or receiver type of a method
+
+    @property
+    def qualified_name(self) -> str:
+        """Such as Cart.total. Some of lizard's names hold the class already, as in Cart::total."""
+        if not self.owner or self.owner in re.split(r"::|\.", self.name)[:-1]:
+            return self.name
+        return f"{self.owner}.{self.name.removeprefix('self.')}"
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        """The values of NUMBER_FIELDS."""
+        return self[1:-1]
 
     def shifted(self, lines: int) -> "Function":
         return Function(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
+
+
+NUMBER_FIELDS = Function._fields[1:-1]
 
 
 class Unreadable(Exception):

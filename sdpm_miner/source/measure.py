@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from sdpm_miner.history.objects import is_text
-from sdpm_miner.source.code import bare_code, inline_tests
+from sdpm_miner.source.code import bare_code
 from sdpm_miner.source.functions import Function, Unreadable, by_section, find_functions
 from sdpm_miner.source.generated import is_generated, is_minified
+from sdpm_miner.source.imports import import_lines
+from sdpm_miner.source.inline_tests import HAS_INLINE_TESTS, inline_tests
 from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.owners import with_owners
 from sdpm_miner.source.sections import Section
 from sdpm_miner.source.shape import line_shapes
 from sdpm_miner.source.text import decode_lines, is_lfs_pointer
@@ -52,7 +55,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
     if extension == blob.extension and (minified or is_generated(lines, extension, style)):
         return Measure(MACHINE_MADE)
     kind, code = PLAIN, bare_code(lines, style)
-    if extension in ("rs", "zig"):
+    if extension in HAS_INLINE_TESTS:
         lines, code = list(lines), list(code)
         for span in inline_tests(code):
             lines[span.start : span.stop] = code[span.start : span.stop] = [""] * len(span)
@@ -66,7 +69,8 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
             functions, sections = find_functions(extension, lines, code, known)
         except Unreadable:
             kind = UNPARSED
-    return Measure(kind, *line_shapes(code, lines), functions, sections)
+    shapes, names = line_shapes(code, lines, import_lines(code, extension))
+    return Measure(kind, shapes, names, with_owners(functions, extension, code), sections)
 
 
 def measure_lines_only(blob: Blob) -> Measure:

@@ -77,6 +77,11 @@ _DEEPEST_AID = 2  # as in packages/NAME/docs
 BUILT = Kind.VENDORED | Kind.GENERATED
 
 
+def is_test(path: str) -> bool:
+    """Whether a file is a test, or data or support for tests."""
+    return Kind.TEST in kinds_of(path)
+
+
 def kinds_of(path: str) -> set[Kind]:
     """Empty for production code."""
     folder, _, name = path.rpartition("/")

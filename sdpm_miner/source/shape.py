@@ -4,6 +4,7 @@ import re
 import zlib
 from array import array
 from collections import Counter
+from collections.abc import Container
 from functools import lru_cache
 
 FIELDS = ("tokens", "characters", "calls", "marks", "twins", "names")
@@ -17,7 +18,6 @@ MOST_TWINS = 2**16 - 1
 _TOKEN = re.compile(r'\w+|""|&&|\|\||[=!<>]=|<<|>>|->|\S')
 _WORD = re.compile(r"\w+")
 _CALL = re.compile(r"[\w>!]\(")
-_IMPORT = re.compile(r"(import|from|#\s*include|use|pub use|using|require)\b")
 _TEXT_HANDLING = re.compile(r"regex|match|replace|split|strip|trim|startswith|indexof|substr|slice")
 _TO_DO = re.compile(r"TODO|FIXME|XXX|HACK|[Ww]orkaround|#\d\d|issues/\d")
 # Spaces tell `a * b` from `*pointer`, and `a < b` from `List<b>`.
@@ -35,7 +35,7 @@ _TOKEN_MARKS = {
 _LAST_MARKS = {",": LIST_ITEM, "{": OPENS, ":": OPENS}
 
 
-def line_shapes(code: list[str], lines: list[str]) -> tuple[bytes, bytes]:
+def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> tuple[bytes, bytes]:
     """A record of 16-bit FIELDS for each line, and the 32-bit hashes of all lines' names.
 
     `code` is `lines` without comments. Twins are the file's lines that differ only in their words.
@@ -45,10 +45,10 @@ def line_shapes(code: list[str], lines: list[str]) -> tuple[bytes, bytes]:
     twins = Counter(fact[3] for fact in facts)
     records, hashes = array("H"), array("I")
     after_blank = False
-    for line, bare, (tokens, calls, marks, outline, names) in zip(
-        lines, stripped, facts, strict=True
-    ):
-        text = line.strip()
+    for number, (tokens, calls, marks, outline, names) in enumerate(facts):
+        text, bare = lines[number].strip(), stripped[number]
+        if bare and number in imports:
+            marks |= IMPORT
         if text and (not bare or "//" in text or " # " in text or "/*" in text):
             marks |= COMMENTED | (TO_DO if _TO_DO.search(text) else 0)
         if after_blank:
@@ -72,8 +72,6 @@ def _facts(text: str) -> tuple[int, int, int, str, tuple[int, ...]]:
         marks |= COMPARISON if operator[1] in "<>" else ARITHMETIC
     if text.startswith(("}", ")", "]")):
         marks |= CLOSES
-    if _IMPORT.match(text) or "require(" in text:
-        marks |= IMPORT
     outline = _WORD.sub("x", text) if names or "," in text else ""
     return len(tokens), len(_CALL.findall(text)), marks, outline, tuple(sorted(names))
 

@@ -3,8 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdpm_miner.history.objects import split_lines
-from sdpm_miner.source.code import bare_code, inline_tests
+from sdpm_miner.source.code import bare_code
 from sdpm_miner.source.generated import is_generated
+from sdpm_miner.source.inline_tests import inline_tests
 from sdpm_miner.source.languages import COMMENT_STYLES
 from sdpm_miner.source.layout import find_blocks
 from sdpm_miner.source.measure import MACHINE_MADE, PLAIN, Blob, measure

@@ -202,4 +202,4 @@ def test_elixir_functions():
         end
     """
     assert bounds("ex", source) == [("empty?", 2, 2), ("add", 4, 8)]
-    assert functions("ex", source)[1][3:] == (5, 2, 14, 2, 1)
+    assert functions("ex", source)[1][3:8] == (5, 2, 14, 2, 1)

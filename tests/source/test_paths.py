@@ -1,5 +1,6 @@
 import pytest
 
+from sdpm_miner.source.paths import is_test
 from sdpm_miner.source.scope import Scope
 
 PRODUCTION = """
@@ -53,3 +54,9 @@ def test_one_folder_alone():
 def test_hostile_paths_are_judged(piece):
     """A quadratic pattern would stall here."""
     assert Scope()(f"x{piece * 20_000}x/x{piece * 20_000}x.py")
+
+
+def test_one_rule_says_what_a_test_is():
+    tests = ["tests/data/a.json", "a_test.go", "src/a.spec.ts", "src/test/java/A.java"]
+    others = ["latest.py", "contest/a.py", "src/inspect.py", "docs/a.py", "spec/schema.go", ""]
+    assert list(filter(is_test, tests + others)) == tests

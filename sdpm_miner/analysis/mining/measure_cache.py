@@ -87,15 +87,17 @@ def _pack(measures: Mapping[str, Measure], latest: Mapping[str, str], room: int)
         "sizes": np.array([(each.kind, *map(len, each[1:])) for each in blobs], np.int64),
         "bytes": np.frombuffer(b"".join(each.shapes + each.names for each in blobs), np.uint8),
         "function_names": pack_texts([function.name for function in functions]),
-        "functions": np.array([function[1:] for function in functions], np.int32),
+        "function_owners": pack_texts([function.owner for function in functions]),
+        "functions": np.array([function.numbers for function in functions], np.int32),
         "sections": np.array([section for each in blobs for section in each.sections], np.int64),
     }
 
 
 def _unpack(arrays: Arrays) -> tuple[dict[str, Measure], dict[str, str], int]:
     """The measures, the key that each path had last, and how many measures to keep."""
-    rows = zip(unpack_texts(arrays["function_names"]), arrays["functions"].tolist(), strict=True)
-    functions = (Function(name, *numbers) for name, numbers in rows)
+    texts = unpack_texts(arrays["function_names"]), unpack_texts(arrays["function_owners"])
+    rows = zip(*texts, arrays["functions"].tolist(), strict=True)
+    functions = (Function._make((name, *numbers, owner)) for name, owner, numbers in rows)
     sections = map(Section._make, arrays["sections"].tolist())
     read = io.BytesIO(arrays["bytes"].data).read
     measures = {

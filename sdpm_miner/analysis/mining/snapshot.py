@@ -14,7 +14,7 @@ from sdpm_miner.history.clock import YEAR, steady_times
 from sdpm_miner.history.lineage import NO_PATH, History
 from sdpm_miner.history.miner import Miner
 from sdpm_miner.source import measure, shape
-from sdpm_miner.source.functions import ANONYMOUS, Function
+from sdpm_miner.source.functions import ANONYMOUS, NUMBER_FIELDS, Function
 from sdpm_miner.source.scope import Marks, Scope, linguist_marks
 
 Integers = NDArray[np.integer[Any]]
@@ -114,8 +114,8 @@ class Snapshot:
     @cached_property
     def function_metrics(self) -> dict[str, Integers]:
         """Each ends in a 0, which NO_FUNCTION selects."""
-        names = Function._fields[1:]
-        table = np.array([*(function[1:] for function in self.functions), [0] * len(names)])
+        names = NUMBER_FIELDS
+        table = np.array([*(function.numbers for function in self.functions), [0] * len(names)])
         return dict(zip(names, table.T, strict=True))
 
     @cached_property

@@ -1,0 +1,98 @@
+"""Finds the comments, docstrings and strings of a text."""
+
+import re
+from collections.abc import Iterator
+from itertools import accumulate
+
+from sdpm_miner.source.spans import Part, Span, replace, span_of
+from sdpm_miner.source.syntax import SYNTAXES, pattern_of
+
+MOST_STRAYS = 20  # each costs a pass over the rest of the text
+
+_HAS_HEREDOCS = ("hash", "php", "terraform")
+_HEREDOC = re.compile(
+    r"""<< (?: [<~-]?[ ]? ['"\\]                           # a quoted word
+             | ~                                           # Ruby's indented form
+             | [<-]?[ ]? (?= [A-Z_]{2}[A-Z_0-9]*+ \b ) )   # a word in capitals
+        (?P<word> \w++ )""",
+    re.VERBOSE,
+)
+_OPENER = re.compile(r"""\"{3} | '{3} | [\w@$\#]*+ ["`] | ..""", re.VERBOSE | re.DOTALL)
+_REST_OF_LINE_IS_EMPTY = re.compile(r"[ \t]*+(?:\#|\n|\Z)")
+_BEFORE_DOCSTRING = {
+    "python": re.compile(r"(?<!\\\n)^[ \t]*+[rRuU]?\Z", re.MULTILINE),
+    "elixir": re.compile(r"^[ \t]*+@\w*doc (?:~[sS])?\Z", re.MULTILINE),
+    "julia": re.compile(r"^(?:@doc )?(?:raw)?\Z", re.MULTILINE),
+}
+
+
+def scan(text: str, style: str) -> list[Span]:
+    """The spans in order. No two overlap."""
+    if style not in SYNTAXES:
+        return []
+    if style in _HAS_HEREDOCS and (bodies := list(_heredocs(text))):
+        masked = replace(text, bodies, lambda body, _: "\n" * len(body))
+        return list(_outermost(sorted([*bodies, *_literals(masked, style)], key=lambda s: s[0])))
+    spans = _literals(text, style)
+    return list(_with_docstrings(text, spans, style)) if style in _BEFORE_DOCSTRING else spans
+
+
+def _literals(text: str, style: str) -> list[Span]:
+    pattern, spans = pattern_of(style), list[Span]()
+    padded, position = text + "\n\n", 0  # only what never closes reaches the end of this
+    for _ in range(MOST_STRAYS):
+        spans += map(span_of, pattern.finditer(padded, position))
+        if not spans or spans[-1][1] < len(padded):
+            break
+        start = spans.pop()[0]
+        opener = _OPENER.match(text, start)
+        position = opener.end() if opener else start + 1
+        spans.append((start, position, Part.STRAY))
+    return spans
+
+
+def _heredocs(text: str) -> Iterator[Span]:
+    """`<<WORD` opens one only if a later line closes it: it may as well be a shift."""
+    if "<<" not in text:
+        return
+    lines = text.split("\n")
+    starts = [0, *accumulate(len(line) + 1 for line in lines)]
+    words = [line.strip().rstrip(";,)") for line in lines]
+    last = {word: number for number, word in enumerate(words)}
+    closing, first = None, 0
+    for number, word in enumerate(words):
+        if word == closing:
+            yield starts[first], starts[number] + lines[number].find(word) + len(word), Part.STRING
+            closing = None
+        elif not closing and "<<" in word and not word.startswith(("#", "//", "*")):
+            opener = _HEREDOC.search(word)
+            if opener and last.get(opener["word"], 0) > number:
+                closing, first = opener["word"], number + 1
+
+
+def _outermost(spans: list[Span]) -> Iterator[Span]:
+    position = 0
+    for span in spans:
+        if span[0] >= position:
+            position = span[1]
+            yield span
+
+
+def _with_docstrings(text: str, spans: list[Span], style: str) -> Iterator[Span]:
+    """A docstring is a statement of its own; a string alone on a line in brackets is a value."""
+    position = depth = 0
+    for start, stop, part in spans:
+        code = text[position:start]
+        depth = max(0, depth + sum(map(code.count, "([{")) - sum(map(code.count, ")]}")))
+        is_docstring = (
+            part is Part.STRING
+            and not depth
+            and _REST_OF_LINE_IS_EMPTY.match(text, stop)
+            and (before := _BEFORE_DOCSTRING[style].search(text, position, start))
+        )
+        yield (
+            (before.start(), stop, Part.DOCSTRING)
+            if is_docstring and before
+            else (start, stop, part)
+        )
+        position = stop
