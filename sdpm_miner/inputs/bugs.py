@@ -7,45 +7,61 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fnmatch import fnmatchcase
-from typing import Literal
 
 from sdpm_miner.errors import InputError, warn
+from sdpm_miner.inputs.bug_states import Outcome, Verdicts
+from sdpm_miner.inputs.dates import parse_date
 from sdpm_miner.inputs.periods import Periods, read_periods
 from sdpm_miner.inputs.tables import Column, DateOrder, Table, quoted, read_table
 from sdpm_miner.inputs.trackers import ISSUE_COLUMNS, OWN_LINKS, is_bug, pull_requests
 
 __all__ = ["Bug", "BugList", "Periods", "read_bugs"]
 
-Outcome = Literal["fixed", "reclassified", "open", "blank", "undated"]
-
-# In order of preference. Jira has Created and Resolved, GitHub created_at and closed_at, GitLab
-# "Created At (UTC)" and "Closed At (UTC)".
+# Bugzilla has no date of closing unless a site adds one, only that of the last change.
+_LAST_CHANGE = ("changed", "changeddate", "delta_ts", "last_change_time")
+# In order of preference; Jira's names in other languages come last.
 COLUMNS = {
     "opened": [
         *("created", "created at", "created at (UTC)", "fields.created", "opened at", "opened on"),
         *("created on", "created date", "date opened", "date created", "open date", "reported"),
+        *("creation_ts", "creation_time", "creation date", "fields.System.CreatedDate"),
+        *("creada", "creado", "fecha de creación", "criado", "criada", "data de criação"),
+        *("création", "créé", "créée", "date de création", "erstellt"),
     ],
     "closed": [
         *("resolved", "closed at", "closed at (UTC)", "resolution date", "fields.resolutiondate"),
         *("resolved at", "resolved date", "closed on", "closed date", "date closed", "close date"),
         *("fixed", "fixed at", "fixed on", "fix date", "fix committed"),
+        *("completed", "completed at", "cf_last_resolved", "last resolved", "cf_last_closed"),
+        *("fields.Microsoft.VSTS.Common.ResolvedDate", "fields.Microsoft.VSTS.Common.ClosedDate"),
+        *("resuelta", "resuelto", "fecha de resolución", "resolvido", "resolvida"),
+        *("data de resolução", "résolu", "résolue", "date de résolution", "erledigt", "gelöst"),
     ],
-    "updated": ["updated at", "updated at (UTC)", "fields.updated"],
-    "state": ["status category", "fields.status.statusCategory.name", "status"],
-    "resolution": ["state reason", "fields.resolution.name"],
+    "canceled": ["cancelled", "canceled at"],
+    "updated": [
+        *("updated at", "updated at (UTC)", "fields.updated", "fields.System.ChangedDate"),
+        *_LAST_CHANGE,
+        *("actualizada", "actualizado", "atualizado", "atualizado(a)", "mise à jour"),
+        "aktualisiert",
+    ],
+    "state": [
+        *("status category", "fields.status.statusCategory.name", "categoría de estado"),
+        *("categoria do status", "catégorie d'état", "statuskategorie"),
+        *("status", "fields.status.name", "bug_status", "state.name", "fields.System.State"),
+        *("estado", "état", "statut"),
+    ],
+    "resolution": [
+        *("state reason", "fields.resolution.name", "resolved reason"),
+        *("fields.Microsoft.VSTS.Common.ResolvedReason", "fields.System.Reason"),
+        *("resolución", "resolução", "lösung"),
+    ],
     "type": [*ISSUE_COLUMNS["type"], "fields.issuetype.name"],
     "labels": [*ISSUE_COLUMNS["labels"], "fields.labels"],
+    "severity": ["bug_severity", "sev"],
     "key": [*OWN_LINKS, *ISSUE_COLUMNS["key"]],
     "period": ["week", "day", "month", "sprint", "interval", "date"],
     "failures": ["defects", "faults", "bugs", "found", "count"],
 }
-_CLOSED_STATE = re.compile(r"\b(?:closed|done|resolved|fixed|verified|completed?)\b")
-_DUPLICATE = re.compile(r"\bduplicated?\b")
-_NOT_FIXED = re.compile(
-    r"won.?t|not.?(?:planned|a.(?:bug|problem|defect)|reproducible)|can.?(?:no|.)?t.reproduce"
-    r"|invalid|rejected|declined|incomplete|abandoned|obsolete|cancell?ed|works.?for.?me"
-    r"|(?:by|as).(?:design|intended)|\blater\b|workaround|enhancement"
-)
 
 
 @dataclass(frozen=True)
@@ -84,6 +100,8 @@ def read_bugs(
     if not table.columns:
         return BugList(table.source, [], False, None, {})
     found = {ours: table.find_all(ours) for ours in COLUMNS}
+    if table.find("work item type"):  # outside Azure Boards, a "Reason" may be any text
+        found["resolution"] += table.find_all("reason")
     for ours, theirs in names.items():
         table.column(theirs)
         found[ours] = [column for column in table.columns if column.name == theirs]
@@ -93,7 +111,7 @@ def read_bugs(
     if not found["opened"]:
         present = ", ".join(quoted(column.name) for column in table.columns[:12])
         raise InputError(
-            f"{table.source}: no column 'opened' (or Jira's, GitHub's or GitLab's name for it) and "
+            f"{table.source}: no column 'opened' (or a tracker's name for it) and "
             f"no column 'failures'. It has {present}. Name the right one, as in "
             "--column opened=NAME or --column failures=NAME."
         )
@@ -110,29 +128,49 @@ def _bug_list(
     bug_labels: Sequence[str],
     order: DateOrder | None,
 ) -> BugList:
-    # gh has a true-or-false "closed" beside its "closedAt".
-    closing = _first([column for column in found["closed"] if not _is_flag(column)])
-    opening, updating = found["opened"][0], _first(found["updated"])
-    dated = [column for column in (opening, closing, updating) if column]
-    opened, closed, updated = (
-        column.dates(order, like=dated, option="--date-order") if column else [None] * len(table)
-        for column in (opening, closing, updating)
-    )
+    opening, closings = found["opened"][0], _closing_columns(table, found)
+    cancellings = [column for column in found["canceled"] if _holds_dates(column)]
+    updates = [column for column in found["updated"][:1] if _holds_dates(column)]
+    dated = [opening, *closings, *cancellings, *updates]
+    dates = {column: column.dates(order, like=dated, option="--date-order") for column in dated}
     if (key := _first(found["key"])) and all(key.cells):
         table.refuse_duplicates(key, opening)
     reasons = _reasons_to_leave_out(table, found, bug_labels)
+    verdicts = Verdicts(found["state"], found["resolution"])
     bugs = []
-    for at, (start, end) in enumerate(zip(opened, closed, strict=True)):
+    for at, start in enumerate(dates[opening]):
+        if not reasons[at] and verdicts.is_duplicate(at):
+            reasons[at] = "duplicate"
         if reasons[at]:
             continue
         if start is None:
             raise opening.error(at, "it is empty. Give the date, or remove the row.")
+        closing = next((column for column in (*closings, *cancellings) if dates[column][at]), None)
+        end = dates[closing][at] if closing else None
+        outcome = verdicts.outcome(at, has_date=bool(end), is_canceled=closing in cancellings)
+        if outcome == "open":  # any date is that of an earlier closing, or of the last change
+            end = None
         if closing and end and end < start and end.date() != start.date():
             raise closing.error(at, "it is closed before it is opened. Correct one of the dates.")
-        state, resolution = (_text(found[name][:1], at) for name in ("state", "resolution"))
-        bugs.append(Bug(start, end and max(start, end), _outcome(end, state, resolution)))
-    latest = max(filter(None, [*opened, *closed, *updated]), default=None)
-    return BugList(table.source, bugs, closing is not None, latest, Counter(filter(None, reasons)))
+        bugs.append(Bug(start, end and max(start, end), outcome))
+    verdicts.warn_of_unknown_words(table.source)
+    latest = max((date for column in dates.values() for date in column if date), default=None)
+    return BugList(table.source, bugs, bool(closings), latest, Counter(filter(None, reasons)))
+
+
+def _closing_columns(table: Table, found: Mapping[str, list[Column]]) -> list[Column]:
+    """A row takes the first that is filled: in Azure Boards, a bug may skip "Resolved"."""
+    # gh has a true-or-false "closed" beside its "closedAt".
+    if named := [column for column in found["closed"] if not _is_flag(column)]:
+        return [named[0], *filter(_holds_dates, named[1:])]
+    changes = [column for name in _LAST_CHANGE for column in table.find_all(name)]
+    if not (found["state"] and changes and _holds_dates(changes[0])):
+        return []
+    warn(
+        f"{table.source}: no column says when a bug was closed, so {quoted(changes[0].name)} "
+        "stands in. Later edits then make fixes look slower than they were."
+    )
+    return changes[:1]
 
 
 def _is_flag(column: Column) -> bool:
@@ -140,16 +178,8 @@ def _is_flag(column: Column) -> bool:
     return bool(values) and values <= {"true", "false", "yes", "no", "0", "1"}
 
 
-def _text(columns: Sequence[Column], at: int) -> str:
-    return " ".join(column.cells[at] for column in columns).lower().strip()
-
-
-def _outcome(closed: datetime | None, state: str, resolution: str) -> Outcome:
-    if closed is None:
-        return "blank" if not state else "undated" if _CLOSED_STATE.search(state) else "open"
-    if state in ("open", "opened", "reopened"):  # the date is that of an earlier closing
-        return "open"
-    return "reclassified" if _NOT_FIXED.search(f"{resolution} {state}") else "fixed"
+def _holds_dates(column: Column) -> bool:
+    return any(parse_date(cell, "dmy") or parse_date(cell, "mdy") for cell in column.cells if cell)
 
 
 def _reasons_to_leave_out(
@@ -165,22 +195,16 @@ def _reasons_to_leave_out(
                 f"{table.source}: no issue has the type or label {quoted(bug_labels[0])}. "
                 "Check --bug-label, and that the export has a column of types or labels."
             )
-        if any(_text([*found["type"], *found["labels"]], at) for at in rows):
+        # Bugzilla has no types, and files a wish under this severity.
+        marked = [
+            all(c.cells[at].lower() != "enhancement" for c in found["severity"]) for at in rows
+        ]
+        if all(marked):
             warn(
-                f"{table.source}: no type or label says bug, so every issue counts as one. "
-                "Name yours with --bug-label."
+                f"{table.source}: no type or label says bug, so every row counts as one. Export "
+                "only bugs, or name your type or label for them with --bug-label."
             )
-        marked = [True] * len(table)
-
-    def reason(at: int) -> str:
-        if pulls[at]:
-            return "pull request"
-        if not marked[at]:
-            return "other issue"
-        verdict = _text([*found["resolution"][:1], *found["state"]], at)
-        return "duplicate" if _DUPLICATE.search(verdict) else ""
-
-    return [reason(at) for at in rows]
+    return ["pull request" if pulls[at] else "" if marked[at] else "other issue" for at in rows]
 
 
 def _is_marked(found: Mapping[str, list[Column]], at: int, bug_labels: Sequence[str]) -> bool:

@@ -13,7 +13,7 @@ __all__ = ["DATE_ORDERS", "DateOrder", "parse_date"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
-_LONGEST = 80
+_LONGEST = 100
 _MONTH_NAMES = (
     "january januar janvier enero janeiro gennaio jänner",
     "february februar février febrero fevereiro febbraio",
@@ -40,14 +40,14 @@ _ZONE_HOURS = {
     **{"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
 }
 _TIME = re.compile(
-    r"(?:(?<=\d)t|(?<![\d:+-]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?: ?([ap])\.?m\b\.?)?"
+    r"(?:(?<=\d)t|(?<![\d:+-]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?: ?([ap])\.? ?m\b\.?)?"
 )
 _ZONE = re.compile(
     rf"(?:(?<![a-z])({'|'.join(_ZONE_HOURS)})\b)? ?(?:([+-])(\d\d?)(?::?([0-5]\d))?\b)?"
 )
 _FILLER = re.compile(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|at|of|de)\b"
-    r"|(?<=\d)(?:st|nd|rd|th)\b|[年月日]|\([a-z ]*\)"
+    r"|(?<=\d)(?:st|nd|rd|th)\b|[年月日]|\([^()]*\)"
 )
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)

@@ -21,6 +21,14 @@ _MARKS = (
 _WINDOWS_LETTERS = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
 }
+_BYTE, _WIDE = "[\udc80-\udcff]", "[\x80-\ud7ff\ue000-\U0010ffff]"  # undecoded, and valid UTF-8
+_NOT_WESTERN = re.compile(
+    f"{_BYTE}{{4}}"  # no Western word has so many accents in a row
+    f"|{_BYTE}{_WIDE}|{_WIDE}{_BYTE}"  # Chinese or Korean, of which parts pass for UTF-8
+    "|[\udc81-\udc83\udc87\udc88\udc8d\udc8f\udc90\udc98\udc9d]"  # rare here, common in Japanese
+    # A sign inside a word, where the code pages of DOS and the Mac have their accents.
+    "|(?<=[A-Za-z])(?![\udc85\udc92\udc96\udc9c\udca0\udcad\udcb4])[\udc80-\udcbf](?=[a-z])"
+)
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
@@ -57,7 +65,9 @@ def decode(data: bytes, source: str) -> str:
     # Some tools end a file with DOS's end mark or pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(f"{source}: not a text file. Save it as UTF-8 text.")
+        raise InputError(
+            f"{source}: not a text file, or its encoding cannot be told. Save it as UTF-8 text."
+        )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.startswith("```") and text.rstrip().endswith("\n```"):  # pasted from Markdown
         return text[text.index("\n") :].rstrip().removesuffix("```")
@@ -67,8 +77,12 @@ def decode(data: bytes, source: str) -> str:
 def _with_windows_letters(data: bytes, source: str) -> str:
     """Only the bytes that are not UTF-8 are taken as Windows-1252, since edited files mix both."""
     text = data.decode("utf-8", "surrogateescape")
-    if re.search("[\udc80-\udcff]{4}", text):  # no Western word has so many accents in a row
-        warn(f"{source}: read as Windows-1252, which may garble its text. Save it as UTF-8.")
+    if odd := _NOT_WESTERN.search(text):
+        line = len(re.findall(r"\r\n?|\n", text[: odd.start()])) + 1
+        warn(
+            f"{source}, line {line}: the encoding cannot be told. It is not UTF-8, and read as "
+            "Windows-1252 its text looks garbled. Save it as UTF-8."
+        )
     return text.translate(_WINDOWS_LETTERS)
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from datetime import date
 
@@ -24,8 +25,8 @@ NumberedRow = tuple[int, list[str]]
 
 
 def name_key(name: str) -> str:
-    """What is left of a column's name without case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", name[:200].casefold())
+    """What is left of a column's name without case, accents, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name[:200]).casefold())
 
 
 def cell_text(value: object) -> str:

@@ -15,6 +15,7 @@ import os
 import re
 import sys
 import tomllib
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -59,11 +60,25 @@ def parse_toml(data: bytes, source: str) -> "Section":
     try:
         return Section(tomllib.loads(text), source)
     except (ValueError, RecursionError) as error:
+        _refuse_invisible_character(text, str(error), source)
         cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)[:200]
         raise InputError(
             f"{source}: not valid TOML: {cause}. Write key = value, with text in straight quotes "
             "('single' ones if it has backslashes) and numbers with a decimal point."
         ) from error
+
+
+def _refuse_invisible_character(text: str, complaint: str, source: str) -> None:
+    """Name it if one is where tomllib stopped: text pasted from a web page often has them."""
+    if place := re.search(r"\(at line (\d+), column (\d+)\)$", complaint):
+        line, column = map(int, place.groups())
+        found = text.split("\n")[line - 1][column - 1 : column]
+        if found and not found.isascii() and unicodedata.category(found) in ("Zs", "Cf"):
+            raise InputError(
+                f"{source}, line {line}, column {column}: not valid TOML: an invisible "
+                f"{unicodedata.name(found).lower()} (U+{ord(found):04X}). "
+                "Delete it, or type a plain space in its place."
+            )
 
 
 @dataclass(frozen=True)

@@ -79,9 +79,9 @@ def test_gitlab_with_a_closed_issue_that_has_no_date(read):
 
 
 def test_other_columns_and_labels_can_be_named(read):
-    text = "Raised,Gone,Created,Kind\n2025-03-02,2025-03-04,x,Fehler\n2025-03-03,,x,Wunsch\n"
+    text = "Raised,Gone,Created,Kind\n2025-03-02,2025-03-04,x,Virhe\n2025-03-03,,x,Toive\n"
     columns = {"opened": "raised", "closed": "Gone", "type": "Kind"}
-    assert story(read(text, columns=columns, bug_labels=["fehler"])) == STORY[:1]
+    assert story(read(text, columns=columns, bug_labels=["virhe"])) == STORY[:1]
     assert len(read(JIRA, bug_labels=["*"]).bugs) == 4
     with pytest.warns(InputWarning, match="--bug-label"):
         assert story(read(text, columns=columns)) == [STORY[0], (3, None, "blank")]

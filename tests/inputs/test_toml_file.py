@@ -82,3 +82,11 @@ BROKEN = {
 def test_a_broken_file_is_refused(message):
     with pytest.raises(InputError, match=f"s.toml.*{message}"):
         parse(BROKEN[message])
+
+
+@pytest.mark.parametrize(
+    "line", ["a\xa0= 1", "a =\xa01", "\xa0\xa0a = 1", "a = 1\xa0", "a = [1,\xa02]"]
+)
+def test_a_no_break_space_is_named(line):
+    with pytest.raises(InputError, match=r"line 2, column \d+: .* no-break space"):
+        parse_toml(f"title = 'one\xa0two'\n{line}\n".encode(), "plan.toml")
