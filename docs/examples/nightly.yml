@@ -1,5 +1,6 @@
 # Save as .github/workflows/sdpm-nightly.yml, and replace OWNER/sdpm-miner@main.
 # It also fills the cache that keeps pull requests quick.
+# Without tests, remove the steps `test`, `fetch` and `keep`, and the three inputs that they serve.
 name: Remaining defects
 
 on:
@@ -8,8 +9,10 @@ on:
   workflow_dispatch:
 
 permissions:
-  contents: read
+  contents: write # only for the step `keep`
   # security-events: write  # for the last step; a private repository also needs `actions: read`
+
+concurrency: sdpm-nightly
 
 jobs:
   analyze:
@@ -19,11 +22,38 @@ jobs:
         with:
           fetch-depth: 0
           persist-credentials: false
+      - id: test
+        name: Run the tests
+        continue-on-error: true # failing tests are what we record
+        run: | # replace with your own
+          pip install . pytest pytest-cov
+          pytest --cov --cov-report=xml --junitxml=junit.xml
+      - id: fetch
+        name: Fetch the table of earlier runs from the branch sdpm-records
+        run: |
+          git init -q "$RUNNER_TEMP/records"
+          if git rev-parse -q --verify origin/sdpm-records; then
+            git -C "$RUNNER_TEMP/records" pull -q "$PWD" refs/remotes/origin/sdpm-records
+          fi
       - id: sdpm
         uses: OWNER/sdpm-miner@main
         with:
           since-days: 7
-      - uses: actions/upload-artifact@v5
+          coverage: coverage.xml
+          test-results: junit.xml
+          # Runs `sdpm record --test-results ... --to` this file, and passes it by --inspections.
+          records: ${{ runner.temp }}/records/tests.csv
+      - id: keep
+        name: Keep the table, since a cache would expire
+        env:
+          REMOTE: https://x-access-token:${{ github.token }}@github.com/${{ github.repository }}
+        run: |
+          cd "$RUNNER_TEMP/records"
+          git add tests.csv
+          git diff --cached --quiet && exit 0
+          git -c user.name=sdpm-miner -c user.email=sdpm-miner@localhost commit -qm "Record a test run"
+          git push -q "$REMOTE" HEAD:refs/heads/sdpm-records
+      - uses: actions/upload-artifact@v6
         with:
           name: sdpm-reports
           path: ${{ steps.sdpm.outputs.reports }}

@@ -1,14 +1,14 @@
 # Save as .github/workflows/sdpm-review.yml, and replace OWNER/sdpm-miner@main.
 name: Second look
 
-on: pull_request
+on: [pull_request, merge_group]
 
 permissions:
   contents: read
   pull-requests: write # only for the comment
 
 concurrency:
-  group: sdpm-review-${{ github.event.pull_request.number }}
+  group: sdpm-review-${{ github.event.pull_request.number || github.ref }}
   cancel-in-progress: true
 
 jobs:
@@ -23,3 +23,6 @@ jobs:
         with:
           comment: true
           # fail-above: 95
+          # After a step that runs the tests:
+          # coverage: coverage.xml
+          # test-results: junit.xml
