@@ -26,7 +26,7 @@ TRACKER = (*ANY_TABLE, "until", "blank_closed", "bug_label")
 @click.option(
     "--bugs",
     metavar="FILE",
-    help="A Jira, GitHub or GitLab export, or a table of opened,closed or of period,failures.",
+    help="A bug tracker's export, or a table of opened,closed or of period,failures.",
 )
 @click.option("--scenario", metavar="FILE", help="A TOML plan of defects, rates and teams.")
 @click.option(

@@ -31,7 +31,7 @@ BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE, TERMINATED = 2, 3, 130, 141
 
 
 class _Commands(click.Group):
-    def main(self, *args: Any, **options: Any) -> Any:  # type: ignore[override]
+    def main(self, *args: Any, **options: Any) -> Any:
         # On Windows click would expand a glob, even a quoted one, against the current folder.
         return super().main(*args, **{"windows_expand_args": False, **options})
 
