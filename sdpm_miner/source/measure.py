@@ -1,6 +1,7 @@
 """All that is taken from one blob, once."""
 
 from collections.abc import Sequence
+from enum import Enum
 from typing import NamedTuple
 
 from sdpm_miner.history.objects import is_text
@@ -9,7 +10,7 @@ from sdpm_miner.source.functions import Function, Unreadable, by_section, find_f
 from sdpm_miner.source.generated import is_generated, is_minified
 from sdpm_miner.source.imports import import_lines
 from sdpm_miner.source.inline_tests import HAS_INLINE_TESTS, inline_tests
-from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.languages import COMMENT_STYLES
 from sdpm_miner.source.owners import with_owners
 from sdpm_miner.source.sections import Section
 from sdpm_miner.source.shape import line_shapes
@@ -18,14 +19,25 @@ from sdpm_miner.source.text import decode_lines, is_lfs_pointer
 MAX_PARSED_BYTES = 2 * 2**20
 MAX_PARSE_SECONDS = 30
 
-PLAIN, UNPARSED, MACHINE_MADE, NOT_TEXT, TOO_LARGE = range(5)
-_WANTED = "!"
+
+class Outcome(Enum):
+    """How far a blob was measured. The cache stores the values."""
+
+    MEASURED = 0
+    UNPARSED = 1  # it has line shapes, but no functions
+    MACHINE_MADE = 2
+    NOT_TEXT = 3
+    TOO_LARGE = 4
+
+    @property
+    def has_lines(self) -> bool:
+        return self in (Outcome.MEASURED, Outcome.UNPARSED)
 
 
 class Measure(NamedTuple):
     """`shapes` and `names` are as `line_shapes` gives them."""
 
-    kind: int
+    kind: Outcome
     shapes: bytes = b""
     names: bytes = b""
     functions: Sequence[Function] = ()
@@ -37,24 +49,20 @@ class Blob(NamedTuple):
 
     extension: str
     content: bytes
-    earlier: Measure = Measure(PLAIN)
-
-
-def wanted_name(path: str) -> str:
-    """A name whose extension asks `measure` to take the file even if a program wrote it."""
-    return f"{path}.{extension_of(path)}{_WANTED}"
+    earlier: Measure = Measure(Outcome.MEASURED)
+    is_wanted: bool = False  # measure it even if a program wrote it
 
 
 def measure(blob: Blob, *, parse: bool = True) -> Measure:
-    extension, content = blob.extension.removesuffix(_WANTED), blob.content
+    extension, content = blob.extension, blob.content
     if not is_text(content) or is_lfs_pointer(content):
-        return Measure(NOT_TEXT)
+        return Measure(Outcome.NOT_TEXT)
     lines = decode_lines(content)
     style = COMMENT_STYLES.get(extension, "none")
     minified = is_minified(lines, content)
-    if extension == blob.extension and (minified or is_generated(lines, extension, style)):
-        return Measure(MACHINE_MADE)
-    kind, code = PLAIN, bare_code(lines, style)
+    if not blob.is_wanted and (minified or is_generated(lines, extension, style)):
+        return Measure(Outcome.MACHINE_MADE)
+    kind, code = Outcome.MEASURED, bare_code(lines, style)
     if extension in HAS_INLINE_TESTS:
         lines, code = list(lines), list(code)
         for span in inline_tests(code):
@@ -68,7 +76,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
             known = by_section(blob.earlier.functions, blob.earlier.sections)
             functions, sections = find_functions(extension, lines, code, known)
         except Unreadable:
-            kind = UNPARSED
+            kind = Outcome.UNPARSED
     shapes, names = line_shapes(code, lines, import_lines(code, extension))
     return Measure(kind, shapes, names, with_owners(functions, extension, code), sections)
 

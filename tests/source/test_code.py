@@ -8,7 +8,7 @@ from sdpm_miner.source.generated import is_generated
 from sdpm_miner.source.inline_tests import inline_tests
 from sdpm_miner.source.languages import COMMENT_STYLES
 from sdpm_miner.source.layout import find_blocks
-from sdpm_miner.source.measure import MACHINE_MADE, PLAIN, Blob, measure
+from sdpm_miner.source.measure import Blob, Outcome, measure
 from sdpm_miner.source.text import decode_lines
 
 STYLES = sorted(set(COMMENT_STYLES.values()))
@@ -107,7 +107,7 @@ def test_whole_files_of_tests_and_zig():
     ],
 )
 def test_machine_made(extension, text):
-    assert measure(Blob(extension, text.encode())).kind == MACHINE_MADE
+    assert measure(Blob(extension, text.encode())).kind == Outcome.MACHINE_MADE
 
 
 @pytest.mark.parametrize(
@@ -124,4 +124,4 @@ def test_machine_made(extension, text):
     ids=["prose", "field", "caveat", "template", "heredoc", "one long line", "lone CRs"],
 )
 def test_written_by_hand(extension, text):
-    assert measure(Blob(extension, text.encode())).kind == PLAIN
+    assert measure(Blob(extension, text.encode())).kind == Outcome.MEASURED

@@ -3,7 +3,7 @@ import textwrap
 import pytest
 
 from sdpm_miner.source import measure as measuring
-from sdpm_miner.source.measure import PLAIN, UNPARSED, Blob, measure
+from sdpm_miner.source.measure import Blob, Outcome, measure
 
 C = "// é\nint one(int a) {\n  return a;\n}\n{}\nint two(void) {\n  return 2;\n}\n"
 PYTHON = "# é\ndef one(a):\n    b = a\n    return b\n{}\ndef two():\n    c = 2\n    return c\n"
@@ -12,7 +12,7 @@ PYTHON = "# é\ndef one(a):\n    b = a\n    return b\n{}\ndef two():\n    c = 2\
 def functions(extension, text):
     content = text if isinstance(text, bytes) else textwrap.dedent(text).lstrip("\n").encode()
     result = measure(Blob(extension, content))
-    assert result.kind == PLAIN
+    assert result.kind == Outcome.MEASURED
     return result.functions
 
 
@@ -103,7 +103,7 @@ def test_metrics_include_nesting():
 def test_deep_nesting_keeps_the_lines(extension, opener, closer):
     text = "".join(" " * (depth // 4) + opener for depth in range(800)) + closer * 800
     result = measure(Blob(extension, text.encode()))
-    assert (result.kind, list(result.functions)) == (UNPARSED, [])
+    assert (result.kind, list(result.functions)) == (Outcome.UNPARSED, [])
     assert result.shapes
 
 
@@ -111,7 +111,7 @@ def test_a_file_past_the_size_limit_keeps_its_lines(monkeypatch):
     parsed = measure(Blob("c", C.encode()))
     monkeypatch.setattr(measuring, "MAX_PARSED_BYTES", 10)
     assert measure(Blob("c", C.encode())) == parsed._replace(
-        kind=UNPARSED, functions=[], sections=[]
+        kind=Outcome.UNPARSED, functions=[], sections=[]
     )
 
 

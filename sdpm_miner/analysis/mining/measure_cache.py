@@ -1,10 +1,11 @@
 """Measuring blobs, each only once."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +17,9 @@ from sdpm_miner.source.functions import Function
 from sdpm_miner.source.languages import extension_of
 from sdpm_miner.source.measure import (
     MAX_PARSE_SECONDS,
-    PLAIN,
-    TOO_LARGE,
     Blob,
     Measure,
+    Outcome,
     measure,
     measure_lines_only,
 )
@@ -28,15 +28,35 @@ from sdpm_miner.source.sections import Section
 SPARE_BLOBS = 300  # beyond twice those in use: room for other branches and earlier revisions
 
 
+class _Key(NamedTuple):
+    """All that a measure depends on."""
+
+    blob: str
+    extension: str
+    is_wanted: bool
+
+    def as_text(self) -> str:
+        return f"{self.blob} {self.is_wanted:d} {self.extension}"
+
+    @classmethod
+    def from_text(cls, text: str) -> "_Key":
+        blob, is_wanted, extension = text.split(" ", 2)
+        return cls(blob, extension, is_wanted == "1")
+
+
 def measure_files(
-    files: Mapping[str, str], miner: Miner, cache: Cache, root_commit: str
+    files: Mapping[str, str],
+    miner: Miner,
+    cache: Cache,
+    root_commit: str,
+    wanted: Container[str] = (),
 ) -> dict[str, Measure]:
-    """`files` maps paths to blob ids."""
+    """`files` maps paths to blob ids. The `wanted` paths count even if a program wrote them."""
     name = f"measures-{key_of(_lizard_version())}-{root_commit}"
     known, latest, room = cache.load(name, _unpack) or ({}, {}, 0)
-    keys = {path: f"{blob}.{extension_of(path)}" for path, blob in files.items()}
+    keys = {path: _Key(blob, extension_of(path), path in wanted) for path, blob in files.items()}
     if missing := {
-        key: known.get(latest.get(path, ""), Measure(PLAIN))
+        key: known[latest[path]] if path in latest else Measure(Outcome.MEASURED)
         for path, key in keys.items()
         if key not in known
     }:
@@ -56,35 +76,38 @@ def _lizard_version() -> str:
     return " ".join(sorted(path.name for path in folder.glob("lizard-*-info")))
 
 
-def _measure(earlier: Mapping[str, Measure], miner: Miner) -> dict[str, Measure]:
+def _measure(earlier: Mapping[_Key, Measure], miner: Miner) -> dict[_Key, Measure]:
     """`earlier` has each key to measure, with what is known of its file."""
     keys = sorted(earlier)
-    parts = {key: key.split(".", 1) for key in keys}
-    sizes = dict(zip(keys, read_sizes(miner.git, [parts[key][0] for key in keys]), strict=True))
-    found = {key: Measure(TOO_LARGE) for key in keys if sizes[key] > MAX_BLOB_BYTES}
+    sizes = dict(zip(keys, read_sizes(miner.git, [key.blob for key in keys]), strict=True))
+    found = {key: Measure(Outcome.TOO_LARGE) for key in keys if sizes[key] > MAX_BLOB_BYTES}
     # Largest first: neighbours then take about as long, and no worker is left alone at the end.
-    wanted = sorted((key for key in keys if key not in found), key=lambda key: -sizes[key])
-    contents = read_objects(miner.git, [parts[key][0] for key in wanted])
+    unread = sorted((key for key in keys if key not in found), key=lambda key: -sizes[key])
+    contents = read_objects(miner.git, [key.blob for key in unread])
     results = miner.workers.map(
         measure,
-        (Blob(parts[k][1], text, earlier[k]) for k, text in zip(wanted, contents, strict=True)),
+        (
+            Blob(k.extension, text, earlier[k], k.is_wanted)
+            for k, text in zip(unread, contents, strict=True)
+        ),
         timeout=MAX_PARSE_SECONDS,
         fallback=measure_lines_only,
     )
-    for key, result in zip(wanted, results, strict=True):
+    for key, result in zip(unread, results, strict=True):
         found[key] = result
         miner.progress("Measuring source", len(found), len(keys))
     return found
 
 
-def _pack(measures: Mapping[str, Measure], latest: Mapping[str, str], room: int) -> Arrays:
+def _pack(measures: Mapping[_Key, Measure], latest: Mapping[str, _Key], room: int) -> Arrays:
     blobs = measures.values()
     functions = [function for each in blobs for function in each.functions]
     return {
         "room": np.array(room),
-        "keys": pack_texts(list(measures), "\0"),
-        "latest": pack_texts([text for pair in latest.items() for text in pair], "\0"),
-        "sizes": np.array([(each.kind, *map(len, each[1:])) for each in blobs], np.int64),
+        "keys": pack_texts([key.as_text() for key in measures], "\0"),
+        "paths": pack_texts(list(latest), "\0"),
+        "latest": pack_texts([key.as_text() for key in latest.values()], "\0"),
+        "sizes": np.array([(each.kind.value, *map(len, each[1:])) for each in blobs], np.int64),
         "bytes": np.frombuffer(b"".join(each.shapes + each.names for each in blobs), np.uint8),
         "function_names": pack_texts([function.name for function in functions]),
         "function_owners": pack_texts([function.owner for function in functions]),
@@ -93,7 +116,7 @@ def _pack(measures: Mapping[str, Measure], latest: Mapping[str, str], room: int)
     }
 
 
-def _unpack(arrays: Arrays) -> tuple[dict[str, Measure], dict[str, str], int]:
+def _unpack(arrays: Arrays) -> tuple[dict[_Key, Measure], dict[str, _Key], int]:
     """The measures, the key that each path had last, and how many measures to keep."""
     texts = unpack_texts(arrays["function_names"]), unpack_texts(arrays["function_owners"])
     rows = zip(*texts, arrays["functions"].tolist(), strict=True)
@@ -101,12 +124,17 @@ def _unpack(arrays: Arrays) -> tuple[dict[str, Measure], dict[str, str], int]:
     sections = map(Section._make, arrays["sections"].tolist())
     read = io.BytesIO(arrays["bytes"].data).read
     measures = {
-        key: Measure(
-            kind, read(shapes), read(names), [*islice(functions, n)], [*islice(sections, m)]
+        _Key.from_text(key): Measure(
+            Outcome(kind),
+            read(shapes),
+            read(names),
+            [*islice(functions, n)],
+            [*islice(sections, m)],
         )
         for key, (kind, shapes, names, n, m) in zip(
             unpack_texts(arrays["keys"], "\0"), arrays["sizes"].tolist(), strict=True
         )
     }
-    latest = unpack_texts(arrays["latest"], "\0")
-    return measures, dict(zip(latest[::2], latest[1::2], strict=True)), int(arrays["room"])
+    paths = unpack_texts(arrays["paths"], "\0")
+    latest = map(_Key.from_text, unpack_texts(arrays["latest"], "\0"))
+    return measures, dict(zip(paths, latest, strict=True)), int(arrays["room"])

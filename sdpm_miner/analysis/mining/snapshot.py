@@ -15,6 +15,7 @@ from sdpm_miner.history.lineage import NO_PATH, History
 from sdpm_miner.history.miner import Miner
 from sdpm_miner.source import measure, shape
 from sdpm_miner.source.functions import ANONYMOUS, NUMBER_FIELDS, Function
+from sdpm_miner.source.measure import Outcome
 from sdpm_miner.source.scope import Marks, Scope, linguist_marks
 
 Integers = NDArray[np.integer[Any]]
@@ -33,8 +34,8 @@ class Snapshot:
         self.blobs = workspace.tree(self.commit)
         measures, left_out = _files_in_scope(workspace, history, miner)
         self.paths = list(measures)
-        self.skipped = {path: kind for path, kind in left_out.items() if kind == measure.TOO_LARGE}
-        self.unparsed = [path for path, each in measures.items() if each.kind == measure.UNPARSED]
+        self.skipped = {path: kind for path, kind in left_out.items() if kind == Outcome.TOO_LARGE}
+        self.unparsed = [path for path, each in measures.items() if each.kind == Outcome.UNPARSED]
         self.file_numbers = np.array([history.files[path] for path in self.paths], np.intp)
         lines = [history.lines[number] for number in self.file_numbers.tolist()]
         self.file_starts = np.cumsum([0, *map(len, lines)])
@@ -165,7 +166,7 @@ class Snapshot:
 
 def _files_in_scope(
     workspace: Workspace, history: History, miner: Miner
-) -> tuple[dict[str, measure.Measure], dict[str, int]]:
+) -> tuple[dict[str, measure.Measure], dict[str, Outcome]]:
     """The measures of the files that count, and the followed paths that turn out not to."""
     tree, scope = workspace.tree(history.commits[-1]), miner.rules.follows
     assert isinstance(scope, Scope)
@@ -173,29 +174,25 @@ def _files_in_scope(
     ever_followed = [history.paths[path] for path in np.unique(followed) if path != NO_PATH]
     marks = linguist_marks(workspace.repository, tree, ever_followed)
     left_out = {
-        path: measure.MACHINE_MADE
+        path: Outcome.MACHINE_MADE
         for path, mark in marks.items()
         if any(mark) and not scope.includes(path)
     }
-    names = {
-        path: measure.wanted_name(path)
-        if scope.includes(path) or marks.get(path, Marks()).generated is False
-        else path
-        for path in sorted(ever_followed)
-        if path in tree and path not in left_out
+    blobs = {
+        path: tree[path] for path in sorted(ever_followed) if path in tree and path not in left_out
     }
-    blobs = {name: tree[path] for path, name in names.items()}
-    found = measure_files(blobs, miner, workspace.cache, history.commits[0])
-    measures = {}
-    for path, name in names.items():
-        if found[name].kind >= measure.MACHINE_MADE:
-            left_out[path] = found[name].kind
-        elif found[name].shapes:
-            measures[path] = found[name]
+    wanted = {
+        path
+        for path in blobs
+        if scope.includes(path) or marks.get(path, Marks()).generated is False
+    }
+    found = measure_files(blobs, miner, workspace.cache, history.commits[0], wanted)
+    left_out |= {path: each.kind for path, each in found.items() if not each.kind.has_lines}
+    measures = {path: each for path, each in found.items() if each.shapes}
     return measures, left_out
 
 
-def _numbers_of(history: History, paths: dict[str, int]) -> list[int]:
+def _numbers_of(history: History, paths: dict[str, Outcome]) -> list[int]:
     """The files that have, or died with, one of these paths."""
     edits = history.edits
     died = np.isin(edits["old_path"], [history.path_numbers[path] for path in paths])
