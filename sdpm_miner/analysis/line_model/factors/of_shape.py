@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.factors.code_lines import (
     FILE_PRIOR_LINES,
@@ -55,10 +56,10 @@ def _line(code: CodeLines) -> Iterator[Factor]:
     for name in ("tokens", "characters", "calls"):
         yield f"shape.{name}", np.log1p(shapes[name], dtype=float)
     for name, mark in _MARKS.items():
-        yield f"shape.{name}", marks & mark > 0
+        yield f"shape.{name}", _has(marks, mark)
     yield "shape.twins", np.log(shapes["twins"], dtype=float)
     size = np.log(code.file_size[code.file])
-    yield "shape.import_of_large_file", (marks & shape.IMPORT > 0) * (size - size.mean())
+    yield "shape.import_of_large_file", _has(marks, shape.IMPORT) * (size - size.mean())
     yield "shape.kind_often_fixed", relative(pooled(code.fixed, _kinds(code), KIND_PRIOR_LINES))
 
 
@@ -73,15 +74,19 @@ def _surroundings(code: CodeLines) -> Iterator[Factor]:
     yield "shape.function_end", number == end
     yield "shape.far_into_function", inside * (number - start) / (end - start + 1)
     yield "shape.file_of_functions", pooled(inside, code.file, FILE_PRIOR_LINES)
-    returns = code.shapes["marks"] & shape.RETURN > 0
+    returns = _has(code.shapes["marks"], shape.RETURN)
     yield "shape.after_return", np.append(False, returns[:-1] & (np.diff(code.file) == 0))
     tokens = np.log(code.shapes["tokens"], dtype=float)
     yield "shape.tokens_around", code.nearby(tokens, NEIGHBOUR_REACH)
     yield "shape.copies", code.nearby(np.log(_copies(code)), NEIGHBOUR_REACH)
     marks = snapshot.shapes["marks"]
-    commented = (marks & shape.COMMENTED > 0) & (snapshot.line_function != NO_FUNCTION)
+    commented = _has(marks, shape.COMMENTED) & (snapshot.line_function != NO_FUNCTION)
     yield "shape.needs_comments", np.log1p(_count_within(code, commented, COMMENT_REACH))
-    yield "shape.to_do", _count_within(code, marks & shape.TO_DO > 0, TO_DO_REACH) > 0
+    yield "shape.to_do", _count_within(code, _has(marks, shape.TO_DO), TO_DO_REACH) > 0
+
+
+def _has(marks: Integers, mark: int) -> NDArray[np.bool_]:
+    return (marks & mark).astype(bool)
 
 
 def _kinds(code: CodeLines) -> Integers:
@@ -92,7 +97,7 @@ def _kinds(code: CodeLines) -> Integers:
     return kinds
 
 
-def _count_within(code: CodeLines, marked: np.ndarray, reach: int) -> Integers:
+def _count_within(code: CodeLines, marked: NDArray[np.bool_], reach: int) -> Integers:
     """For each line of code, the marked lines within reach in its file, comments included."""
     before, starts = np.cumsum(np.append(0, marked)), code.snapshot.file_starts
     first = np.maximum(code.lines - reach, starts[code.file])
