@@ -1,0 +1,61 @@
+"""What users stored with the first release keeps opening, and means the same."""
+
+import json
+from importlib.resources import files
+
+import numpy as np
+import pytest
+from jsonschema import Draft202012Validator
+
+from tests.promises.product import HERE, PLANS, STORED
+
+FIRST = json.loads((HERE / "first_release.json").read_bytes())
+SCHEMA = json.loads(files("sdpm_miner.reports").joinpath("schema.json").read_bytes())
+
+
+@pytest.mark.parametrize("run", FIRST["results"])
+def test_a_saved_result_is_valid_by_todays_schema(run):
+    Draft202012Validator(SCHEMA).validate(FIRST["results"][run])
+
+
+@pytest.mark.parametrize("run", FIRST["records"])
+def test_records_and_settings_give_the_same_counts_and_fixes(product, run):
+    assert product.records(run) == FIRST["records"][run]
+
+
+@pytest.mark.parametrize("run", ["changes OWN_SETTINGS", "changes PYPROJECT_SETTINGS"])
+def test_settings_give_the_same_model_scope_and_priors(product, run):
+    first, today = FIRST["results"][run], product.outputs(run)[0]
+    assert today["model"] == first["model"] == "paper"
+    rows = {row["change_set"]: row for row in today["change_sets"]}
+    for row in first["change_sets"]:
+        for key in ("size", "estimated_defects", "reliability"):
+            assert rows[row["change_set"]][key] == pytest.approx(row[key])
+
+
+def figures(value, path=""):
+    """The numbers outside lists, and those of each list's first row."""
+    if isinstance(value, dict):
+        return {k: v for key in value for k, v in figures(value[key], f"{path}.{key}").items()}
+    if isinstance(value, list):
+        return figures(value[0], f"{path}[0]") if value else {}
+    return {path: value} if isinstance(value, int | float) else {}
+
+
+@pytest.mark.parametrize("run", PLANS)
+def test_scenarios_and_tables_give_the_same_figures(product, run):
+    first, today = figures(FIRST["results"][run]), figures(product.outputs(run)[0])
+    assert {path: today.get(path) for path in first} == pytest.approx(first, rel=1e-3, abs=1e-6)
+
+
+def test_the_matrix_archive_has_the_same_arrays(product, tmp_path):
+    from scipy.sparse import load_npz
+
+    paths = STORED / "matrix.npz", tmp_path / "matrix.npz"
+    product.write_matrix(paths[1])
+    with np.load(paths[0]) as first, np.load(paths[1]) as today:
+        for name in first:
+            assert today[name].dtype.kind == first[name].dtype.kind, name
+        for labels in ("paths", "row_path", "row_line", "change_sets"):
+            assert list(today[labels]) == list(first[labels])
+    assert load_npz(paths[1]).toarray() == pytest.approx(load_npz(paths[0]).toarray())
