@@ -38,6 +38,7 @@ _WORDS = {
         r"|can ?(?:no)? ?t ?(?:repro|fix)|(?:unable to|could not) repro|invalid|rejected|declined"
         r"|incomplet|insufficient|abandon|obsolet|cancel|works ?for ?me|workaround|enhancement"
         r"|(?:by|as) (?:design|intended)|\blater\b|deferred|copied to backlog|^removed"
+        r"|information provided"
         r"|^(?:moved|remind|expired|inactive|upstream|eol)$"
         r"|^no (?:se|es un|reproducible)\b|rechazad|descartad"
         r"|^nao (?:sera|vai|foi possivel|e (?:possivel|um)|pode|reproduz|fazer|corrigir)"
