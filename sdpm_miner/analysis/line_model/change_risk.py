@@ -46,8 +46,7 @@ def _earlier(snapshot: Snapshot, weights: Floats) -> Floats:
     rows = by_file_then_time[snapshot.edit_counts[by_file_then_time]]
     times = -snapshot.ages[change_sets[rows]] / MEMORY_YEARS
     # Lay the files' histories end to end, so far apart that each has faded before the next begins.
-    starts_a_file = np.diff(files[rows], prepend=-1) != 0
-    times += np.cumsum(starts_a_file) * (snapshot.ages[0] / MEMORY_YEARS + FORGOTTEN_AFTER)
+    times += files[rows] * (snapshot.ages[0] / MEMORY_YEARS + FORGOTTEN_AFTER)
     sums = np.zeros(len(weights))
     sums[rows[1:]] = _faded_totals(weights[rows], times).round(DECIMALS)
     return sums

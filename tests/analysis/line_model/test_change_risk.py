@@ -11,21 +11,22 @@ from tests.analysis.worked import Analysis, build, close, logs
 def analysis(tmp_path_factory):
     a, b = ["alpha = 1", "beta = 1", "gamma = 1"], ["print(one)", "import_all(two)"]
     fixed_a, fixed_b = ["alpha = 2", *a[1:]], ["print(one, 1)", b[1]]
+    grown = {"a.py": ["alpha = 3", a[1]], "c.py": [*fixed_b, "z = 0"], "d.py": ["[9]"]}
     repo = build(
         tmp_path_factory,
         (4, "ann", "Start", {"a.py": a, "b.py": b}),
         (3, "ann", "Fix a crash", {"a.py": fixed_a, "b.py": fixed_b}),
         (2, "ann", "Describe it", {"README.md": ["Words."]}),
-        (1, "ann", "Shorten", {"a.py": fixed_a[:1]}),
+        (1, "ann", "Shorten", {"a.py": fixed_a[:2]}),
         (0.5, "ann", "Rename", {"b.py": None, "c.py": fixed_b}),
-        (0, "ann", "Grow", {"a.py": ["alpha = 3"], "c.py": [*fixed_b, "z = 0"], "d.py": ["[9]"]}),
+        (0, "ann", "Grow", grown),
     )
     return Analysis(repo)
 
 
 @pytest.mark.parametrize(
     ("name", "counts"),
-    [("added", [5, 2, 0, 0, 0, 3]), ("removed", [0, 2, 0, 2, 0, 1]), ("files", [2, 2, 0, 1, 0, 3])],
+    [("added", [5, 2, 0, 0, 0, 3]), ("removed", [0, 2, 0, 1, 0, 1]), ("files", [2, 2, 0, 1, 0, 3])],
 )
 def test_counts_are_of_files_in_scope(analysis, name, counts):
     assert analysis.change_factors[name] == close(logs(1 + count for count in counts))

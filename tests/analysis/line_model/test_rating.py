@@ -1,6 +1,6 @@
 """Calibration, worked by hand with weights of the tests' own."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from math import exp, log, sqrt
 
 import numpy as np
@@ -100,9 +100,16 @@ def test_a_record_moves_its_change_set_and_the_others_a_little(two_changes, tmp_
     assert (rated.recorded_share, rated.basis) == (pytest.approx(1 / 6), "defaults")
 
 
+@pytest.mark.parametrize(("own_weight", "basis"), [(0.49, "defaults"), (0.5, "history")])
+def test_the_basis_is_history_once_own_fixes_weigh_half(rated, own_weight, basis):
+    assert replace(rated, level=replace(rated.level, own_weight=own_weight)).basis == basis
+
+
 def test_the_basis_is_records_where_they_cover_most_touches(two_changes, tmp_path):
     analysis = recorded(two_changes, tmp_path, "HEAD~", 4, 10)
     assert analysis.calibrated({}, 0.1).basis == analysis.paper.basis == "records"
+    rated = analysis.calibrated({}, 0.1)
+    assert replace(rated, level=replace(rated.level, own_weight=0.9)).basis == "records"
 
 
 def test_the_repositorys_fixes_set_the_level_and_leave_less_room_for_records(tmp_path_factory):

@@ -72,7 +72,7 @@ def _changes_around(code: CodeLines) -> Iterator[Factor]:
     yield "changes.fresh_function", relative(in_function)
     yield "changes.around", relative(code.nearby(_visits_by_place(code), VISIT_REACH))
     # A seam is a line that was last changed by another change set than the line above.
-    seams = (np.diff(last, prepend=last[0]) != 0) & (np.diff(code.file, prepend=-1) == 0)
+    seams = np.append(False, (np.diff(last) != 0) & (np.diff(code.file) == 0))
     yield "changes.patchwork", code.nearby(seams, PATCHWORK_REACH)
     # A change that came with tests changed behaviour; one without is more often a tidy-up.
     yield "changes.behaviour", code.nearby(_changed_tests(snapshot)[last], BEHAVIOUR_REACH)

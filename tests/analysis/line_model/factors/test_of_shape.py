@@ -94,10 +94,13 @@ def test_tokens_and_copies_spread_three_lines_twice(tmp_path_factory):
     lines = [f"name_{number} = 1" for number in range(21)]
     lines[10] = "p = q + 1"
     others = ["q = p - 2", "p = q", "p = r + 1", "1 + 2", "3 + 4"]  # only the first is a copy
-    factors = factors_of(tmp_path_factory, {"a.py": lines, "b.py": others[:1], "c.py": others[1:]})
+    files = {"a.py": lines, "b.py": others[:1], "c.py": others[1:], "d.py": ["w + 1", "w - 2"]}
+    factors = factors_of(tmp_path_factory, files)
     peaks = [peak(distance, 3) for distance in range(-10, 11)]
     assert factors["shape.tokens_around"][:21] == close(log(3) + log(5 / 3) * p for p in peaks)
-    assert factors["shape.copies"] == close([*(log(2) * p for p in peaks), log(2), 0, 0, 0, 0])
+    assert factors["shape.copies"] == close(
+        [log(2) * p for p in peaks] + logs([2, 1, 1, 1, 1, 2, 2])
+    )
 
 
 def test_comments_in_functions_reach_seven_lines_and_to_dos_five(tmp_path_factory):
@@ -124,4 +127,6 @@ def test_a_fix_counts_for_the_lines_of_its_kind(tmp_path_factory):
     expected = [(fixed + prior) / (2 + 300)] * 2 + [prior / (1 + 300)] * 10
     factors = Analysis(repo).factors
     assert factors["shape.kind_often_fixed"] == close(against_mean(expected))
-    assert factors["fixes.names"][-1] == 0
+    assert factors["fixes.names"][-1] == 0, "77 has no name"
+    # The only name in `x,` is on eight other lines, none of them fixed.
+    assert factors["fixes.names"][3] == pytest.approx(log((0.1 + 10 / (8 + 10)) / 1.1))
