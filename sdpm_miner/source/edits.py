@@ -3,7 +3,7 @@
 Statements are matched first, then the lines of those that differ, then the tokens of those lines.
 """
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from itertools import groupby
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from sdpm_miner.history.objects import is_text
 from sdpm_miner.source.blocks import lines_around, moved_between_blocks, without_same_functions
 from sdpm_miner.source.cosmetic import Cosmetics
 from sdpm_miner.source.languages import extension_of
-from sdpm_miner.source.matching import gaps, matches
+from sdpm_miner.source.matching import common_ends, gaps, matches
 from sdpm_miner.source.statements import Statement, split_statements
 from sdpm_miner.source.text import decode_lines
 from sdpm_miner.source.tokens import CLOSE, OPEN, Language, Token, marked_lines
@@ -37,10 +37,29 @@ def code_edits(path: str, old: bytes, new: bytes) -> CodeEdits:
     Comments, docstrings, spacing, wrapping, a formatter's punctuation, the order of whole functions
     and inline tests are no change.
     """
+    return _edits(*_marked_sides(path, old, new))
+
+
+def changes_code(path: str, old: bytes, new: bytes) -> bool:
+    """The same as `code_edits(...).changes_code`, but several times quicker for most edits."""
+    before, after, language = _marked_sides(path, old, new)
+    head, tail = common_ends(before, after)
+    old_letters, new_letters = (
+        Counter(filter(str.isalnum, "".join(side[head : len(side) - tail])))
+        for side in (before, after)
+    )
+    return old_letters != new_letters or _edits(before, after, language).changes_code
+
+
+def _marked_sides(path: str, old: bytes, new: bytes) -> tuple[list[str], list[str], Language]:
     language = Language(extension_of(path))
     before, after = (
         marked_lines(decode_lines(blob) if is_text(blob) else [], language) for blob in (old, new)
     )
+    return before, after, language
+
+
+def _edits(before: list[str], after: list[str], language: Language) -> CodeEdits:
     if before == after:
         return CodeEdits([], [], [], [])
     old_lines, new_lines = lines_around(before, after)

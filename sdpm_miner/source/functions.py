@@ -3,59 +3,26 @@
 import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any, NamedTuple
 
+from sdpm_miner.source.bindings import as_bound, missed_at_margin
+from sdpm_miner.source.function import ANONYMOUS, MAX_NAME, NUMBER_FIELDS, Function
+from sdpm_miner.source.languages import COMMENT_STYLES, JAVASCRIPT_STYLES
 from sdpm_miner.source.layout import Block, find_blocks
+from sdpm_miner.source.lizard_functions import Unreadable, by_lizard
+from sdpm_miner.source.properties import properties
 from sdpm_miner.source.sections import Section, split
 
-MAX_NAME = 200
+__all__ = ["ANONYMOUS", "NUMBER_FIELDS", "Function", "by_section", "find_functions"]
+
 MAX_NESTED_BLOCKS = 20
-ANONYMOUS = "(anonymous)"
 # lizard reads these languages, but does not know the extension.
 _READ_AS = {"c++": "cpp", "hxx": "cpp", "inl": "cpp", "ipp": "cpp", "cu": "cpp", "cuh": "cpp"}
 _READ_AS |= {"cts": "ts", "mts": "ts"}
-# What lizard calls a closure in Go and Perl, and one stored under a computed key in Lua.
-_NO_NAME = re.compile(r"anonymous__\d+$|<anonymous>$|^\]?$")
 _BRANCH = re.compile(
     r"\b(?:if|elif|elsif|elseif|unless|for|while|until|when|case|catch|rescue)\b|&&|\|\|"
 )
 _TOKEN = re.compile(r'""|\w+|[^\w\s]')
 _PARAMETERS = re.compile(r"\(([^()]*+)\)")
-
-
-class Function(NamedTuple):
-    name: str
-    start_line: int
-    end_line: int
-    nloc: int
-    complexity: int
-    tokens: int
-    parameters: int
-    nesting: int
-    owner: str = ""  # the class, impl or receiver type of a method
-
-    @property
-    def qualified_name(self) -> str:
-        """Such as Cart.total. Some of lizard's names hold the class already, as in Cart::total."""
-        if not self.owner or self.owner in re.split(r"::|\.", self.name)[:-1]:
-            return self.name
-        return f"{self.owner}.{self.name.removeprefix('self.')}"
-
-    @property
-    def numbers(self) -> tuple[int, ...]:
-        """The values of NUMBER_FIELDS."""
-        return self[1:-1]
-
-    def shifted(self, lines: int) -> "Function":
-        return Function(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
-
-
-NUMBER_FIELDS = Function._fields[1:-1]
-
-
-class Unreadable(Exception):
-    """lizard gave up on a file."""
 
 
 def by_section(
@@ -77,13 +44,24 @@ def find_functions(
 ) -> tuple[list[Function], list[Section]]:
     """Outer functions come before those inside them. `known` is as `by_section` gives it."""
     read_as = _READ_AS.get(extension, extension)
+    if extension in ("js", "cjs", "mjs") and any("</" in text or "/>" in text for text in code):
+        read_as = "jsx"
     functions, sections = [], []
     for section, text in split(read_as, lines, code):
-        found = known[section.digest] if section.digest in known else _by_lizard(read_as, text)
+        found = known[section.digest] if section.digest in known else by_lizard(read_as, text)
         functions += [function.shifted(section.start) for function in found]
         sections.append(section)
+    own = functions = _in_order(functions)
+    is_javascript = COMMENT_STYLES.get(extension) in JAVASCRIPT_STYLES
+    if is_javascript or extension == "go":
+        functions = as_bound(functions, code)
     named = {each.start_line: each for each in functions if not each.name.endswith(ANONYMOUS)}
-    blocks = find_blocks(extension, lines, code, named)
+    if is_javascript:
+        blocks = list(missed_at_margin(functions, code))
+    elif extension == "cs":
+        blocks = list(properties(functions, code))
+    else:
+        blocks = find_blocks(extension, lines, code, named)
     if sum(block.end_line - block.start_line for block in blocks) > MAX_NESTED_BLOCKS * len(code):
         raise Unreadable  # counting them all would take quadratic time
     corrected = {
@@ -91,9 +69,15 @@ def find_functions(
         for block in blocks
         if (function := _correct(named.get(block.start_line), block, code))
     }
-    functions = [each for each in functions if each.start_line not in corrected]
-    functions = sorted([*functions, *corrected.values()], key=lambda f: (f.start_line, -f.end_line))
-    return functions, [] if corrected else sections  # only lizard's own answers can be reused
+    # What lizard ends on the same line is the same function, read from the middle of its header.
+    ends = {each.end_line for each in corrected.values()} if is_javascript else set()
+    functions = [f for f in functions if f.start_line not in corrected and f.end_line not in ends]
+    functions = _in_order([*functions, *corrected.values()])
+    return functions, sections if functions == own else []  # only lizard's answers can be reused
+
+
+def _in_order(functions: list[Function]) -> list[Function]:
+    return sorted(functions, key=lambda function: (function.start_line, -function.end_line))
 
 
 def _correct(found: Function | None, block: Block, code: list[str]) -> Function | None:
@@ -125,48 +109,3 @@ def _counted(name: str, block: Block, code: list[str]) -> Function:
         sum(bool(each.strip()) for each in listed[1].split(",")) if listed and is_signature else 0,
         len(branching),
     )
-
-
-def _by_lizard(extension: str, text: str) -> list[Function]:
-    if not extension.isalnum() or not _has_reader(extension):
-        return []
-    lines = text.count("\n")
-    for switch in ("GENERATED CODE", "lizard forgive"):  # in a comment, these drop functions
-        text = text.replace(switch, switch.replace(" ", "_"))
-    finished: list[bool] = []
-
-    def note_the_end(tokens: Any, _reader: Any) -> Any:
-        yield from tokens
-        finished.append(True)
-
-    import lizard
-
-    try:
-        analyzer = lizard.FileAnalyzer(lizard.get_extensions(["nd", note_the_end]))
-        found = analyzer.analyze_source_code(f"file.{extension}", text).function_list
-    except Exception as error:  # its parsers fail in many ways on code that they misread
-        raise Unreadable from error
-    if not finished:  # it swallows its own stack overflow
-        raise Unreadable
-    return [
-        Function(
-            _NO_NAME.sub(ANONYMOUS, " ".join(function.name.split()).strip("`")[:MAX_NAME]),
-            function.start_line,
-            min(max(function.end_line, function.start_line), lines),
-            function.nloc,
-            function.cyclomatic_complexity,
-            function.token_count,
-            function.parameter_count,
-            function.max_nesting_depth,
-        )
-        for function in found
-        if 1 <= function.start_line <= lines and function.name != "*global*"
-    ]
-
-
-@cache
-def _has_reader(extension: str) -> bool:
-    """Without one, lizard would read the file as C, in quadratic time."""
-    from lizard_languages import get_reader_for
-
-    return get_reader_for(f"file.{extension}") is not None

@@ -8,23 +8,34 @@ MINIFIED_MEAN_LINE = 300
 HEADER_LINES = 40
 FEWEST_WRITTEN_LINES = 10
 
-_BY_MACHINE = r"(auto[- ]?|automatically |machine[- ])"
+_BY_MACHINE = r"(?: auto[- ]? | automatically[ ] | machine[- ] )"
+_KEEP_OFF = r"do[ ]not[ ] (?: edit | modify )"
 _NOTICE = re.compile(
-    r"@generated\b|auto-generated ?/?>|code generated\b.*\bdo not edit"
-    rf"|(this (\w+ ){{0,2}}(file|code|module|header)|the file) (is|was|has been) {_BY_MACHINE}?"
-    r"generated\b(?! (by hand|manually|once|initially|originally))|this file is an amalgamation"
-    r"|a (bison parser, made|lexical scanner generated) by"
-    r"|(?=.*generated).*(?-i:DO NOT) (edit|modify)"
-    r"|do not (edit|modify) (this file|\S+\.\w+) (manually|by hand|directly)",
-    re.I,
+    rf"""
+      @generated \b
+    | auto-generated [ ]? /?>                          # .NET
+    | code[ ]generated \b .* \b do[ ]not[ ]edit        # Go
+    | (?: this[ ] (?: \w+[ ] ){{0,2}} (?: file | code | module | header ) | the[ ]file )
+      [ ] (?: is | was | has[ ]been ) [ ] {_BY_MACHINE}? generated \b
+      (?! [ ] (?: by[ ]hand | manually | once | initially | originally ) )
+    | this[ ]file[ ]is[ ]an[ ]amalgamation
+    | a[ ] (?: bison[ ]parser,[ ]made | lexical[ ]scanner[ ]generated ) [ ]by
+    | (?= .*generated ) .* (?-i: DO[ ]NOT ) [ ] (?: edit | modify )
+    | {_KEEP_OFF} [ ] (?: this[ ]file | \S+\.\w+ ) [ ] (?: manually | by[ ]hand | directly )
+    """,
+    re.VERBOSE | re.IGNORECASE,
 )
 # Prose about the code says these too, so they count only above all code, to open a sentence.
 _HINT = re.compile(
-    rf"{_BY_MACHINE}generated( (by|from|with|file|code|using)\b|\W*$)"
-    r"|(file |code )?generated (automatically )?(by|from|with|using)\b"
-    r"|.{0,80}generated.{0,80}do not (edit|modify)|.{0,20}do not (edit|modify).{0,80}generated"
-    r"|do not (edit|modify)( this file)?\W*$",
-    re.I,
+    rf"""
+      {_BY_MACHINE} generated (?: [ ] (?: by | from | with | file | code | using ) \b | \W*$ )
+    | (?: file[ ] | code[ ] )? generated [ ] (?: automatically[ ] )?
+      (?: by | from | with | using ) \b
+    | .{{0,80}} generated .{{0,80}} {_KEEP_OFF}
+    | .{{0,20}} {_KEEP_OFF} .{{0,80}} generated
+    | {_KEEP_OFF} (?: [ ]this[ ]file )? \W*$
+    """,
+    re.VERBOSE | re.IGNORECASE,
 )
 _KEY_WORDS = ("generated", "do not", "amalgamation", "bison")
 _DECORATION = re.compile(r"[^\w@]*")

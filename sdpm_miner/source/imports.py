@@ -25,7 +25,7 @@ _GO = rf"""
 _RUST = rf"""
     (?: \#\[ [^\n]{{0,200}} \] \s*+ ){{0,4}}   # as in cfg(unix), which says when to import
     (?: pub (?: \( [\w: ]++ \) )? [ ] )?
-    (?: use [ ] [\w\s:{{}},*\#$]{{1,20000}}+
+    (?: use [ ] [\w\s:{{}},*\#$]{{1,4000}}+
       | mod [ ] [\w\#]++ | extern [ ] crate [\w ]++ ) ; {_END}"""
 _BINDINGS = r"[\w$ ,*]*+ (?: \{ [\w\s,$\"]{0,20000}+ \} )?"  # a, * as b, {{ c as d }}
 _REQUIRE = r"""require [ ]*+ \( [ ]*+ "" [ ]*+ \) (?: \.[\w$]++ )*+"""
@@ -40,7 +40,7 @@ _JAVASCRIPT = rf"""
 _RUBY = rf"""
     (?: require | require_relative | autoload [ ] :\w++ , ) [ (]*+ "" \)? {_END}"""
 _PHP = rf"""
-    (?<! [ \t] ) use [ ] [\w\s\\,{{}}]{{1,20000}}+ ; {_END}   # indented, it mixes in a trait
+    (?<! [ \t] ) use [ ] [\w\s\\,{{}}]{{1,4000}}+ ; {_END}   # indented, it mixes in a trait
     | namespace [ ] [\w\\]++ ; {_END}
     | (?: require | include ) (?: _once )? [ (]*+ (?: __DIR__ [ .]++ )? "" [ )]*+ {_END}"""
 _BY_EXTENSIONS = {
@@ -51,7 +51,7 @@ _BY_EXTENSIONS = {
     "java kt kts scala groovy hx": _JVM,
     "go": _GO,
     "rs": _RUST,
-    "js cjs mjs jsx ts cts mts tsx vue svelte": _JAVASCRIPT,
+    "js cjs mjs jsx ts cts mts tsx vue svelte astro": _JAVASCRIPT,
     "rb cr": _RUBY,
     "php": _PHP,
     "swift d": rf"(?: @\w++[ ] | public[ ] | static[ ] )? import [ ] [\w .,:=]++ {_END}",
@@ -69,6 +69,7 @@ _BY_EXTENSIONS = {
     "erl hrl": r"- (?: include | include_lib | import ) \(",
     "r": rf'(?: library | require ) \( [\w."]++ \) {_END}',
     "f f90 f95 f03 f08": r"(?i: use ) [ ,]++ \w++ [ ]*+ (?: $ | , | :: )",
+    "razor cshtml": rf"@using [ ] [\w. =]++ {_END}",
     "vb": r"Imports [ ]",
 }
 _PATTERNS = {name: each for names, each in _BY_EXTENSIONS.items() for name in names.split()}

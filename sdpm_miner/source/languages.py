@@ -10,7 +10,9 @@ _EXTENSIONS_BY_COMMENT_STYLE = {
     "go": "go",
     "javascript": "ts cts mts",
     "jsx": "js cjs mjs jsx tsx",
-    "component": "vue svelte",
+    "component": "vue svelte astro",
+    "razor": "razor cshtml",
+    "terraform": "tf",
     "php": "php",
     "python": "py pyx gd",
     "elixir": "ex exs nim",
@@ -32,6 +34,7 @@ COMMENT_STYLES = {
     for style, extensions in _EXTENSIONS_BY_COMMENT_STYLE.items()
     for extension in extensions.split()
 }
+JAVASCRIPT_STYLES = ("javascript", "jsx", "component")
 
 
 def extension_of(path: str) -> str:

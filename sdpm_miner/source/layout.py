@@ -6,25 +6,39 @@ from typing import NamedTuple
 
 MAX_HEADER = 300  # characters
 
-_MODIFIERS = r"(?:@?\w++(?:\([^()]*+\)|\[\w++\])? ){0,8}?"
-_SHELL = r"(?:function ++(?=[\w:.+-]++ *+(?:[{(]|$))|(?=[\w:.+-]++ *+\( *\)))([\w:.+-]++)"
-_RUBY = r"(?:private |protected )?def ((?:\w++\.)?(?:\w++[?!=]?|[^\s(]++))"
-_ELIXIR = r"def(?:macro)?p? (\w++[?!]?)"
+# Each header is a verbose regular expression, whose one group is the function's name.
+_MODIFIERS = r"""
+    (?: @?\w++ (?: \([^()]*+\) | \[\w++\] )? [ ] ){0,8}?   # as in @objc(name) or private[pkg]
+"""
+_SHELL = r"""
+    (?: function [ ]++ (?= [\w:.+-]++ [ ]*+ (?: [{(] | $ ) )   # function name {
+      | (?= [\w:.+-]++ [ ]*+ \( [ ]* \) ) )                    # name() {
+    ( [\w:.+-]++ )
+"""
+_RUBY = r"""
+    (?: private[ ] | protected[ ] )? def [ ]
+    ( (?: \w++\. )? (?: \w++[?!=]? | [^\s(]++ ) )   # self.name, name? or an operator
+"""
+_KOTLIN = (
+    r"fun [ ] (?! interface[ ] ) (?: [^(]* [ .] )? (\w++) \(   # after any generics or receiver"
+)
 _BRACED = {
     **dict.fromkeys(("sh", "bash", "zsh"), _SHELL),
-    **dict.fromkeys(("ps1", "psm1"), r"(?i:function) ([\w:-]++)"),
-    "kt": _MODIFIERS + r"fun (?!interface )(?:[^(]*[ .])?(\w++)\(",
-    "scala": _MODIFIERS + r"def (\w++|[^\s\w(\[:]++)",
-    "swift": _MODIFIERS + r"(?:func |(?=init[?!]?[(<]))(\w++|[^\s\w(<`]++)",
+    **dict.fromkeys(("ps1", "psm1"), r"(?i:function) [ ] ( [\w:-]++ )"),
+    "kt": _MODIFIERS + _KOTLIN,
+    "scala": _MODIFIERS + r"def [ ] ( \w++ | [^\s\w(\[:]++ )",
+    "swift": _MODIFIERS + r"(?: func[ ] | (?= init[?!]?[(<] ) ) ( \w++ | [^\s\w(<`]++ )",
+    "razor": r"(?: public | private | protected | async | void ) [ ] [\w<>\[\],.? ]*? (\w++) \(",
 }
 _ENDED = {
     **dict.fromkeys(("rb", "cr"), _RUBY),
-    **dict.fromkeys(("ex", "exs"), _ELIXIR),
-    "jl": r"function ([\w.!]++)",
-    "lua": r"(?:local )?function ([\w.:]++)",
+    **dict.fromkeys(("ex", "exs"), r"def (?:macro)? p? [ ] ( \w++[?!]? )"),
+    "jl": r"function [ ] ( [\w.!]++ )",
+    "lua": r"(?: local[ ] )? function [ ] ( [\w.:]++ )",
 }
 _HEADERS = _BRACED | _ENDED
 _CLOSER = re.compile(r"\}|end\b")
+# At the indentation of a header, these do not end its function.
 _GOES_ON = re.compile(r"[)\]{#=:]|->|(?:rescue|ensure|else|catch|after|do|where|when|throws)\b")
 
 
@@ -52,7 +66,7 @@ def find_blocks(
     """A block for each declaration that has a body, and for each line in `starts`."""
     if extension not in _HEADERS:
         return []
-    header, is_braced = re.compile(_HEADERS[extension]), extension in _BRACED
+    header, is_braced = re.compile(_HEADERS[extension], re.VERBOSE), extension in _BRACED
     blocks: list[Block] = []
     stack: list[_Open] = []
     braces = bodies = last = 0

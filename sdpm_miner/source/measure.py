@@ -5,13 +5,16 @@ from enum import Enum
 from typing import NamedTuple
 
 from sdpm_miner.history.objects import is_text
-from sdpm_miner.source.code import bare_code
-from sdpm_miner.source.functions import Function, Unreadable, by_section, find_functions
+from sdpm_miner.source.code import bare_lines
+from sdpm_miner.source.function import Function
+from sdpm_miner.source.functions import by_section, find_functions
 from sdpm_miner.source.generated import is_generated, is_minified
 from sdpm_miner.source.imports import import_lines
 from sdpm_miner.source.inline_tests import HAS_INLINE_TESTS, inline_tests
 from sdpm_miner.source.languages import COMMENT_STYLES
+from sdpm_miner.source.lizard_functions import Unreadable, legible_lines
 from sdpm_miner.source.owners import with_owners
+from sdpm_miner.source.scanner import scan
 from sdpm_miner.source.sections import Section
 from sdpm_miner.source.shape import line_shapes
 from sdpm_miner.source.text import decode_lines, is_lfs_pointer
@@ -62,11 +65,15 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
     minified = is_minified(lines, content)
     if not blob.is_wanted and (minified or is_generated(lines, extension, style)):
         return Measure(Outcome.MACHINE_MADE)
-    kind, code = Outcome.MEASURED, bare_code(lines, style)
-    if extension in HAS_INLINE_TESTS:
-        lines, code = list(lines), list(code)
-        for span in inline_tests(code):
-            lines[span.start : span.stop] = code[span.start : span.stop] = [""] * len(span)
+    if not lines:
+        return Measure(Outcome.MEASURED)
+    text = "\n".join(lines)
+    spans = scan(text, style)
+    kind, code = Outcome.MEASURED, bare_lines(text, spans)
+    legible = legible_lines(text, spans, code, style)
+    for test in inline_tests(code) if extension in HAS_INLINE_TESTS else ():
+        for version in (lines, legible, code):
+            version[test.start : test.stop] = [""] * len(test)
     functions: list[Function] = []
     sections: list[Section] = []
     if not minified:
@@ -74,7 +81,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
             if not parse or len(content) > MAX_PARSED_BYTES:
                 raise Unreadable
             known = by_section(blob.earlier.functions, blob.earlier.sections)
-            functions, sections = find_functions(extension, lines, code, known)
+            functions, sections = find_functions(extension, legible, code, known)
         except Unreadable:
             kind = Outcome.UNPARSED
     shapes, names = line_shapes(code, lines, import_lines(code, extension))

@@ -3,9 +3,8 @@
 import re
 from typing import NamedTuple
 
-from sdpm_miner.source.functions import ANONYMOUS, MAX_NAME, Function
-
-MAX_HEADER = 300  # characters
+from sdpm_miner.source.function import ANONYMOUS, MAX_NAME, Function
+from sdpm_miner.source.layout import MAX_HEADER
 
 _GENERICS = r"< (?: -> | [^<>] | < (?: [^<>] | <[^<>]*+> )*+ > )*+ >"  # up to three deep
 _TYPE = re.compile(
@@ -13,6 +12,8 @@ _TYPE = re.compile(
     (?: unsafe[ ] )? impl \b (?: {_GENERICS} )? [ ]*+     # Rust: impl<T> Trait for &'a path::Type
         (?: [^{{]*? [ ]for[ ] )? (?: & | '\w++[ ] | mut[ ] | dyn[ ] | \w++:: )*+ (?P<impl> \w++ )
     | (?: (?: const | let | var ) [ ] )? (?P<assigned> [\w$]++ ) [ ]=[ ] class \b
+    | [^{{]*? \b new [ ] (?P<subclassed> [\w.]++ )         # an anonymous class in Java
+        (?: {_GENERICS} )? \( (?: [^()] | \([^()]*+\) )*+ \) [ ]*+ \{{
     | (?: template [ ]? {_GENERICS} [ ]? )?
       (?: @?\w++ (?: \( [^()]*+ \) )? [ ] ){{0,6}}?        # modifiers and annotations
       (?: class | struct | interface | trait | enum | record | object | extension | actor
@@ -25,10 +26,10 @@ _TYPE = re.compile(
 )
 _MAY_DECLARE = re.compile(
     "class|struct|interface|trait|enum|record|object|extension|actor|protocol|contract|library"
-    "|module|impl"
+    "|module|impl|new "
 )
 _GO_RECEIVER = re.compile(
-    r"func [ ]*+ \( (?: \w++[ ] )? [ *]*+ (\w++) [^()]*+ \) [ ]*+ \w++ \(", re.X
+    r"func [ ]*+ \( (?: \w++[ ] )? [ *]*+ (?P<type> \w++ ) [^()]*+ \) [ ]*+ \w++ \(", re.VERBOSE
 )
 # At the indentation of a type's header, these do not end the type.
 _STAYS_INSIDE = re.compile(
@@ -52,19 +53,27 @@ def with_owners(functions: list[Function], extension: str, code: list[str]) -> l
         return functions
     if extension == "go":
         headers = {each.start_line: code[each.start_line - 1] for each in functions}
-        owners = {n: m[1] for n, text in headers.items() if (m := _GO_RECEIVER.match(text))}
+        owners = {n: m["type"] for n, text in headers.items() if (m := _GO_RECEIVER.match(text))}
     else:
         owners = _enclosing_types(code, {function.start_line for function in functions})
-    return [each._replace(owner=_owner(each, owners, code)[:MAX_NAME]) for each in functions]
+    return [
+        each._replace(owner=_owner(each, owners, extension, code)[:MAX_NAME]) for each in functions
+    ]
 
 
-def _owner(function: Function, owners: dict[int, str], code: list[str]) -> str:
+def _owner(function: Function, owners: dict[int, str], extension: str, code: list[str]) -> str:
     if function.name.endswith(ANONYMOUS):
         return ""
     if owner := owners.get(function.start_line):
         return owner
-    *scopes, name = function.name.split("::")  # C++ defines methods outside their class
-    return scopes[-1] if scopes and f"{scopes[-1]}::{name}" in code[function.start_line - 1] else ""
+    *scopes, name = function.name.split("::")
+    if not scopes:
+        return ""
+    # In C++ the scope may be a namespace, unless it is spelled out to define a method.
+    is_type = (
+        extension in ("java", "cs") or f"{scopes[-1]}::{name}" in code[function.start_line - 1]
+    )
+    return scopes[-1] if is_type else ""
 
 
 def _enclosing_types(code: list[str], starts: set[int]) -> dict[int, str]:
@@ -82,7 +91,7 @@ def _enclosing_types(code: list[str], starts: set[int]) -> dict[int, str]:
             while blocks and indent <= blocks[-1].indent and not (stays and blocks[-1].name):
                 blocks.pop()
         declared = _MAY_DECLARE.search(text) and _TYPE.match(text[:MAX_HEADER])
-        if declared and declared.lastgroup:
+        if declared and declared.lastgroup and not (declared["subclassed"] and number in starts):
             blocks.append(_Block(indent, declared[declared.lastgroup]))
         elif number in starts:
             owners[number] = blocks[-1].name if blocks else ""

@@ -17,51 +17,70 @@ class Kind(Flag):
     GENERATED = auto()
 
 
-def _names(pattern: str) -> re.Pattern[str]:
-    return re.compile(pattern, re.IGNORECASE | re.DOTALL)
+def _names(*patterns: str) -> re.Pattern[str]:
+    """Matches any of these verbose patterns, in any case except inside (?-i: )."""
+    return re.compile("|".join(patterns), re.VERBOSE | re.IGNORECASE | re.DOTALL)
 
 
 _TEST_FOLDER = _names(
-    r"_*+(unit|integration|e2e|smoke|functional)?[-_]?test(s|ing|data|suites?|cases?)?_*"
-    r"|tests?[-_](?!runner).+|.+[-_. ]tests?|e2e|cypress|_*+(fixtures?|mocks?)_*|.+\.specs"
-    r"|test(utils?|helpers?|lib|kit|fixtures|mocks)|(oss-?)?fuzz(ers?|ing)?|(?-i:.*[a-zI]Tests?)"
+    r"_*+ (unit|integration|e2e|smoke|functional)? [-_]? test (s|ing|data|suites?|cases?)? _*",
+    r"tests? [-_] (?!runner) .+",  # test-app
+    r".+ [-_. ] tests? | .+ \.specs",  # App.Tests
+    r"(?-i: .*[a-zI] Tests? )",  # androidTest, but not contest
+    r"test (utils?|helpers?|lib|kit|fixtures|mocks)",
+    r"_*+ (fixtures?|mocks?) _*",
+    r"e2e | cypress | (oss-?)? fuzz (ers?|ing)?",
 )
 _TEST_FILE = _names(
-    r"(tests?[-_].*|tests?|conftest|test(utils?|helpers?)|spec_helper"
-    r"|.*([-_.](unit|perf)?tests?|[._]bench|_benchmark|\.(spec|e2e-spec|test-d|stories|cy|mock)))"
-    r"\.\w+|(mock_.*|.*_(mock|fuzz))\.go"
-    r"|(?-i:.*[a-z0-9](Tests?|TestCase|IT))\.(java|kt|scala|groovy|cs|swift|php|m|mm|cpp)"
+    r"( tests? ([-_].*)? | conftest | test(utils?|helpers?) | spec_helper ) \.\w+",
+    r".* ( [-_.] (unit|perf)? tests? | [._]bench | _benchmark ) \.\w+",  # cart_test.go
+    r".* \. (spec|e2e-spec|test-d|stories|cy|mock) \.\w+",  # cart.spec.ts
+    r"( mock_.* | .*_(mock|fuzz) ) \.go",
+    r"(?-i: .*[a-z0-9] (Tests?|TestCase|IT) ) \. (java|kt|scala|groovy|cs|swift|php|m|mm|cpp)",
 )
 _AID_FOLDER = _names(
-    r"\..+|_*+(examples?|benches|benchmarks)_*|.+[-_. ](examples?|benchmarks|playground)"
+    r"\..+",  # .github
+    r"_*+ (examples?|benches|benchmarks) _*",
+    r".+ [-_. ] (examples?|benchmarks|playground)",
 )
 _SHALLOW_AID_FOLDER = _names(
-    r"docs?|docs[-_].+|documentation|samples?|demos?|tutorials?|playgrounds?|bench(mark)?"
-    r"|.+[-_. ](samples|demo|benchmark|website)"
+    r"docs? | docs[-_].+ | documentation | tutorials?",
+    r"samples? | demos? | playgrounds? | bench(mark)?",
+    r".+ [-_. ] (samples|demo|benchmark|website)",
 )
+_WEB_TOOLS = """astro|babel|cypress|eslint|jest|karma|next|nuxt|playwright|postcss|prettier|rollup
+    |svelte|tailwind|tsup|vite|vitest|webpack"""
 _BUILD_SETTINGS = _names(
-    r"\..*|Package(@swift-[\d.]+)?\.swift|(build|settings)\.gradle\.kts|mix\.exs|noxfile\.py"
-    r"|(gulp|grunt)file\.\w+|(astro|babel|cypress|eslint|jest|karma|next|nuxt|playwright|postcss"
-    r"|prettier|rollup|svelte|tailwind|tsup|vite|vitest|webpack)(\.\w+)?\.conf(ig)?\.[cm]?[jt]s"
+    r"\..*",  # .eslintrc.js
+    r"Package (@swift-[\d.]+)? \.swift",
+    r"(build|settings) \.gradle\.kts | mix\.exs | noxfile\.py | (gulp|grunt) file\.\w+",
+    rf"({_WEB_TOOLS}) (\.\w+)? \.conf(ig)? \.[cm]?[jt]s",  # webpack.dev.config.js
 )
 _TOP_BUILD_SCRIPT = _names(
-    r"(setup|configure)\.py|(build|autogen|appveyor|travis|ci)\.(sh|ps1)|cake\.cs"
-    r"|project/\w+\.scala|ci/.+\.(sh|ps1)"
+    r"(setup|configure) \.py | cake\.cs",
+    r"(build|autogen|appveyor|travis|ci|ci/.+) \.(sh|ps1)",
+    r"project/ \w+ \.scala",  # sbt
 )
 _VENDORED_FOLDER = _names(
-    r"_vendor|_?vendored|bundled|(third|3rd)[-_]?party|node_modules|bower_components"
-    r"|site-packages|(?-i:Pods|Carthage|Godeps)"
+    r"_vendor | _?vendored | bundled | (third|3rd) [-_]? party",
+    r"node_modules | bower_components | site-packages | (?-i: Pods | Carthage | Godeps )",
 )
 _VENDORED_FILE = _names(
-    r"(jquery(-ui)?|modernizr)([-.][\d.]+)?\.js|bootstrap[-.][\d.]+\.js|sqlite3\.[ch]|stb_\w+\.h"
-    r"|ltmain\.sh"
+    r"(jquery(-ui)?|modernizr) ([-.][\d.]+)? \.js",
+    r"bootstrap [-.][\d.]+ \.js",  # without a version, it may be the project's own
+    r"sqlite3\.[ch] | stb_\w+\.h | ltmain\.sh",
 )
-_WEB_LIBRARY = _names(r"(jquery|bootstrap|modernizr)([-.].+)?\.js")
-_GENERATED_FOLDER = _names(r"_*+generated_*|gen-(cpp|csharp|go|java|js|nodejs|php|py|rb)")
+_WEB_LIBRARY = _names(r"(jquery|bootstrap|modernizr) ([-.].+)? \.js")
+_GENERATED_FOLDER = _names(
+    r"_*+ generated _*",
+    r"gen- (cpp|csharp|go|java|js|nodejs|php|py|rb)",  # Thrift
+)
 _GENERATED_FILE = _names(
-    r".*(\.(pb|pb\.gw|gen|g|designer|freezed)|_pb2(_grpc)?|[._]generated)\.\w+|zz_generated.*"
+    r".* ( \.pb(\.gw)? | _pb2(_grpc)? ) \.\w+",  # Protocol Buffers
+    r".* ( \.(gen|g|designer|freezed) | [._]generated ) \.\w+",
+    r"zz_generated.*",  # Kubernetes
 )
-_PACKED_FILE = _names(r".*[-.]min\.[cm]?js|.*\.bundle\.[cm]?js")
+_PACKED_FILE = _names(r".* ( [-.]min | \.bundle ) \.[cm]?js")
 
 _SOURCE_ROOTS = {"src", "source", "sources", "lib", "app", "internal", "pkg"}
 _WEB_ROOTS = {"static", "assets", "public", "wwwroot"}
@@ -129,6 +148,8 @@ def _kind_of_folder(name: str, depth: int, parent: str, above: set[str], extensi
         or (word == "t" and at_top)
     ):
         return Kind.TEST
+    if (word, extension) == ("doc", "go"):
+        return Kind.PRODUCTION  # a package that writes or reads documentation
     if (
         (_AID_FOLDER.fullmatch(name) and parent not in ("com", "org", "net"))
         or (depth <= _DEEPEST_AID and not in_source and _SHALLOW_AID_FOLDER.fullmatch(name))

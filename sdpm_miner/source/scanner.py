@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate
 
+from sdpm_miner.source.javascript import scan_javascript
 from sdpm_miner.source.spans import Part, Span, replace, span_of
 from sdpm_miner.source.syntax import SYNTAXES, pattern_of
 
@@ -17,7 +18,13 @@ _HEREDOC = re.compile(
         (?P<word> \w++ )""",
     re.VERBOSE,
 )
-_OPENER = re.compile(r"""\"{3} | '{3} | [\w@$\#]*+ ["`] | ..""", re.VERBOSE | re.DOTALL)
+_SCRIPT = re.compile(
+    r"""(?: ^[ \t]*+ <script (?: "[^"\n]*+" | [^<>"] )*+ > | \A (?P<astro> --- ) )
+        (?P<code> [\s\S]*? )
+        (?: (?(astro) ^--- | </script> ) | \Z )""",
+    re.VERBOSE | re.MULTILINE,
+)
+_OPENER = re.compile(r"""\"{3} | '{3} | [\w@$\#]*+ ["'`] | ..""", re.VERBOSE | re.DOTALL)
 _REST_OF_LINE_IS_EMPTY = re.compile(r"[ \t]*+(?:\#|\n|\Z)")
 _BEFORE_DOCSTRING = {
     "python": re.compile(r"(?<!\\\n)^[ \t]*+[rRuU]?\Z", re.MULTILINE),
@@ -28,6 +35,10 @@ _BEFORE_DOCSTRING = {
 
 def scan(text: str, style: str) -> list[Span]:
     """The spans in order. No two overlap."""
+    if style in ("javascript", "jsx"):
+        return scan_javascript(text, has_jsx=style == "jsx")
+    if style == "component":
+        return list(_in_component(text))
     if style not in SYNTAXES:
         return []
     if style in _HAS_HEREDOCS and (bodies := list(_heredocs(text))):
@@ -40,15 +51,32 @@ def scan(text: str, style: str) -> list[Span]:
 def _literals(text: str, style: str) -> list[Span]:
     pattern, spans = pattern_of(style), list[Span]()
     padded, position = text + "\n\n", 0  # only what never closes reaches the end of this
+    if style == "php":
+        position = max(text.find("<?"), 0)  # a page may come before the code
     for _ in range(MOST_STRAYS):
         spans += map(span_of, pattern.finditer(padded, position))
         if not spans or spans[-1][1] < len(padded):
             break
         start = spans.pop()[0]
         opener = _OPENER.match(text, start)
-        position = opener.end() if opener else start + 1
+        position = opener.end() if opener else len(text)
         spans.append((start, position, Part.STRAY))
+    if spans and spans[-1][1] > len(text):
+        spans[-1] = spans[-1][0], len(text), spans[-1][2]
     return spans
+
+
+def _in_component(text: str) -> Iterator[Span]:
+    """A file of Vue, Svelte or Astro is markup around its scripts."""
+    position = 0
+    for start, stop in [*(s.span("code") for s in _SCRIPT.finditer(text)), (len(text), len(text))]:
+        yield from _shifted(_literals(text[position:start], "component"), position)
+        yield from _shifted(scan_javascript(text[start:stop], has_jsx=True), start)
+        position = stop
+
+
+def _shifted(spans: list[Span], offset: int) -> Iterator[Span]:
+    return ((start + offset, stop + offset, part) for start, stop, part in spans)
 
 
 def _heredocs(text: str) -> Iterator[Span]:

@@ -30,9 +30,17 @@ def split(extension: str, lines: list[str], code: list[str]) -> list[tuple[Secti
     sections = []
     for start, stop in pairwise([0, *stops, len(lines)]):
         text = "\n".join(lines[start:stop]) + "\n"
+        if extension in _STANDS_ALONE:
+            text = _condensed(text) if "{" in text else ""
         digest = hashlib.blake2b(f"{extension} {text}".encode(), digest_size=8).digest()
         sections.append((Section(int.from_bytes(digest, signed=True), start, stop), text))
     return sections
+
+
+def _condensed(text: str) -> str:
+    """Without the commonest spaces that part no tokens, for lizard spends time on each."""
+    text = "\n".join(map(str.lstrip, text.split("\n")))
+    return text.replace(", ", ",").replace(") ", ")")
 
 
 def _stops(lines: list[str], code: list[str]) -> list[int]:

@@ -15,9 +15,9 @@ NAME_BUCKETS = 2**18
 MAX_LINE = 400  # longer lines are judged by their start
 MOST_TWINS = 2**16 - 1
 
-_TOKEN = re.compile(r'\w+|""|&&|\|\||[=!<>]=|<<|>>|->|\S')
+_TOKEN = re.compile(r'\w+ | "" | && | \|\| | [=!<>]= | << | >> | -> | \S', re.VERBOSE)
 _WORD = re.compile(r"\w+")
-_CALL = re.compile(r"[\w>!]\(")
+_CALL = re.compile(r"\((?<=[\w>!]\()")  # also f<T>( and macro!(
 _TEXT_HANDLING = re.compile(r"regex|match|replace|split|strip|trim|startswith|indexof|substr|slice")
 _TO_DO = re.compile(r"TODO|FIXME|XXX|HACK|[Ww]orkaround|#\d\d|issues/\d")
 # Spaces tell `a * b` from `*pointer`, and `a < b` from `List<b>`.

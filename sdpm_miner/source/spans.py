@@ -23,7 +23,7 @@ def span_of(match: re.Match[str]) -> Span:
 
 
 def replace(text: str, spans: Iterable[Span], rewrite: Callable[[str, Part], str]) -> str:
-    pieces, position = [], 0
+    pieces, position = list[str](), 0
     for start, stop, part in spans:
         pieces += text[position:start], rewrite(text[start:stop], part)
         position = stop

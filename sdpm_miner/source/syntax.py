@@ -38,6 +38,7 @@ _CHARACTER = r"' (?: [^'\\\n] | \\. [0-9a-fA-F]{0,4} ) '"  # not a lifetime or 1
 _CPP_RAW = _between(r'R (?<! \w{3}R ) " (?P<tag> \w{0,16} ) \(', r'\) (?P=tag) "')
 _RUST_RAW = _between(r'r (?P<tag> \#{0,8} ) "', r'" (?P=tag)')
 _CSHARP_VERBATIM = r'@\$?" (?: [^"]++ | "" )*+ "?'
+_PHP_PAGE = r"\?> [\s\S]*? (?= <\? | \n?\Z )"  # the HTML between pieces of code
 _JAVASCRIPT_REGEX = r"""
     /
     (?: (?<= [(,=:&|!?\[]/ ) | (?<= [(,=:&|!?\[][ ]/ )   # where a value starts, it cannot divide
@@ -58,17 +59,26 @@ class Syntax(NamedTuple):
 
 
 _PYTHON = Syntax((_HASH,), (_TRIPLE, _TRIPLE_SINGLE, _DOUBLE, _SINGLE))
-_JAVASCRIPT = Syntax(_SLASHES, (_quoted("`", one_line=False), _DOUBLE, _SINGLE, _JAVASCRIPT_REGEX))
+_MARKUP_COMMENTS = (
+    _between("<!--", "-->"),
+    _between(r"/\* (?<! \S/\* )", r"\*/"),  # not image/*
+    r"// (?<! \S// ) .*",  # not https://
+)
 SYNTAXES = {
     "c": Syntax(_SLASHES, (_CPP_RAW, _RAW_TRIPLE, _DOUBLE, _CHARACTER)),
     "csharp": Syntax(_SLASHES, (_CSHARP_VERBATIM, _RAW_TRIPLE, _DOUBLE, _CHARACTER)),
     "dart": Syntax(_SLASHES, _PYTHON.strings),
     "rust": Syntax(_SLASHES, (_RUST_RAW, _quoted('"', one_line=False), _CHARACTER)),
     "go": Syntax(_SLASHES, (r"` [^`]*+ `?", _DOUBLE, _CHARACTER)),
-    "javascript": _JAVASCRIPT,
-    "jsx": _JAVASCRIPT,
-    "component": _JAVASCRIPT,
-    "php": Syntax((*_SLASHES, r"\# (?!\[) .*"), (_DOUBLE, _SINGLE)),
+    "javascript": Syntax(_SLASHES, (_DOUBLE, _SINGLE, _JAVASCRIPT_REGEX)),
+    "component": Syntax(_MARKUP_COMMENTS, (r'" (?<= =" ) [^"]*+ "?', r"' (?<= =' ) [^']*+ '?")),
+    "razor": Syntax(
+        (*_MARKUP_COMMENTS, _between(r"@\*", r"\*@")), (r'" (?: [^"\\\n] | \\. ){0,400}+ "',)
+    ),
+    "php": Syntax(
+        (r"// .*? (?= \?> | \n )", r"\# (?!\[) .*? (?= \?> | \n )", _SLASHES[1]),
+        (_PHP_PAGE, _quoted('"', one_line=False), _quoted("'", one_line=False)),
+    ),
     "python": _PYTHON,
     "elixir": _PYTHON,
     "julia": Syntax((_between(r"\#=", r"=\#"), _HASH), (_TRIPLE, _DOUBLE, _CHARACTER)),

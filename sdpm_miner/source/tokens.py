@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sdpm_miner.source.code import bare_lines
 from sdpm_miner.source.inline_tests import HAS_INLINE_TESTS, inline_tests
-from sdpm_miner.source.languages import COMMENT_STYLES
+from sdpm_miner.source.languages import COMMENT_STYLES, JAVASCRIPT_STYLES
 from sdpm_miner.source.scanner import scan
 from sdpm_miner.source.spans import Part, replace
 
@@ -15,15 +15,15 @@ OPEN, CLOSE = "\x01", "\x02"  # around each line of a string, in place of its qu
 END = ";"  # also stands for a line end that ends a statement
 
 _LITERAL = f"{OPEN}[^{CLOSE}]*+{CLOSE}"
-_TOKEN = re.compile(rf"{_LITERAL}|\w++|[=!]==?|[-+*/%&|^<>:]=|=>|->|&&|\|\||\+\+|--|\*\*|::|\S")
+_OPERATOR = r"[=!]==? | [-+*/%&|^<>:]= | => | -> | && | \|\| | \+\+ | -- | \*\* | ::"
+_TOKEN = re.compile(rf"{_LITERAL} | \w++ | {_OPERATOR} | \S", re.VERBOSE)
 # In a shell or an unknown language, `a = b` is not `a=b`.
-_WORD = re.compile(rf"&&|\|\||[;|&(){{}}]|(?:{_LITERAL}|[^\s;|&(){{}}])++")
+_WORD = re.compile(rf"&& | \|\| | [;|&(){{}}] | (?: {_LITERAL} | [^\s;|&(){{}}] )++", re.VERBOSE)
 _QUOTED = re.compile(r"""("{3}|'{3}|["'])(.*)\1""", re.DOTALL)
 _DIRECTIVE = re.compile(r"#!/|//go:|// \+build ")  # comments that a tool obeys
 _MACRO_WITH_PARAMETERS = re.compile(r"^\s*+#\s*+define\s++\w++(?=\()")  # A(b) is not A (b)
 _INDENTED = ("py", "pyx", "gd", "nim", "coffee", "hs", "elm", "fs", "fsx")
 _SHELLS = ("sh", "bash", "zsh", "tcl")
-_JAVASCRIPT = ("javascript", "jsx", "component")
 
 
 class Token(NamedTuple):
@@ -41,7 +41,7 @@ class Language:
 
     @property
     def is_javascript(self) -> bool:
-        return self.style in _JAVASCRIPT
+        return self.style in JAVASCRIPT_STYLES
 
     @property
     def is_words(self) -> bool:
@@ -71,7 +71,7 @@ def _mark(style: str, text: str, part: Part) -> str:
     if part is Part.PROSE:
         return re.sub(r"\S+", f"{OPEN}\\g<0> {CLOSE}", text)
     if quoted := _QUOTED.fullmatch(text):
-        if style in ("python", "lua", *_JAVASCRIPT):
+        if style in ("python", "lua", *JAVASCRIPT_STYLES):
             text = quoted[2].replace("\\'", "'").replace('\\"', '"')
         elif quoted[1] == '"' or (
             style in ("hash", "php", "dart") and not re.search(r"[$#@`\\]", text)

@@ -12,7 +12,24 @@ from sdpm_miner.source.measure import Blob, Outcome, measure
 from sdpm_miner.source.text import decode_lines
 
 STYLES = sorted(set(COMMENT_STYLES.values()))
-PIECES = ['"', "'", "`", "\\", "/*", "=/[", "(*", "{-", "[[", "<#", 'r#"', "<<AB\n", " ", "\n"]
+PIECES = [
+    '"',
+    "'",
+    "`",
+    "\\",
+    "/*",
+    "=/[",
+    "(*",
+    "{-",
+    "[[",
+    "<#",
+    'r#"',
+    "<<AB\n",
+    "(<a>{",
+    "`${",
+    " ",
+    "\n",
+]
 
 
 @pytest.mark.parametrize(

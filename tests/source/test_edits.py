@@ -3,11 +3,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sdpm_miner.source import matching
-from sdpm_miner.source.edits import code_edits
+from sdpm_miner.source.edits import changes_code, code_edits
 
 
 def edits(extension, old, new):
-    return code_edits(f"a.{extension}", old.encode(), new.encode())
+    sides = f"a.{extension}", old.encode(), new.encode()
+    found = code_edits(*sides)
+    assert changes_code(*sides) == found.changes_code
+    return found
 
 
 NO_CHANGE = [
@@ -33,6 +36,8 @@ NO_CHANGE = [
     ),
     ("rs", "fn f() {}\n", "fn f() {}\n#[cfg(test)]\nmod tests {\n  fn g() {}\n}\n"),
     ("sh", "if a; then\n  b c\nfi\n", "if a\nthen\n    b \\\n      c\nfi\n"),
+    ("jsx", "a = <p>Don't go</p>\n", "a = (\n  <p>\n    Don't\n    go\n  </p>\n)\n"),
+    ("vue", "<p>a</p>\n", "<!-- It's b. -->\n<p>a</p>\n"),
     ("py", "", "# Only a comment.\n"),
 ]
 
@@ -59,6 +64,8 @@ def test_layout_and_comments_are_no_change(extension, old, new):
         ("js", "f = () => ({a})\n", "f = () => {a}\n"),
         ("js", "if (a);\nb()\n", "if (a)\nb()\n"),
         ("js", "a = '${b}'\n", "a = `${b}`\n"),
+        ("jsx", "a = <p>See http://b</p>\n", "a = <p>See http://c</p>\n"),
+        ("php", "<?php $a = 'b\n# c\n';\n", "<?php $a = 'b\n# d\n';\n"),
         ("c", "a = 'b';\n", 'a = "b";\n'),
         ("c", "#define A b \\\n  c\n", "#define A b\n  c\n"),
         ("c", "#define A (b + c)\n", "#define A b + c\n"),

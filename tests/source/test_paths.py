@@ -12,13 +12,14 @@ PRODUCTION = """
     spec/schema.go lib/remote_spec.rb framework/tensor_spec.py src/runtime/trace_mock.rs
     cmd/gen-docs/main.go resources/js/bootstrap.js src/jquery.slider.js src/app/app.config.ts
     package/setup.py src/sort_min.c django/contrib/auth/models.py src/github.com/us/tool/main.go
-    ci/pipeline.go
+    ci/pipeline.go doc/man_docs.go infra/main.tf Pages/Cart.razor db/report.sql
 """
 LEFT_OUT = """
     README.md Makefile tests/a.py pkg/a_test.go test_a.py conftest.py src/a.spec.ts t/basic.pl
     src/__tests__/a.js src/main/__tests__/a.ts src/main/window.test.ts src/test/java/A.java
     src/androidTest/A.kt src/jmh/java/A.java App.UnitTests/A.cs Sources/ParserTests.swift
     gem/spec/support/app.rb lua/a_spec.lua store/mock_store.go lexer_fuzz.go src/a_perftest.cc
+    doc/conf.py docs/docs.go
     docs/conf.py packages/docs/page.tsx crates/a/examples/b.rs samples/A.cs benches/a.rs
     .github/release.py .eslintrc.js vite.config.ts Package.swift app/build.gradle.kts setup.py
     configure.py Build.ps1 project/Dependencies.scala appveyor.sh ci/linux/install.sh

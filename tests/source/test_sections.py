@@ -12,9 +12,9 @@ def measured(lines, *earlier, extension="c"):
 
 
 def test_only_the_edited_section_is_parsed_again(monkeypatch):
-    before, parsed, parse = measured(in_c(range(30))), [], functions._by_lizard
+    before, parsed, parse = measured(in_c(range(30))), [], functions.by_lizard
     monkeypatch.setattr(
-        functions, "_by_lizard", lambda *section: parsed.append(section) or parse(*section)
+        functions, "by_lizard", lambda *section: parsed.append(section) or parse(*section)
     )
     after = measured(["// A new first line.", *in_c(range(30))], before)
     assert len(after.sections) > 10

@@ -13,7 +13,7 @@ from sdpm_miner.analysis.mining.cache import Cache, key_of
 from sdpm_miner.history.miner import Miner
 from sdpm_miner.history.objects import MAX_BLOB_BYTES, read_objects, read_sizes
 from sdpm_miner.history.storage import Arrays, pack_texts, unpack_texts
-from sdpm_miner.source.functions import Function
+from sdpm_miner.source.function import Function
 from sdpm_miner.source.languages import extension_of
 from sdpm_miner.source.measure import (
     MAX_PARSE_SECONDS,

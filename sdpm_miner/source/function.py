@@ -1,0 +1,39 @@
+"""A function of the analysed code."""
+
+import re
+from typing import NamedTuple
+
+MAX_NAME = 200
+ANONYMOUS = "(anonymous)"
+
+
+class Function(NamedTuple):
+    """Lines count from 1, and `end_line` is its last."""
+
+    name: str
+    start_line: int
+    end_line: int
+    nloc: int
+    complexity: int
+    tokens: int
+    parameters: int
+    nesting: int
+    owner: str = ""  # the class, impl or receiver type of a method
+
+    @property
+    def qualified_name(self) -> str:
+        """Such as Cart.total. Some of lizard's names hold the class already, as in Cart::total."""
+        if not self.owner or self.owner in re.split(r"::|\.", self.name)[:-1]:
+            return self.name
+        return f"{self.owner}.{self.name.removeprefix('self.')}"
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        """The values of NUMBER_FIELDS."""
+        return self[1:-1]
+
+    def shifted(self, lines: int) -> "Function":
+        return Function(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
+
+
+NUMBER_FIELDS = Function._fields[1:-1]
