@@ -1,6 +1,7 @@
-"""The keys of the bugs in a tracker's export: Jira CSV, GitHub JSON, GitLab CSV or a plain list."""
+"""The keys of the bugs in a tracker's export, or in a plain list."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 from sdpm_miner.errors import InputError
@@ -9,12 +10,16 @@ from sdpm_miner.inputs.trackers import ISSUE_COLUMNS, is_bug, pull_requests
 
 __all__ = ["read_bug_keys"]
 
-_KEY = re.compile(r"[A-Z][A-Z0-9_]*-[0-9]+|#?(?P<number>[0-9]+)(?:\.0)?", re.IGNORECASE)
+_COLUMNS = ISSUE_COLUMNS | {  # Jira's JSON nests these
+    "type": [*ISSUE_COLUMNS["type"], "fields.issuetype.name"],
+    "labels": [*ISSUE_COLUMNS["labels"], "fields.labels"],
+}
+_KEY = re.compile(r"[A-Z][A-Z0-9_]*-[0-9]+|(?:(?:AB)?#)?(?P<number>[0-9]+)(?:\.0)?", re.IGNORECASE)
 
 
 def read_bug_keys(path: str | Path) -> frozenset[str]:
     """Keys such as "ZOOKEEPER-123" and "#123". With issue types or labels, only those of bugs."""
-    table = read_table(path, ISSUE_COLUMNS)
+    table = read_table(path, _COLUMNS)
     is_list = bool(table.columns) and _KEY.fullmatch(table.columns[0].name)
     keys = _listed_keys(table) if is_list else _exported_keys(table)
     if not keys:
@@ -52,7 +57,7 @@ def _exported_keys(table: Table) -> set[str]:
 
 
 def _cells(columns: list[Column], at: int) -> list[str]:
-    return [column.cells[at].lower() for column in columns]
+    return [unicodedata.normalize("NFKC", column.cells[at]).lower() for column in columns]
 
 
 def _key(text: str) -> str | None:

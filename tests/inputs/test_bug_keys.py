@@ -26,6 +26,18 @@ def test_jira_repeats_its_column_of_labels(read):
     assert read("Issue key,Labels,Labels\nA-1,ui,defect\nA-2,ui,\n") == {"A-1"}
 
 
+def test_jiras_json_keeps_the_issues_of_type_bug(read):
+    issues = [
+        {"id": "901", "key": "A-1", "fields": {"issuetype": {"name": "Bug"}, "labels": []}},
+        {"id": "902", "key": "A-2", "fields": {"issuetype": {"name": "Story"}, "labels": ["bug"]}},
+    ]
+    assert read(json.dumps({"startAt": 0, "total": 2, "issues": issues})) == {"A-1"}
+
+
+def test_a_label_may_be_in_full_width_letters(read):
+    assert read("number,labels\n1,\uff22\uff35\uff27\n2,ui\n") == {"#1"}
+
+
 def test_github_keeps_bugs_and_drops_pull_requests(read):
     bug = [{"name": "ui"}, {"name": "kind/bug"}]
     issues = [
@@ -50,7 +62,7 @@ def test_gitlab_goes_by_labels(read, text):
     assert read(text) == {"#4"}
 
 
-@pytest.mark.parametrize("text", ["shop-1\n\n#2\n3\n", "SHOP-1, #2, 3", "key\nSHOP-1\n2\n3.0\n"])
+@pytest.mark.parametrize("text", ["shop-1\n\n#2\n3\n", "SHOP-1, AB#2, 3", "key\nSHOP-1\n2\n3.0\n"])
 def test_a_plain_list_keeps_every_key(read, text):
     assert read(text) == {"SHOP-1", "#2", "#3"}
 

@@ -14,30 +14,73 @@ _CHANGE = rf"""
         |(?:https?://\S{{1,200}}?/(?:pull|merge_requests)/|\#|pr[ ]?)(?P<number>\d{{1,9}})\b
     )"""
 _FILLER = r"(?:(?:the|a|an|my|in|with|by|commits?|change|pr|pull|request|git|upstream):?\s++){0,4}"
-_BLAME = r"""
-    (?:regress(?:ion|ions|ed)|broken?|breakage|introduced|caused|fallout)
+_BLAMED = re.compile(
+    r"""(?:regress(?:ion|ions|ed)|broken?|breakage|fallout|(?P<neutral>introduced|caused))
     (?:[\s-]++(?:from|in|since|by|with|after|of)\b:?|:)\s++"""
-_STATED_CAUSE = re.compile(_BLAME + _FILLER + _CHANGE, re.X)
+    + _FILLER
+    + _CHANGE,
+    re.X,
+)
+# As in: commit 1a2b3c4 ("Add a queue") broke the retries.
+_ACCUSED = re.compile(
+    rf"""(?:commit\s|(?<![^\s(]))(?P<hash>{_HASH}),?\s++(?:\(.{{1,200}}?\),?\s++)?
+    (?:(?:accidentally|inadvertently|unfortunately|which)\s++)?
+    (?:broke\b|regressed|(?:introduced|caused)\s++an?\s++(?:\w++\s++)?
+        (?:regression|bug|crash|leak|race|deadlock))""",
+    re.X | re.S,
+)
 _BLAMING_WORDS = ("regress", "broke", "breakage", "introduced", "caused", "fallout")
+# Helpers and options are "introduced in" commits too, so the words before must tell of a defect.
+_DEFECT_BEFORE = re.compile(
+    r"""\b(?:bugs?|regressions?|issues?|problems?|errors?|defects?|faults?|flaws?|mistakes?|typo
+        |crash\w*|leaks?|races?|deadlock|overflow|failures?|breakage|vulnerability|^fix(?:e[sd])?)
+        \b(?:[^.\n]|\.\S|\n(?!\n))*\Z""",
+    re.X | re.M,
+)
+# In a fix, "This was introduced in ..." is about the defect as well.
+_NO_SUBJECT_BEFORE = re.compile(r"(?:\A|[.(]|\n\n)\s*+(?:(?:this|it)\s++(?:was|is)\s++)?\Z")
+_LOOK_BACK = 100  # characters
+# Digits alone are an issue's number, unless a quoted subject follows.
 _FIXES_TRAILER = re.compile(
-    rf"\n[ \t]*fixes:? +(?:commit:? +|https?://\S{{1,200}}?/commit/)?({_HASH})"
+    rf"\n[ \t]*+fixes:? ++(?:commit:? ++|https?://\S{{1,200}}?/commit/|(?!\d++\b(?! \()))({_HASH})"
 )
 _REVERTED = re.compile(rf"this (?:partially |partly )?reverts\s+commit\s+({_HASH})")
 _REVERTED_REQUEST = re.compile(r"^reverts [\w./-]*[#!](\d{1,9})\b", re.M)
 _PICKED = re.compile(r"\(cherry[ -]picked from commit ([0-9a-f]{7,64})\)")
-_UNDOING = re.compile(r"""[\s"':]*+(?:(revert(?:s|ed)?)|re-?(?:appl(?:y|ied)|land))\b(?:\^(\d))?""")
+_UNDOING = re.compile(
+    r"""[\s"':\[\]]*+(?:(?P<revert>revert(?:s|ed)?)\b(?:\^(?P<times>\d)|\ of\b)?
+    # "Reapply the filter after a reload" is ordinary work.
+    |re-?land\b|re-?appl(?:y|ied)(?=:|\]|\ ["'\#]|\ [0-9a-f]{7}))""",
+    re.I | re.X,
+)
 
 
 def stated_causes(message: str) -> list[str]:
-    """What the message blames for the defect: hash prefixes, and "#123" for a pull request."""
+    """What a fix blames for the defect: hash prefixes, and "#123" for a pull request."""
     text = message.lower()
     causes: list[str] = _FIXES_TRAILER.findall(text) if "fixes" in text else []
-    if any(word in text for word in _BLAMING_WORDS):
-        causes += [found["hash"] or f"#{found['number']}" for found in _STATED_CAUSE.finditer(text)]
+    causes += _blamed(text, (_DEFECT_BEFORE, _NO_SUBJECT_BEFORE))
     if "reverts" in text:
         causes += _REVERTED.findall(text)
         causes += [f"#{number}" for number in _REVERTED_REQUEST.findall(text)]
     return list(dict.fromkeys(causes))
+
+
+def blames_a_change(text: str) -> bool:
+    """Whether lower-case prose says which commit or pull request caused a defect."""
+    return bool(_blamed(text, (_DEFECT_BEFORE,)))
+
+
+def _blamed(text: str, contexts: tuple[re.Pattern[str], ...]) -> list[str]:
+    """A word that is no accusation in itself counts only after one of `contexts`."""
+    if not any(map(text.__contains__, _BLAMING_WORDS)):
+        return []
+    blamed = []
+    for found in _BLAMED.finditer(text):
+        before = text[max(found.start() - _LOOK_BACK, 0) : found.start()]
+        if not found["neutral"] or any(context.search(before) for context in contexts):
+            blamed.append(found["hash"] or f"#{found['number']}")
+    return blamed + _ACCUSED.findall(text)
 
 
 def reverted(message: str) -> str | None:
@@ -46,13 +89,25 @@ def reverted(message: str) -> str | None:
     return found[1] if found else None
 
 
+def is_revert(message: str) -> bool:
+    """Whether the commit takes another away."""
+    undoings = _undoings(title_of(message))
+    return undoings % 2 == 1 if undoings else bool(reverted(message))
+
+
 def is_reapplication(message: str) -> bool:
     """Whether the commit brings back what a revert took away."""
-    title, at, undoings = title_of(message).lower(), 0, 0
-    while found := _UNDOING.match(title, at):
-        undoings += int(found[2] or 1) if found[1] else 2
-        at = found.end()
+    undoings = _undoings(title_of(message))
     return undoings > 0 and undoings % 2 == 0
+
+
+def _undoings(title: str) -> int:
+    """One for each nested "Revert", two for a "Reapply", and N for Android's "Revert^N"."""
+    at = undoings = 0
+    while found := _UNDOING.match(title, at):
+        undoings += int(found["times"] or 1) if found["revert"] else 2
+        at = found.end()
+    return undoings
 
 
 def picked_from(message: str) -> str | None:

@@ -1,18 +1,26 @@
 """Which commits count as bug fixes: by a user's pattern, a tracker's keys, or their wording."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.messages.causes import reverted, stated_causes
+from sdpm_miner.history.messages.causes import is_revert, stated_causes
 from sdpm_miner.history.messages.wording import describes_fix
 
 __all__ = ["FixRule"]
 
 _PROJECT_KEY = re.compile(r"(?<![a-z0-9])[a-z0-9]++-[0-9]++(?![a-z]|\.[0-9])")
-# The first branch consumes "owner/project#1", which is an issue of some other project.
-_ISSUE_NUMBER = re.compile(r"/[\w.-]++#[0-9]++|(?:#|\bgh-|/issues/)([0-9]++)(?![a-z])")
+_ISSUE_NUMBER = re.compile(
+    r"""/[\w.-]++\#[0-9]++  # consumes "owner/project#1", which is an issue of some other project
+    |(?:\#|\bgh-|/issues/|/_workitems/edit/|show_bug\.cgi\?id=
+        |\b(?:bug|bz|issue)[ :=-]*+
+    )([0-9]++)(?![a-z]|\.[0-9])""",
+    re.X,
+)
+# A trailer may list several: "Bug: 104, 105".
+_BUG_TRAILER = re.compile(r"^bugs?[:=] *+([0-9]++(?:, *+[0-9]++)*+)\s*?$", re.M)
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ class FixRule:
         if self._expression is None and not self.bug_keys:
             if not describes_fix(message):
                 return ""
-            if reverted(message):
+            if is_revert(message):
                 return "revert"
             return "stated-cause" if stated_causes(message) else "wording"
         if self._expression is not None and self._expression.search(message):
@@ -64,10 +72,14 @@ class FixRule:
 
     @cached_property
     def keys(self) -> frozenset[str]:
+        """`bug_keys` as `keys_named_in` spells them."""
         return frozenset(name for key in self.bug_keys for name in keys_named_in(key))
 
 
-def keys_named_in(text: str) -> list[str]:
-    text = text.lower()
-    numbers = [f"#{number}" for number in _ISSUE_NUMBER.findall(text) if number]
-    return numbers + _PROJECT_KEY.findall(text)
+def keys_named_in(message: str) -> list[str]:
+    """Whatever could be a tracker's key, in lower case: "#123" or "project-123"."""
+    text = unicodedata.normalize("NFKC", message).lower()
+    numbers = [number for number in _ISSUE_NUMBER.findall(text) if number]
+    for listed in _BUG_TRAILER.findall(text):
+        numbers += listed.replace(",", " ").split()
+    return list(dict.fromkeys([f"#{number}" for number in numbers] + _PROJECT_KEY.findall(text)))

@@ -25,6 +25,7 @@ class Parts(NamedTuple):
     branch: str = ""
 
 
+_WRAPPED = ("Merge", "merge", "MERGE", "Pull request #", "Auto", "auto")  # a cheap first test
 _MERGE = re.compile(
     r"merged? (?:pull request|pr |branch|remote|tag |commit |\S+:|\S+ into |in \S+ \(pull|#\d)"
     r"|merge$|auto(?:matic)? merge",
@@ -41,7 +42,7 @@ _BITBUCKET_BRANCH = re.compile(
 )
 _BITBUCKET_SERVER_LINE = re.compile(r"\s*Merge in \S+ from (?:\S+:)?(\S+) to \S+")
 _GIT_BRANCH = re.compile(
-    r"Merge (?:remote[- ](?:tracking )?)?branch(?:es)? ['\"]?([^'\"\s]+)"
+    r"Merge (?:branch(?:es)? ['\"]?|remote[- ](?:tracking )?branch '(?:remotes/)?[^/]+/)([^'\"\s]+)"
     r"|Merge (?:pull request \d+ from )?(\S+) into "
 )
 
@@ -59,7 +60,7 @@ _REVIEWER = re.compile(r"\n[ \t]*(?:reviewed|acked|approved)-by:[ \t]*(\S[^\n]*)
 
 _MAIN_BRANCHES = ("main", "master", "trunk")
 _LASTING_BRANCH = re.compile(
-    r"""(?:(?:refs/heads|origin|upstream)/)?(?:
+    r"""(?:(?:refs/heads|origin|upstream)/|[^:]+:)?(?:
         main|master|trunk|dev|devel|develop|development|next|staging|production|upstream
         |(?:releases?|stable|maint|maintenance|support)(?:[-/_]?v?\d[\w.-]*|[-/]x)?
         |(?:[a-z]+-)?v?\d+(?:\.\d+)*\.(?:\d+|x)(?:[-_.](?:stable|maint\w*|release|dev|branch))?
@@ -69,7 +70,6 @@ _LASTING_BRANCH = re.compile(
 _DELIVERS_HISTORY = re.compile(
     r"Merge (?:tags? |upstream\b|commit '\w+' as ')|Add '[^']*' from commit "
 )
-_PULLED = re.compile(r"Merge branch '([^']+)' of \S+(?: into (\S+))?")
 
 
 def title_of(message: str) -> str:
@@ -79,6 +79,8 @@ def title_of(message: str) -> str:
 
 def parts_of(message: str) -> Parts:
     subject, body = _split(message)
+    if not subject.startswith(_WRAPPED):
+        return Parts(subject, body)
     if inside := _TITLE_INSIDE.match(subject):
         title = inside[1] or inside[2] or ""
         if source := _BITBUCKET_SERVER_LINE.match(body):
@@ -114,9 +116,8 @@ def merge_hint(message: str) -> MergeHint:
         # Contributors often work on the main branch of their fork.
         is_topic = not is_lasting or branch in _MAIN_BRANCHES
         return MergeHint.REQUEST if is_topic else MergeHint.HISTORY
-    if pulled := _PULLED.match(subject):
-        is_lasting = is_lasting or pulled[1] == pulled[2]
-    if is_lasting or _DELIVERS_HISTORY.match(subject) or "git-subtree-dir:" in body:
+    is_pull = bool(branch) and subject.endswith(f" into {branch}")
+    if is_lasting or is_pull or _DELIVERS_HISTORY.match(subject) or "git-subtree-dir:" in body:
         return MergeHint.HISTORY
     return MergeHint.NONE
 

@@ -5,8 +5,17 @@ with one space on either side.
 """
 
 import re
+import string
 
 __all__: list[str] = []
+
+_PUNCTUATION = string.punctuation.replace("_", "").encode()
+_TO_SPACES = bytes.maketrans(_PUNCTUATION, b" " * len(_PUNCTUATION))
+
+
+def words_of(text: str) -> list[str]:
+    # Translating bytes is several times faster than a regular expression.
+    return text.encode("ascii", "replace").translate(_TO_SPACES, b"'").decode().split()
 
 
 def _words(text: str) -> frozenset[str]:
@@ -21,20 +30,24 @@ def _phrases(text: str) -> re.Pattern[str]:
 
 FIX_TYPES = _words("fix fixes fixed bug bugfix hotfix security")
 FEATURE_TYPES = _words("feat feature enh imp chore refactor perf")
-COSMETIC_AREAS = _words("""
-    doc docs documentation readme changelog changes style lint typo typos release-notes
-    known_bugs todo faq thanks authors license javadoc""")
+# Before the colon of a subject, and in the brackets of "fix(...):".
+UPKEEP_SCOPES = _words("""
+    doc docs readme changelog lint typo typos typing types test tests e2e ci deps deps-dev""")
+UPKEEP_AREAS = (UPKEEP_SCOPES - {"types"}) | _words("""
+    documentation changes style release-notes known_bugs todo faq thanks authors license javadoc
+    testsuite selftests cicd gha travis appveyor cirrus circleci""")
 
 FIX = _words("""
     fix fixes fixed fixing fixup fixups bugfix bugfixes bugfixing hotfix hotfixes refix quickfix
     repair repaired repairs unbreak corrected corrects correcting fixs fixd fixe fixex fixt fixies
-    corrige corregido corrigido corrigindo arreglo arreglado behoben gefixt""")
+    fxi fxied fiexed fixied fixxed fixedd bugifx bugfixed""")
 NOT_A_FIX = _phrases(r"""
-    (?<=\w )fixed (?:size|sized|width|length|point|rate|array|buffer|delay),
+    (?<=\w )fixed (?:size|sized|width|length|point|rate|array|buffer|delay|form|version),
+    (?:add|adds|added) fix (?:option|argument|flag),
     for fixing, a fixed, the fixed, to fixed, to be fixed, already fixed,
     bug (?:reports?|tracker|bounty|template|numbers?), known bugs?, failure messages?,
     regression (?:tests?|testing|suite|models?), linear regression, logistic regression,
-    tests? (?:case )?for (?:\w+ ){0,3}(?:fix|bugs?|crash|regression|leak)""")
+    tests? (?:case )?for (?:(?!and )\w+ ){0,3}(?:fix|bugs?|crash|regression|leak)""")
 
 # Whatever else a subject says, it reports a failure.
 FAILURE = _words("""
@@ -89,6 +102,8 @@ BODY_HINT = _words("""
 BODY_PHRASES = _phrases(r"""
     lead(?:s|ing)? to, result(?:s|ed|ing) in, ends? up, introduced (?:by|in), was not, wasnt,
     did not, didnt, would (?:not|never|be), were not""")
+# A message that names the cause of a defect has one of these.
+BLAME = _words("regression regressions regressed broke broken breakage introduced caused fallout")
 
 FEATURE_VERBS = _words("""
     add adds added adding implement implements implemented implementing introduce introduces
@@ -103,16 +118,30 @@ TIDYING_VERBS = _words("""
 # Cosmetic wherever they stand in a subject.
 COSMETIC = _words("""
     typo typos tpyo spelling misspelling misspellings misspelled misspelt grammar grammatical
-    wording readme changelog javadoc javadocs jsdoc godoc doxygen kerneldoc documentation manpage
-    lint linter linting linters eslint tslint jshint pylint cpplint golint flake8 pep8 pyflakes ruff
-    mypy rubocop clippy checkstyle checkpatch checksrc codestyle gofmt prettier codespell cosmetic
-    cosmetics nit nits nitpick copyright unused pmd""")
+    wording readme changelog javadoc javadocs jsdoc godoc doxygen kerneldoc documentation
+    manpage lint lints linter linting linters eslint tslint jshint pylint cpplint golint flake8
+    pep8 pyflakes ruff mypy rubocop clippy checkstyle checkpatch checksrc codestyle gofmt
+    prettier codespell cosmetic cosmetics nit nits nitpick copyright unused pmd
+    pyright typehints goimports golangci rustfmt isort styleci
+    phpcs cocci""")
 # Cosmetic only as the thing fixed: "fix the comments", but not "fix comment parsing".
-COSMETIC_OBJECTS = _words("""
-    doc docs docstring docstrings comment comments style styles styling formatting indent
-    indentation whitespace whitespaces spaces warning warnings warn review
-    license licence badge badges punctuation capitalization naming changes md rst description
-    annotations tag""")
+UPKEEP_OBJECTS = _words("""
+    doc docs comment comments style styles styling formatting indent indentation whitespace
+    whitespaces spaces warning warnings warn review license licence badge badges punctuation
+    capitalization naming changes md rst description annotations tag docstr docstring docstrings
+    feedback annotation typing typings example examples""")
+# The same, for the last words of the thing fixed.
+UPKEEP_OBJECT_PHRASES = _phrases(r"""
+    (?:type (?:hints?|hinting|checks|checking)|return types?|import order)(?= $),
+    (?:typing|style|styling|formatting) (?:error|issue)s?(?= $), (?<!\w )(?:types|format)(?= $),
+    (?:dead|docs?) (?:\w+ )?links?, broken links?, license headers?, code format,
+    (?:rst|sphinx) (?:markup|syntax|rendering)""")
+UPKEEP_PLACES = _phrases(r"""
+    docs?, in (?:comment|docstr|docstring)s?(?= $),
+    in (?:the |an? )?(?:\w+ )?(?:examples?|man ?pages?|guide|tutorial|\w+ md)(?= $)""")
+# These leave "fix: some compiler warnings" with nothing but its object.
+FILLERS = FIX | _words("a the some more minor small few and address update code compiler build")
 PHRASE_ENDS = _words("""
     in on for of from with without when while if after before to at by and that which about during
-    under as so is are was not""")
+    under as so is are was not flagged reported found due caused again too
+    add adds added adding""")

@@ -5,9 +5,11 @@ add up, and a subject that announces a feature or a tidying asks for more of the
 """
 
 import re
-import string
 
-from sdpm_miner.history.messages import vocabulary
+from sdpm_miner.history.messages import languages, upkeep, vocabulary
+from sdpm_miner.history.messages.causes import blames_a_change, is_reapplication
+from sdpm_miner.history.messages.titles import MergeHint, merge_hint, parts_of
+from sdpm_miner.history.messages.vocabulary import words_of
 
 __all__: list[str] = []
 
@@ -18,25 +20,20 @@ _SUBJECT_CHARS, _BODY_CHARS, _TRAILER_CHARS = 300, 1000, 1000
 
 _LONGEST_OWN_LIST = 4  # a longer one tells of other commits, as the notes of a release do
 
-_PUNCTUATION = string.punctuation.replace("_", "").encode()
-_TO_SPACES = bytes.maketrans(_PUNCTUATION, b" " * len(_PUNCTUATION))
-
-_MERGE = re.compile(
-    r"merged? (?:pull request|pr |branch|remote|tag |commit |\S+:|\S+ into |in \S+ \(pull|#\d)"
-    r"|merge$|auto(?:matic)? merge"
+# "hotfix/1.2.1" and "fix-login" repair one thing, but "bugfix-1.x" collects repairs.
+_FIX_BRANCH = re.compile(
+    r"(?<![a-z])(?:bug|hot|quick)?fix(?:e[sd]|ing|ups?)?(?![a-z]|[-_]v?\d+\.)|\bbugs?/"
 )
-_MERGE_SUMMARY = re.compile(r"[*#]|conflicts:")  # what git itself writes
-_MERGED_BRANCH = re.compile(r"merge pull request \S+ from [^/\s]+/(\S+)")
 _REVERT = re.compile(r"(?:revert(?:s|ed|ing)?|back(?:ed|ing)? ?out|roll(?:ed|ing)? ?back)\b\W*")
-_PROSE_FILE = re.compile(r"docs?/\S*:|\S*(?:\.(?:md|rst)|[a-z]\.[13]):")
-_TYPE = re.compile(r"\W*+([a-z_-]++)(?:\(([^)]*)\)|!?:|\])")
 _PREFIXES = re.compile(r"(?:\s*+(?:\[[^\]]*+\]:?|[^\s:]++(?: [^\s:]++)?:+ |[a-z]++-\d++\W))*+")
 _ISSUE_LINK = re.compile(r"fix(?:e[sd])?:? *(?:issue |gh-)?(?:#\d+|https?:\S+|[\w./-]{1,80}#\d+)")
 _TRACKER_NUMBER = re.compile(r"bug[ :#=-]*\d+")
-_CLAUSE_END = re.compile(r"[,;.] | (?:and|&|\+) ")
 _JOINED_FIX = re.compile(r"(?<![a-z])((?:[Bb]ug|[Hh]ot)?[Ff]ix(?:e[sd])?)(?=[A-Z0-9]|_[a-z])")
+_COMPILER_WARNING = re.compile(r"(?<![\w-])-w[a-z][a-z=-]{3,}")  # -Wshadow
+_NAME_OF_A_RULE = re.compile(r"`\w++-[\w-]++`")  # `no-unused-vars` is a linter's own code
 _URL = re.compile(r"https?://\S+")
 _SQUASHED = re.compile(r"\(#\d+\)$")
+_SQUASHED_BY_BITBUCKET = ("Merged in ", "Pull request #")
 _LIST_ITEM = re.compile(r"\n[*-] .*(?:\n[ \t].*)*")
 _BACKPORT = re.compile(r"\s*(?:commit \w+ upstream|\[ upstream commit|this reverts commit)")
 _CERTAIN_TRAILER = re.compile(
@@ -52,54 +49,51 @@ _FIX_SENTENCE = re.compile(
 
 
 def describes_fix(message: str) -> bool:
-    subject, _, body = message.lstrip().partition("\n")
-    subject = subject[:_SUBJECT_CHARS].rstrip()
-    if " " not in subject:  # a branch's name, such as fixLogin or fix_login
-        subject = _JOINED_FIX.sub(r"\1 ", subject)
-    subject = subject.lower()
-    if _MERGE.match(subject):
-        return _merges_fix(subject, body)
-    return _is_fix(subject.removeprefix('merge "'), body)
-
-
-def _merges_fix(subject: str, body: str) -> bool:
-    """A merge goes by its title in the body. One without leaves it to the commits inside."""
-    title, _, description = body.lstrip().partition("\n")
-    title = title[:_SUBJECT_CHARS].rstrip().lower()
-    if _MERGE.match(title) or _MERGE_SUMMARY.match(title):
+    title, body, branch = parts_of(message)
+    branch = branch[:_SUBJECT_CHARS].lower()
+    from_fix_branch = bool(branch and _FIX_BRANCH.search(branch))
+    if not title:  # a merge, of which only its branch tells
+        is_topic = from_fix_branch and merge_hint(message) is not MergeHint.HISTORY
+        return is_topic and _is_fix(_spaced(branch.replace("_", " ")).strip(), "")
+    title = title[:_SUBJECT_CHARS]
+    if " " not in title:  # a branch's name, such as fixLogin or fix_login
+        title = _JOINED_FIX.sub(r"\1 ", title)
+    subject = languages.with_plain_marks(title).lower()
+    if upkeep.is_upkeep(subject) or (subject.startswith("re") and is_reapplication(title)):
         return False
-    branch = _MERGED_BRANCH.match(subject)
-    from_fix_branch = bool(branch and vocabulary.FIX.intersection(re.split("[^a-z]", branch[1])))
-    return _is_fix(title, description, cues=_STRONG * from_fix_branch)
+    is_squashed = message.startswith(_SQUASHED_BY_BITBUCKET) or bool(_SQUASHED.search(subject))
+    return _is_fix(subject, body, _STRONG * from_fix_branch, is_squashed)
 
 
-def _is_fix(subject: str, body: str, cues: int = 0) -> bool:
-    if _is_about_prose(subject):
-        return False
-    kind = typed[1] if (typed := _TYPE.match(subject)) else ""
+def _is_fix(subject: str, body: str, cues: int = 0, is_squashed: bool = False) -> bool:
+    kind = typed[1] if (typed := upkeep.TYPE.match(subject)) else ""
     typed_as_other = kind in vocabulary.FEATURE_TYPES
     summary = _PREFIXES.sub("", subject, count=1)
     revert = _REVERT.match(subject) or _REVERT.match(summary)
     if revert and not typed_as_other:
-        return _undoes_code(revert.string[revert.end() :])
+        return not is_reapplication(revert.string) and _undoes_code(revert.string[revert.end() :])
+    if (verdict := languages.verdict_in_other_language(subject)) is not None:
+        return verdict and not typed_as_other
 
     # "Fixes #1" and "Bug 1" also close requests for features, so they are only cues.
     plain, links = _ISSUE_LINK.subn(" ", subject)
     plain, numbers = _TRACKER_NUMBER.subn(" ", plain)
+    if "-w" in plain or "`" in plain:
+        plain = _NAME_OF_A_RULE.sub(" rule ", _COMPILER_WARNING.sub(" warning ", plain))
     text = vocabulary.NOT_A_FIX.sub("", _spaced(plain))
     words = text.split()
     present = set(words)
-    verb = next(iter(_words(_ISSUE_LINK.sub("", summary))), "")
+    verb = next(iter(words_of(_ISSUE_LINK.sub("", summary) if links else summary)), "")
     fails = _names_failure(text, present)
 
     if vocabulary.COSMETIC & present:
-        return fails or (not typed_as_other and _also_fixes_code(plain))
+        return fails or (not typed_as_other and upkeep.also_fixes_code(plain))
     if kind in vocabulary.FIX_TYPES:
-        return True
+        return fails or not upkeep.names_only_upkeep(words_of(summary))
     if vocabulary.FIX & present or verb == "correct":
         if fails or "bug" in present:
             return True
-        return not (typed_as_other or _fixes_only_cosmetics(words))
+        return not (typed_as_other or upkeep.fixes_only_upkeep(words))
 
     adds_missing = "missing" in words[:4] and not {"test", "tests"} & present
     is_feature = verb in vocabulary.FEATURE_VERBS and not adds_missing
@@ -114,59 +108,24 @@ def _is_fix(subject: str, body: str, cues: int = 0) -> bool:
         cues += _WEAK
     if links:
         cues += _STRONG
-    elif vocabulary.COSMETIC_OBJECTS & present:
+    elif vocabulary.UPKEEP_OBJECTS & present:
         cues -= _WEAK
+    if vocabulary.BLAME & present and blames_a_change(subject):
+        cues += _DECISIVE
     cues += _WEAK * bool(numbers)
-    return cues >= _STRONG or cues + _body_cues(body, bool(_SQUASHED.search(subject))) >= _STRONG
+    return cues >= _STRONG or cues + _body_cues(body, is_squashed) >= _STRONG
 
 
 def _undoes_code(reverted: str) -> bool:
-    """A revert is a fix, unless it undoes a revert or something cosmetic."""
+    """A revert is a fix, unless it undoes upkeep."""
     return not (
-        _REVERT.match(reverted)
-        or _is_about_prose(reverted)
-        or vocabulary.COSMETIC.intersection(_words(reverted))
+        upkeep.is_upkeep(reverted)
+        or any(word in vocabulary.COSMETIC or word == "docs" for word in words_of(reverted))
     )
-
-
-def _is_about_prose(subject: str) -> bool:
-    """By its prefix: "docs: ...", "[style] ...", "fix(docs): ...", "INSTALL.md: ..."."""
-    typed = _TYPE.match(subject)
-    if typed and (typed[1] in vocabulary.COSMETIC_AREAS or typed[2] in ("doc", "docs")):
-        return True
-    return bool(_PROSE_FILE.match(subject))
 
 
 def _names_failure(text: str, present: set[str]) -> bool:
     return bool(vocabulary.FAILURE & present or vocabulary.FAILURE_PHRASES.search(text))
-
-
-def _also_fixes_code(subject: str) -> bool:
-    """As in "Fix the retry count and update the README"."""
-    return any(
-        vocabulary.FIX.intersection(words[:1])
-        and len(words) > 2
-        and not vocabulary.COSMETIC.intersection(words)
-        and not _fixes_only_cosmetics(words)
-        for words in map(_words, _CLAUSE_END.split(subject))
-    )
-
-
-def _fixes_only_cosmetics(words: list[str]) -> bool:
-    starts = [at for at, word in enumerate(words) if word in vocabulary.FIX or word == "correct"]
-    return all(_is_cosmetic_object(words[:at], words[at + 1 :]) for at in starts)
-
-
-def _is_cosmetic_object(before: list[str], after: list[str]) -> bool:
-    """By the noun that is fixed: "fix gcc WARNINGS on arm", "STYLE fixes", "fix x in DOCS"."""
-    noun = before[-1] if before else ""
-    for word in after:
-        if word in vocabulary.PHRASE_ENDS:
-            break
-        if not word.isdigit():
-            noun = word
-    in_prose = not {"docs", "doc"}.isdisjoint(after) or after[-2:] == ["in", "comment"]
-    return in_prose or noun in vocabulary.COSMETIC_OBJECTS
 
 
 def _body_cues(body: str, is_squashed: bool) -> int:
@@ -175,35 +134,38 @@ def _body_cues(body: str, is_squashed: bool) -> int:
     trailers = "\n" + body[-_TRAILER_CHARS:].lower()
     if _CERTAIN_TRAILER.search(trailers):
         return _DECISIVE
-    prose = "\n" + body[:_BODY_CHARS].lower()
+    prose = ("\n" + body[:_BODY_CHARS].lower()).partition("\nsigned-off-by:")[0]
     # A report counts once, however many trailers cite it: features are reported too.
     reported = _REPORT_TRAILER.search(trailers) or _ISSUE_LINK.search(trailers)
     cues = _STRONG if reported or _BACKPORT.match(prose) else 0
 
     # A squashed pull request lists its own commits, whose faults never reached the main line.
+    # Only the first was written against that line.
     if is_squashed:
-        prose = prose.partition("\n* ")[0]
+        prose, _, commits = prose.partition("\n* ")
+        first = commits.partition("\n")[0][:_SUBJECT_CHARS]
+        if first and not upkeep.is_upkeep(first) and _is_fix(first, ""):
+            cues = _STRONG
     if is_squashed or prose.count("\n* ") > _LONGEST_OWN_LIST:
         prose = _LIST_ITEM.sub("", prose)
-    prose = _URL.sub("", _ISSUE_LINK.sub("", prose))
+    if not prose.strip():
+        return cues
+    linked, prose = prose, _URL.sub("", _ISSUE_LINK.sub("", prose))
     text = _spaced(prose)
     present = set(text.split())
+    if vocabulary.BLAME & present and blames_a_change(linked):
+        return _DECISIVE
     if vocabulary.FIX & present:
         fixed = _FIX_SENTENCE.findall(prose)
-        cues += _DECISIVE * any(_fixes_code(_words(what)) for what in fixed) if fixed else _WEAK
+        cues += _DECISIVE * any(_fixes_code(words_of(what)) for what in fixed) if fixed else _WEAK
     cues += _STRONG * _names_failure(text, present)
     hints = len(vocabulary.BODY_HINT & present) + bool(vocabulary.BODY_PHRASES.search(text))
     return cues + min(_WEAK * hints, _STRONG) - _WEAK * bool(vocabulary.COSMETIC & present)
 
 
 def _fixes_code(what: list[str]) -> bool:
-    return not (vocabulary.COSMETIC.intersection(what) or _is_cosmetic_object([], what))
-
-
-def _words(text: str) -> list[str]:
-    # Translating bytes is several times faster than a regular expression.
-    return text.encode("ascii", "replace").translate(_TO_SPACES, b"'").decode().split()
+    return not (vocabulary.COSMETIC.intersection(what) or upkeep.is_upkeep_object([], what))
 
 
 def _spaced(text: str) -> str:
-    return f" {' '.join(_words(text))} "
+    return f" {' '.join(words_of(text))} "

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from benchmarks.fix_recognition import read_parts, score
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.messages.rule import FixRule
+from sdpm_miner.history.messages.rule import FixRule, keys_named_in
 
 FIXES = [
     "fix: keep the basket after a login",
@@ -39,8 +39,55 @@ FIXES = [
     "Merge pull request #1 from x/fix-crash\n\nKeep the socket open",
     "Merge pull request #2 from x/patch-1\n\nFix the retry count",
     "Merge branch 'retry' into 'main'\n\nFix the retry count\n\nSee merge request x/y!3",
+    "Merged PR 7: Fix the retry count",
+    "Pull request #7: Keep the socket open\n\nMerge in A/b from bugfix/socket to master",
+    "Merged in hotfix/socket (pull request #7)\n\nKeep the socket open",
+    'Merge "Fix the retry count" into main',
+    "Merge branch 'hotfix/login'",
+    "Keep the socket open (#7)\n\n* fix: keep the socket open\n\n* add a test",
+    "Lost orders, a problem introduced by 0123abc",
+    "Take the lock earlier\n\nThe retries broke in 0123abc.",
+    "fix: `no-unused-labels` skips loops",
+    "fix: keep comments",
+    "Fix mime types",
+    "Fix the failing tests",
+    "Fix the rounding add examples",
+    "Round once\n\nThis fixes the basket tests.",
+    "tcp: fix RST handling",
+    "Fix errata 12 on arm",
+    "Add a test for totals and fix the rounding",
+    'Revert "Revert "Revert "Cache the price list"""',
 ]
 OTHERS = [
+    "Merged PR 7: Gift cards",
+    "Merged in cards (pull request #7)\n\nCards\n\n* add the form\n\n* fix the amount",
+    "Pull request #7: Fix a typo",
+    "Merge branch 'fix/login' of example.org:x/y into fix/login",
+    "Merge branch 'main' into fix/login",
+    "Merge branch 'fix/typo'",
+    "Gift cards (#7)\n\n* add the form\n\n* fix: keep the amount",
+    "Use the helper introduced in 0123abc",
+    "Describe the flag\n\nIt was introduced in 0123abc.",
+    'Reapply "Fix the retry count"\n\nThis reverts commit 0123abc.',
+    "fixup! Fix the retry count",
+    "squash! Fix the retry count",
+    "[autofix.ci] apply automated fixes",
+    "Apply php-cs-fixer fixes",
+    "fix(deps): update module yaml to v3",
+    "fix: upgrade yaml from 1.0 to 1.1",
+    "build(deps): bump yaml from 1.0 to 1.1\n\nThis fixes a crash.",
+    "Fix the name and the date in the docs",
+    "tests: fix a race",
+    "Add a test for the overflow",
+    "ci: fix the cache",
+    "fix typing again",
+    "Style fixes for headers",
+    "fix: compiler warnings",
+    "Fix the return type of total()",
+    "Fix -Wshadow",
+    "Fix a few warnings found by clang",
+    "Fix a broken link",
+    "fix: address review feedback",
     "",
     "Add gift cards",
     "feat: gift cards\n\nFixes #123",
@@ -114,6 +161,12 @@ def test_a_bad_pattern_is_refused(pattern):
         ("Totals\n\nCloses #7.", True),
         ("Totals (GH-7)", True),
         ("See https://example.org/x/y/issues/7", True),
+        ("Bug 7 - Totals", True),
+        ("Totals\n\nBug: 7", True),
+        ("Totals\n\nBug: 6, 7\nTest: none", True),
+        ("Totals AB#7", True),
+        ("Totals \uff03\uff17", True),
+        ("Debug 7 totals, bug 70 and bug 7.1", False),
         ("Fix SHOP-123, WORKSHOP-12 and #70", False),
         ("Fix other/project#7", False),
         ("Release shop-12.1 in colour #7fa", False),
@@ -121,6 +174,26 @@ def test_a_bad_pattern_is_refused(pattern):
 )
 def test_bug_keys_replace_the_default(message, expected):
     assert FixRule(bug_keys=frozenset({"SHOP-12", "#7"})).matches(message) is expected
+
+
+@pytest.mark.parametrize(
+    ("rule", "message", "expected"),
+    [
+        (FixRule(), "Fix the retry count", "wording"),
+        (FixRule(), 'Revert "Cache prices"', "revert"),
+        (FixRule(), "Take the lock\n\nFixes: 0123abc", "stated-cause"),
+        (FixRule(), "Add gift cards", ""),
+        (FixRule("^oops", frozenset({"#7"})), "Oops, see #7", "pattern"),
+        (FixRule("^oops", frozenset({"#7"})), "See #7", "bug-key"),
+    ],
+)
+def test_the_rule_says_what_made_a_fix(rule, message, expected):
+    assert rule.recognise(message) == expected
+
+
+def test_a_trackers_keys_are_spelled_as_those_of_a_message():
+    named = keys_named_in("Shop-12: totals (bug 7)")
+    assert FixRule(bug_keys=frozenset({"SHOP-12", "#7"})).keys == set(named) == {"shop-12", "#7"}
 
 
 def test_a_key_that_no_message_could_name_is_refused():

@@ -1,0 +1,94 @@
+"""Work that is often called a fix, yet repairs nothing that a user of the program could meet.
+
+It is work on prose, style and types, what bots do, and what is labelled as work on tests or CI.
+A plain "Fix the tests" may repair the program, and only the files it changes can tell.
+Subjects are in lower case.
+"""
+
+import re
+from itertools import takewhile
+
+from sdpm_miner.history.messages import vocabulary
+from sdpm_miner.history.messages.vocabulary import words_of
+
+__all__: list[str] = []
+
+# As in "fix(parser): ...", "docs: ..." and "[style] ...".
+TYPE = re.compile(r"\W*+([a-z_.-]++)(?:\(([^)]*)\)|!?:|\]| ~)")
+
+_TO_BE_SQUASHED = ("fixup!", "squash!", "amend!")
+_PROSE_OR_TEST_FILE = re.compile(r"(?:docs?|tests?)/\S*:|\S*(?:\.(?:md|rst)|[a-z]\.[13]):")
+_FORMATTER_BOT = re.compile(
+    r"\[(?:pre-commit\.ci|autofix\.ci|automated)|restyled by "
+    r"|(?:\w+: )?(?:apply (?:automat\w+ fixes|fixes from|\S+ fixes$)|auto-?fix(?:es)?(?:$| from))"
+)
+_DEPENDENCY_UPDATE = re.compile(
+    r"(?:\S+ )?(?:bump \S+ from \S+ to |update (?:dependency|module|rust crate) \S+ to v?\d"
+    r"|upgrade \S+ from \S+ to |lock file maintenance|\S+ to reduce vulnerabilities)|\[snyk\]"
+)
+# "Add a test for the overflow" and "Failing test for #1", but not "Add a test and fix it".
+_ONLY_A_TEST = re.compile(
+    r"(?:add(?:s|ed)?|failing) (?:(?:an?|new|more|failing|unit|regression) ){0,3}"
+    r"test(?:s| ?cases?)? (?:for|to|that)\b(?!.*(?:[,;.&+]|\band) (?:fix|handle))"
+)
+_CHECKS = r"(?:(?:py|unit)?test(?:s|cases?|suite)?|coverage|ci|travis|appveyor|jenkins|tox)\b"
+_FIXES_CHECKS = re.compile(
+    rf"\bfix(?:e[sd]|ing)? (?:(?!and |add|with )\w+ ){{0,3}}{_CHECKS}|\b{_CHECKS} fix(?:es)?$"
+)
+_CLAUSE_END = re.compile(r"[,;.] | (?:and|&|\+) ")
+
+
+def is_upkeep(subject: str) -> bool:
+    """By its form: "docs: ...", "fix(deps): ...", "INSTALL.md: ...", "fixup! ...", a bot's."""
+    typed = TYPE.match(subject)
+    if typed and (typed[1] in vocabulary.UPKEEP_AREAS or typed[2] in vocabulary.UPKEEP_SCOPES):
+        return True
+    return subject.startswith(_TO_BE_SQUASHED) or bool(
+        _PROSE_OR_TEST_FILE.match(subject)
+        or _ONLY_A_TEST.match(subject)
+        or _FORMATTER_BOT.match(subject)
+        or _DEPENDENCY_UPDATE.match(subject)
+    )
+
+
+def also_fixes_code(subject: str) -> bool:
+    """As in "Fix the retry count and update the README"."""
+    return any(
+        vocabulary.FIX.intersection(words[:1])
+        and len(words) > 2
+        and not vocabulary.COSMETIC.intersection(words)
+        and not fixes_only_upkeep(words)
+        for words in map(words_of, _CLAUSE_END.split(subject))
+    )
+
+
+def fixes_only_upkeep(words: list[str]) -> bool:
+    starts = [at for at, word in enumerate(words) if word in vocabulary.FIX]
+    if not starts and "correct" in words:
+        starts = [words.index("correct")]
+    return bool(starts) and all(is_upkeep_object(words[:at], words[at + 1 :]) for at in starts)
+
+
+def names_only_upkeep(words: list[str]) -> bool:
+    """For what follows "fix:", which may well be "keep the comments" and so needs a strict test."""
+    rest = set(words) - vocabulary.FILLERS
+    return bool(rest) and rest <= vocabulary.UPKEEP_OBJECTS
+
+
+def is_upkeep_object(before: list[str], after: list[str]) -> bool:
+    """By the noun that is fixed: "fix gcc WARNINGS on arm", "STYLE fixes", "fix x in DOCS"."""
+    phrase = [
+        word
+        for word in takewhile(lambda word: word not in vocabulary.PHRASE_ENDS, after)
+        if not word.isdigit()
+    ] or before[-2:]
+    return bool(
+        vocabulary.UPKEEP_OBJECTS.intersection(phrase[-1:])
+        or vocabulary.UPKEEP_OBJECT_PHRASES.search(f" {' '.join(phrase)} ")
+        or vocabulary.UPKEEP_PLACES.search(f" {' '.join(after)} ")
+    )
+
+
+def is_about_checks(title: str) -> bool:
+    """As in "Fix the tests" and "CI fixes", in any case: such a fix tells a reader nothing."""
+    return bool(_FIXES_CHECKS.search(" ".join(words_of(title.lower()))))
