@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sdpm_miner.errors import InputError, warn
 
-__all__ = ["decode", "read_bytes"]
+__all__ = ["decode", "read_bytes", "wide_encoding"]
 
 MEGABYTE = 1024 * 1024
 # UTF-32's little-endian mark begins with UTF-16's, so it goes first.
@@ -72,6 +72,12 @@ def decode(data: bytes, source: str) -> str:
     if text.startswith("```") and text.rstrip().endswith("\n```"):  # pasted from Markdown
         return text[text.index("\n") :].rstrip().removesuffix("```")
     return text
+
+
+def wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file that starts so is in one of them."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    return None if encoding == "utf-8" else encoding or _unmarked_utf16(data)
 
 
 def _with_windows_letters(data: bytes, source: str) -> str:

@@ -1,0 +1,79 @@
+"""The state of each line of a file, and whether a report's line numbers fit that file."""
+
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.inputs.coverage.report import Listed
+from sdpm_miner.source.code import bare_code
+from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
+
+States = NDArray[np.int8]  # a LineState for each line; index 0 is line 1
+
+# A report is of another revision if so many of its runs of lines start or end where no code is.
+MIN_STRAYS = 3
+MIN_STRAY_SHARE = 0.05
+_COMMENT_STARTS = ("//", "/*", "*", "#", "--")
+
+
+class LineState(IntEnum):
+    """Ordered so that shards merge by their maximum."""
+
+    UNKNOWN = 0
+    UNTESTED = 1
+    COVERED = 2
+
+
+class OtherRevision(Exception):
+    """Line numbers that cannot be this file's. The text says why."""
+
+
+class SourceFile:
+    """Where a file has code, and where no tool would see any."""
+
+    def __init__(self, path: str, lines: list[str]) -> None:
+        style = COMMENT_STYLES.get(extension_of(path), "none")
+        self.is_code = np.array([bool(line.strip()) for line in bare_code(lines, style)], bool)
+        self.is_idle = np.zeros(len(lines), bool)
+        for index in np.flatnonzero(~self.is_code).tolist():
+            self.is_idle[index] = _is_idle(lines[index].strip(), style)
+
+    def states(self, listed: Listed) -> States:
+        """Lines without code stay unknown, although some tools list them."""
+        covered, untested = np.asarray(listed.covered), np.asarray(listed.untested)
+        first, last, ran = np.asarray(listed.blocks).reshape(-1, 3).T
+        self._check(np.concatenate((covered, untested, first, last)))
+        size = len(self.is_code) + 2
+        states = np.zeros(size, np.int8)
+        for state, lines, blocks in (
+            (LineState.UNTESTED, untested, ran == 0),
+            (LineState.COVERED, covered, ran == 1),
+        ):
+            states[lines[lines > 0]] = state
+            if blocks.any():
+                opened = np.bincount(first[blocks], minlength=size + 1)
+                closed = np.bincount(last[blocks] + 1, minlength=size + 1)
+                states[np.cumsum(opened - closed)[:size] > 0] = state
+        return np.where(self.is_code, states[1:-1], 0).astype(np.int8)
+
+    def _check(self, lines: NDArray[np.intc]) -> None:
+        count, highest = len(self.is_code), int(lines.max(initial=0))
+        if highest > max(count, 1):  # Python runs line 1 of an empty module
+            raise OtherRevision(f"has {count} lines, but the report lists line {highest}")
+        is_listed = np.zeros(count + 2, bool)
+        is_listed[lines[lines > 0]] = True
+        # V8 and LLVM list every line of a function, comments too, so only a run's ends can tell.
+        is_end = is_listed[1:-1] & ~(is_listed[:-2] & is_listed[2:])
+        strays = np.flatnonzero(is_end & self.is_idle) + 1
+        if len(strays) >= max(MIN_STRAYS, MIN_STRAY_SHARE * int(is_end.sum())):
+            raise OtherRevision(
+                f"has only blanks or comments on lines that the report lists, such as {strays[0]}"
+            )
+
+
+def _is_idle(text: str, style: str) -> bool:
+    """Of a line without code. A docstring's first line runs, and so may a line of a template."""
+    if style == "python":
+        return '"""' not in text and "'''" not in text
+    return not text or text.startswith(_COMMENT_STARTS)
