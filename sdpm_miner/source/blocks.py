@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 from sdpm_miner.source.matching import Pair, common_ends
 from sdpm_miner.source.statements import Statement
@@ -20,6 +21,12 @@ _FUNCTION = re.compile(
     """,
     re.VERBOSE,
 )
+
+
+class _Function(NamedTuple):
+    header: tuple[str, ...]
+    content: Hashable
+    span: range  # of statements
 
 
 def lines_around(old: list[str], new: list[str]) -> tuple[range, range]:
@@ -42,19 +49,27 @@ def lines_around(old: list[str], new: list[str]) -> tuple[range, range]:
 def without_same_functions(
     old: list[Statement], new: list[Statement]
 ) -> tuple[list[Statement], list[Statement]]:
-    """Both sides less the functions that both have, since the order of those means nothing."""
-    functions = [list(_functions(side)) for side in (old, new)]
-    in_old, in_new = (Counter(key for key, _ in each) for each in functions)
+    """Both sides less the functions that both have, since the order of those means nothing.
 
-    def rest(side: list[Statement], own: list[tuple[Hashable, range]]) -> list[Statement]:
-        same = {at for key, span in own if in_old[key] == 1 == in_new[key] for at in span}
-        return [statement for at, statement in enumerate(side) if at not in same]
+    The statements of the other functions come back with their `home`.
+    """
+    old_functions, new_functions = list(_functions(old)), list(_functions(new))
+    in_old, in_new = (Counter(f.content for f in each) for each in (old_functions, new_functions))
 
-    return rest(old, functions[0]), rest(new, functions[1])
+    def rest(side: list[Statement], functions: list[_Function]) -> list[Statement]:
+        kept, position = list[Statement](), 0
+        for header, content, span in functions:
+            kept += side[position : span.start]
+            if not in_old[content] == 1 == in_new[content]:
+                kept += [side[at]._replace(home=header) for at in span]
+            position = span.stop
+        return kept + side[position:]
+
+    return rest(old, old_functions), rest(new, new_functions)
 
 
-def _functions(statements: list[Statement]) -> Iterator[tuple[Hashable, range]]:
-    """The outermost functions with their decorators: all that tells one apart, and its extent."""
+def _functions(statements: list[Statement]) -> Iterator[_Function]:
+    """The outermost functions with their decorators."""
     parents, depths = _nesting(statements)
     stop = 0
     for at, header in enumerate(statements):
@@ -72,7 +87,8 @@ def _functions(statements: list[Statement]) -> Iterator[tuple[Hashable, range]]:
             stop += 1
         span = range(start, stop)
         around = () if parents[at] == NO_BLOCK else statements[parents[at]].texts
-        yield (around, *((depths[n], statements[n].texts) for n in span)), span
+        content = (around, *((depths[n], statements[n].texts) for n in span))
+        yield _Function(header.texts, content, span)
 
 
 def _decorates(statement: Statement) -> bool:

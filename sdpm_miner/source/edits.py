@@ -4,7 +4,7 @@ Statements are matched first, then the lines of those that differ, then the toke
 """
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import groupby
 from typing import NamedTuple
 
@@ -96,15 +96,15 @@ def _spelling(tokens: list[Token]) -> str:
 
 
 def _without_reordered(hunks: list[_Hunk]) -> tuple[list[_Hunk], list[Statement]]:
-    """The hunks without the statements that left one place and came to another; and those."""
-    left: defaultdict[tuple[str, ...], deque[Statement]] = defaultdict(deque)
+    """The hunks without the statements that changed places within one function; and those."""
+    left: defaultdict[Hashable, deque[Statement]] = defaultdict(deque)
     for gone, _ in hunks:
         for statement in gone:
-            left[statement.texts].append(statement)
+            left[statement.home, statement.texts].append(statement)
     reordered, paired = [], set()
     for _, come in hunks:
         for statement in come:
-            if same := left.get(statement.texts):
+            if same := left.get((statement.home, statement.texts)):
                 reordered.append(statement)
                 paired |= {id(statement), id(same.popleft())}
     return [

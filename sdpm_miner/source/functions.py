@@ -4,12 +4,10 @@ import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 
-from sdpm_miner.source.bindings import as_bound, missed_at_margin
 from sdpm_miner.source.function import ANONYMOUS, MAX_NAME, NUMBER_FIELDS, Function
 from sdpm_miner.source.languages import COMMENT_STYLES, JAVASCRIPT_STYLES
 from sdpm_miner.source.layout import Block, find_blocks
 from sdpm_miner.source.lizard_functions import Unreadable, by_lizard
-from sdpm_miner.source.properties import properties
 from sdpm_miner.source.sections import Section, split
 
 __all__ = ["ANONYMOUS", "NUMBER_FIELDS", "Function", "by_section", "find_functions"]
@@ -43,6 +41,11 @@ def find_functions(
     extension: str, lines: list[str], code: list[str], known: Mapping[int, list[Function]]
 ) -> tuple[list[Function], list[Section]]:
     """Outer functions come before those inside them. `known` is as `by_section` gives it."""
+    # Their patterns take a while to compile, and a run from the cache needs none.
+    from sdpm_miner.source.bindings import as_bound, missed_at_margin
+    from sdpm_miner.source.owners import with_owners
+    from sdpm_miner.source.properties import properties
+
     read_as = _READ_AS.get(extension, extension)
     if extension in ("js", "cjs", "mjs") and any("</" in text or "/>" in text for text in code):
         read_as = "jsx"
@@ -73,7 +76,8 @@ def find_functions(
     ends = {each.end_line for each in corrected.values()} if is_javascript else set()
     functions = [f for f in functions if f.start_line not in corrected and f.end_line not in ends]
     functions = _in_order([*functions, *corrected.values()])
-    return functions, sections if functions == own else []  # only lizard's answers can be reused
+    reusable = sections if functions == own else []  # only lizard's own answers are
+    return with_owners(functions, extension, code), reusable
 
 
 def _in_order(functions: list[Function]) -> list[Function]:

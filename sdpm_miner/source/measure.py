@@ -13,7 +13,6 @@ from sdpm_miner.source.imports import import_lines
 from sdpm_miner.source.inline_tests import HAS_INLINE_TESTS, inline_tests
 from sdpm_miner.source.languages import COMMENT_STYLES
 from sdpm_miner.source.lizard_functions import Unreadable, legible_lines
-from sdpm_miner.source.owners import with_owners
 from sdpm_miner.source.scanner import scan
 from sdpm_miner.source.sections import Section
 from sdpm_miner.source.shape import line_shapes
@@ -85,7 +84,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
         except Unreadable:
             kind = Outcome.UNPARSED
     shapes, names = line_shapes(code, lines, import_lines(code, extension))
-    return Measure(kind, shapes, names, with_owners(functions, extension, code), sections)
+    return Measure(kind, shapes, names, functions, sections)
 
 
 def measure_lines_only(blob: Blob) -> Measure:

@@ -39,6 +39,7 @@ class Statement(NamedTuple):
     tokens: list[Token]
     texts: tuple[str, ...]
     indent: int
+    home: tuple[str, ...] = ()  # the header of the outermost function that it is in
 
 
 def split_statements(marked: list[str], lines: range, language: Language) -> list[Statement]:

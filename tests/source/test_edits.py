@@ -121,6 +121,12 @@ def test_statements_that_swap_places(extension):
     assert found in (([], [], [1], []), ([], [], [2], []))
 
 
+def test_a_like_statement_in_another_function_has_not_moved():
+    old = "def f():\n  a()\n  stop()\n\ndef g():\n  b()\n"
+    new = "def f():\n  a()\n\ndef g():\n  b()\n  stop()\n"
+    assert edits("py", old, new) == ([5], [2], [], [])
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cosmetic"),
     [
