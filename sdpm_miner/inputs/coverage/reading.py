@@ -1,6 +1,7 @@
 """Reads coverage reports of any format, matches them to the repository, and merges them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -73,10 +74,13 @@ def _reader_of(head: bytes) -> Callable[[Stream], Report] | None:
 def _states(
     source: Path, report: Report, files: RepositoryFiles, source_file: Callable[[str], SourceFile]
 ) -> list[tuple[str, States]]:
-    found, misfits = [], []
+    by_path = defaultdict(list)
     for name, path in _paths_in_scope(source, report, files).items():
+        by_path[path].append(report.files[name])
+    found, misfits = [], []
+    for path, listed in by_path.items():
         try:
-            found.append((path, source_file(path).states(report.files[name])))
+            found.append((path, source_file(path).states(listed)))
         except OtherRevision as error:
             misfits.append(f"{path} {error}")
     if misfits:

@@ -30,21 +30,29 @@ class OtherRevision(Exception):
 
 
 class SourceFile:
-    """Where a file has code, and where no tool would see any."""
+    """A file's idle lines: the blanks and comments, which cannot run."""
 
     def __init__(self, path: str, lines: list[str]) -> None:
         style = COMMENT_STYLES.get(extension_of(path), "none")
-        self.is_code = np.array([bool(line.strip()) for line in bare_code(lines, style)], bool)
         self.is_idle = np.zeros(len(lines), bool)
-        for index in np.flatnonzero(~self.is_code).tolist():
-            self.is_idle[index] = _is_idle(lines[index].strip(), style)
+        # Python runs these, and some reports list them, but coverage.py does not count them.
+        self._is_docstring = np.zeros(len(lines), bool)
+        above = ":"
+        for index, code in enumerate(map(str.rstrip, bare_code(lines, style))):
+            if code:
+                above = code
+            elif _is_idle(lines[index].strip(), style):
+                self.is_idle[index] = True
+            elif style == "python" and above.endswith(":"):
+                self._is_docstring[index] = True
 
-    def states(self, listed: Listed) -> States:
-        """Lines without code stay unknown, although some tools list them."""
-        covered, untested = np.asarray(listed.covered), np.asarray(listed.untested)
-        first, last, ran = np.asarray(listed.blocks).reshape(-1, 3).T
+    def states(self, listed: list[Listed]) -> States:
+        """Idle lines stay unknown, although some tools list them."""
+        covered = np.concatenate([each.covered for each in listed])
+        untested = np.concatenate([each.untested for each in listed])
+        first, last, ran = np.concatenate([each.blocks for each in listed]).reshape(-1, 3).T
         self._check(np.concatenate((covered, untested, first, last)))
-        size = len(self.is_code) + 2
+        size = len(self.is_idle) + 2
         states = np.zeros(size, np.int8)
         for state, lines, blocks in (
             (LineState.UNTESTED, untested, ran == 0),
@@ -55,10 +63,10 @@ class SourceFile:
                 opened = np.bincount(first[blocks], minlength=size + 1)
                 closed = np.bincount(last[blocks] + 1, minlength=size + 1)
                 states[np.cumsum(opened - closed)[:size] > 0] = state
-        return np.where(self.is_code, states[1:-1], 0).astype(np.int8)
+        return np.where(self.is_idle | self._is_docstring, 0, states[1:-1]).astype(np.int8)
 
     def _check(self, lines: NDArray[np.intc]) -> None:
-        count, highest = len(self.is_code), int(lines.max(initial=0))
+        count, highest = len(self.is_idle), int(lines.max(initial=0))
         if highest > max(count, 1):  # Python runs line 1 of an empty module
             raise OtherRevision(f"has {count} lines, but the report lists line {highest}")
         is_listed = np.zeros(count + 2, bool)

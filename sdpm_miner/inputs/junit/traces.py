@@ -5,7 +5,8 @@ import re
 from sdpm_miner.inputs.junit.results import Frame
 
 _LONGEST_FRAME = 1000  # characters; a longer line is data
-_PYTEST = re.compile(r"(?!E |>)(\S.*\.py[xi]?):(\d{1,9}):(?: in \S+| [\w.]+)?")
+_DOCTEST = "DocTestFailure|UnexpectedException"  # these point at the example, which is no frame
+_PYTEST = re.compile(rf"(?!E |>)(\S.*\.py[xi]?):(\d{{1,9}}):(?: in \S+| (?!{_DOCTEST})[\w.]+)?")
 _PYTHON = re.compile(r'[ |]*File "(.+)", line (\d{1,9})(?:, in .+)?')
 _JVM = re.compile(r"\s*at (?:\S*/)?([\w.$]+)\.[^.(]+\(([^():]+\.\w+):(\d{1,9})\)(?: ~?\[.*\])?")
 _JAVASCRIPT = re.compile(r"\s*at (?:async )?(?:[^(]* \((.+):(\d{1,9}):\d+\)|(.+):(\d{1,9}):\d+)")

@@ -106,7 +106,7 @@ def test_clover_conditions_without_a_count(tmp_path):
         ),
         ("<coverage/><coverage/>", "junk after document"),
         ('{"files": {"a.py": {"executed_lines": ["x"]}}}', "'a.py' does not list lines"),
-        ('{"a.js": {"statementMap": oops}}', "not valid JSON"),
+        ('{"a.js": {"statementMap": oops, "s": {}}}', "not valid JSON"),
         (lcov("/ci/other.c", 1), "matches no file of the repository; it names '/ci/other.c'"),
         (lcov("tests/test_cart.py", 1), "no file in scope"),
         (lcov("c/cart.c", 2, 13), "another revision.*has 12 lines, but the report lists line 13"),
@@ -169,3 +169,14 @@ def test_a_dtd_is_not_opened(tmp_path):
     body = '<coverage><class filename="c/cart.c"><line number="2"/></class></coverage>'
     with pytest.raises(InputError, match="'hits' is missing"):
         read(written(tmp_path, f'<!DOCTYPE coverage SYSTEM "{dtd.as_uri()}">{body}'))
+
+
+def test_docstrings_count_as_they_do_in_coverage_py(tmp_path):
+    files = files_of(
+        {
+            "a.py": '"""Sizes."""\nclass A:\n """Big."""\nsize = 1\n"""In bytes.\nNever negative.\n"""\n'
+        }
+    )
+    assert read(written(tmp_path, lcov("a.py", 1, 2, 3, 4, 5)), files=files) == {
+        "a.py": ([2, 4, 5], [])
+    }

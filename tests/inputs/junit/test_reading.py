@@ -109,6 +109,10 @@ def test_an_exception_that_was_being_handled_is_not_the_place(tmp_path):
     assert place_of(tmp_path, trace, "a.py") == ("a.py", 3)
 
 
+def test_a_failed_doctest_has_no_place(tmp_path):
+    assert place_of(tmp_path, "/ci/a.py:2: DocTestFailure", "a.py") is None
+
+
 def test_a_library_frame_is_not_our_namesake(tmp_path):
     trace = "\tat java.base/java.util.List.of(List.java:1)\n\tat app//org.Cart.add(Cart.java:3)"
     assert place_of(tmp_path, trace, "org/util/List.java", "org/Cart.java") == ("org/Cart.java", 3)
