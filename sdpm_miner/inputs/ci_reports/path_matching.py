@@ -167,7 +167,9 @@ def _credible_moves(
         folder, count = move.theirs, len(explained[move])
         if _is_installed(move):
             return True
-        if len(found_under[folder]) < MIN_SHARE * listed_under[folder]:
+        # Modules may pool their evidence, but file names alone agree by chance all over a tree.
+        found = len(found_under[folder]) if move in share_a_folder else count
+        if found < MIN_SHARE * listed_under[folder]:
             return False
         # The report's root is known, so this is a file that was built there or is gone.
         is_inside_better = any(best_under[folder[:end]] > count for end in range(len(folder)))

@@ -76,6 +76,7 @@ def test_an_installed_copy_is_matched_beside_the_tests_in_the_clone():
 def test_another_project_does_not_match_by_its_few_common_names():
     names = [f"/ci/django/{name}.py" for name in ("__init__", *"abcdefgh")]
     assert not any(match(FLASK, *names))
+    assert not any(match(["one/a.py", "two/b.py", "three/c.py"], *names))
 
 
 def test_a_class_in_two_modules_of_one_report_is_ambiguous():

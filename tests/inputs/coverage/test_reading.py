@@ -172,11 +172,8 @@ def test_a_dtd_is_not_opened(tmp_path):
 
 
 def test_docstrings_count_as_they_do_in_coverage_py(tmp_path):
-    files = files_of(
-        {
-            "a.py": '"""Sizes."""\nclass A:\n """Big."""\nsize = 1\n"""In bytes.\nNever negative.\n"""\n'
-        }
-    )
+    text = '"""Sizes."""\nclass A:\n """Big."""\nsize = 1\n"""In bytes.\nNever negative.\n"""\n'
+    files = files_of({"a.py": text})
     assert read(written(tmp_path, lcov("a.py", 1, 2, 3, 4, 5)), files=files) == {
         "a.py": ([2, 4, 5], [])
     }
