@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from sdpm_miner.analysis.line_model.places import Place
 from sdpm_miner.analysis.line_model.rating import Rating, unrecorded_loss
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers
+from sdpm_miner.analysis.pairs import distinct_pairs
 from sdpm_miner.models import hazard, sdpm
 
 Columns = Mapping[str, NDArray[Any] | Sequence[Any]]
@@ -27,16 +28,22 @@ def _texts(values: Sequence[str], indices: Integers) -> NDArray[Any]:
     return np.array(values, object)[indices]
 
 
+def timestamps(seconds: Integers) -> list[str]:
+    return [f"{date}Z" for date in np.datetime_as_string(seconds.astype("M8[s]")).tolist()]
+
+
 def line_columns(rating: Rating, lines: Integers) -> Columns:
     snapshot = rating.snapshot
-    last = snapshot.touch_change_set[snapshot.line_touch[lines]]
+    touches = snapshot.line_touch[lines]
+    last = snapshot.touch_change_set[touches]
     return {
         "path": _texts(snapshot.paths, snapshot.line_file[lines]),
         "line": snapshot.line_numbers[lines],
         "reliability": np.exp(-rating.hazard[lines]),
         "expected_defects": rating.expected[lines],
         "touches": np.bincount(snapshot.matrix[0], minlength=len(snapshot))[lines],
-        "last_change_set": _texts(snapshot.history.commits, last),
+        "last_change_set": _texts(snapshot.chronicle.hashes, last),
+        "last_commit": _texts(snapshot.history.commits, snapshot.touch_commit[touches]),
     }
 
 
@@ -58,7 +65,7 @@ def matrix_columns(rating: Rating) -> Columns:
     return {
         "path": _texts(snapshot.paths, snapshot.line_file[lines]),
         "line": snapshot.line_numbers[lines],
-        "change_set": _texts(snapshot.history.commits, snapshot.matrix_change_sets[order]),
+        "change_set": _texts(snapshot.chronicle.hashes, snapshot.matrix_change_sets[order]),
         "reliability": np.exp(-rating.entry_hazard[order]),
     }
 
@@ -75,9 +82,12 @@ def sparse_matrix(rating: Rating) -> Any:
 
 def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
     snapshot, estimates, traces = rating.snapshot, rating.estimates, rating.traces
-    commits = snapshot.history.commits
+    chronicle, commits = snapshot.chronicle, snapshot.chronicle.hashes
     introduced_by: dict[int, list[str]] = {}
-    for fix, culprit in zip(traces.fix.tolist(), traces.culprit.tolist(), strict=True):
+    pairs = distinct_pairs(
+        snapshot.fixes.change_sets[traces.fix], chronicle.of_commit[traces.cause]
+    )
+    for fix, culprit in zip(*(half.tolist() for half in pairs), strict=True):
         introduced_by.setdefault(fix, []).append(commits[culprit])
     made, reliability = estimates.estimated_defects, estimates.reliability
     low, high = sdpm.reliability_intervals(estimates, rating.priors)
@@ -91,11 +101,10 @@ def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
         low = np.where(by_history, np.maximum(1 - loss * spread, 0), low)
         high = np.where(by_history, 1 - loss / spread, high)
         evidence[by_history & ((traces.blamed > 0) | (rating.level.own_weight >= 0.5))] = "history"
-    dates = np.datetime_as_string(snapshot.history.change_sets["time"][chosen].astype("M8[s]"))
     return {
         "change_set": _texts(commits, chosen),
-        "date": [f"{date}Z" for date in dates.tolist()],
-        "subject": _texts(snapshot.history.subjects, chosen),
+        "date": timestamps(chronicle.commit_dates[chronicle.heads[chosen]]),
+        "subject": _texts(chronicle.subjects, chosen),
         "size": estimates.size[chosen],
         "is_fix": snapshot.is_fix[chosen],
         "introduced_by": [introduced_by.get(index, ()) for index in chosen.tolist()],

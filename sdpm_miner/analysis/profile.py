@@ -12,7 +12,7 @@ from sdpm_miner.analysis import columns
 from sdpm_miner.analysis.line_model.places import ranked_groups, ranked_places
 from sdpm_miner.analysis.line_model.rating import Rating, rate_request
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.records.change_set_names import deliveries_by_prefix
+from sdpm_miner.analysis.records.change_set_names import commits_by_prefix
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.settings import MODELS, Settings
 from sdpm_miner.models.hazard import Interval
@@ -97,7 +97,7 @@ class Profile:
     def change_set(self, commit: Any) -> "pandas.Series[Any]":
         """The row of `change_sets` that delivered a PyDriller `Commit`, a hash or a prefix."""
         name = str(getattr(commit, "hash", commit))
-        found = set(self._find(name.lower()))
+        found = set(self._rating.snapshot.chronicle.of_commit[self._find(name.lower())].tolist())
         if len(found) != 1:
             raise InputError(
                 f"'{name}' names {len(found) or 'no'} change sets up to {self.revision[:7]}. "
@@ -114,7 +114,7 @@ class Profile:
 
     @cached_property
     def _find(self) -> Any:
-        return deliveries_by_prefix(self._rating.snapshot.history)
+        return commits_by_prefix(self._rating.snapshot.history)
 
     def _places(self, level: str) -> "pandas.DataFrame":
         return _frame(columns.place_columns(ranked_places(self._rating, level), level))

@@ -6,15 +6,17 @@ import numpy as np
 
 from sdpm_miner.analysis.line_model.change_risk import change_risks
 from sdpm_miner.analysis.line_model.places import Place, describe, grouping, select
-from sdpm_miner.analysis.line_model.rating import Rating, fitted, rate
+from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.line_model.reasons import Reasons, count_of
+from sdpm_miner.analysis.line_model.weights import fitted
+from sdpm_miner.analysis.mining.gaps import warn_of_gaps
 from sdpm_miner.analysis.mining.measure_cache import measure_files
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.change_sets import as_one_change_set
 from sdpm_miner.history.lineage import NO_PATH
+from sdpm_miner.history.scratch_objects import ScratchObjects
 from sdpm_miner.source import shape
 
 COMPARED_CHANGE_SETS = 1000
@@ -57,11 +59,15 @@ def review(request: Request, base: str) -> Review:
                 "request targets, such as origin/main, in a full clone."
             )
         history, miner = workspace.mine(merge_base)
-        miner.apply(history, [as_one_change_set(repository.git, merge_base, head)])
+        if head == merge_base:
+            scratch = ScratchObjects(repository.git, like=head)
+            tree = repository.git.run("rev-parse", f"{head}^{{tree}}").decode().strip()
+            head = scratch.commit(tree, head)
+        miner.propose(history, head)
         snapshot = Snapshot(workspace, history, miner)
-        snapshot.warn_of_gaps()
+        warn_of_gaps(workspace, snapshot)
         rating = rate(workspace, snapshot)
-        is_own = snapshot.touch_change_set[snapshot.line_touch] == len(history) - 1
+        is_own = snapshot.touch_change_set[snapshot.line_touch] == len(snapshot.times) - 1
         changed = is_own & snapshot.is_code
         changes_code = bool(changed.any()) or _removes_code(workspace, snapshot, merge_base)
 
@@ -88,8 +94,9 @@ def review(request: Request, base: str) -> Review:
 
 def _removes_code(workspace: Workspace, snapshot: Snapshot, base: str) -> bool:
     """Whether removed lines were code, and not only comments or docstrings."""
-    edits, history = snapshot.edits, snapshot.history
-    own = snapshot.edit_counts & (edits["change_set"] == len(history) - 1)
+    edits, history = snapshot.history.edits, snapshot.history
+    own = edits["commit"] == len(history.commits) - 1
+    own &= snapshot.chronicle.edit_in_scope
     if not edits["removed"][own].any():
         return False
     counts = []
@@ -169,7 +176,7 @@ class _Evidence:
         if not (fix_prone or large or complexity >= HIGH_COMPLEXITY):
             return None
         reasons = [f"{count_of(lines, 'line')} of code changed here"]
-        short = snapshot.history.commits[latest][:7]
+        short = snapshot.chronicle.hashes[latest][:7]
         if fixes:
             when = f"{'latest ' * (fixes > 1)}{short} on {snapshot.date_of(latest)}"
             reasons.append(f"{count_of(fixes, 'earlier bug fix', 'earlier bug fixes')} ({when})")

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from sdpm_miner.analysis.line_model.rating import Rating, rate
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
-from sdpm_miner.analysis.mining.timeline import first_after, read_since
+from sdpm_miner.analysis.mining.timeline import find_start, read_since
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.analysis.trend import Trend, compare
 from sdpm_miner.errors import InputWarning
@@ -34,14 +35,13 @@ def survey(
 ) -> Survey:
     with open_workspace(request) as workspace:
         start = read_since(workspace, since) if since is not None else None
-        snapshot = take_snapshot(workspace)
-        snapshot.warn_of_gaps()
+        snapshot = checked_snapshot(workspace)
         rating, trend = rate(workspace, snapshot), None
         if start is not None:
-            first, _ = first_after(workspace, snapshot, start, since)
+            then = find_start(workspace, snapshot, start, since).commit
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", InputWarning)  # later records match nothing yet
-                earlier = take_snapshot(workspace, snapshot.history.commits[max(first - 1, 0)])
+                earlier = take_snapshot(workspace, then)
                 trend = compare(rate(workspace, earlier), rating)
         sources = _sources(workspace, snapshot) if with_sources else {}
     better = rating.what_if(*what_if) if what_if != (None, None) else None

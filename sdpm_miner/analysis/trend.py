@@ -25,7 +25,7 @@ class Trend:
 
 
 def compare(earlier: Rating, now: Rating) -> Trend:
-    """The functions that changed and rose, by their rise; `earlier` is of a first-parent ancestor.
+    """The functions that changed and rose, by their rise; `earlier` is of an ancestor.
 
     Those that only follow the repository's level up are left out: nobody can act on that.
     """
@@ -34,7 +34,10 @@ def compare(earlier: Rating, now: Rating) -> Trend:
     by_identity = dict(zip(place_identities(earlier.snapshot), old, strict=True))
     before = np.array([by_identity.get(identity, 0.0) for identity in place_identities(snapshot)])
     after = expected_by(now, "function")
-    is_new = (snapshot.touch_change_set[snapshot.line_touch] >= known) & snapshot.is_code
+    is_later = np.array(
+        [name not in earlier.snapshot.history.numbers for name in snapshot.history.commits]
+    )
+    is_new = is_later[snapshot.touch_commit[snapshot.line_touch]] & snapshot.is_code
     changed = np.bincount(snapshot.line_place, is_new, len(after)) > 0
     order = np.argsort(before - after, kind="stable")
     groups = order[(changed & (after > NOTABLE_RISE * before))[order]]

@@ -16,7 +16,7 @@ from sdpm_miner.reports.defects import changes
 def command(request: Request, outputs: list[Output], top: int | None) -> None:
     """List the change sets of REPO, oldest first, with their sizes, defects and reliabilities.
 
-    A change set is one step of the first-parent history. --top keeps the latest.
+    A change set is a direct commit, or a pull request with its commits. --top keeps the latest.
 
     \b
     Example:

@@ -133,8 +133,7 @@ def _from_history(request: Request, since: str | None) -> Dynamics:
         raise InputError(f"{quoted(str(request.repo))} is a file. Put --bugs or --scenario first.")
     timeline = read_timeline(request, since)
     source = "the repository's fixes" + (f" since {since}" if since else "")
-    fixes = timeline.times[timeline.is_fix]
-    return fit_fixes(source, fixes, timeline.start_time, timeline.end_time)
+    return fit_fixes(source, timeline.fix_times, timeline.start_time, timeline.end_time)
 
 
 def _column_names(pairs: Sequence[str]) -> dict[str, str]:

@@ -20,6 +20,7 @@ COMMANDS = {
     "review": "What in a pull request deserves a second look.",
     "explain": "The change sets and factors behind a file's or line's figure.",
     "backtest": "Whether the model would have been right on this repository.",
+    "fixes": "Which commits count as bug fixes, and what introduced each defect.",
     "changes": "Each change set's size, defect counts and reliability.",
     "matrix": "The Software Change Matrix: which change set touched which line.",
     "complexity": "Defects by complexity band, and a plan of what to test.",

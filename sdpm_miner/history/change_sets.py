@@ -1,58 +1,111 @@
-"""Change sets: the steps of the first-parent history, each with the commits that it delivered."""
+"""Change sets: the commits that a team reviewed as one piece.
 
-from collections.abc import Container, Generator
+That is a direct commit, or the merge of a short-lived branch with its commits. A merge that
+delivers a history of its own stands alone, and the steps of that history are the change sets.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from sdpm_miner.history.git import Git
+from sdpm_miner.history.clock import DAY
+from sdpm_miner.history.graph import Node
+from sdpm_miner.history.messages.titles import MergeHint, merge_hint
+
+STEPS_SEARCHED_FOR_AN_EARLIER_MERGE = 100
+
+ParentsOf = Callable[[str], Sequence[str]]
 
 
 class ChangeSet(NamedTuple):
-    """The difference from `parent` to `commit`. `members` are the other commits inside a merge."""
+    """Commits in the order of replay. The last one names the change set.
 
-    commit: str
-    parent: str | None
-    members: tuple[str, ...] = ()
-
-
-def first_parents(git: Git, tip: str) -> Generator[str, None, None]:
-    """Newest first. Closing the iterator stops the walk."""
-    with git.stream("rev-list", "--first-parent", tip) as output:
-        for line in output:
-            yield line.decode().strip()
-
-
-def list_change_sets(
-    git: Git, tip: str, after: str | None = None, delivered: Container[str] = ()
-) -> list[ChangeSet]:
-    """Oldest first, from just past `after`, a first-parent ancestor of `tip`.
-
-    `delivered` holds the commits that came before: under skewed dates git lists some again.
+    A merge of a history has `delivered`, the number of commits before it that it brought.
     """
-    parents = _parents(git, tip, after)
-    line: list[str] = []
-    commit: str | None = tip
-    while commit and commit != after:
-        line.append(commit)
-        commit = next(iter(parents[commit]), None)
-    change_sets = []
-    for commit in reversed(line):
-        own = parents.pop(commit)
-        members, waiting = [], own[1:]
-        while waiting:
-            member = waiting.pop()
-            if member in parents and member not in delivered:
-                members.append(member)
-                waiting += parents.pop(member)
-        change_sets.append(ChangeSet(commit, own[0] if own else None, tuple(members)))
-    return change_sets
+
+    nodes: Sequence[Node]
+    is_on_main_line: bool
+    delivered: int = 0
+
+    @property
+    def commit(self) -> str:
+        return self.nodes[-1].commit
 
 
-def as_one_change_set(git: Git, base: str, head: str) -> ChangeSet:
-    """All that `head` adds to its ancestor `base`, as a pull request delivers it."""
-    members = tuple(commit for commit in _parents(git, head, base) if commit != head)
-    return ChangeSet(head, base, members)
+class _Limits(NamedTuple):
+    """A branch that reaches any of these is a history."""
+
+    merges: int  # of other branches into it
+    commits: int
+    commits_if_merged_before: int
+    commits_if_slow: int
+    slow_days: int
 
 
-def _parents(git: Git, tip: str, after: str | None) -> dict[str, list[str]]:
-    with git.stream("rev-list", "--parents", tip, *([f"^{after}"] if after else [])) as output:
-        return {ids[0]: ids[1:] for line in output if (ids := line.decode().split())}
+# The graph decides, and a message that speaks of a pull request only makes it ask for more.
+_LIMITS = {
+    MergeHint.NONE: _Limits(2, 30, 1, 5, 21),
+    MergeHint.REQUEST: _Limits(3, 200, 5, 25, 90),
+}
+
+
+def group_change_sets(
+    order: Sequence[Node], messages: Mapping[str, str], known_parents: ParentsOf, *, literal: bool
+) -> list[ChangeSet]:
+    """`messages` has those of the merges. If `literal`, each first-parent step is one."""
+    nodes = {node.commit: node for node in order}
+
+    def parents_of(commit: str) -> Sequence[str]:
+        return nodes[commit].parents if commit in nodes else known_parents(commit)
+
+    change_sets, end = [], len(order)
+    main_line = order[-1].commit if order else None
+    while end:
+        last = order[end - 1]
+        start, is_main = end - 1 - last.delivered, last.commit == main_line
+        if is_main:
+            main_line = next(iter(last.parents), None)
+        if (
+            last.delivered
+            and not literal
+            and _is_history(order, end - 1, merge_hint(messages[last.commit]), parents_of)
+        ):
+            start = end - 1
+            change_sets.append(ChangeSet([last], is_main, last.delivered))
+        else:
+            change_sets.append(ChangeSet(order[start:end], is_main))
+        end = start
+    return change_sets[::-1]
+
+
+def _is_history(order: Sequence[Node], merge: int, hint: MergeHint, parents_of: ParentsOf) -> bool:
+    """Whether the merge at this position delivers a history of its own."""
+    count = order[merge].delivered
+    line, position = [], merge - 1
+    while position >= merge - count:
+        line.append(order[position])
+        position -= order[position].delivered + 1
+    if hint is MergeHint.HISTORY or not all(node.parents for node in line):
+        return True
+    limits = _LIMITS[hint]
+    days = (line[0].time - line[-1].time) / DAY
+    return (
+        count >= limits.commits
+        or sum(node.delivered > 0 for node in line) >= limits.merges
+        or (count >= limits.commits_if_slow and days >= limits.slow_days)
+        or (
+            count >= limits.commits_if_merged_before
+            and _was_merged(line[-1].parents[0], order[merge].parents[0], parents_of)
+        )
+    )
+
+
+def _was_merged(fork: str, target: str, parents_of: ParentsOf) -> bool:
+    """Whether the branch goes on from a tip that its target had merged, as `develop` does."""
+    for _ in range(STEPS_SEARCHED_FOR_AN_EARLIER_MERGE):
+        parents = parents_of(target)
+        if fork == target or not parents:
+            return False
+        if fork in parents[1:]:
+            return True
+        target = parents[0]
+    return False

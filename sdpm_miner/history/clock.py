@@ -10,24 +10,50 @@ YEAR = 365.25 * DAY
 LONGEST_PAUSE = 8 * YEAR
 
 
-def steady_times(claimed: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Believe the longest run of dates that never goes back; the rest take a neighbour's date.
+def steady_times(
+    claimed: NDArray[np.int64], parents: NDArray[np.int64], main_line: NDArray[np.intp]
+) -> NDArray[np.int64]:
+    """A time for each commit that is no earlier than its parents'.
 
-    A wild first or last date is in order too, so a pause too long to be real counts as none.
+    Commits are in the order of replay, with two `parents` each, or -1. On the main line the longest
+    run of dates that never goes back is believed. Any other commit lies between its parents and the
+    merge that delivered it. A wild first or last date is in order too, so a pause too long to be
+    real counts as none.
     """
-    if len(claimed) < 2:
+    times = claimed.copy()
+    times[main_line] = _rising(claimed[main_line])
+    if len(main_line) < len(times):
+        deadlines = times[main_line][np.searchsorted(main_line, np.arange(len(times)))]
+        if (times > deadlines).any() or (times[parents] * (parents >= 0) > times[:, None]).any():
+            times = _after_parents(times, parents, deadlines)
+    order = np.argsort(times, kind="stable")
+    pauses = np.diff(times[order], prepend=times[order[0]])
+    skipped = np.cumsum(np.where(pauses > LONGEST_PAUSE, pauses, 0))
+    times[order] -= skipped - skipped[len(times) // 2]
+    return times
+
+
+def _rising(claimed: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Dates outside the longest rising run take a neighbour's."""
+    if not (np.diff(claimed) < 0).any():
         return claimed
-    times = claimed
-    if (np.diff(claimed) < 0).any():
-        believed = _longest_rising(claimed.tolist())
-        nearest = np.maximum(np.searchsorted(believed, np.arange(len(claimed)), "right") - 1, 0)
-        times = claimed[believed][nearest]
-    pauses = np.diff(times)
-    pauses[pauses > LONGEST_PAUSE] = 0
-    elapsed = np.concatenate([[0], np.cumsum(pauses)])
-    middle = len(times) // 2
-    steady: NDArray[np.int64] = times[middle] + elapsed - elapsed[middle]
-    return steady
+    believed = _longest_rising(claimed.tolist())
+    nearest = np.maximum(np.searchsorted(believed, np.arange(len(claimed)), "right") - 1, 0)
+    rising: NDArray[np.int64] = claimed[believed][nearest]
+    return rising
+
+
+def _after_parents(
+    claimed: NDArray[np.int64], parents: NDArray[np.int64], deadlines: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    times = [*claimed.tolist(), 0]  # the last is that of no parent
+    rows = zip(parents.tolist(), deadlines.tolist(), strict=True)
+    for commit, ((first, second), deadline) in enumerate(rows):
+        earliest = max(times[first], times[second])
+        if times[commit] > deadline + DAY:
+            times[commit] = earliest
+        times[commit] = min(max(times[commit], earliest), deadline)
+    return np.array(times[:-1], np.int64)
 
 
 def _longest_rising(values: list[int]) -> list[int]:

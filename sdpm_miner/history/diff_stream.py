@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO, NamedTuple
 
-from sdpm_miner.history.change_sets import ChangeSet
 from sdpm_miner.history.git import Git
 from sdpm_miner.history.objects import MAX_BLOB_BYTES, path_of, read_sizes, read_texts, split_lines
 
@@ -27,6 +26,13 @@ _EMPTY_BLOBS = {
 Follows = Callable[[str], bool]
 
 
+class Comparison(NamedTuple):
+    """A commit, and those to compare it with: none for a root."""
+
+    commit: str
+    parents: tuple[str, ...]
+
+
 class Hunk(NamedTuple):
     """`start` counts from 0, in the old file."""
 
@@ -37,34 +43,37 @@ class Hunk(NamedTuple):
 
 @dataclass(slots=True)
 class FileDiff:
-    """A path is None on a side that is not a regular file. Only followed files have hunks."""
+    """One file's change. Only followed files have hunks.
+
+    On a side that is not a regular file, the path is None and the blob's id is "".
+    """
 
     old_path: str | None
     new_path: str | None
+    old_blob: str
+    new_blob: str
     followed: bool
     hunks: list[Hunk]
-
-
-_Blobs = tuple[FileDiff, str, str]  # its old and new blob ids, "" for a side that is no file
+    is_missing: bool = False  # the new blob, from a partial clone
 
 
 def read_diffs(
-    git: Git, change_sets: Sequence[ChangeSet], follows: Sequence[Follows]
+    git: Git, comparisons: Sequence[Comparison], follows: Sequence[Follows]
 ) -> Iterator[list[FileDiff]]:
-    """Each change set's files; `follows` has a test of paths for each change set."""
-    if not change_sets:
+    """Each commit's files; `follows` has a test of paths for each commit."""
+    if not comparisons:
         return
-    # A change set is held until the next one begins or git exits well, which shows it whole. After
+    # A commit is held until the next one begins or git exits well, which shows it whole. After
     # a rename more are held, so that one git checks the sizes of many.
     held: list[list[FileDiff]] = []
-    renamed: list[_Blobs] = []
+    renamed: list[FileDiff] = []
     held_bytes = 0
     with git.stream(
         *("-c", "core.ignoreCase=true", "diff-tree", "--stdin", "--always", "--root", "-r"),
         *("--raw", "--no-abbrev", "-M", f"-l{RENAME_LIMIT}", *_PATCH_OPTIONS),
-        stdin=diff_requests(change_sets),
+        stdin=diff_requests(comparisons),
     ) as output:
-        texts = _split_commits(output, [change_set.commit for change_set in change_sets])
+        texts = _split_commits(output, [each.commit for each in comparisons])
         for text, test in zip(texts, follows, strict=True):
             if not renamed or held_bytes > HELD_BYTES:
                 _enforce_size_limit(git, renamed)
@@ -76,9 +85,8 @@ def read_diffs(
     yield from held
 
 
-def diff_requests(change_sets: Sequence[ChangeSet]) -> bytes:
-    lines = (f"{c.commit} {c.parent}\n" if c.parent else f"{c.commit}\n" for c in change_sets)
-    return "".join(lines).encode()
+def diff_requests(comparisons: Sequence[Comparison]) -> bytes:
+    return "".join(" ".join((commit, *parents)) + "\n" for commit, parents in comparisons).encode()
 
 
 def _split_commits(output: IO[bytes], commits: Sequence[str]) -> Iterator[bytes]:
@@ -96,7 +104,9 @@ def _split_commits(output: IO[bytes], commits: Sequence[str]) -> Iterator[bytes]
     yield bytes(pending).removesuffix(b"\n")
 
 
-def _parse_commit(git: Git, text: bytes, follows: Follows, renamed: list[_Blobs]) -> list[FileDiff]:
+def _parse_commit(
+    git: Git, text: bytes, follows: Follows, renamed: list[FileDiff]
+) -> list[FileDiff]:
     """`renamed` gains the followed files that were both renamed and edited."""
     header, *patches = text.split(b"\ndiff --git ")
     diffs, opaque, position = [], [], 0
@@ -111,23 +121,23 @@ def _parse_commit(git: Git, text: bytes, follows: Follows, renamed: list[_Blobs]
         new_path = _unquote(names[-1]) if new_mode.startswith("100") else None
         if status[0] == "R" and old_path and new_path and old_blob in _EMPTY_BLOBS:
             # Two empty files are alike without being related.
-            diffs.append(FileDiff(old_path, None, follows(old_path), []))
+            diffs.append(FileDiff(old_path, None, old_blob, "", follows(old_path), []))
             old_path = None
         if (path := new_path or old_path) is None:
             continue
-        diff = FileDiff(old_path, new_path, follows(path), [])
+        blobs = old_blob if old_path else "", new_blob if new_path else ""
+        diff = FileDiff(old_path, new_path, *blobs, follows(path), [])
         diffs.append(diff)
         if not diff.followed:
             continue
-        sides = diff, old_blob if old_path else "", new_blob if new_path else ""
         if status == "T" or len(patch) > MAX_BLOB_BYTES:
-            opaque.append(sides)
+            opaque.append(diff)
         elif hunks := parse_hunks(patch):
             diff.hunks = hunks
             if status[0] == "R":
-                renamed.append(sides)
+                renamed.append(diff)
         elif b"\nBinary files " in patch:
-            opaque.append(sides)
+            opaque.append(diff)
     if position != len(patches):
         raise EOFError("git printed more patches than files")
     if opaque:
@@ -145,20 +155,20 @@ def parse_hunks(patch: bytes) -> list[Hunk]:
     return hunks
 
 
-def _enforce_size_limit(git: Git, renamed: Sequence[_Blobs]) -> None:
+def _enforce_size_limit(git: Git, renamed: Sequence[FileDiff]) -> None:
     """git forgets the limit for a blob that it has read in its search for renames."""
     if renamed:
-        sizes = read_sizes(git, [blob for _, *blobs in renamed for blob in blobs])
+        sizes = read_sizes(git, [blob for f in renamed for blob in (f.old_blob, f.new_blob)])
         largest = zip(renamed, map(max, sizes[::2], sizes[1::2]), strict=True)
         _diff_blobs(git, [file for file, size in largest if size > MAX_BLOB_BYTES])
 
 
-def _diff_blobs(git: Git, files: Sequence[_Blobs]) -> None:
+def _diff_blobs(git: Git, files: Sequence[FileDiff]) -> None:
     """Hunks where git printed none: for UTF-16, and for a file that enters the scope or turns
     into or from a binary or a link. A side that is not text has no lines."""
-    texts = read_texts(git, [blob for _, *blobs in files for blob in blobs if blob])
-    for diff, old, new in files:
-        diff.hunks = []
+    texts = read_texts(git, [blob for f in files for blob in (f.old_blob, f.new_blob) if blob])
+    for diff in files:
+        old, new, diff.hunks = diff.old_blob, diff.new_blob, []
         if old in texts and new in texts:
             patch = git.run("diff", "--text", *_PATCH_OPTIONS, old, new)
             diff.hunks = parse_hunks(patch.removesuffix(b"\n"))

@@ -37,6 +37,7 @@ class Git:
     environment: Mapping[str, str] = field(default_factory=dict)
     advice: str = ""
     is_partial: bool = False
+    lacks_only_huge_blobs: bool = False
 
     def run(self, *arguments: str, stdin: bytes = b"") -> bytes:
         with self.stream(*arguments, stdin=stdin) as output:

@@ -1,217 +1,161 @@
-"""The history of every living line, replayed one step at a time.
+"""A mined history: its commits and change sets, and the past of every line.
 
-A line is the id of its latest touch, and each touch points to the one before, so lines with the
-same past share it. The invariants, which the tests check on random histories:
+The invariants, which the tests check on random histories:
 
-1. A followed file has exactly as many lines as its blob.
-2. A touch points to a touch with a lower id and an earlier change set; touch 0 ends every chain.
-3. Tables only grow, and every splice is journalled, so `rewind` restores any earlier state exactly.
+1. A version of a followed file has exactly as many lines as its blob.
+2. A touch points to a touch with a lower id; touch 0 ends every chain.
+3. Tables only grow, so `rewind` restores any earlier state exactly.
 """
 
-from array import array
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sdpm_miner.history.change_sets import ChangeSet
-from sdpm_miner.history.steps import (
-    ACTION_BITS,
-    ADOPT_NEIGHBOUR,
-    CARRY,
-    TOUCH,
-    TOUCH_BY_FIX,
-    FileStep,
-    Step,
-)
+from sdpm_miner.history.rows import Rows
+from sdpm_miner.history.touches import Touches
+from sdpm_miner.history.versions import NO_VERSION, Versions, key_of
 
-NO_PATH = -1
+NO_PATH = NO_FILE = NO_COMMIT = -1
 UNREADABLE_COUNT = -1
-_ACTION_MASK = (1 << ACTION_BITS) - 1
-
-
-class Rows:
-    """A growing table of integers."""
-
-    def __init__(self, *columns: str, kind: str = "i") -> None:
-        self.columns = columns
-        self.values = array(kind)
-
-    def __len__(self) -> int:
-        return len(self.values) // len(self.columns)
-
-    def __getitem__(self, column: str) -> NDArray[Any]:
-        table = np.frombuffer(self.values, self.values.typecode)
-        return table[self.columns.index(column) :: len(self.columns)].copy()
-
-    def row(self, index: int) -> "array[int]":
-        return self.values[index * len(self.columns) : (index + 1) * len(self.columns)]
-
-    def truncate(self, length: int) -> None:
-        del self.values[length * len(self.columns) :]
+SHORTEST_PREFIX = 7
+RECOGNITIONS = ("wording", "revert", "stated-cause", "pattern", "bug-key", "settings")
 
 
 class History:
-    """Change sets count from 0. A file keeps its number through renames."""
+    """All the ancestors of one commit, numbered from 0 in the order of their replay.
+
+    A file keeps its number through renames. Columns named `commit`, `fix`, `cause`, `original` or
+    `*_parent` hold numbers of commits, and `*_path` those of `paths`.
+    """
 
     def __init__(self) -> None:
         self.commits: list[str] = []
         self.subjects: list[str] = []
-        self.members: list[str] = []
+        self.titles: list[str] = []  # "" where the subject is the title
         self.paths: list[str] = []
-        self.change_sets = Rows("time", "author", "is_fix", kind="q")
-        self.touches = Rows("change_set", "previous", "by_fix")
-        self.touches.values.extend((-1, 0, 0))
-        self.edits = Rows(
-            "change_set", "file", "old_path", "new_path", "followed", "added", "removed"
+        # For each commit. `depth` is the length of its longest line of ancestors.
+        self.facts = Rows(
+            "time", "name", "email", "first_parent", "second_parent", "depth", "reviewers", kind="q"
         )
-        self.blames = Rows("change_set", "fix", "file", "touch")
-        self.trailers = Rows("change_set", "is_test", "count")
-        self.pull_requests = Rows("change_set", "number", "is_certain")
-        self.journal = Rows("value")
+        # A change set holds the commits from `first` to `last`, and is named by the last. The
+        # merge of a history stands alone, after the commits that it `delivered`.
+        self.change_sets = Rows("first", "last", "is_on_main_line", "delivered")
+        # For each file of each commit. `file` is NO_FILE if it is not followed, `rework` counts
+        # the removed lines that the same change set wrote, and `fix` is set if it repaired code.
+        self.edits = Rows(
+            "commit", "file", "old_path", "new_path", "added", "removed", "rework", "fix"
+        )
+        # `original` is the fix of which this one is a copy, else itself.
+        self.fixes = Rows("commit", "recognition", "original", "patch", "origin", kind="q")
+        self.clues = Rows("fix", "file", "touch", "clue", "lines")
+        self.causes = Rows("fix", "cause")
+        self.trailers = Rows("commit", "is_test", "count")
+        self.pull_requests = Rows("commit", "number", "is_certain")
+        self.missing_blobs = Rows("commit", "path")
+        self.files = Rows("first_commit")
+        self.touches = Touches()
+        self.versions = Versions()
         # How long everything was before each change set.
-        self.marks = Rows(*self.growing_tables(), "members", "paths", "file_count", kind="q")
-        self.file_count = 0
-        self.files: dict[str, int] = {}
-        self.lines: dict[int, array[int]] = {}
-        self.path_numbers: dict[str, int] = {}
-
-    def __len__(self) -> int:
-        return len(self.commits)
+        self.marks = Rows(*self.growing_tables(), "paths", kind="q")
 
     def growing_tables(self) -> dict[str, Rows]:
-        names = ("touches", "edits", "blames", "trailers", "pull_requests", "journal")
-        return {name: getattr(self, name) for name in names}
+        names = "facts edits fixes clues causes trailers pull_requests missing_blobs files"
+        return {
+            **{name: getattr(self, name) for name in names.split()},
+            "touches": self.touches.table,
+            "scars": self.touches.scars,
+            "versions": self.versions.table,
+            "changes": self.versions.changes,
+        }
 
-    def change_set(self, index: int) -> ChangeSet:
-        column = self.marks.columns.index("members")
-        start = self.marks.row(index)[column]
-        end = self.marks.row(index + 1)[column] if index + 1 < len(self) else len(self.members)
-        parent = self.commits[index - 1] if index else None
-        return ChangeSet(self.commits[index], parent, tuple(self.members[start:end]))
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        """Each commit's number, by its hash."""
+        return dict(zip(self.commits, range(len(self.commits)), strict=True))
 
-    def deliveries(self) -> Iterator[tuple[str, int]]:
-        """Every commit, with the change set that it is or that holds it."""
-        owners = np.searchsorted(self.marks["members"], np.arange(len(self.members)), "right") - 1
-        yield from zip(self.commits, range(len(self)), strict=True)
-        yield from zip(self.members, owners.tolist(), strict=True)
+    @cached_property
+    def path_numbers(self) -> dict[str, int]:
+        return dict(zip(self.paths, range(len(self.paths)), strict=True))
 
-    def begin(self, step: Step) -> None:
-        """Record what a change set says of itself; `finish` applies its diff."""
-        index = len(self)
-        self.marks.values.extend(map(len, self.growing_tables().values()))
-        self.marks.values.extend((len(self.members), len(self.paths), self.file_count))
-        self.commits.append(step.change_set.commit)
-        self.subjects.append(step.subject)
-        self.members += step.change_set.members
-        self.change_sets.values.extend((step.time, step.author, step.is_fix))
-        for is_test, count in step.trailers:
-            count = UNREADABLE_COUNT if count is None else count
-            self.trailers.values.extend((index, is_test, count))
-        for number, is_certain in step.pull_requests:
-            self.pull_requests.values.extend((index, number, is_certain))
+    @cached_property
+    def _by_prefix(self) -> dict[str, int]:
+        return {commit[:SHORTEST_PREFIX]: number for number, commit in enumerate(self.commits)}
 
-    def finish(self, step: Step) -> None:
-        index, numbers = len(self) - 1, []
-        for file in step.files:
-            if file.old_path is None:
-                numbers.append(self.file_count)
-                self.file_count += 1
-            else:
-                numbers.append(self.files.pop(file.old_path))
-        for number, file in zip(numbers, step.files, strict=True):
-            if file.new_path is not None:
-                self.files[file.new_path] = number
-            if not file.followed and number in self.lines:
-                self._splice(number, 0, len(self.lines[number]), array("i"))
-            old, new = self._path_number(file.old_path), self._path_number(file.new_path)
-            self.edits.values.extend(
-                (index, number, old, new, file.followed, file.added, file.removed)
-            )
-        self.replay(
-            index, [pair for pair in zip(numbers, step.files, strict=True) if pair[1].splices]
-        )
+    def main_line(self) -> list[str]:
+        """The first-parent line, oldest first."""
+        chosen = self.change_sets["last"][self.change_sets["is_on_main_line"] == 1]
+        return [self.commits[commit] for commit in chosen.tolist()]
 
-    def replay(self, change_set: int, files: Sequence[tuple[int, FileStep]]) -> None:
-        """Apply the hunks of numbered files."""
-        sources = array("i", [0])
-        for number, file in files:
-            lines = self.lines.get(number) or array("i")
-            for start, removed, _ in file.splices:
-                sources += lines[start : start + removed]
-            for fix, line in dict.fromkeys(file.blamed):
-                if 0 <= line < len(lines):
-                    self.blames.values.extend((change_set, fix, number, lines[line]))
-        made: dict[tuple[int, bool], int] = {}
-        touches = self.touches.values
-        for number, file in files:
-            for start, removed, codes in reversed(file.splices):
-                added = array("i")
-                for code in codes:
-                    action, touch = code & _ACTION_MASK, sources[code >> ACTION_BITS]
-                    if action == ADOPT_NEIGHBOUR:
-                        touch = self.lines[number][max(start - 1, 0)] if number in self.lines else 0
-                        action = CARRY if touch else TOUCH
-                    if action != CARRY:
-                        key = touch, action == TOUCH_BY_FIX
-                        if (touch := made.get(key, 0)) == 0:
-                            touch = made[key] = len(self.touches)
-                            touches.extend((change_set, *key))
-                    added.append(touch)
-                self._splice(number, start, removed, added)
+    def change_set_of(self, commit: int) -> int:
+        sets = self.change_sets
+        return bisect_left(range(len(sets)), commit, key=lambda row: sets.cell(row, "last"))
 
-    def _splice(self, file: int, start: int, removed: int, added: "array[int]") -> None:
-        lines = self.lines.setdefault(file, array("i"))
-        if start + removed > len(lines):
-            raise AssertionError(f"a hunk reaches past the end of file number {file}")
-        self.journal.values.extend(lines[start : start + removed])
-        self.journal.values.extend((file, start, removed, len(added)))
-        lines[start : start + removed] = added
-        if not lines:
-            del self.lines[file]
+    def is_on_main_line(self, commit: int) -> bool:
+        _, last, is_on_main_line, _ = self.change_sets.row(self.change_set_of(commit))
+        return last == commit and bool(is_on_main_line)
 
-    def _path_number(self, path: str | None) -> int:
+    def title_of(self, commit: int) -> str:
+        return self.titles[commit] or self.subjects[commit]
+
+    def parents_of(self, commit: int) -> list[int]:
+        """The first two."""
+        parents = self.facts.cell(commit, "first_parent"), self.facts.cell(commit, "second_parent")
+        return [parent for parent in parents if parent != NO_COMMIT]
+
+    def find(self, prefix: str) -> int:
+        """The commit whose hash starts so, of at least SHORTEST_PREFIX digits, or NO_COMMIT."""
+        found = self._by_prefix.get(prefix[:SHORTEST_PREFIX], NO_COMMIT)
+        if found == NO_COMMIT or self.commits[found].startswith(prefix):
+            return found
+        matches = (number for number, name in enumerate(self.commits) if name.startswith(prefix))
+        return next(matches, NO_COMMIT)
+
+    def find_request(self, number: int) -> int:
+        """The commit that landed a pull request, or NO_COMMIT."""
+        table = self.pull_requests
+        rows = np.flatnonzero((table["number"] == number) & (table["is_certain"] == 1))
+        return table.cell(int(rows[-1]), "commit") if len(rows) else NO_COMMIT
+
+    def version_of(self, path: str | None, blob: str) -> int:
+        number = self.path_numbers.get(path) if path else None
+        if number is None:
+            return NO_VERSION
+        return self.versions.by_key.get(key_of(number, blob), NO_VERSION)
+
+    def path_number(self, path: str | None) -> int:
+        """The number of a path, which it gets now if it has none."""
         if path is None:
             return NO_PATH
-        if path not in self.path_numbers:
-            self.path_numbers[path] = len(self.paths)
+        if (number := self.path_numbers.get(path)) is None:
+            number = self.path_numbers[path] = len(self.paths)
             self.paths.append(path)
-        return self.path_numbers[path]
+        return number
 
-    def rewind(self, length: int) -> None:
-        """Undo all but the first `length` change sets."""
-        if length >= len(self):
+    def begin_change_set(
+        self, commits: Sequence[str], is_on_main_line: bool, delivered: int
+    ) -> None:
+        first = len(self.commits)
+        self.marks.add(*map(len, self.growing_tables().values()), len(self.paths))
+        self.change_sets.add(first, first + len(commits) - 1, is_on_main_line, delivered)
+        for number, commit in enumerate(commits, first):
+            self.numbers[commit] = self._by_prefix[commit[:SHORTEST_PREFIX]] = number
+        self.commits += commits
+
+    def rewind(self, commit: str) -> None:
+        """Undo all that came after a commit of the main line."""
+        count = self.numbers[commit] + 1
+        if count == len(self.commits):
             return
-        mark = dict(zip(self.marks.columns, self.marks.row(length), strict=True))
-        self._undo_splices(mark["journal"])
-        self._undo_names(
-            self.edits.row(row) for row in reversed(range(mark["edits"], len(self.edits)))
-        )
+        kept = int(np.searchsorted(self.change_sets["first"], count))
+        mark = dict(zip(self.marks.columns, self.marks.row(kept), strict=True))
         for name, table in self.growing_tables().items():
             table.truncate(mark[name])
-        for path in self.paths[mark["paths"] :]:
-            del self.path_numbers[path]
-        del self.members[mark["members"] :], self.paths[mark["paths"] :]
-        del self.commits[length:], self.subjects[length:]
-        self.change_sets.truncate(length)
-        self.marks.truncate(length)
-        self.file_count = mark["file_count"]
-
-    def _undo_splices(self, length: int) -> None:
-        journal = self.journal.values
-        end = len(journal)
-        while end > length:
-            file, start, removed, added = journal[end - 4 : end]
-            end -= 4 + removed
-            lines = self.lines.setdefault(file, array("i"))
-            lines[start : start + added] = journal[end : end + removed]
-            if not lines:
-                del self.lines[file]
-
-    def _undo_names(self, edits: Iterable["array[int]"]) -> None:
-        for _, file, old, new, *_ in edits:
-            if new != NO_PATH and self.files.get(self.paths[new]) == file:
-                del self.files[self.paths[new]]
-            if old != NO_PATH:
-                self.files[self.paths[old]] = file
+        del self.commits[count:], self.subjects[count:], self.titles[count:]
+        del self.paths[mark["paths"] :]
+        self.change_sets.truncate(kept)
+        self.marks.truncate(kept)
+        self.versions.forget()
+        for derived in ("numbers", "path_numbers", "_by_prefix"):
+            self.__dict__.pop(derived, None)

@@ -1,21 +1,23 @@
 """Mining: read steps in parallel, and replay them in order."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 
-import numpy as np
-
-from sdpm_miner.history.change_sets import ChangeSet, list_change_sets
+from sdpm_miner.history.change_sets import ChangeSet, group_change_sets
+from sdpm_miner.history.commits import read_commits
+from sdpm_miner.history.diff_stream import Comparison
 from sdpm_miner.history.git import Git
-from sdpm_miner.history.lineage import NO_PATH, History
-from sdpm_miner.history.steps import Batch, FileStep, Rules, Step, read_steps
+from sdpm_miner.history.graph import Node, read_graph
+from sdpm_miner.history.lineage import History
+from sdpm_miner.history.recorder import Recorder
+from sdpm_miner.history.rules import Rules
+from sdpm_miner.history.steps import Batch, Role, Step, Task, read_steps
 from sdpm_miner.workers import Workers
 
 SMALLEST_BATCH, LARGEST_BATCH = 60, 1500
 BATCHES_PER_WORKER = 8
 
-_Paths = tuple[str | None, str]  # of a file, before and after a change set
 Progress = Callable[[str, int, int], None]
 """Called with what is being done, how much is done, and how much there is."""
 
@@ -31,79 +33,70 @@ class Miner:
     progress: Progress
 
     def advance(self, history: History, tip: str) -> None:
-        """Bring a history up to `tip`, which has its last change set as a first-parent ancestor."""
+        """Bring a history up to `tip`, a descendant of its last commit."""
         after = history.commits[-1] if history.commits else None
-        if after != tip:
-            delivered = {*history.commits, *history.members}
-            self.apply(history, list_change_sets(self.git, tip, after, delivered))
+        if after == tip:
+            return
+        order = read_graph(self.git, tip, after, history.numbers)
+        merges = read_commits(self.git, [node.commit for node in order if node.delivered])
+        messages = {name: merge.message for name, merge in merges.items()}
 
-    def apply(self, history: History, change_sets: Sequence[ChangeSet]) -> None:
-        done = 0
-        for steps in self._read(change_sets):
-            for step in steps:
-                history.begin(step)
-                self._catch_up(history, step)
-                history.finish(step)
-            done += len(steps)
-            self.progress("Reading history", done, len(change_sets))
+        def known_parents(commit: str) -> list[str]:
+            return [history.commits[each] for each in history.parents_of(history.numbers[commit])]
 
-    def _read(self, change_sets: Sequence[ChangeSet]) -> Iterator[list[Step]]:
-        size = len(change_sets) // (BATCHES_PER_WORKER * self.workers.jobs)
+        change_sets = group_change_sets(order, messages, known_parents, literal=self.rules.literal)
+        tasks = [task for change_set in change_sets for task in self._tasks(change_set, messages)]
+        self._apply(history, change_sets, tasks, messages)
+
+    def propose(self, history: History, head: str) -> None:
+        """Add all that `head` adds to a history as one diff, as a pull request shows it."""
+        base = history.commits[-1]
+        *members, last = read_graph(self.git, head, base, history.numbers)
+        nodes = [*members, Node(head, (base,), last.time)]
+        tasks = [Task(Comparison(node.commit, node.parents), Role.SKIPPED) for node in members]
+        tasks.append(Task(Comparison(head, (base,)), Role.AS_NO_FIX))
+        self._apply(history, [ChangeSet(nodes, is_on_main_line=True)], tasks, {})
+
+    def _tasks(self, change_set: ChangeSet, messages: Mapping[str, str]) -> Iterator[Task]:
+        *members, last = change_set.nodes
+        role = Role.BY_MESSAGE
+        if members and last.commit in self.rules.not_fixes:
+            role = Role.AS_NO_FIX
+        elif members and self.rules.recognise(last.commit, messages[last.commit]):
+            role = Role.AS_FIX
+        for node in members:
+            is_overruled = node.commit in self.rules.not_fixes
+            yield Task(
+                Comparison(node.commit, node.parents), Role.AS_NO_FIX if is_overruled else role
+            )
+        is_flattened = self.rules.literal and len(last.parents) > 1
+        role = Role.FLATTENED if is_flattened else Role.BY_MESSAGE
+        yield Task(Comparison(last.commit, last.parents), role)
+
+    def _apply(
+        self,
+        history: History,
+        change_sets: Sequence[ChangeSet],
+        tasks: Sequence[Task],
+        messages: Mapping[str, str],
+    ) -> None:
+        recorder = Recorder(history, self.thorough_git, self.rules)
+        steps = chain.from_iterable(self._read(tasks))
+        for change_set in change_sets:
+            own = list(islice(steps, len(change_set.nodes)))
+            recorder.record(change_set, own, messages.get(change_set.commit, ""))
+        next(steps, None)  # reports the last batch as done
+
+    def _read(self, tasks: Sequence[Task]) -> Iterator[list[Step]]:
+        size = len(tasks) // (BATCHES_PER_WORKER * self.workers.jobs)
         size = min(max(size, SMALLEST_BATCH), LARGEST_BATCH)
         batches = [
-            Batch(self.git, self.rules, change_sets[start : start + size])
-            for start in range(0, len(change_sets), size)
+            Batch(self.git, self.thorough_git, self.rules, tasks[start : start + size])
+            for start in range(0, len(tasks), size)
         ]
-        if len(batches) == 1:  # not worth starting a process
-            return map(read_steps, batches)
-        return self.workers.map(read_steps, batches)
-
-    def _catch_up(self, history: History, step: Step) -> None:
-        """Replay the past of files that a rename brings into the scope."""
-        newcomers = [
-            history.files[file.old_path]
-            for file in step.files
-            if file.followed
-            and file.old_path
-            and file.new_path not in (None, file.old_path)
-            and not self.rules.follows(file.old_path)
-        ]
-        if not newcomers:
-            return
-        numbers: dict[int, dict[_Paths, int]] = defaultdict(dict)
-        counted = set()
-        for row in np.flatnonzero(np.isin(history.edits["file"], newcomers)).tolist():
-            index, number, old, new, followed, *_ = history.edits.row(row)
-            if new != NO_PATH:
-                old_path = None if old == NO_PATH else history.paths[old]
-                numbers[index][old_path, history.paths[new]] = number
-            if followed:
-                counted.add((index, number))
-        indices = sorted(numbers)
-        pasts = self._read_past(self.thorough_git, history, {i: numbers[i] for i in indices})
-        for index, past in zip(indices, pasts, strict=True):
-            if past.keys() != numbers[index].keys():
-                # With CRLF, whether git sees a rename hangs on whether it may diff the file.
-                [past] = self._read_past(self.git, history, {index: numbers[index]})
-            files = []
-            for paths, file in past.items():
-                number = numbers[index][paths]
-                if (index, number) in counted:
-                    files.append((number, file._replace(blamed=[])))
-                else:
-                    files.append((number, file))
-                    history.edits.values.extend(
-                        (index, number, NO_PATH, NO_PATH, True, file.added, file.removed)
-                    )
-            history.replay(index, files)
-
-    def _read_past(
-        self, git: Git, history: History, wanted: Mapping[int, Iterable[_Paths]]
-    ) -> list[dict[_Paths, FileStep]]:
-        """The steps of some files in some change sets, whatever the scope."""
-        only = [frozenset(new for _, new in paths) for paths in wanted.values()]
-        batch = Batch(git, self.rules, [history.change_set(index) for index in wanted], only)
-        return [
-            {(f.old_path, f.new_path): f for f in step.files if f.followed and f.new_path}
-            for step in read_steps(batch)
-        ]
+        done = 0
+        # One batch is not worth starting a process.
+        for steps in (map if len(batches) == 1 else self.workers.map)(read_steps, batches):
+            yield steps
+            done += len(steps)
+            self.progress("Reading history", done, len(tasks))

@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sdpm_miner.errors import InputError
+from sdpm_miner.history import scratch_objects
 from sdpm_miner.history.git import Git, GitFailed, refuse_old_git
 from sdpm_miner.history.objects import MAX_BLOB_BYTES, path_of, read_objects
 
@@ -27,6 +28,8 @@ PARTIAL = (
     "Clone again without a filter, or run `git fetch --refetch --no-filter`."
 )
 DAMAGED = "An object is missing or damaged: run `git fsck`, then fetch or clone again."
+HUGE_BLOB_BYTES = 100_000
+_SIZE_FILTER = re.compile(r" blob:limit=(\d+)([kmg]?)$")
 # The small windows cost a twentieth more time, and save two thirds of git's memory.
 PRIVATE_CONFIG = """
 [core]
@@ -49,6 +52,7 @@ class Repository:
     work_tree: Path | None
     object_format: str
     shallow_commits: tuple[str, ...]
+    common_folder: Path  # the clone's git directory, which its worktrees share
 
     def resolve(self, revision: str, option: str = "--rev") -> str:
         if found := self.find_commits([revision])[0]:
@@ -83,6 +87,13 @@ class Repository:
         names = list(map(path_of, listed.splitlines()))
         found = zip(names, self.find_commits(names), strict=True)
         return {name.removeprefix("refs/tags/"): commit for name, commit in found if commit}
+
+    def replaced_commits(self) -> list[str]:
+        """The commits to which `git replace` or a graft gives other parents."""
+        listed = self.clone.run("for-each-ref", "--format=%(refname:lstrip=2)", "refs/replace")
+        grafts = self.common_folder / "info" / "grafts"
+        lines = (listed + (grafts.read_bytes() if grafts.is_file() else b"")).splitlines()
+        return [path_of(line.split()[0]) for line in lines if line.strip()]
 
     def merge_base(self, one: str, other: str) -> str | None:
         try:
@@ -138,9 +149,11 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
         work_tree = Path(os.fsdecode(clone.run("rev-parse", "--show-toplevel")).removesuffix("\n"))
     with tempfile.TemporaryDirectory(prefix="sdpm-") as folder:
         _make_git_directory(Path(folder), object_format, shallow)
+        Path(folder, scratch_objects.FOLDER).mkdir()
         environment = {
             "GIT_DIR": folder,
             "GIT_OBJECT_DIRECTORY": str(objects),
+            "GIT_ALTERNATE_OBJECT_DIRECTORIES": scratch_objects.FOLDER,
             "GIT_ATTR_NOSYSTEM": "1",
             "GIT_CONFIG_NOSYSTEM": "1",
             "GIT_CONFIG_GLOBAL": os.devnull,
@@ -148,8 +161,22 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
             "GIT_CONFIG_PARAMETERS": "",
         }
         is_partial = any(objects.glob("pack/*.promisor"))
-        git = Git(folder, environment, PARTIAL if is_partial else DAMAGED, is_partial)
-        yield Repository(clone, git, work_tree, object_format, shallow)
+        advice = PARTIAL if is_partial else DAMAGED
+        git = Git(folder, environment, advice, is_partial, is_partial and _filters_only_huge(clone))
+        yield Repository(clone, git, work_tree, object_format, shallow, Path(common))
+
+
+def _filters_only_huge(clone: Git) -> bool:
+    """Whether a partial clone was made with --filter=blob:limit=N, for a large N."""
+    try:
+        settings = clone.run("config", "--get-regexp", r"^remote\..*\.partialclonefilter$").decode()
+    except GitFailed:
+        return False
+    limits = [_SIZE_FILTER.search(line.lower()) for line in settings.splitlines()]
+    return all(
+        limit and int(limit[1]) * 1024 ** " kmg".index(limit[2] or " ") >= HUGE_BLOB_BYTES
+        for limit in limits
+    )
 
 
 def _make_git_directory(folder: Path, object_format: str, shallow: Sequence[str]) -> None:

@@ -1,241 +1,175 @@
-"""From change sets to steps: all that the replay needs, and no text.
+"""From commits to steps: all that the replay needs of each, and no source text.
 
-Nothing here depends on earlier change sets, so ranges of history are read in parallel.
+Nothing here depends on earlier commits, so ranges of history are read in parallel.
 """
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache, cached_property
-from itertools import islice
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cache
 from typing import NamedTuple
 
-from sdpm_miner.history.change_sets import ChangeSet
-from sdpm_miner.history.commits import Commit, count_trailers, pull_requests, read_commits
-from sdpm_miner.history.diff_stream import FileDiff, Follows, Hunk, read_diffs
-from sdpm_miner.history.git import Git, GitFailed
-from sdpm_miner.history.messages.rule import FixRule
-from sdpm_miner.history.missing_blobs import with_stand_ins
-from sdpm_miner.history.pairing import NEW, Pairing
-from sdpm_miner.history.shares import Share, member_shares, whole_shares
-
-# An added line's code is `(source + 1) << ACTION_BITS | action`, where `source` is the removed line
-# that it continues, counted through the whole step, or -1.
-CARRY, TOUCH, TOUCH_BY_FIX, ADOPT_NEIGHBOUR = range(4)
-ACTION_BITS = 2
-
-_NOT_CODE = re.compile(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
-
-# Its start in the old file, how many lines it removes, and the codes of those it adds.
-Splice = tuple[int, int, list[int]]
+from sdpm_miner.history.commits import MAX_SUBJECT, Commit, count_trailers, read_commits
+from sdpm_miner.history.diff_stream import Comparison, FileDiff, Follows
+from sdpm_miner.history.git import Git
+from sdpm_miner.history.merges import MergedFile, read_merges
+from sdpm_miner.history.messages import causes, titles
+from sdpm_miner.history.missing_blobs import read_diffs_despite_gaps
+from sdpm_miner.history.objects import find_missing, read_texts
+from sdpm_miner.history.rules import Rules
+from sdpm_miner.history.splices import FileStep, file_steps
 
 
-class FileStep(NamedTuple):
-    """`blamed` holds (fix, old line) for the lines that a fix changed or wrote next to."""
+class Role(Enum):
+    """How a commit's diff is read, which may depend on the change set that holds it."""
 
-    old_path: str | None
-    new_path: str | None
-    followed: bool
-    splices: list[Splice]
-    added: int
-    removed: int
-    blamed: list[tuple[int, int]]
+    BY_MESSAGE = auto()  # as a fix if its message says so
+    AS_FIX = auto()  # its pull request's title says so
+    AS_NO_FIX = auto()  # the settings overrule its pull request, or it is under review
+    FLATTENED = auto()  # a merge that --literal also compares with its first parent alone
+    SKIPPED = auto()  # only its message counts
+
+
+class Task(NamedTuple):
+    """`only` replaces the scope with a set of paths."""
+
+    comparison: Comparison
+    role: Role = Role.BY_MESSAGE
+    only: frozenset[str] | None = None
+
+
+@dataclass(slots=True)
+class Remarks:
+    """What a message says beyond its subject."""
+
+    title: str = ""  # if it is not the subject
+    recognised_by: str = ""
+    causes: list[str] = field(default_factory=list)
+    picked_from: str | None = None
+    reapplies: str | None = None  # the hash of the revert that it undoes, or "" if not given
+    trailers: list[tuple[bool, int | None]] = field(default_factory=list)
+    pull_requests: list[tuple[int, bool]] = field(default_factory=list)
+    reviewers: int = 0
 
 
 class Step(NamedTuple):
-    change_set: ChangeSet
+    """One commit. `origin` is a checksum of its author, their date and its subject."""
+
     subject: str
-    author: int
     time: int
-    is_fix: bool
-    trailers: list[tuple[bool, int | None]]
-    pull_requests: list[tuple[int, bool]]
+    name: int
+    email: int
+    origin: int
+    remarks: Remarks
     files: list[FileStep]
-
-
-@dataclass(frozen=True)
-class Rules:
-    """Everything besides the commits that decides line histories.
-
-    `ignored_commits` holds hashes or their prefixes. `shallow_commits` have lost their parents.
-    """
-
-    follows: Follows
-    fixes: FixRule
-    literal: bool = False
-    ignored_commits: frozenset[str] = frozenset()
-    shallow_commits: frozenset[str] = frozenset()
-
-    def ignores(self, commit: str) -> bool:
-        return any(commit[:length] in self.ignored_commits for length in self._prefix_lengths)
-
-    @cached_property
-    def _prefix_lengths(self) -> set[int]:
-        return set(map(len, self.ignored_commits))
+    merged: list[MergedFile]
+    missing: list[str]  # the paths whose new blob a partial clone lacks
 
 
 @dataclass(frozen=True)
 class Batch:
-    """`only` replaces the scope, with a set of paths for each change set."""
+    """`git` may skip the diffs of files out of scope; `thorough_git` skips none."""
 
     git: Git
+    thorough_git: Git
     rules: Rules
-    change_sets: Sequence[ChangeSet]
-    only: Sequence[frozenset[str]] | None = None
+    tasks: Sequence[Task]
 
 
 def read_steps(batch: Batch) -> list[Step]:
-    git, rules, change_sets = batch.git, batch.rules, batch.change_sets
-    commits = read_commits(git, [name for c in change_sets for name in (c.commit, *c.members)])
+    rules, tasks = batch.rules, batch.tasks
+    commits = read_commits(batch.git, [task.comparison.commit for task in tasks])
     in_scope = cache(rules.follows)
-    follows: list[Follows] = [in_scope] * len(change_sets)
-    if batch.only is not None:
-        follows = [paths.__contains__ for paths in batch.only]
-    inside = [_notable_members(change_set, commits, rules) for change_set in change_sets]
-    wanted = [
-        (member, test)
-        for (fixes, ignored), test in zip(inside, follows, strict=True)
-        for member in (*fixes, *ignored)
-    ]
-    member_diffs = _diffs(git, [member for member, _ in wanted], [test for _, test in wanted])
-    steps = []
-    for change_set, (fixes, ignored), diffs in zip(
-        change_sets, inside, _diffs(git, change_sets, follows), strict=True
-    ):
-        commit = commits[change_set.commit]
-        is_fix = bool(fixes) or rules.fixes.matches(commit.message)
-        by_fix = member_shares(diffs, islice(member_diffs, len(fixes))) if fixes else {}
-        if is_fix and not fixes:
-            by_fix = whole_shares(diffs)
-        by_ignored = member_shares(diffs, islice(member_diffs, len(ignored))) if ignored else {}
-        if rules.ignores(change_set.commit) and not _is_request(change_set, commit):
-            by_ignored = whole_shares(diffs)
-        members = [commits[name] for name in change_set.members]
-        steps.append(
-            Step(
-                change_set,
-                commit.subject,
-                (members[0] if members else commit).author,  # not whoever pressed "merge"
-                commit.time,
-                is_fix,
-                [count for each in (commit, *members) for count in count_trailers(each.message)],
-                pull_requests(commit) + [(n, False) for m in members for n, _ in pull_requests(m)],
-                _file_steps(diffs, by_fix, by_ignored, rules.literal),
-            )
+
+    def scope_of(task: Task) -> Follows:
+        return in_scope if task.only is None else task.only.__contains__
+
+    merges = [task for task in tasks if _is_merge(task)]
+    comparisons = [task.comparison for task in merges]
+    merged = iter(
+        read_merges(
+            batch.thorough_git, comparisons, [*map(scope_of, merges)], literal=rules.literal
         )
+    )
+    diffed = [task for task in tasks if _is_diffed(task)]
+    comparisons = [Comparison(commit, parents[:1]) for (commit, parents), _, _ in diffed]
+    all_diffs = read_diffs_despite_gaps(batch.git, comparisons, [*map(scope_of, diffed)])
+    steps = [
+        _step(
+            task,
+            commits[task.comparison.commit],
+            next(all_diffs) if _is_diffed(task) else [],
+            next(merged) if _is_merge(task) else [],
+            rules,
+        )
+        for task in tasks
+    ]
+    next(all_diffs, None)  # lets git finish
+    _settle_doubtful_repairs(batch, steps)
     return steps
 
 
-def _diffs(
-    git: Git, change_sets: Sequence[ChangeSet], follows: Sequence[Follows]
-) -> Iterator[list[FileDiff]]:
-    """Missing blobs are looked for only once git has failed, so a whole clone pays nothing."""
-    done = 0
-    try:
-        for diffs in read_diffs(git, change_sets, follows):
-            yield diffs
-            done += 1
-    except GitFailed:
-        if not git.is_partial:
-            raise
-        rest = change_sets[done:], follows[done:]
-        yield from read_diffs(with_stand_ins(git, *rest), *rest)
+def _is_merge(task: Task) -> bool:
+    return len(task.comparison.parents) > 1 and task.role is not Role.SKIPPED
 
 
-def _is_request(change_set: ChangeSet, commit: Commit) -> bool:
-    """Whether its commit is the head of a pull request, and so only one of its commits."""
-    return bool(change_set.members) and commit.parents[:1] != (change_set.parent,)
+def _is_diffed(task: Task) -> bool:
+    return task.role is Role.FLATTENED or (task.role is not Role.SKIPPED and not _is_merge(task))
 
 
-def _notable_members(
-    change_set: ChangeSet, commits: dict[str, Commit], rules: Rules
-) -> tuple[list[ChangeSet], list[ChangeSet]]:
-    """The fixes and the ignored commits inside a merge."""
-    names = change_set.members
-    if _is_request(change_set, commits[change_set.commit]):
-        names = (change_set.commit, *names)
-    plain = [
-        ChangeSet(name, commits[name].parents[0])
-        for name in names
-        if len(commits[name].parents) == 1 and name not in rules.shallow_commits
-    ]
-    return (
-        [member for member in plain if rules.fixes.matches(commits[member.commit].message)],
-        [member for member in plain if rules.ignores(member.commit)],
+def _step(
+    task: Task, commit: Commit, diffs: list[FileDiff], merged: list[MergedFile], rules: Rules
+) -> Step:
+    name, subject = task.comparison.commit, commit.subject
+    remarks = _remarks(commit.message, subject, rules)
+    if task.role not in (Role.AS_NO_FIX, Role.SKIPPED) and not _is_merge(task):
+        remarks.recognised_by = rules.recognise(name, commit.message)
+    is_fix = bool(remarks.recognised_by) or task.role is Role.AS_FIX
+    if is_fix:
+        remarks.causes = causes.stated_causes(commit.message)
+        remarks.picked_from = causes.picked_from(commit.message)
+    files = file_steps(
+        diffs,
+        rules.dialect_of,
+        literal=rules.literal,
+        is_fix=is_fix,
+        is_ignored=rules.ignores(name),
+    )
+    origin = zlib.crc32(subject.encode()) << 31 ^ zlib.crc32(commit.authored)
+    missing = [diff.new_path for diff in diffs if diff.is_missing and diff.new_path]
+    return Step(
+        subject, commit.time, commit.name, commit.email, origin, remarks, files, merged, missing
     )
 
 
-def _file_steps(
-    diffs: list[FileDiff], fixed: Mapping[int, Share], ignored: Mapping[int, Share], literal: bool
-) -> list[FileStep]:
-    hunks = [hunk for diff in diffs for hunk in diff.hunks]
-    if not hunks:
-        return [
-            FileStep(diff.old_path, diff.new_path, diff.followed, [], 0, 0, []) for diff in diffs
-        ]
-    files = [number for number, diff in enumerate(diffs) for _ in diff.hunks]
-    pairing = Pairing(hunks, files, literal=literal)
-    steps, number = [], 0
-    for file, diff in enumerate(diffs):
-        by_fix, by_ignored = fixed.get(file), ignored.get(file) if diff.old_path else None
-        splices: list[Splice] = []
-        blamed: list[tuple[int, int]] = []
-        added = removed = 0
-        for hunk in diff.hunks:
-            old, new = pairing.removed_in(number), pairing.added_in(number)
-            number += 1
-            if by_ignored and by_ignored.made(
-                pairing.removed[old.start : old.stop], pairing.added[new.start : new.stop]
-            ):
-                splices.append((hunk.start, len(old), _ignored_codes(pairing, old, new)))
-                continue
-            codes = [
-                (pairing.source[line] + 1) << ACTION_BITS | (not pairing.carried[line])
-                for line in new
-            ]
-            added += pairing.carried.count(0, new.start, new.stop)
-            removed += pairing.kept.count(0, old.start, old.stop)
-            if by_fix:
-                blamed += _blame(hunk, pairing, old, new, by_fix)
-                for position, line in enumerate(new):
-                    if not pairing.carried[line] and by_fix.added(pairing.added[line]):
-                        codes[position] += TOUCH_BY_FIX - TOUCH
-            splices.append((hunk.start, len(old), codes))
-        steps.append(
-            FileStep(diff.old_path, diff.new_path, diff.followed, splices, added, removed, blamed)
-        )
-    return steps
+def _remarks(message: str, subject: str, rules: Rules) -> Remarks:
+    title = titles.title_of(message)
+    return Remarks(
+        title="" if title == subject else title[:MAX_SUBJECT].replace("\n", " "),
+        reapplies=(causes.reverted(message) or "") if causes.is_reapplication(message) else None,
+        trailers=count_trailers(message),
+        pull_requests=titles.pull_requests(message),
+        reviewers=titles.reviewers(message),
+    )
 
 
-def _ignored_codes(pairing: Pairing, old: range, new: range) -> list[int]:
-    """A formatter splits and joins lines: one with no partner continues the line before it."""
-    codes, source = [], old.start if old else NEW
-    for line in new:
-        if pairing.source[line] != NEW:
-            source = pairing.source[line]
-        codes.append(ADOPT_NEIGHBOUR if source == NEW else (source + 1) << ACTION_BITS | CARRY)
-    return codes
+def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
+    """Compare whole blobs for the fixes whose hunks may be only prose, or only layout."""
+    doubtful = list(_doubtful_files(steps))
+    blobs = {blob for _, _, old, new, *_ in doubtful for blob in (old, new) if blob}
+    if blobs and batch.git.is_partial:
+        blobs -= find_missing(batch.git, list(blobs))
+    texts = read_texts(batch.git, sorted(blobs))
+    for old_path, new_path, old, new, *_, repair in doubtful:
+        assert repair
+        path = new_path or old_path or ""
+        if not batch.rules.changes_code(path, texts.get(old, b""), texts.get(new, b"")):
+            repair.clues, repair.sites, repair.moves = [], [], []
 
 
-def _blame(
-    hunk: Hunk, pairing: Pairing, old: range, new: range, by_fix: Share
-) -> list[tuple[int, int]]:
-    """The code that a fix changed; where it only wrote new code, the lines on both sides."""
-    changed = [
-        (int(fix), hunk.start + line - old.start)
-        for line in old
-        if not pairing.kept[line]
-        and not _NOT_CODE.match(key := pairing.removed[line])
-        and (fix := by_fix.removed(key))
-    ]
-    if changed:
-        return changed
-    written = [
-        0 if key in by_fix.rework else by_fix.added(key)
-        for line in new
-        if not pairing.carried[line] and not _NOT_CODE.match(key := pairing.added[line])
-    ]
-    if 2 * written.count(0) >= len(written):
-        return []
-    fix = int(max(written))
-    return [(fix, hunk.start - 1), (fix, hunk.start + len(old))]
+def _doubtful_files(steps: Sequence[Step]) -> Iterator[FileStep]:
+    for step in steps:
+        repairs = [(file, repair) for file in step.files if (repair := file[-1])]
+        if not any(repair.is_certain for _, repair in repairs):
+            yield from (file for file, repair in repairs if repair.sites or repair.moves)

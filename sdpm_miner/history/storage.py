@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.history.lineage import History, Rows
+from sdpm_miner.history.lineage import History
+from sdpm_miner.history.rows import Rows
 
 Arrays = Mapping[str, NDArray[Any]]
-_TEXTS = {"commits": "\n", "subjects": "\n", "members": "\n", "paths": "\0"}
+_TEXTS = {"commits": "\n", "subjects": "\n", "titles": "\n", "paths": "\0"}
 
 
 def pack_texts(texts: Sequence[str], end: str = "\n") -> NDArray[np.uint8]:
@@ -27,42 +28,44 @@ def _tables(history: History) -> dict[str, Rows]:
 
 def pack(history: History) -> Arrays:
     """The tables are views: drop them before the history grows again."""
-    followed = sorted(history.lines)
-    names = sorted((history.path_numbers[path], file) for path, file in history.files.items())
     return {
-        **{name: pack_texts(getattr(history, name), end) for name, end in _TEXTS.items()},
+        **{f"text_{name}": pack_texts(getattr(history, name), end) for name, end in _TEXTS.items()},
         **{
             name: np.frombuffer(table.values, table.values.typecode)
             for name, table in _tables(history).items()
         },
-        "file_count": np.array(history.file_count),
-        "files": np.array(names, np.int64),
-        "lengths": np.array([(file, len(history.lines[file])) for file in followed], np.int64),
-        "lines": np.frombuffer(b"".join(history.lines[file] for file in followed), np.intc),
     }
+
+
+def main_line(arrays: Arrays) -> list[str]:
+    """A stored history's first-parent line, read without its other tables."""
+    history = History()
+    history.commits = unpack_texts(arrays["text_commits"])
+    _fill(history.change_sets, arrays["change_sets"])
+    return history.main_line()
 
 
 def unpack(arrays: Arrays) -> History:
     """Raises ValueError or LookupError for arrays that no history could have made."""
     history = History()
     for name, end in _TEXTS.items():
-        setattr(history, name, unpack_texts(arrays[name], end))
+        setattr(history, name, unpack_texts(arrays[f"text_{name}"], end))
     for name, table in _tables(history).items():
-        table.values = array(table.values.typecode, arrays[name].tobytes())
-    history.file_count = int(arrays["file_count"])
-    history.path_numbers = {path: number for number, path in enumerate(history.paths)}
-    history.files = {history.paths[path]: file for path, file in arrays["files"].tolist()}
-    lines, start = arrays["lines"], 0
-    for file, length in arrays["lengths"].tolist():
-        history.lines[file] = array("i", lines[start : start + length].tobytes())
-        start += length
-    previous = history.touches["previous"]
+        _fill(table, arrays[name])
+    previous, bases = history.touches.table["previous"], history.versions.table["base"]
+    commits, scars = history.commits, history.touches.scars["rest"]
     if not (
-        len(history) == len(history.subjects) == len(history.change_sets) == len(history.marks)
-        and start == len(lines)
-        and lines.max(initial=0) < len(previous)
+        len(commits) == len(history.subjects) == len(history.titles) == len(history.facts)
+        and len(history.change_sets) == len(history.marks)
         and (previous[1:] < np.arange(1, len(previous))).all()
-        and all(commit.isalnum() for commit in (*history.commits, *history.members))
+        and (scars[1:] < np.arange(1, len(scars))).all()
+        and (bases < np.arange(len(bases))).all()
+        and all(map(str.isalnum, commits))
     ):
         raise ValueError("the arrays do not agree")
     return history
+
+
+def _fill(table: Rows, values: NDArray[Any]) -> None:
+    table.values = array(table.values.typecode)
+    table.values.frombytes(values.view(np.uint8).data)

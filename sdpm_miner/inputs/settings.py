@@ -1,7 +1,9 @@
 """Settings, from `sdpm.toml` or the `[tool.sdpm]` table of `pyproject.toml`."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,8 @@ class Settings:
     inspection_efficiency: float | None = None
     test_efficiency: float | None = None
     defect_rate: float | None = None
+    fixes: tuple[str, ...] = ()
+    not_fixes: tuple[str, ...] = ()
 
     def under(self, options: "Settings") -> "Settings":
         """Lists add up; otherwise an option wins."""
@@ -59,6 +63,10 @@ def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
     section.check_format_version()
     section.allow("format_version", *(field.name for field in fields(Settings)))
     bug_keys = section.text("bug_keys", None)
+    fixes, not_fixes = _hashes(section, "fixes"), _hashes(section, "not_fixes")
+    for fix, other in product(fixes, not_fixes):
+        if fix.startswith(other) or other.startswith(fix):
+            raise section.error("not_fixes", f"'{other}' is in 'fixes' too. Remove one of the two.")
     return Settings(
         model=section.text("model", None, choices=MODELS),
         include=section.texts("include", ()),
@@ -70,4 +78,16 @@ def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
         inspection_efficiency=section.number("inspection_efficiency", None, minimum=0, maximum=1),
         test_efficiency=section.number("test_efficiency", None, minimum=0, maximum=1),
         defect_rate=section.number("defect_rate", None, above=0, below=1),
+        fixes=fixes,
+        not_fixes=not_fixes,
     )
+
+
+def _hashes(section: Section, key: str) -> tuple[str, ...]:
+    hashes = tuple(text.strip().lower() for text in section.texts(key, ()))
+    for text in hashes:
+        if not re.fullmatch(r"[0-9a-f]{7,64}", text):
+            raise section.error(
+                key, f"'{text}' is no commit's hash. Give at least its first 7 digits."
+            )
+    return hashes

@@ -10,8 +10,8 @@ from pydriller.metrics.process.process_metric import ProcessMetric
 
 from sdpm_miner.analysis.line_model.places import ranked_groups
 from sdpm_miner.analysis.line_model.rating import Rating, rate
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputError
 
@@ -48,13 +48,13 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
             first, last = self._ends(workspace)
             if last is None:
                 return {}
-            snapshot = take_snapshot(workspace, last)
-            snapshot.warn_of_gaps()
+            snapshot = checked_snapshot(workspace, last)
             rating = rate(workspace, snapshot)
-        times = snapshot.history.change_sets["time"]
+        chronicle = snapshot.chronicle
+        times = chronicle.commit_dates[chronicle.heads]
         in_range = (times >= self._since) & (times <= self._to)
         if first:
-            in_range[: dict(snapshot.history.deliveries())[first]] = False
+            in_range[: chronicle.delivered_by(snapshot.history.numbers[first])[0]] = False
         return _by_file(rating, in_range)
 
     def _ends(self, workspace: Workspace) -> tuple[str | None, str | None]:

@@ -13,7 +13,8 @@ from sdpm_miner.inputs.settings import Settings
 PATHS = ["a.py", "b.py", "c c.c", "lib/d.py", "lib/\udce9\n.js", "tests/e.py", "f.txt", "b.py/g.py"]
 ODD_LINES = [b"", b"}", b"\r", b"-- a/x", b"++ b/x", b"@@ -1 +1 @@", b"diff --git a/x b/x", b"\f"]
 ODD_LINES += [b"\\ No newline at end of file", b"return None", b"caf\xe9", b"Binary files differ"]
-MESSAGES = ["Work", "Work (#7)", "Fix a crash", "Fix a leak\n\nInspection-Defects: 1"]
+MESSAGES = ["Work", "Work (#7)", "Merge branch 'develop'", 'Reapply "Work"', 'Revert "Work"']
+MESSAGES += ["Fix a crash", "Fix a leak\n\nInspection-Defects: 1"]
 
 
 def random_commits(seed, length, *, merges=True, odd=True, start=()):
@@ -36,13 +37,28 @@ def random_commits(seed, length, *, merges=True, odd=True, start=()):
     while len(commits) < length:
         tip = len(commits) - 1
         if merges and rng.random() < 0.2:
-            fork = rng.randint(max(tip - 3, 0), tip)
+            fork = rng.randint(max(tip - 6, 0), tip)
             commit([fork], commits[fork][2])
             commit([tip + 1], commits[-1][2])
-            commit([tip, tip + 2], _valid(commits[tip][2] | commits[-1][2]))
+            parents = [tip, tip + 2, *([tip - 1] if tip and rng.random() < 0.1 else [])]
+            rng.shuffle(parents)
+            commit(parents, _merged(rng, commits[tip][2], commits[-1][2]))
         else:
             commit([tip], commits[tip][2])
     return commits
+
+
+def _merged(rng, ours, theirs):
+    """A file that both sides have comes from either, or from both."""
+    tree = ours | theirs
+    for path in sorted(ours.keys() & theirs.keys()):
+        one, other = ours[path], theirs[path]
+        choices = [one, other]
+        if one != other and isinstance(one, bytes) and isinstance(other, bytes):
+            own = one.splitlines(keepends=True)
+            choices.append(b"".join(own[: len(own) // 2] + other.splitlines(keepends=True)[2:]))
+        tree[path] = rng.choice(choices)
+    return _valid(tree)
 
 
 def _file(line, length):

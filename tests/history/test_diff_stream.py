@@ -30,8 +30,9 @@ def test_an_octopus_with_several_roots_and_empty_commits(repo):
     a, b, c = {"a.py": ["a = 1"]}, {"b.py": ["b = 2"]}, {"c.py": ["c = 3"]}
     commits = [("Empty", [], {}), ("A", [0], a), ("B", [], b), ("C", [0], c)]
     fast_import(repo, [*commits, ("Octopus", [1, 2, 3], a | b | c), ("Empty", [4], a | b | c)])
-    assert touches(repo) == {"a.py": [[1]], "b.py": [[2]], "c.py": [[2]]}
-    assert sizes(repo) == [0, 1, 2, 0]
+    assert touches(repo, "--literal") == {"a.py": [[1]], "b.py": [[2]], "c.py": [[2]]}
+    assert sizes(repo, "--literal") == [0, 1, 2, 0]
+    assert sizes(repo) == [0, 1, 1, 1, 0]
 
 
 def raw_commits(repo, *commits):
@@ -60,8 +61,20 @@ def test_order_comes_from_the_graph_whatever_the_dates(repo):
 @pytest.mark.parametrize("position", [0, 1, 5, 8, 9])
 def test_one_wild_date_moves_no_other_age_by_more_than_its_own_step(position, wild):
     true = START + DAY * np.arange(10)
-    steady = steady_times(np.where(np.arange(10) == position, wild, true))
+    claimed = np.where(np.arange(10) == position, wild, true)
+    parents = np.stack([np.arange(10) - 1, np.full(10, -1)], axis=1)
+    steady = steady_times(claimed, parents, main_line=np.arange(10))
     assert np.abs((steady[-1] - steady) - (true[-1] - true)).max() <= 2 * DAY
+
+
+@pytest.mark.parametrize("wild", [0, START + 100 * 365 * DAY])
+def test_a_wild_date_on_a_branch_takes_its_parents(wild):
+    claimed = np.array(
+        [START, START + 5 * DAY, START + DAY, wild, START + 3 * DAY, START + 6 * DAY]
+    )
+    parents = np.array([(-1, -1), (0, -1), (0, -1), (2, -1), (3, -1), (1, 4)])
+    steady = steady_times(claimed, parents, main_line=np.array([0, 1, 5]))
+    assert ((steady - START) / DAY).tolist() == [0, 5, 1, 1, 3, 6]
 
 
 def test_messages_and_authors_are_read_leniently(repo):
@@ -91,9 +104,9 @@ def test_paths_keep_their_real_names_through_a_rename(repo):
 
 TEXT = b"one = 1\ntwo = 2\n"
 LIVES = {
-    "deleted and added again": ([TEXT, None, TEXT], [[2], [2]]),
+    "deleted and added again": ([TEXT, None, TEXT], [[0], [0]]),
     "mode alone": ([TEXT, ("100755", TEXT)], [[0], [0]]),
-    "link and back": ([TEXT, ("120000", b"b.py"), TEXT], [[2], [2]]),
+    "link and back": ([TEXT, ("120000", b"b.py"), TEXT], [[0], [0]]),
     "binary and back": ([TEXT, b"\0" + TEXT, b"\0\n", TEXT], [[3], [3]]),
     "emptied and filled": ([TEXT, b"", TEXT], [[2], [2]]),
     "no final newline": ([b"one = 1", b"one = 1\ntwo = 2", TEXT], [[0], [1]]),

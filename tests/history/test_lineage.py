@@ -1,15 +1,16 @@
 """The invariants of line tracking, on random histories. SDPM_FUZZ=500 tries more of them."""
 
+import hashlib
 import os
 import random
 from collections import defaultdict
 
+import numpy as np
 import pydriller
 import pytest
 
 from sdpm_miner.history import storage
-from sdpm_miner.history.change_sets import list_change_sets
-from sdpm_miner.history.diff_stream import read_diffs
+from sdpm_miner.history.diff_stream import Comparison, read_diffs
 from sdpm_miner.history.objects import split_lines
 from sdpm_miner.source.scope import Scope
 from tests.helpers import sdpm
@@ -39,8 +40,8 @@ def test_the_hunks_rebuild_every_blob(repo, seed, monkeypatch):
     monkeypatch.setattr("sdpm_miner.history.diff_stream.BLOCK_BYTES", 7 + seed)
     commits, files = random_commits(-seed - 1, 40), {}
     with mining(fast_import(repo, commits)) as (_, miner, order):
-        change_sets = list_change_sets(miner.git, order[-1])
-        steps = read_diffs(miner.thorough_git, change_sets, [bool] * len(order))
+        pairs = [Comparison(each, tuple(order[:n][-1:])) for n, each in enumerate(order)]
+        steps = read_diffs(miner.thorough_git, pairs, [bool] * len(order))
         for diffs, tree in zip(steps, main_line(commits), strict=True):
             for diff, lines in [(diff, files.pop(diff.old_path, [])) for diff in diffs]:
                 for start, removed, added in reversed(diff.hunks):
@@ -58,23 +59,32 @@ def test_each_state_matches_the_blobs_and_rewinding_restores_it(repo, seed):
         miner.advance(history, order[-1])
         whole = state_of(history)
         assert state_of(storage.unpack(storage.pack(history))) == whole
-        made, previous = history.touches["change_set"], history.touches["previous"]
-        assert (made[previous] < made)[1:].all()
+        previous = history.touches.table["previous"]
+        assert (previous[1:] < np.arange(1, len(previous))).all()
 
-        pause, paused = random.Random(seed).randrange(1, len(order)), None
-        for length, tree in reversed(list(enumerate(main_line(commits), 1))):
-            history.rewind(length)
-            names = {number: path for path, number in history.files.items()}
-            assert set(names.values()) <= set(tree)
-            assert {names[n]: len(lines) for n, lines in history.lines.items()} == line_counts(tree)
-            assert all(all(lines) for lines in history.lines.values())
-            if length == pause:
+        history = storage.unpack(storage.pack(history))  # so that versions must be rebuilt
+        pause, paused = random.Random(seed).choice(order), None
+        for commit, tree in reversed(list(zip(order, main_line(commits), strict=True))):
+            history.rewind(commit)
+            files = {
+                path: history.versions.lines(history.version_of(path, blob_id(tree[path])))
+                for path in line_counts(tree)
+            }
+            assert {path: len(lines) for path, lines in files.items()} == line_counts(tree)
+            assert all(all(lines) for lines in files.values())
+            if commit == pause:
                 paused = state_of(history)
         history = type(history)()
-        miner.advance(history, order[pause - 1])
+        miner.advance(history, pause)
         assert state_of(history) == paused
+        history = storage.unpack(storage.pack(history))
         miner.advance(history, order[-1])
         assert state_of(history) == whole
+
+
+def blob_id(content):
+    content = content[1] if isinstance(content, tuple) else content
+    return hashlib.sha1(b"blob %d\0%b" % (len(content), content)).hexdigest()
 
 
 def modelled_history(seed, length):

@@ -269,3 +269,11 @@ def test_nothing_after_the_revision_matters(repo):
     repo.git("branch", tip[:7])
     report(repo)
     assert report(repo, "--rev", tip) == fresh_report(repo, "--rev", "v1") == plain
+
+
+def test_a_huge_blob_that_a_partial_clone_lacks_is_skipped(repo):
+    repo.commit("Start", {"a.py": numbered("a"), "table.py": numbered("huge", 8000)})
+    partial = clone(repo, "partial", "--filter=blob:limit=200k", "--bare")
+    result = sdpm("analyze", partial, "--level", "file", "--format", "csv")
+    assert "a.py" in result.stdout and "table.py" not in result.stdout
+    assert "lacks for their size: table.py" in result.stderr

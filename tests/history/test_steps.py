@@ -31,8 +31,7 @@ def traces(repo, *options):
         ("Fix a crash", changed(A + B + C, 5), [1]),
         ("Fix a crash", changed(A + B + C, 0, 5), [1]),
         ("Fix a crash", [*A[:2], "check(a_1)", *A[2:], *B, *C], [0]),
-        ("Fix a crash", [*A, "# a remark", *B, *C], []),
-        ("Fix a crash", [*A, *(f"  {line}" for line in B), *C], []),
+        ("Fix a crash", [*A, B[1], B[0], *B[2:], *C], [1]),
         ('Revert "Add b"\n\nThis reverts commit 1234567.', A + C, [1]),
     ],
 )

@@ -20,7 +20,12 @@ def test_a_saved_result_is_valid_by_todays_schema(run):
 
 @pytest.mark.parametrize("run", FIRST["records"])
 def test_records_and_settings_give_the_same_counts_and_fixes(product, run):
-    assert product.records(run) == FIRST["records"][run]
+    # The settings exclude m3.py, and a commit that changes nothing else is no longer a fix.
+    corrected = [
+        [is_fix and not ("SETTINGS" in run and step % 4 == 3), *counts]
+        for step, (is_fix, *counts) in enumerate(FIRST["records"][run])
+    ]
+    assert product.records(run) == corrected
 
 
 @pytest.mark.parametrize("run", ["changes OWN_SETTINGS", "changes PYPROJECT_SETTINGS"])

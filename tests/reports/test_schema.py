@@ -23,6 +23,7 @@ MODES = [
     "explain --repo REPO m0.py",
     "explain --repo REPO m0.py:2 --model paper",
     "changes REPO",
+    "fixes REPO",
     "changes REPO --model paper",
     "matrix REPO",
     "backtest REPO",
@@ -49,6 +50,8 @@ MODES = [
 # Keys that users name, and keys that only some options bring.
 METRICS = {"nloc", "complexity", "tokens", "parameters", "nesting"}
 OPTIONAL = {"what_if_defects", "detected_before_fit"}
+# Results saved by the first release lack these, and must stay valid.
+NEWER = {"traced_fixes", "last_commit"}
 
 
 @pytest.fixture(scope="module")
@@ -130,7 +133,7 @@ def test_a_missing_or_mistyped_key_fails_and_a_new_one_passes(command, output_of
     for each in objects(output):
         for key in each.keys() - METRICS - OPTIONAL:
             value = each.pop(key)
-            assert not VALIDATOR.is_valid(output), f"without {key}"
+            assert key in NEWER or not VALIDATOR.is_valid(output), f"without {key}"
             each[key] = [[]] if isinstance(value, str | None) else "text"
             assert not VALIDATOR.is_valid(output), f"mistyped {key}"
             each[key] = value

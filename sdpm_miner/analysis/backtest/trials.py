@@ -12,8 +12,10 @@ import numpy as np
 from sdpm_miner.analysis.backtest.baselines import Scores, rankings
 from sdpm_miner.analysis.backtest.outcomes import Outcome, follow_lines
 from sdpm_miner.analysis.line_model.change_risk import change_risks
-from sdpm_miner.analysis.line_model.rating import calibrate, fitted, rate_by_paper
+from sdpm_miner.analysis.line_model.rating import calibrate, rate_by_paper
 from sdpm_miner.analysis.line_model.traces import trace_fixes
+from sdpm_miner.analysis.line_model.weights import fitted
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot, take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
@@ -97,8 +99,7 @@ def backtest(request: Request, cuts: int = DEFAULT_CUTS, months: float | None = 
         if not request.use_cache:  # the cuts still share one mining
             request = replace(request, use_cache=True, cache_dir=Path(scratch))
         with open_workspace(request) as workspace:
-            today = take_snapshot(workspace)
-            today.warn_of_gaps()
+            today = checked_snapshot(workspace)
             rate_by_paper(workspace, today)  # checks the records once, against the whole history
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", InputWarning)  # later records match nothing yet
@@ -107,29 +108,26 @@ def backtest(request: Request, cuts: int = DEFAULT_CUTS, months: float | None = 
 
 def _run(workspace: Workspace, today: Snapshot, most_cuts: int, months: float | None) -> Backtest:
     times, commits = today.times, today.history.commits
-    horizon = months * YEAR / 12 if months else min(YEAR, float(times[-1] - times[0]) / 3)
-
-    def last_by(time: float) -> int:
-        return int(np.searchsorted(times, time, "right")) - 1
+    horizon = months * YEAR / 12 if months else min(YEAR, float(today.now - times[0]) / 3)
 
     cuts: list[Cut] = []
     trials: dict[str, list[_Trial]] = defaultdict(list)
-    first = len(commits)
+    first = len(times)
     for number in range(1, most_cuts + 1):
-        time = float(times[-1]) - number * horizon
-        cut, end, year_end = last_by(time), last_by(time + horizon), last_by(time + YEAR)
+        time = float(today.now) - number * horizon
+        cut = today.chronicle.tip_at(time)
         if not horizon or cut < 0 or (number > 1 and time - times[0] < horizon / 2):
             break
         snapshot = take_snapshot(workspace, commits[cut])
         if not snapshot.is_code.any():
             break
-        first = cut + 1
+        first = int(np.searchsorted(times, time, "right"))
         paper = rate_by_paper(workspace, snapshot)
         model = calibrate(paper)
         assert model.level
-        later = follow_lines(snapshot, commits[max(end, year_end)])
-        outcome = later.until(end)
-        actual = later.until(year_end).count if time + YEAR <= times[-1] else None
+        later = follow_lines(snapshot, today, time + max(horizon, YEAR))
+        outcome = later.until(time + horizon)
+        actual = later.until(time + YEAR).count if time + YEAR <= today.now else None
         date = str(np.datetime64(int(time), "s").astype("M8[D]"))
         lines = int(snapshot.is_code.sum())
         cuts.insert(0, Cut(commits[cut], date, lines, outcome.count, model.level.forecast, actual))

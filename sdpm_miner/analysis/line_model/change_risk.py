@@ -42,8 +42,7 @@ def change_risks(snapshot: Snapshot, weights: Mapping[str, float]) -> Floats:
 def _earlier(snapshot: Snapshot, weights: Floats) -> Floats:
     """For each edit, the fading sum of the weights of its file's earlier edits."""
     files, change_sets = snapshot.edits["file"], snapshot.edits["change_set"]
-    by_file_then_time = np.lexsort((change_sets, files))
-    rows = by_file_then_time[snapshot.edit_counts[by_file_then_time]]
+    rows = np.lexsort((change_sets, files))  # by file, then by time
     times = -snapshot.ages[change_sets[rows]] / MEMORY_YEARS
     # Lay the files' histories end to end, so far apart that each has faded before the next begins.
     times += files[rows] * (snapshot.ages[0] / MEMORY_YEARS + FORGOTTEN_AFTER)

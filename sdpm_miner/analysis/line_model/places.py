@@ -169,4 +169,4 @@ def _line_identity(snapshot: Snapshot, line: int) -> tuple[str, int]:
     span = slice(snapshot.file_starts[snapshot.line_file[line]], line + 1)
     last = snapshot.touch_change_set[snapshot.line_touch[span]]
     alike = (last == last[-1]) & (snapshot.line_place[span] == snapshot.line_place[line])
-    return snapshot.history.commits[last[-1]], int(alike.sum())
+    return snapshot.chronicle.hashes[last[-1]], int(alike.sum())

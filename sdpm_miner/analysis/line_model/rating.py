@@ -1,10 +1,8 @@
 """What a model says of every line of a snapshot."""
 
-import json
 import math
 from dataclasses import dataclass, field, fields, replace
-from functools import cache, cached_property
-from importlib.resources import files
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,8 +10,10 @@ import numpy as np
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
 from sdpm_miner.analysis.line_model.traces import Traces, trace_fixes
+from sdpm_miner.analysis.line_model.weights import fitted
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.analysis.records.change_set_names import recorded_estimates
 from sdpm_miner.models import sdpm
@@ -27,12 +27,6 @@ from sdpm_miner.models.hazard import (
 
 RECORD_PRIOR_DEFECTS = 0.2  # so that a small change set with no finding is not taken as perfect
 PRIOR_SOURCE = sdpm.SOURCES.index("prior")
-
-
-@cache
-def fitted() -> dict[str, Any]:
-    weights: dict[str, Any] = json.loads(files(__package__).joinpath("weights.json").read_bytes())
-    return weights
 
 
 @dataclass(frozen=True)
@@ -114,9 +108,7 @@ class Rating:
 
 def rate_request(request: Request) -> Rating:
     with open_workspace(request) as workspace:
-        snapshot = take_snapshot(workspace)
-        snapshot.warn_of_gaps()
-        return rate(workspace, snapshot)
+        return rate(workspace, checked_snapshot(workspace))
 
 
 def rate(workspace: Workspace, snapshot: Snapshot) -> Rating:
@@ -144,7 +136,7 @@ def calibrate(paper: Rating) -> Rating:
     code = CodeLines(snapshot, traces)
     default_rate = fitted()["default_yearly_fixes"] * code.exposure
     level = fit_level(
-        snapshot.ages[traces.traced],
+        snapshot.fix_ages[traces.traced],
         traces.oldest_line_age,
         float(snapshot.ages[0]),
         traces.lag,

@@ -17,6 +17,7 @@ from sdpm_miner.analysis.line_model.factors.of_history import (
 )
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers
+from sdpm_miner.analysis.pairs import distinct_pairs
 from sdpm_miner.source import shape
 
 RAISED = 1.1
@@ -165,7 +166,7 @@ class Reasons:
         )
 
     def _short(self, change_set: int) -> str:
-        return self._snapshot.history.commits[change_set][:7]
+        return self._snapshot.chronicle.hashes[change_set][:7]
 
     def _latest(self, change_set: int, count: int) -> str:
         when = f"{self._short(change_set)} on {self._snapshot.date_of(change_set)}"
@@ -206,10 +207,11 @@ class Reasons:
     def tally(self, counts_entry: Any) -> Tally:
         """Of the change sets of the matrix's chosen entries."""
         rows, groups, change_sets = self._entries
-        pairs = np.unique((groups << 32 | change_sets)[counts_entry[rows]])
+        chosen = counts_entry[rows]
+        groups, change_sets = distinct_pairs(groups[chosen], change_sets[chosen])
         latest = np.full(self._count, -1)
-        np.maximum.at(latest, pairs >> 32, pairs & 0xFFFFFFFF)
-        return Tally(np.bincount(pairs >> 32, minlength=self._count).tolist(), latest.tolist())
+        np.maximum.at(latest, groups, change_sets)
+        return Tally(np.bincount(groups, minlength=self._count).tolist(), latest.tolist())
 
     @cached_property
     def _changes(self) -> Tally:

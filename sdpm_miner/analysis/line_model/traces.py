@@ -1,64 +1,83 @@
-"""Each fix traced to the change set that introduced its defect (SZZ).
+"""Each fix traced to the commit that introduced its defect (SZZ).
 
-Of the change sets that last touched the lines that a fix changed, the most recent takes the blame.
+A fix that names its cause is believed. For any other, the suspects are the commits that touched the
+lines at and around its edits, and the one with the highest score takes the blame.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sdpm_miner.analysis.line_model.suspects import Clues, likeliest, telling_clues
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
+from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.history.clock import YEAR
+from sdpm_miner.history.splices import Clue
+from sdpm_miner.history.touches import NO_FIX
 from sdpm_miner.models import hazard
 
 
 @dataclass(frozen=True)
 class Traces:
-    """`fix` and `culprit` are pairs of change sets; a merge can hold several fixes.
+    """Fixes are numbered as in the snapshot. Ages and the lag are in years."""
 
-    `traced` lists each fixing change set once, with `oldest_line_age` at the time.
-    """
-
-    fix: Integers
-    culprit: Integers
-    traced: Integers
-    oldest_line_age: Floats
+    fix: Integers  # with `cause`, a pair for each commit that a fix is traced to
+    cause: Integers
+    is_stated: NDArray[np.bool_]  # for each fix, whether its message names the cause
+    traced: Integers  # the fixes that have a cause
+    oldest_line_age: Floats  # for each of those, how old its oldest line was at the time
     blamed: Floats  # for each change set, the fixes traced to it
-    suspected: Floats  # the same, with each fix shared among all its candidates
-    lag: float
+    suspected: Floats  # the same, with each fix shared among the last to touch its lines
+    lag: float  # how long a defect waits for its fix
 
 
 def trace_fixes(snapshot: Snapshot) -> Traces:
-    blames, ages = snapshot.history.blames, snapshot.ages
-    counted = snapshot.file_counts[blames["file"]]
-    change_sets, touches = blames["change_set"][counted], blames["touch"][counted]
-    keys = change_sets.astype(np.int64) << 32 | blames["fix"][counted]
-    fixes, row_fix = np.unique(keys, return_inverse=True)
-    culprits = np.zeros(len(fixes), np.int64)
-    np.maximum.at(culprits, row_fix, snapshot.touch_change_set[touches])
-    pairs = np.unique(fixes >> 32 << 32 | culprits)
-    fix, culprit = pairs >> 32, pairs & 0xFFFFFFFF
+    chronicle, fixes, clues = snapshot.chronicle, snapshot.fixes, telling_clues(snapshot)
+    stated_fix, stated_cause = _stated(snapshot)
+    is_stated = np.bincount(stated_fix, minlength=len(fixes)) > 0
+    by_lines = likeliest(snapshot, clues.where(~is_stated[clues.fix]))
+    fix, cause = distinct_pairs(
+        *map(np.concatenate, zip((stated_fix, stated_cause), by_lines, strict=True))
+    )
+    blaming, culprit = distinct_pairs(fix, chronicle.of_commit[cause])
 
-    candidates = np.unique(row_fix.astype(np.int64) << 32 | snapshot.touch_change_set[touches])
-    shares = 1 / np.bincount(candidates >> 32)[candidates >> 32]
-
-    traced, row_traced = np.unique(change_sets, return_inverse=True)
-    oldest = np.zeros(len(traced))
-    np.maximum.at(oldest, row_traced, ages[snapshot.touch_change_set[_first(snapshot)[touches]]])
+    direct = clues.where(clues.kind != Clue.NEAR)
+    unstated = direct.where(~is_stated[direct.fix])
+    suspecting, suspect = distinct_pairs(
+        np.concatenate([unstated.fix, stated_fix]),
+        np.concatenate(
+            [snapshot.touch_change_set[unstated.touch], chronicle.of_commit[stated_cause]]
+        ),
+    )
+    shares = 1 / np.bincount(suspecting)[suspecting]
+    lags = np.maximum(fixes.times[blaming] - snapshot.times[culprit], 0) / YEAR
+    traced = np.unique(fix)
     return Traces(
         fix=fix,
-        culprit=culprit,
+        cause=cause,
+        is_stated=is_stated,
         traced=traced,
-        oldest_line_age=oldest - ages[traced],
-        blamed=np.bincount(culprit, minlength=len(ages)).astype(float),
-        suspected=np.bincount(candidates & 0xFFFFFFFF, shares, len(ages)).astype(float),
-        lag=hazard.mean_lag(ages[culprit] - ages[fix], ages[fix], float(ages[0])),
+        oldest_line_age=_oldest_line_ages(snapshot, direct)[traced],
+        blamed=np.bincount(culprit, minlength=len(chronicle)).astype(float),
+        suspected=np.bincount(suspect, shares, len(chronicle)).astype(float),
+        lag=hazard.mean_lag(lags, snapshot.fix_ages[blaming], float(snapshot.ages[0])),
     )
 
 
-def _first(snapshot: Snapshot) -> Integers:
-    """For each touch, the one that began its line; each round doubles the reach."""
-    previous = snapshot.touch_previous
-    first: Integers = np.where(previous > 0, previous, np.arange(len(previous)))
-    while not np.array_equal(further := first[first], first):
-        first = further
-    return first
+def _stated(snapshot: Snapshot) -> tuple[Integers, Integers]:
+    """The fixes that name a commit of this history as their cause, and those commits."""
+    causes = snapshot.history.causes
+    fix = snapshot.fixes.of_commit[causes["fix"]]
+    return fix[fix != NO_FIX], causes["cause"][fix != NO_FIX]
+
+
+def _oldest_line_ages(snapshot: Snapshot, clues: Clues) -> Floats:
+    """For each fix, the years from the birth of the oldest line that it points at."""
+    first = clues.touch.copy()
+    while len(older := np.flatnonzero(snapshot.touch_previous[first])):
+        first[older] = snapshot.touch_previous[first[older]]
+    ages = snapshot.ages[snapshot.touch_change_set[first]] - snapshot.fix_ages[clues.fix]
+    oldest = np.zeros(len(snapshot.fixes))
+    np.maximum.at(oldest, clues.fix, ages)
+    return oldest

@@ -47,7 +47,7 @@ def default_folder() -> Path | None:
 def code_that_fills_the_cache() -> list[Path]:
     """The source files whose results are stored. Each package is imported, not named by a path,
     so moving one cannot quietly drop it."""
-    folders = (*history.__path__, *source.__path__, Path(__file__).parent)
+    folders = (*history.__path__, *source.__path__, str(Path(__file__).parent))
     return [path for folder in folders for path in sorted(Path(folder).rglob("*.py"))]
 
 

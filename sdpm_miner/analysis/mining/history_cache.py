@@ -8,7 +8,7 @@ from contextlib import closing
 
 from sdpm_miner.analysis.mining.cache import Cache
 from sdpm_miner.history import storage
-from sdpm_miner.history.change_sets import first_parents
+from sdpm_miner.history.graph import first_parents
 from sdpm_miner.history.lineage import History
 from sdpm_miner.history.miner import Miner
 
@@ -20,10 +20,10 @@ def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
     """Files are named history-KEY-ROOT-TIP."""
     prefix = f"history-{key}-"
     history, outdated = _nearest(tip, miner, cache, cache.names(prefix))
-    known = len(history)
+    known = len(history.commits)
     miner.advance(history, tip)
     family = f"{prefix}{history.commits[0]}-"
-    if len(history) > known and cache.save(family + tip, lambda: storage.pack(history)):
+    if len(history.commits) > known and cache.save(family + tip, lambda: storage.pack(history)):
         others = [name for name in cache.names(family) if name not in (family + tip, outdated)]
         for name in [*others[TIPS_KEPT - 1 :], *([outdated] if outdated else [])]:
             cache.remove(name)
@@ -45,17 +45,15 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
                     return history, by_tip[commit]
     line.reverse()
     shared = {
-        name: cache.load(
-            name, lambda arrays: _shared(storage.unpack_texts(arrays["commits"]), line)
-        )
+        name: cache.load(name, lambda arrays: _shared(storage.main_line(arrays), line)) or 0
         for name in names
         if name.split("-")[2] == line[0]
     }
-    for name in sorted(shared, key=lambda name: -(shared[name] or 0)):
-        if history := cache.load(name, storage.unpack):
-            whole = len(history)
-            history.rewind(_shared(history.commits, line))
-            return history, name if len(history) == whole else None
+    for name in sorted(shared, key=lambda name: -shared[name]):
+        if (history := cache.load(name, storage.unpack)) and shared[name]:
+            stored_tip, fork = history.commits[-1], line[shared[name] - 1]
+            history.rewind(fork)
+            return history, name if fork == stored_tip else None
     return History(), None
 
 

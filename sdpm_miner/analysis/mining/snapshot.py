@@ -7,59 +7,75 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.mining.measure_cache import measure_files
+from sdpm_miner.analysis.mining.chronicle import Chronicle
+from sdpm_miner.analysis.mining.fix_set import FixSet
+from sdpm_miner.analysis.mining.scoped_files import scoped_files
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.errors import warn
-from sdpm_miner.history.clock import YEAR, steady_times
-from sdpm_miner.history.lineage import NO_PATH, History
+from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.history.clock import YEAR
+from sdpm_miner.history.lineage import History
 from sdpm_miner.history.miner import Miner
+from sdpm_miner.history.touches import NO_FIX, NO_SCARS
 from sdpm_miner.source import measure, shape
 from sdpm_miner.source.functions import ANONYMOUS, NUMBER_FIELDS, Function
-from sdpm_miner.source.measure import Outcome
-from sdpm_miner.source.scope import Marks, Scope, linguist_marks
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 NO_FUNCTION = -1
-NAMED_IN_A_WARNING = 10
 
 
 class Snapshot:
-    """Lines are numbered from 0 through all files, in the order of their paths."""
+    """Lines are numbered from 0 through all files, and files in the order of their paths.
+
+    An array named `x_y` has an entry for each x, which is the number of its y. The `chronicle`
+    numbers the change sets.
+    """
 
     def __init__(self, workspace: Workspace, history: History, miner: Miner) -> None:
         self.history, self.miner = history, miner
         self.commit = history.commits[-1]
         self.is_shallow = bool(workspace.repository.shallow_commits)
-        self.blobs = workspace.tree(self.commit)
-        measures, left_out = _files_in_scope(workspace, history, miner)
-        self.paths = list(measures)
-        self.skipped = {path: kind for path, kind in left_out.items() if kind == Outcome.TOO_LARGE}
-        self.unparsed = [path for path, each in measures.items() if each.kind == Outcome.UNPARSED]
-        self.file_numbers = np.array([history.files[path] for path in self.paths], np.intp)
-        lines = [history.lines[number] for number in self.file_numbers.tolist()]
-        self.file_starts = np.cumsum([0, *map(len, lines)])
+        self.blobs = workspace.tree(self.commit)  # of every file, by path
+        self.files = scoped_files(workspace, history, miner)
+        self._take_lines(list(self.files.measures.values()))
+        self._place_functions(list(self.files.measures.values()))
+
+        mailmap = workspace.repository.read(blob) if (blob := self.blobs.get(".mailmap")) else b""
+        self.chronicle = Chronicle(
+            history, self.files.in_scope, mailmap, literal=miner.rules.literal
+        )
+        self.fixes = FixSet(self.chronicle)
+        self.edits = self.chronicle.edits
+        self.now = int(self.chronicle.commit_times[-1])  # in Unix seconds
+        # For each change set: its time, its age in years, the lines that it wrote, and two masks.
+        self.times = self.chronicle.times
+        self.ages: Floats = (self.now - self.times) / YEAR
+        self.sizes = self.by_change_set(self.edits["added"]).astype(np.int64)
+        self.changes_lines = self.by_change_set(self.edits["added"] + self.edits["removed"]) > 0
+        self.is_fix = np.bincount(self.fixes.change_sets, minlength=len(self.times)) > 0
+        self.fix_ages: Floats = (self.now - self.fixes.times) / YEAR
+
+        self.touch_commit: Integers = history.touches.table["commit"]
+        self.touch_previous = history.touches.table["previous"]
+        self.touch_change_set: Integers = self.chronicle.of_commit[self.touch_commit]
+
+    def _take_lines(self, measures: Sequence[measure.Measure]) -> None:
+        versions = self.history.versions
+        self.paths = list(self.files.measures)
+        # For each file, the number that it has in the history through all its renames.
+        self.file_numbers = np.array([*map(versions.file_of, self.files.versions)], np.intp)
+        lines = [versions.lines(version) for version in self.files.versions]
+        self.file_starts = np.cumsum([0, *map(len, lines)])  # its first line; then the total
         self.line_file = np.repeat(np.arange(len(lines), dtype=np.int32), np.diff(self.file_starts))
-        self.line_touch = np.frombuffer(b"".join(lines), np.intc)
-        shapes = np.frombuffer(b"".join(each.shapes for each in measures.values()), np.uint16)
+        self.line_touch = np.frombuffer(b"".join(lines), np.intc)  # the latest
+        shapes = np.frombuffer(b"".join(each.shapes for each in measures), np.uint16)
+        # By the name of a field, its value for each line.
         self.shapes = dict(zip(shape.FIELDS, shapes.reshape(-1, len(shape.FIELDS)).T, strict=True))
         if len(self.shapes["tokens"]) != len(self.line_touch):
             raise AssertionError("the replayed line counts differ from the blobs'")
-        self.names = np.frombuffer(b"".join(each.names for each in measures.values()), np.uint32)
+        # The hashes of all lines' identifiers, end to end; shapes["names"] counts each line's.
+        self.names = np.frombuffer(b"".join(each.names for each in measures), np.uint32)
         self.is_code = self.shapes["tokens"] > 0
-        self._place_functions(list(measures.values()))
-
-        self.touch_change_set = history.touches["change_set"]
-        self.touch_previous = history.touches["previous"]
-        self.is_fix = history.change_sets["is_fix"].astype(bool)
-        self.times = steady_times(history.change_sets["time"])
-        self.ages: Floats = (self.times[-1] - self.times) / YEAR
-        self.file_counts = np.ones(history.file_count, bool)
-        self.file_counts[_numbers_of(history, left_out)] = False
-        self.edits = {name: history.edits[name] for name in history.edits.columns}
-        self.edit_counts = (self.edits["followed"] == 1) & self.file_counts[self.edits["file"]]
-        self.sizes = self.by_change_set(self.edits["added"]).astype(np.int64)
-        self.changes_lines = self.by_change_set(self.edits["added"] + self.edits["removed"]) > 0
 
     def __len__(self) -> int:
         return len(self.line_touch)
@@ -85,15 +101,19 @@ class Snapshot:
         self.function_file = np.array(files, np.intp)
 
     def date_of(self, change_set: int) -> str:
-        return str(self.times[change_set].astype("M8[s]").astype("M8[D]"))
+        """The day that its commit bears."""
+        return self.chronicle.date_of_commit(int(self.chronicle.heads[change_set]))
 
     def by_change_set(self, edit_values: NDArray[Any]) -> Floats:
-        """Sum a value of each edit over the files in scope."""
-        counted = edit_values * self.edit_counts
-        return np.bincount(self.edits["change_set"], counted, len(self.times)).astype(float)
+        """Sum a value of each of the `edits`."""
+        return np.bincount(self.edits["change_set"], edit_values, len(self.times)).astype(float)
+
+    def lines_of(self, file: int) -> slice:
+        return slice(*self.file_starts[file : file + 2].tolist())
 
     @cached_property
     def line_numbers(self) -> Integers:
+        """Each line's number in its file, from 1."""
         numbers: Integers = np.arange(1, len(self) + 1) - self.file_starts[self.line_file]
         return numbers
 
@@ -114,7 +134,7 @@ class Snapshot:
 
     @cached_property
     def function_metrics(self) -> dict[str, Integers]:
-        """Each ends in a 0, which NO_FUNCTION selects."""
+        """By name, a number for each function; then a 0, so that NO_FUNCTION can index it."""
         names = NUMBER_FIELDS
         table = np.array([*(function.numbers for function in self.functions), [0] * len(names)])
         return dict(zip(names, table.T, strict=True))
@@ -136,77 +156,34 @@ class Snapshot:
 
     @cached_property
     def matrix_by_fix(self) -> NDArray[np.bool_]:
-        return self.history.touches["by_fix"].astype(bool)[self.matrix[1]]
+        """For each entry of the matrix, whether a fix wrote it."""
+        return (self.touch_fix != NO_FIX).take(self.matrix[1])
+
+    @cached_property
+    def touch_fix(self) -> Integers:
+        return self.fixes.of_commit.take(self.history.touches.table["fix"])
+
+    @cached_property
+    def scars(self) -> tuple[Integers, Integers]:
+        """A line and a fix for each time that a fix changed the line, or code that stood there."""
+        touches = self.history.touches
+        rest = touches.scars["rest"]
+        line, scar = np.arange(len(self), dtype=np.int32), touches.table["scars"][self.line_touch]
+        lines, scars = [line[:0]], [scar[:0]]
+        while len(line := line[scar != NO_SCARS]):
+            scars.append(scar := scar[scar != NO_SCARS])
+            lines.append(line)
+            scar = rest[scar]
+        fixes = self.fixes.of_commit[touches.scars["fix"][np.concatenate(scars)]]
+        return distinct_pairs(np.concatenate(lines)[fixes != NO_FIX], fixes[fixes != NO_FIX])
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Sum a value of each entry of the matrix."""
         return np.bincount(self.matrix[0], entry_values, len(self)).astype(float)
 
-    def warn_of_gaps(self) -> None:
-        if not self.paths:
-            warn(
-                "No source files are in scope, so the report is empty. --include GLOB brings in "
-                "any text file."
-            )
-        scope = self.miner.rules.follows
-        assert isinstance(scope, Scope)
-        if idle := scope.idle_includes(self.blobs):
-            warn(
-                f"No file matches the include {_some(idle)}. Write a glob as in .gitignore, from "
-                "the repository's root and with forward slashes."
-            )
-        if self.skipped:
-            warn(f"Skipped, being over 16 MiB: {_some(list(self.skipped))}.")
-        if self.unparsed:
-            warn(
-                "Too large, slow or deeply nested to split into functions, so only lines are "
-                f"reported: {_some(self.unparsed)}. --exclude leaves a file out."
-            )
-
-
-def _files_in_scope(
-    workspace: Workspace, history: History, miner: Miner
-) -> tuple[dict[str, measure.Measure], dict[str, Outcome]]:
-    """The measures of the files that count, and the followed paths that turn out not to."""
-    tree, scope = workspace.tree(history.commits[-1]), miner.rules.follows
-    assert isinstance(scope, Scope)
-    followed = history.edits["new_path"][history.edits["followed"] == 1]
-    ever_followed = [history.paths[path] for path in np.unique(followed) if path != NO_PATH]
-    marks = linguist_marks(workspace.repository, tree, ever_followed)
-    left_out = {
-        path: Outcome.MACHINE_MADE
-        for path, mark in marks.items()
-        if any(mark) and not scope.includes(path)
-    }
-    blobs = {
-        path: tree[path] for path in sorted(ever_followed) if path in tree and path not in left_out
-    }
-    wanted = {
-        path
-        for path in blobs
-        if scope.includes(path) or marks.get(path, Marks()).generated is False
-    }
-    found = measure_files(blobs, miner, workspace.cache, history.commits[0], wanted)
-    left_out |= {path: each.kind for path, each in found.items() if not each.kind.has_lines}
-    measures = {path: each for path, each in found.items() if each.shapes}
-    return measures, left_out
-
-
-def _numbers_of(history: History, paths: dict[str, Outcome]) -> list[int]:
-    """The files that have, or died with, one of these paths."""
-    edits = history.edits
-    died = np.isin(edits["old_path"], [history.path_numbers[path] for path in paths])
-    died &= edits["new_path"] == NO_PATH
-    return [*edits["file"][died], *(history.files[p] for p in paths if p in history.files)]
-
 
 def _folder_of(path: str) -> str:
     return path.rpartition("/")[0] or "."
-
-
-def _some(paths: list[str]) -> str:
-    more = len(paths) - NAMED_IN_A_WARNING
-    return ", ".join(paths[:NAMED_IN_A_WARNING]) + (f" and {more} more" if more > 0 else "")
 
 
 def take_snapshot(workspace: Workspace, commit: str | None = None) -> Snapshot:

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputError
 
@@ -24,29 +26,30 @@ class Timeline:
     times: NDArray[np.int64]
     added: NDArray[np.int64]
     removed: NDArray[np.int64]
-    is_fix: NDArray[np.bool_]
+    is_fix: NDArray[np.bool_]  # whether it holds a fix; it may hold several
+    fix_times: NDArray[np.int64]  # one for each fix of these change sets, in order
 
 
 def read_timeline(request: Request, since: str | None) -> Timeline:
     with open_workspace(request) as workspace:
         start = read_since(workspace, since) if since is not None else None
-        snapshot = take_snapshot(workspace)
-        snapshot.warn_of_gaps()
-        first, start_time = first_after(workspace, snapshot, start, since)
-    if start_time > snapshot.times[-1]:
+        snapshot = checked_snapshot(workspace)
+        first, start_time, _ = find_start(workspace, snapshot, start, since)
+    if start_time > snapshot.now:
         raise InputError(f"--since {since} is after the analysed revision. Give an earlier date.")
     added = snapshot.sizes[first:]
     removed = snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64)[first:]
     return Timeline(
         start_time=start_time,
-        end_time=int(snapshot.times[-1]),
+        end_time=snapshot.now,
         lines_at_start=max(len(snapshot) - int(added.sum() - removed.sum()), 0) if first else 0,
-        hashes=snapshot.history.commits[first:],
-        subjects=snapshot.history.subjects[first:],
+        hashes=snapshot.chronicle.hashes[first:],
+        subjects=snapshot.chronicle.subjects[first:],
         times=snapshot.times[first:],
         added=added,
         removed=removed,
         is_fix=snapshot.is_fix[first:],
+        fix_times=np.maximum(snapshot.fixes.times[snapshot.fixes.change_sets >= first], start_time),
     )
 
 
@@ -64,25 +67,31 @@ def read_since(workspace: Workspace, since: str) -> str | datetime:
     return date if date.tzinfo else date.replace(tzinfo=UTC)
 
 
-def first_after(
+class Start(NamedTuple):
+    """Where a period begins: its first change set, its time, and the commit that it starts from."""
+
+    change_set: int
+    time: int
+    commit: str
+
+
+def find_start(
     workspace: Workspace, snapshot: Snapshot, start: str | datetime | None, since: str | None
-) -> tuple[int, int]:
-    """The first change set after the start, and the start's time."""
-    times = snapshot.times
+) -> Start:
+    """`start` is as `read_since` gives it. A tag on another branch stands for its fork."""
+    times, chronicle, history = snapshot.times, snapshot.chronicle, snapshot.history
     if start is None:
-        return 0, int(times[0])
+        return Start(0, int(times[0]), history.commits[0])
     if isinstance(start, datetime):
         time = max(int(start.timestamp()), int(times[0]))
-        return int(np.searchsorted(times, time)), time
-    index = _change_set_of(workspace, snapshot, start, since or "")
-    return index + 1, int(times[index])
-
-
-def _change_set_of(workspace: Workspace, snapshot: Snapshot, commit: str, name: str) -> int:
-    """The change set that delivered a commit; for a tag on a release branch, its branch point."""
-    shared = workspace.repository.merge_base(commit, snapshot.commit)
+        commit = history.commits[max(chronicle.tip_at(time - 1), 0)]
+        return Start(int(np.searchsorted(times, time)), time, commit)
+    shared = workspace.repository.merge_base(start, snapshot.commit)
     if shared is None:
         raise InputError(
-            f"--since '{name}' shares no history with the analysed revision. Give an ancestor."
+            f"--since '{since}' shares no history with the analysed revision. Give an ancestor."
         )
-    return dict(snapshot.history.deliveries())[shared]
+    head = history.change_sets.cell(history.change_set_of(history.numbers[shared]), "last")
+    return Start(
+        chronicle.count_until(head), int(chronicle.commit_times[head]), history.commits[head]
+    )

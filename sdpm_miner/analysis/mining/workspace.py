@@ -14,8 +14,9 @@ from sdpm_miner.history.lineage import History
 from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.miner import Miner
 from sdpm_miner.history.repository import Repository, open_repository
-from sdpm_miner.history.steps import Rules
+from sdpm_miner.history.rules import Prefixes, Rules
 from sdpm_miner.inputs.settings import Settings, read_settings
+from sdpm_miner.source.dialects import changes_code, dialect_of
 from sdpm_miner.source.scope import Scope, is_source, linguist_marks, overruled
 from sdpm_miner.workers import Workers
 
@@ -48,18 +49,24 @@ class Workspace:
         scope = Scope(settings.include, settings.exclude, overruled(marks))
         literal = bool(settings.literal)
         ignored = frozenset() if literal else self._ignored_commits(tree)
-        miner = Miner(
-            self.repository.with_attributes(scope.diff_attributes),
-            self.repository.git,
-            Rules(scope, self._fixes, literal, ignored, frozenset(self.repository.shallow_commits)),
-            self._workers,
-            self.request.progress,
+        rules = Rules(
+            follows=scope,
+            dialect_of=dialect_of,
+            changes_code=changes_code,
+            fix_rule=self._fixes,
+            fixes=Prefixes(settings.fixes),
+            not_fixes=Prefixes(settings.not_fixes),
+            ignored=Prefixes(ignored),
+            literal=literal,
         )
+        git, quick_git = self.repository.git, self.repository.with_attributes(scope.diff_attributes)
+        miner = Miner(quick_git, git, rules, self._workers, self.request.progress)
         key = key_of(
             (scope.include, scope.exclude, sorted(scope.own)),
             (self._fixes.pattern, sorted(self._fixes.bug_keys)),
-            (literal, sorted(ignored), self.repository.shallow_commits),
-            self.repository.git.run("version"),  # another git may diff in another way
+            (sorted(rules.fixes.prefixes), sorted(rules.not_fixes.prefixes)),
+            (literal, sorted(ignored), self.repository.shallow_commits, git.lacks_only_huge_blobs),
+            git.run("version"),  # another git may diff in another way
         )
         return history_at(commit, miner, self.cache, key), miner
 

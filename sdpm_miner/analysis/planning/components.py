@@ -6,9 +6,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.pairs import distinct_pairs
 
 METRICS = ("nloc", "complexity", "tokens", "parameters", "nesting")
 
@@ -28,8 +30,7 @@ class Component:
 
 def read_components(request: Request, level: Literal["function", "file"]) -> list[Component]:
     with open_workspace(request) as workspace:
-        snapshot = take_snapshot(workspace)
-    snapshot.warn_of_gaps()
+        snapshot = checked_snapshot(workspace)
     return function_components(snapshot) if level == "function" else _file_components(snapshot)
 
 
@@ -75,10 +76,8 @@ def _file_components(snapshot: Snapshot) -> list[Component]:
 
 
 def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Integers:
-    line = snapshot.matrix[0]
-    chosen = snapshot.matrix_by_fix & (group_of_line[line] >= 0)
-    stride = len(snapshot.times)
-    pairs = (
-        group_of_line[line[chosen]].astype(np.int64) * stride + snapshot.matrix_change_sets[chosen]
-    )
-    return np.bincount(np.unique(pairs) // stride, minlength=count)
+    """For each group of lines, how many fixes happened there."""
+    lines, fixes = snapshot.scars
+    inside = group_of_line[lines] >= 0
+    groups, _ = distinct_pairs(group_of_line[lines[inside]], fixes[inside])
+    return np.bincount(groups, minlength=count)

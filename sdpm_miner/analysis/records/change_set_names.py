@@ -17,12 +17,35 @@ from sdpm_miner.models.sdpm import Estimates, Priors
 
 
 class References:
-    """Finds change sets by hash, prefix, tag or request number, among those analysed alone."""
+    """Finds change sets by hash, prefix, tag or request number, among those analysed alone.
 
-    def __init__(self, workspace: Workspace, history: History) -> None:
-        self._workspace, self._history = workspace, history
+    A merge that delivered a history gets a number after those of the change sets, and `deliveries`
+    lists what each such merge stands for.
+    """
+
+    def __init__(self, workspace: Workspace, snapshot: Snapshot) -> None:
+        self._workspace, self._history = workspace, snapshot.history
+        self._chronicle, change_sets = snapshot.chronicle, snapshot.history.change_sets
+        self._merges: list[int] = change_sets["last"][change_sets["delivered"] > 0].tolist()
+        self.of_commit = self._chronicle.of_commit.copy()
+        self.of_commit[self._merges] = len(self._chronicle) + np.arange(len(self._merges))
 
     def __call__(self, reference: str) -> list[int]:
+        indices: list[int] = self.of_commit[self._commits(reference)].tolist()
+        return indices
+
+    def deliveries(self) -> list[np.ndarray]:
+        return [self._chronicle.delivered_by(merge) for merge in self._merges]
+
+    def hash_of(self, index: int) -> str:
+        merge = index - len(self._chronicle)
+        return (
+            self._history.commits[self._merges[merge]]
+            if merge >= 0
+            else self._chronicle.hashes[index]
+        )
+
+    def _commits(self, reference: str) -> list[int]:
         if number := re.fullmatch(r"[#!]([0-9]{1,9})", reference):
             return self._by_request.get(int(number[1]), [])
         if commit := self._tags.get(reference.removeprefix("refs/tags/")):
@@ -33,7 +56,7 @@ class References:
 
     @cached_property
     def _by_prefix(self) -> Callable[[str], list[int]]:
-        return deliveries_by_prefix(self._history)
+        return commits_by_prefix(self._history)
 
     @cached_property
     def _tags(self) -> dict[str, str]:
@@ -41,48 +64,48 @@ class References:
 
     @cached_property
     def _by_request(self) -> dict[int, list[int]]:
-        """The change set that landed a request, or else the last that claims to close it."""
+        """The commit that landed a request, or else the last that claims to close it."""
         table = self._history.pull_requests
-        order = np.lexsort((table["change_set"], table["is_certain"]))
-        pairs = zip(
-            table["number"][order].tolist(), table["change_set"][order].tolist(), strict=True
-        )
-        return {number: [index] for number, index in pairs}
+        order = np.lexsort((table["commit"], table["is_certain"]))
+        pairs = zip(table["number"][order].tolist(), table["commit"][order].tolist(), strict=True)
+        return {number: [commit] for number, commit in pairs}
 
 
-def deliveries_by_prefix(history: History) -> Callable[[str], list[int]]:
-    """A look-up from the start of a hash to the change sets that delivered such commits."""
-    commits = sorted(history.deliveries())
+def commits_by_prefix(history: History) -> Callable[[str], list[int]]:
+    """A look-up from the start of a hash to the numbers of all such commits."""
+    names = sorted(history.commits)
 
     def find(prefix: str) -> list[int]:
-        matches = commits[bisect_left(commits, (prefix,)) : bisect_left(commits, (prefix + "g",))]
-        return [index for _, index in matches]
+        matches = names[bisect_left(names, prefix) : bisect_left(names, prefix + "g")]
+        return [history.numbers[name] for name in matches]
 
     return find
 
 
 def recorded_estimates(workspace: Workspace, snapshot: Snapshot, priors: Priors) -> Estimates:
-    history = snapshot.history
+    references, files = References(workspace, snapshot), workspace.settings.inspections
+    trailers = _trailer_counts(snapshot.history, references)
     return gather_evidence(
         snapshot.sizes,
-        workspace.settings.inspections,
-        _trailer_counts(history),
-        References(workspace, history),
-        history.commits.__getitem__,
+        files,
+        trailers,
+        references,
+        references.hash_of,
         priors,
         in_scope=snapshot.miner.rules.follows,
+        deliveries=references.deliveries() if files or trailers else (),
     )
 
 
-def _trailer_counts(history: History) -> dict[int, tuple[float, float]]:
+def _trailer_counts(history: History, references: References) -> dict[int, tuple[float, float]]:
     sums: dict[int, list[float]] = {}
     unreadable = []
     for row in range(len(history.trailers)):
-        index, is_test, count = history.trailers.row(row)
+        commit, is_test, count = history.trailers.row(row)
         if count == UNREADABLE_COUNT:
-            unreadable.append(history.commits[index][:12])
+            unreadable.append(history.commits[commit][:12])
             continue
-        counts = sums.setdefault(index, [math.nan, math.nan])
+        counts = sums.setdefault(int(references.of_commit[commit]), [math.nan, math.nan])
         counts[is_test] = count if math.isnan(counts[is_test]) else counts[is_test] + count
     if unreadable:
         warn(

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sdpm_miner.analysis.records.deliveries import share_out
 from sdpm_miner.errors import warn
 from sdpm_miner.models.sdpm import Estimates, Priors, Record, estimate
 
@@ -22,14 +23,18 @@ def gather_evidence(
     priors: Priors,
     *,
     in_scope: Callable[[str], bool] = lambda path: True,
+    deliveries: Sequence[np.ndarray] = (),
 ) -> Estimates:
     """Estimates for the change sets of `sizes`, from tables, else trailers, else review comments.
 
     `trailers` maps an index to its inspection and test defects, nan where there is no such
     trailer. `find` gives the indices that a hash, prefix, tag, #123 or !123 names, and `name` an
-    index's hash. Findings and comments on a path that is not `in_scope` do not count.
+    index's hash. Findings and comments on a path that is not `in_scope` do not count. The indices
+    past those of `sizes` name `deliveries`: merges, each with the change sets that it brought.
     """
     size = np.array(sizes, dtype=np.int64)
+    count = len(size)
+    size = np.append(size, np.array([size[each].sum() for each in deliveries], np.int64))
     tabled: dict[int, Record] = {}
     commented: dict[int, Record] = {}
     if files:
@@ -41,7 +46,7 @@ def gather_evidence(
     records = _trailer_records(untabled, size.tolist(), name) | tabled
     for index, comments in commented.items():
         records[index] = _with_comments(records.get(index, Record()), comments, int(size[index]))
-    return estimate(size, records, priors)
+    return estimate(size[:count], share_out(size, records, deliveries), priors)
 
 
 def _trailer_records(

@@ -20,6 +20,7 @@ from sdpm_miner.reports.findings import Findings, location_of, why
 from sdpm_miner.reports.text import amount
 
 SHORT_LIST = 10
+AFTER_WHAT_IF = ("last_commit",)  # new columns go after all released ones
 PLURALS = {"line": "lines", "function": "functions", "file": "files", "directory": "directories"}
 
 
@@ -70,11 +71,13 @@ def document(survey: Survey, level: str, top: int | None, *, for_people: bool) -
         "total_lines": len(snapshot),
         "total_files": len(snapshot.paths),
         "total_change_sets": len(snapshot.times),
+        "traced_fixes": len(rating.traces.traced),
         **overview.interval_keys("expected_defects", rating.total),
         **overview.interval_keys("forecast_fixes", rating.level.forecast if rating.level else None),
     }
     if survey.what_if:
         columns["what_if_defects"] = expected_by(survey.what_if, level)[groups]
+        columns |= {name: columns.pop(name) for name in AFTER_WHAT_IF if name in columns}
         data |= overview.interval_keys("what_if_defects", survey.what_if.total)
     heading = (
         f"The {len(groups):,} of {len(ranked):,} {PLURALS[level]} with the most expected defects"

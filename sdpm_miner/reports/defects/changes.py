@@ -51,8 +51,8 @@ def changes_document(rating: Rating, top: int | None) -> Document:
         Column("evidence", "evidence"),
     ]
     summary = [
-        f"{count_of(len(everything), 'change set')}: {int(snapshot.is_fix.sum()):,} recognised as "
-        f"bug fixes, and {int(rating.is_recorded.sum()):,} with inspection or test records.",
+        f"{count_of(len(everything), 'change set')}: {int(snapshot.is_fix.sum()):,} with a bug "
+        f"fix, and {int(rating.is_recorded.sum()):,} with inspection or test records.",
         *overview.caveats(rating),
     ]
     records = overview.records_of(columns)
@@ -109,5 +109,5 @@ def write_npz(rating: Rating, stream: IO[bytes]) -> None:
         paths=np.array(snapshot.paths, str),
         row_path=snapshot.line_file,
         row_line=snapshot.line_numbers,
-        change_sets=np.array(snapshot.history.commits, str),
+        change_sets=np.array(snapshot.chronicle.hashes, str),
     )

@@ -1,6 +1,5 @@
 """The factors that come from what was changed and fixed, when, and by how many."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -41,8 +40,6 @@ NAME_PRIOR_LINES = 10
 FOLDER_CHANGES_PRIOR_LINES = 100
 FOLDER_FIXES_PRIOR_LINES = 200
 
-_TEST_PATH = re.compile(r"[Tt]est|[Ss]pec\b")
-
 
 def history_factors(code: CodeLines) -> Iterator[Factor]:
     yield from _own_changes(code)
@@ -75,7 +72,7 @@ def _changes_around(code: CodeLines) -> Iterator[Factor]:
     seams = np.append(False, (np.diff(last) != 0) & (np.diff(code.file) == 0))
     yield "changes.patchwork", code.nearby(seams, PATCHWORK_REACH)
     # A change that came with tests changed behaviour; one without is more often a tidy-up.
-    yield "changes.behaviour", code.nearby(_changed_tests(snapshot)[last], BEHAVIOUR_REACH)
+    yield "changes.behaviour", code.nearby(snapshot.chronicle.changed_tests[last], BEHAVIOUR_REACH)
 
 
 def _shared_changes(code: CodeLines) -> Iterator[Factor]:
@@ -134,21 +131,14 @@ def _through_names(code: CodeLines) -> Floats:
 
 def _file_ages(snapshot: Snapshot) -> Floats:
     """For each file, the years since its first edit."""
-    ages = np.zeros(len(snapshot.file_counts))
+    ages = np.zeros(len(snapshot.history.files))
     np.maximum.at(ages, snapshot.edits["file"], snapshot.ages[snapshot.edits["change_set"]])
     return ages[snapshot.file_numbers]
 
 
-def _changed_tests(snapshot: Snapshot) -> NDArray[np.bool_]:
-    """For each change set, whether it wrote to a test. A deleted file has the empty path."""
-    is_test = np.array([bool(_TEST_PATH.search(path)) for path in (*snapshot.history.paths, "")])
-    edits = snapshot.edits
-    return np.bincount(edits["change_set"], is_test[edits["new_path"]], len(snapshot.ages)) > 0
-
-
 def by_newcomer(snapshot: Snapshot) -> NDArray[np.bool_]:
     """For each change set, whether its author has made few."""
-    authors = snapshot.history.change_sets["author"]
+    authors = snapshot.chronicle.authors
     _, author, counts = np.unique(authors, return_inverse=True, return_counts=True)
     return counts[author] < NEWCOMER_CHANGE_SETS
 
@@ -156,9 +146,9 @@ def by_newcomer(snapshot: Snapshot) -> NDArray[np.bool_]:
 def recent_authors(snapshot: Snapshot) -> Integers:
     """For each file, how many people changed it lately, outside sweeping change sets."""
     edits = snapshot.edits
-    changed = snapshot.edit_counts & (edits["added"] + edits["removed"] > 0)
+    changed = edits["added"] + edits["removed"] > 0
     focused = (snapshot.by_change_set(changed) < SWEEPING_FILES) & (snapshot.ages < AUTHOR_YEARS)
     chosen = changed & focused[edits["change_set"]]
-    authors = snapshot.history.change_sets["author"][edits["change_set"][chosen]]
+    authors = snapshot.chronicle.authors[edits["change_set"][chosen]]
     files, _ = distinct_pairs(edits["file"][chosen], authors)
-    return np.bincount(files, minlength=len(snapshot.file_counts))[snapshot.file_numbers]
+    return np.bincount(files, minlength=len(snapshot.history.files))[snapshot.file_numbers]

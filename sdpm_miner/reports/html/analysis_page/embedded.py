@@ -11,6 +11,7 @@ from markupsafe import Markup
 from sdpm_miner.analysis.line_model.places import expected_by
 from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
 from sdpm_miner.analysis.survey import Survey
+from sdpm_miner.history.touches import NO_FIX
 from sdpm_miner.reports.text import visible
 
 LONGEST_TEXT = 1_000
@@ -28,7 +29,7 @@ def pack(value: object) -> Markup:
 def riskiest_sources(survey: Survey, budget: int) -> dict[int, Markup]:
     """By the file's position in the snapshot, as many as fit in `budget` bytes."""
     snapshot, left = survey.rating.snapshot, budget
-    by_fix = snapshot.history.touches["by_fix"]
+    by_fix = (snapshot.touch_fix != NO_FIX).astype(int)
     sources = {}
     for file in np.argsort(-expected_by(survey.rating, "file"), kind="stable").tolist():
         if len(survey.sources[snapshot.paths[file]]) > MOST_LINES:
@@ -49,7 +50,7 @@ def _source(survey: Survey, file: int, by_fix: Integers) -> dict[str, Any]:
     touches = _touches_behind(snapshot, snapshot.line_touch[lines])
     previous = snapshot.touch_previous[touches]
     change_sets, positions = np.unique(snapshot.touch_change_set[touches], return_inverse=True)
-    history, chosen = snapshot.history, change_sets.tolist()
+    chronicle, chosen = snapshot.chronicle, change_sets.tolist()
     return {
         "text": [_shown(line) for line in survey.sources[snapshot.paths[file]]],
         "risk": [float(f"{risk:.3g}") for risk in rating.expected[lines].tolist()],
@@ -60,9 +61,9 @@ def _source(survey: Survey, file: int, by_fix: Integers) -> dict[str, Any]:
             "byFix": by_fix[touches].tolist(),
         },
         "changeSets": {
-            "commit": [history.commits[each][:7] for each in chosen],
+            "commit": [chronicle.hashes[each][:7] for each in chosen],
             "date": [snapshot.date_of(each) for each in chosen],
-            "subject": [_shown(history.subjects[each]) for each in chosen],
+            "subject": [_shown(chronicle.subjects[each]) for each in chosen],
             "laterFixes": rating.traces.blamed[change_sets].astype(int).tolist(),
         },
     }

@@ -1,0 +1,45 @@
+"""The bug fixes of a history, each with why it counts and what it was traced to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpm_miner.analysis.columns import Columns, timestamps
+from sdpm_miner.analysis.line_model.traces import Traces, trace_fixes
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.history.lineage import RECOGNITIONS
+
+
+@dataclass(frozen=True)
+class FixList:
+    snapshot: Snapshot
+    traces: Traces
+
+    def columns(self) -> Columns:
+        """A row for each fix, oldest first."""
+        snapshot, traces, fixes = self.snapshot, self.traces, self.snapshot.fixes
+        history, commits = snapshot.history, fixes.commits.tolist()
+        causes: list[list[str]] = [[] for _ in commits]
+        for fix, cause in zip(traces.fix.tolist(), traces.cause.tolist(), strict=True):
+            causes[fix].append(history.commits[cause])
+        traced_by = np.full(len(fixes), None, object)
+        traced_by[traces.traced] = "lines"
+        traced_by[traces.is_stated] = "stated"
+        return {
+            "commit": [history.commits[commit] for commit in commits],
+            "change_set": [snapshot.chronicle.hashes[each] for each in fixes.change_sets.tolist()],
+            "date": timestamps(snapshot.chronicle.commit_dates[fixes.commits]),
+            "subject": [history.title_of(commit) for commit in commits],
+            "recognised_by": [RECOGNITIONS[each] for each in fixes.recognitions.tolist()],
+            "introduced_by": causes,
+            "traced_by": traced_by,
+        }
+
+
+def list_fixes(request: Request) -> FixList:
+    with open_workspace(request) as workspace:
+        snapshot = checked_snapshot(workspace)
+    return FixList(snapshot, trace_fixes(snapshot))

@@ -1,0 +1,41 @@
+"""The one set of bug fixes that every command counts."""
+
+import numpy as np
+
+from sdpm_miner.analysis.mining.chronicle import Chronicle
+from sdpm_miner.analysis.pairs import Integers
+from sdpm_miner.history.lineage import RECOGNITIONS
+from sdpm_miner.history.rules import BY_SETTINGS
+from sdpm_miner.history.touches import NO_FIX
+
+
+class FixSet:
+    """The commits that say they fix a bug and do change code in scope, numbered oldest first.
+
+    A fix that was picked onto several branches counts once, as the copy that was replayed first.
+    """
+
+    def __init__(self, chronicle: Chronicle) -> None:
+        history = chronicle.history
+        commits, originals = history.fixes["commit"], history.fixes["original"]
+        recognitions = history.fixes["recognition"]
+        repaired = np.isin(commits, history.edits["fix"][chronicle.edit_in_scope])
+        counted = repaired | (recognitions == RECOGNITIONS.index(BY_SETTINGS))
+        rows = np.flatnonzero(counted & (commits == originals))
+        rows = rows[np.argsort(chronicle.commit_times[commits[rows]], kind="stable")]
+
+        #: For each fix: its commit, its change set, its time, and an index into RECOGNITIONS.
+        self.commits: Integers = commits[rows]
+        self.change_sets: Integers = chronicle.of_commit[self.commits]
+        self.times = chronicle.commit_times[self.commits]
+        self.recognitions: Integers = recognitions[rows]
+        #: The commits that read as fixes and are left out.
+        self.without_code: Integers = commits[~counted]
+        self.copies: Integers = commits[counted & (commits != originals)]
+        #: For each commit, the fix that it is or copies, else NO_FIX, which also selects itself.
+        self.of_commit: Integers = np.full(len(history.commits) + 1, NO_FIX)
+        self.of_commit[self.commits] = np.arange(len(rows))
+        self.of_commit[commits] = self.of_commit[originals]
+
+    def __len__(self) -> int:
+        return len(self.commits)

@@ -1,0 +1,56 @@
+"""Which of the followed files count, once their contents and attributes are known."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.analysis.mining.measure_cache import measure_files
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.history.lineage import NO_FILE, NO_PATH, History
+from sdpm_miner.history.miner import Miner
+from sdpm_miner.history.objects import find_missing
+from sdpm_miner.source.measure import Measure, Outcome
+from sdpm_miner.source.scope import Marks, Scope, linguist_marks
+
+
+class ScopedFiles(NamedTuple):
+    """The files of a history's last commit, by path in order."""
+
+    measures: dict[str, Measure]  # of those that count
+    versions: list[int]  # likewise
+    left_out: dict[str, Outcome]  # the followed paths that turn out not to count
+    in_scope: NDArray[np.bool_]  # for each of the history's file numbers, living or not
+
+
+def scoped_files(workspace: Workspace, history: History, miner: Miner) -> ScopedFiles:
+    tree, scope = workspace.tree(history.commits[-1]), miner.rules.follows
+    assert isinstance(scope, Scope)
+    followed = np.unique(history.edits["new_path"][history.edits["file"] != NO_FILE])
+    ever_followed = [history.paths[path] for path in followed.tolist() if path != NO_PATH]
+    ever_followed = [path for path in ever_followed if path not in tree or scope(path)]
+    marks = linguist_marks(workspace.repository, tree, ever_followed)
+    left_out = {
+        path: Outcome.MACHINE_MADE
+        for path, mark in marks.items()
+        if any(mark) and not scope.includes(path)
+    }
+    blobs = {path: tree[path] for path in sorted(ever_followed) if path in tree}
+    if miner.git.lacks_only_huge_blobs and len(history.missing_blobs):
+        missing = find_missing(miner.git, list(blobs.values()))
+        left_out |= {path: Outcome.TOO_LARGE for path, blob in blobs.items() if blob in missing}
+    blobs = {path: blob for path, blob in blobs.items() if path not in left_out}
+    wanted = {p for p in blobs if scope.includes(p) or marks.get(p, Marks()).generated is False}
+    found = measure_files(blobs, miner, workspace.cache, history.commits[0], wanted)
+    left_out |= {path: each.kind for path, each in found.items() if not each.kind.has_lines}
+    measures = {path: each for path, each in found.items() if each.shapes}
+    versions = [history.version_of(path, tree[path]) for path in measures]
+
+    in_scope = np.ones(len(history.files), bool)
+    has_such_a_path = np.isin(
+        history.edits["new_path"], [history.path_numbers[p] for p in left_out]
+    )
+    files = history.edits["file"][has_such_a_path]
+    in_scope[files[files != NO_FILE]] = False
+    in_scope[[history.versions.file_of(version) for version in versions]] = True
+    return ScopedFiles(measures, versions, left_out, in_scope)

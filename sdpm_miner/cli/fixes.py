@@ -1,0 +1,25 @@
+"""`sdpm fixes`."""
+
+import click
+
+from sdpm_miner.analysis.fix_list import list_fixes
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.cli.options import history_options, top_option
+from sdpm_miner.cli.output import Output, output_options, write_document
+from sdpm_miner.reports.defects import fixes
+
+
+@click.command()
+@top_option(fixes.SHORT_LIST)
+@output_options()
+@history_options
+def command(request: Request, outputs: list[Output], top: int | None) -> None:
+    """List the commits of REPO that count as bug fixes, why, and what introduced each defect.
+
+    Every other command uses these fixes. They come oldest first, and --top keeps the latest.
+
+    \b
+    Example:
+      sdpm fixes --format csv
+    """
+    write_document(fixes.document(list_fixes(request), top), outputs)

@@ -1,0 +1,30 @@
+"""What is mere layout in each language, for the miner's pairing of lines."""
+
+from functools import lru_cache
+
+from sdpm_miner.history.formatting import Dialect
+from sdpm_miner.source.languages import COMMENT_STYLES
+
+_SLASHES = (b"//", b"/*")
+_BY_COMMENT_STYLE = {
+    **dict.fromkeys(("c", "csharp", "dart", "rust", "go", "php"), Dialect(_SLASHES)),
+    "javascript": Dialect(_SLASHES, has_one_kind_of_string=True),
+    "python": Dialect((b"#",), has_one_kind_of_string=True),
+    "julia": Dialect((b"#",)),
+    **dict.fromkeys(("hash", "powershell"), Dialect((b"#",), has_free_spacing=False)),
+    **dict.fromkeys(("lua", "sql", "dashes"), Dialect((b"--",))),
+}
+_OTHER = Dialect(has_free_spacing=False)
+
+
+@lru_cache(maxsize=2**12)
+def dialect_of(path: str) -> Dialect:
+    style = COMMENT_STYLES.get(path.rpartition(".")[2].lower(), "")
+    return _BY_COMMENT_STYLE.get(style, _OTHER)
+
+
+def changes_code(path: str, old: bytes, new: bytes) -> bool:
+    """Whether two whole contents of a file differ in more than comments and layout."""
+    from sdpm_miner.source.edits import code_edits  # few runs need it, and it is slow to load
+
+    return code_edits(path, old, new).changes_code
