@@ -16,6 +16,7 @@ from sdpm_miner.models import hazard, sdpm
 Columns = Mapping[str, NDArray[Any] | Sequence[Any]]
 
 USUAL_SIZE = 25  # lines: with no fixes, a change set this large has the paper's default r
+_COVERED = np.array([None, False, True], object)  # by LineState
 _POSITION = {
     "line": ("path", "function", "line"),
     "function": ("path", "function", "start_line", "end_line"),
@@ -33,7 +34,7 @@ def timestamps(seconds: Integers) -> list[str]:
 
 
 def line_columns(rating: Rating, lines: Integers) -> Columns:
-    snapshot = rating.snapshot
+    snapshot, coverage = rating.snapshot, rating.coverage
     touches = snapshot.line_touch[lines]
     last = snapshot.touch_change_set[touches]
     return {
@@ -44,6 +45,7 @@ def line_columns(rating: Rating, lines: Integers) -> Columns:
         "touches": np.bincount(snapshot.matrix[0], minlength=len(snapshot))[lines],
         "last_change_set": _texts(snapshot.chronicle.hashes, last),
         "last_commit": _texts(snapshot.history.commits, snapshot.touch_commit[touches]),
+        "covered": _COVERED[np.zeros_like(lines) if coverage is None else coverage[lines]],
     }
 
 

@@ -135,6 +135,8 @@ def analyze(
     cache: bool = True,
     cache_dir: StrPath | None = None,
     jobs: int | None = None,
+    coverage: Iterable[StrPath] | StrPath = (),
+    test_results: Iterable[StrPath] | StrPath = (),
 ) -> Profile:
     """Analyse a clone, as `sdpm analyze` does with the options of the same names.
 
@@ -152,6 +154,8 @@ def analyze(
         fix_pattern=fix_pattern,
         bug_keys=Path(bug_keys) if bug_keys else None,
         inspections=tuple(map(Path, _several(inspections))),
+        coverage=tuple(map(Path, _several(coverage))),
+        test_results=tuple(map(Path, _several(test_results))),
     )
     request = Request(
         repo=Path(repo),

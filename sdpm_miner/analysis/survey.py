@@ -42,7 +42,7 @@ def survey(
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", InputWarning)  # later records match nothing yet
                 earlier = take_snapshot(workspace, then)
-                trend = compare(rate(workspace, earlier), rating)
+                trend = compare(rate(workspace, earlier, tested=False), rating)
         sources = _sources(workspace, snapshot) if with_sources else {}
     better = rating.what_if(*what_if) if what_if != (None, None) else None
     return Survey(rating, better, trend, sources)

@@ -14,7 +14,7 @@ from sdpm_miner.reports.defects import explanation
 @options.top_option(explanation.SHORT_LIST)
 @output_options()
 @options.request_options(
-    options.repo_option, options.rev_option, options.model_option, options.inspections_option
+    options.repo_option, options.rev_option, options.model_option, options.evidence_options
 )
 def command(request: Request, outputs: list[Output], target: str, top: int | None) -> None:
     """Show the change sets and the factors that give a file or a line its figure.

@@ -31,6 +31,27 @@ inspections_option = click.option(
     metavar="FILE",
     help="Inspection and test records, or exported review comments. May be repeated.",
 )
+coverage_option = click.option(
+    "--coverage",
+    multiple=True,
+    type=_PATH,
+    metavar="FILE",
+    help="A coverage report of this revision: a file, a folder or a glob. May be repeated.",
+)
+test_results_option = click.option(
+    "--test-results",
+    multiple=True,
+    type=_PATH,
+    metavar="FILE",
+    help="JUnit XML of this revision: a file, a folder or a glob. May be repeated.",
+)
+
+
+def evidence_options(command: Command) -> Command:
+    """Records, coverage and test results."""
+    return inspections_option(coverage_option(test_results_option(command)))
+
+
 _MINING_OPTIONS = (
     click.option(
         "--include",
@@ -104,7 +125,7 @@ def request_options(*first: Callable[[Command], Command]) -> Callable[[Command],
 
 
 history_options = request_options(repo_argument, rev_option)
-profile_options = request_options(repo_argument, rev_option, model_option, inspections_option)
+profile_options = request_options(repo_argument, rev_option, model_option, evidence_options)
 
 
 def top_option(default: int) -> Callable[[Command], Command]:

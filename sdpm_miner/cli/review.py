@@ -35,7 +35,7 @@ head_option = click.option(
 @options.top_option(reports.SHORT_LIST)
 @output_options(*BOT_FORMATS)
 @options.request_options(
-    options.repo_argument, head_option, options.model_option, options.inspections_option
+    options.repo_argument, head_option, options.model_option, options.evidence_options
 )
 def command(
     request: Request, outputs: list[Output], base: str, fail_above: float | None, top: int | None

@@ -13,6 +13,13 @@ MODELS = ("calibrated", "paper")
 
 
 @dataclass(frozen=True)
+class InWorkTree:
+    """A file, folder or glob that the settings name. The tests may not have written it yet."""
+
+    pattern: str
+
+
+@dataclass(frozen=True)
 class Settings:
     """None and () mean "not set"."""
 
@@ -23,6 +30,8 @@ class Settings:
     fix_pattern: str | None = None
     bug_keys: Path | None = None
     inspections: tuple[Path, ...] = ()
+    coverage: tuple[Path | InWorkTree, ...] = ()
+    test_results: tuple[Path | InWorkTree, ...] = ()
     inspection_efficiency: float | None = None
     test_efficiency: float | None = None
     defect_rate: float | None = None
@@ -75,6 +84,8 @@ def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
         fix_pattern=section.text("fix_pattern", None),
         bug_keys=locate(bug_keys) if bug_keys else None,
         inspections=tuple(map(locate, section.texts("inspections", ()))),
+        coverage=tuple(map(InWorkTree, section.texts("coverage", ()))),
+        test_results=tuple(map(InWorkTree, section.texts("test_results", ()))),
         inspection_efficiency=section.number("inspection_efficiency", None, minimum=0, maximum=1),
         test_efficiency=section.number("test_efficiency", None, minimum=0, maximum=1),
         defect_rate=section.number("defect_rate", None, above=0, below=1),

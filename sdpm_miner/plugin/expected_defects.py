@@ -49,7 +49,7 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
             if last is None:
                 return {}
             snapshot = checked_snapshot(workspace, last)
-            rating = rate(workspace, snapshot)
+            rating = rate(workspace, snapshot, tested=False)
         chronicle = snapshot.chronicle
         times = chronicle.commit_dates[chronicle.heads]
         in_range = (times >= self._since) & (times <= self._to)

@@ -51,7 +51,7 @@ MODES = [
 METRICS = {"nloc", "complexity", "tokens", "parameters", "nesting"}
 OPTIONAL = {"what_if_defects", "detected_before_fit"}
 # Results saved by the first release lack these, and must stay valid.
-NEWER = {"traced_fixes", "last_commit"}
+NEWER = {"traced_fixes", "last_commit", "covered"}
 
 
 @pytest.fixture(scope="module")

@@ -16,6 +16,8 @@ from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.analysis.records.change_set_names import recorded_estimates
+from sdpm_miner.analysis.records.testing import KnownDefect, Testing, read_testing
+from sdpm_miner.inputs.coverage import States
 from sdpm_miner.models import sdpm
 from sdpm_miner.models.hazard import (
     DEFAULT_WORTH_FIXES,
@@ -44,6 +46,21 @@ class Rating:
     entry_hazard: Floats
     level: Level | None = None
     families: dict[str, Floats] = field(default_factory=dict)
+    testing: Testing = field(default_factory=Testing)
+
+    @property
+    def coverage(self) -> States | None:
+        """A LineState for each line, or None without a report."""
+        return self.testing.coverage
+
+    @property
+    def failures(self) -> list[KnownDefect]:
+        return self.testing.failures
+
+    @property
+    def unplaced_failures(self) -> list[str]:
+        """The failing tests whose traces name no line in scope."""
+        return self.testing.unplaced_failures
 
     @property
     def model(self) -> str:
@@ -111,9 +128,11 @@ def rate_request(request: Request) -> Rating:
         return rate(workspace, checked_snapshot(workspace))
 
 
-def rate(workspace: Workspace, snapshot: Snapshot) -> Rating:
-    """By the model of the settings."""
+def rate(workspace: Workspace, snapshot: Snapshot, *, tested: bool = True) -> Rating:
+    """By the model of the settings. `tested` says that the CI reports are of this snapshot."""
     paper = rate_by_paper(workspace, snapshot)
+    if tested:
+        paper = replace(paper, testing=read_testing(workspace, snapshot))
     return paper if workspace.settings.model == "paper" else calibrate(paper)
 
 

@@ -7,8 +7,17 @@ for test in run.tests:
         print(test.id, test.message, places.get(test.id))
 """
 
-from sdpm_miner.inputs.junit.places import Place, failure_places
+from sdpm_miner.inputs.junit.places import Place, failure_places, failure_traces
 from sdpm_miner.inputs.junit.reading import read_test_results
 from sdpm_miner.inputs.junit.results import Frame, Outcome, Result, Run
 
-__all__ = ["Frame", "Outcome", "Place", "Result", "Run", "failure_places", "read_test_results"]
+__all__ = [
+    "Frame",
+    "Outcome",
+    "Place",
+    "Result",
+    "Run",
+    "failure_places",
+    "failure_traces",
+    "read_test_results",
+]

@@ -20,11 +20,20 @@ def failure_places(run: Run, files: RepositoryFiles) -> dict[str, Place]:
     """By test id. A failed test has none if its trace stays outside the scope, as a plain failed
     assertion's does. Nor has it, with a warning, if its frame fits two files or another revision.
     """
+    return {test: places[0] for test, places in failure_traces(run, files).items()}
+
+
+def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[Place]]:
+    """For each test that has a place: that place, and then its other frames in scope."""
     by_report: dict[Path, list[Result]] = defaultdict(list)
     for test in run.tests:
         if test.outcome is Outcome.FAILED:
             by_report[test.report].append(test)
     is_idle = cache(lambda path: SourceFile(path, files.lines_of(path)).is_idle)
+
+    def has_code(path: str, line: int) -> bool:
+        return 0 < line <= len(is_idle(path)) and not is_idle(path)[line - 1]
+
     places, doubts = {}, []
     for report, tests in by_report.items():
         matches = files.index.match(_names(tests, files), near=files.folder_of(report))
@@ -39,14 +48,20 @@ def failure_places(run: Run, files: RepositoryFiles) -> dict[str, Place]:
                     f"{report}: {frame.path!r} could mean {path} or {others[0]}, so a failure "
                     "there has no place. Run the tests from the repository's root."
                 )
-            elif not 0 < frame.line <= len(is_idle(path)) or is_idle(path)[frame.line - 1]:
+            elif not has_code(path, frame.line):
                 doubts.append(
                     f"{report}: seems to be of another revision: {path} has no code on line "
                     f"{frame.line}, so a failure there has no place. Analyse the commit that was "
                     "tested, or run the tests again."
                 )
             else:
-                places[test.id] = Place(path, frame.line)
+                places[test.id] = [
+                    Place(matches[each.path][0], each.line)
+                    for each in test.frames
+                    if each.path in in_scope
+                    and len(matches[each.path]) == 1
+                    and has_code(matches[each.path][0], each.line)
+                ]
         if not matches and (frames := [test.frames[-1] for test in tests if test.frames]):
             doubts.append(
                 f"{report}: its traces match no file of the repository; they name "

@@ -20,7 +20,7 @@ from sdpm_miner.reports.findings import Findings, location_of, why
 from sdpm_miner.reports.text import amount
 
 SHORT_LIST = 10
-AFTER_WHAT_IF = ("last_commit",)  # new columns go after all released ones
+AFTER_WHAT_IF = ("last_commit", "covered")  # new columns go after all released ones
 PLURALS = {"line": "lines", "function": "functions", "file": "files", "directory": "directories"}
 
 

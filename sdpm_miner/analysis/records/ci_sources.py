@@ -1,0 +1,75 @@
+"""The CI reports that options and settings name, and the revision that they are read against."""
+
+import glob
+import os
+from collections.abc import Iterable
+from functools import lru_cache
+from pathlib import Path
+
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.errors import InputError, warn
+from sdpm_miner.history.objects import read_objects
+from sdpm_miner.inputs.ci_reports import RepositoryFiles
+from sdpm_miner.inputs.settings import InWorkTree
+from sdpm_miner.source.text import decode_lines
+
+
+def repository_files(workspace: Workspace, snapshot: Snapshot) -> RepositoryFiles:
+    @lru_cache(1)
+    def contents() -> dict[str, bytes]:
+        """All at once, since a git process for each file would cost far more."""
+        blobs = [snapshot.blobs[path] for path in snapshot.paths]
+        return dict(zip(snapshot.paths, read_objects(workspace.repository.git, blobs), strict=True))
+
+    return RepositoryFiles(
+        snapshot.blobs,
+        frozenset(snapshot.paths).__contains__,
+        lambda path: decode_lines(contents()[path]),
+        workspace.repository.work_tree,
+    )
+
+
+def report_sources(workspace: Workspace, key: str) -> list[Path]:
+    """The files, folders and globs of the setting `key` and of its option."""
+    sources: list[Path] = []
+    for source in getattr(workspace.settings, key):
+        if not isinstance(source, InWorkTree):
+            sources.append(source)
+        elif found := _inside(workspace.repository.work_tree, source.pattern, key):
+            sources += found
+        elif not getattr(workspace.request.options, key):
+            warn(
+                f"The setting '{key}' names '{source.pattern}', which does not exist yet, so it "
+                "is left out. Run the tests first."
+            )
+    return sources
+
+
+def _inside(work_tree: Path | None, pattern: str, key: str) -> list[Path]:
+    """Settings may come from a stranger's pull request, so they reach no file outside."""
+    if work_tree is None:
+        return []
+    root = work_tree.resolve()
+
+    def check(paths: Iterable[Path]) -> None:
+        for path in map(Path, map(os.path.realpath, paths)):
+            if not path.is_relative_to(root) or path.is_relative_to(root / ".git"):
+                raise InputError(
+                    f"The setting '{key}' names '{pattern}', which leads outside the repository. "
+                    f"Move the report inside, or pass it with --{key.replace('_', '-')}."
+                )
+
+    named = root / pattern.replace("\0", "")
+    check([named])
+    if named.is_file():
+        return [named]
+    if named.is_dir():
+        source, found = named, list(named.rglob("*"))
+    else:
+        source = Path(glob.escape(str(root)), pattern.replace("\0", ""))
+        found = [*map(Path, glob.glob(str(source), recursive=True))]  # noqa: PTH207
+        check(found)
+        found += [path for folder in found if folder.is_dir() for path in folder.rglob("*")]
+    check(found)
+    return [source] if any(path.is_file() for path in found) else []

@@ -1,0 +1,86 @@
+"""What the tests of the analysed revision say of its lines: which ran, and where they failed."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.records.ci_sources import report_sources, repository_files
+from sdpm_miner.inputs.ci_reports import RepositoryFiles
+from sdpm_miner.inputs.coverage import States, read_coverage, with_continuations
+from sdpm_miner.inputs.junit import Outcome, Place, Run, failure_traces, read_test_results
+
+
+class KnownDefect(NamedTuple):
+    """A place at which tests fail. Lines are indices into the snapshot."""
+
+    line: int
+    tests: list[str]
+    message: str  # of the first test
+    frames: list[int]  # every line in scope that the traces pass through, deepest first
+
+
+@dataclass(frozen=True)
+class Testing:
+    """`coverage` has a LineState for each line. It and `run` are None without such a report."""
+
+    coverage: States | None = None
+    run: Run | None = None
+    failures: list[KnownDefect] = field(default_factory=list)
+    unplaced_failures: list[str] = field(default_factory=list)
+
+
+def read_testing(workspace: Workspace, snapshot: Snapshot) -> Testing:
+    coverage = line_coverage(workspace, snapshot)
+    if not (sources := report_sources(workspace, "test_results")):
+        return Testing(coverage)
+    run = read_test_results(sources)
+    return Testing(
+        coverage, run, *known_defects(run, snapshot, repository_files(workspace, snapshot))
+    )
+
+
+def line_coverage(workspace: Workspace, snapshot: Snapshot) -> States | None:
+    """A LineState for each line of the snapshot, or None without a report."""
+    if not (sources := report_sources(workspace, "coverage")):
+        return None
+    files = repository_files(workspace, snapshot)
+    by_path = read_coverage(sources, files)
+    coverage = np.zeros(len(snapshot), np.int8)
+    for file, path in enumerate(snapshot.paths):
+        if path in by_path:
+            states = with_continuations(by_path[path], path, files.lines_of(path))
+            coverage[snapshot.lines_of(file)] = states
+    return coverage
+
+
+def known_defects(
+    run: Run, snapshot: Snapshot, files: RepositoryFiles
+) -> tuple[list[KnownDefect], list[str]]:
+    """The places where tests fail, that of the most tests first; and the failures without one."""
+    starts = dict(zip(snapshot.paths, snapshot.file_starts.tolist(), strict=False))
+
+    def line_of(place: Place) -> int:
+        start: int = starts[place.path]
+        return start + place.line - 1
+
+    traces = failure_traces(run, files)
+    failed = [test for test in run.tests if test.outcome is Outcome.FAILED]
+    by_line = defaultdict(list)
+    for test in failed:
+        if test.id in traces:
+            by_line[line_of(traces[test.id][0])].append(test)
+    defects = [
+        KnownDefect(
+            line,
+            [test.id for test in tests],
+            tests[0].message,
+            list(dict.fromkeys(line_of(place) for test in tests for place in traces[test.id])),
+        )
+        for line, tests in by_line.items()
+    ]
+    defects.sort(key=lambda defect: (-len(defect.tests), defect.line))
+    return defects, [test.id for test in failed if test.id not in traces]
