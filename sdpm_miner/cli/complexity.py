@@ -8,17 +8,19 @@ import click
 
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.planning.complexity import component_table, study_components
-from sdpm_miner.cli.modes import allow_only
+from sdpm_miner.cli.modes import allow_only, typed_parameters
 from sdpm_miner.cli.numbers import Number
-from sdpm_miner.cli.options import history_options, top_option
+from sdpm_miner.cli.options import profile_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.components import ComponentTable, read_component_table, read_defect_counts
+from sdpm_miner.inputs.components import read_component_table, read_defect_counts
+from sdpm_miner.reports.document import Document
 from sdpm_miner.reports.planning.complexity import SHORT_LIST, Question, complexity_document
 
 COUNT = click.IntRange(0, 10**12)
 POSITIVE = Number(1e-6, 1e9)
 WITH_A_TABLE = ("components", "metric", "edges", "suggest", "kloc", "top")
+OF_THE_RATING = ("model", "inspections", "coverage", "test_results")
 ONE_MODE = (
     "Give a repository or a table; --defects FILE gives counts for a repository's components."
 )
@@ -54,7 +56,7 @@ def _edges(context: click.Context, parameter: click.Parameter, text: str | None)
     "--defects",
     metavar="FILE",
     help="A table of path, function and defects for the repository's tested components, "
-    "in place of past fixes. The others are predicted.",
+    "from which the others are predicted, in place of the history.",
 )
 @click.option(
     "--edges",
@@ -78,14 +80,14 @@ def _edges(context: click.Context, parameter: click.Parameter, text: str | None)
     "--kloc",
     type=POSITIVE,
     metavar="K",
-    help="Thousands of lines in the project [default: the components' lines of code].",
+    help="Thousands of lines in the project [default: the lines in scope, or a table's loc].",
 )
 @click.option(
     "--hours-per-defect",
     type=POSITIVE,
     default=Question.hours_per_defect,
     metavar="H",
-    help="Hours to find one defect [default: 3].",
+    help="Hours to find one defect [default: 3, the paper's example].",
 )
 @click.option("--found", type=COUNT, metavar="N", help="Defects found so far outside the base.")
 @click.option(
@@ -95,7 +97,7 @@ def _edges(context: click.Context, parameter: click.Parameter, text: str | None)
     help="Components found defective so far outside the base.",
 )
 @top_option(SHORT_LIST)
-@history_options
+@profile_options
 @output_options("html")
 def command(
     request: Request,
@@ -110,37 +112,68 @@ def command(
     top: int | None,
     **asked: Any,
 ) -> None:
-    """Defects by complexity band, and a plan of what to test.
+    """What to test first, and the defects in each band of complexity.
 
-    Yaremchuk and Maevsky's method sorts components into bands of complexity. The tested ones in
-    each band predict the defects of the rest. In a repository, past fixes stand for defects.
+    In a repository, this shares out the defects that `sdpm analyze` expects, and --coverage puts
+    first the code that no test runs. Given counts of defects, the tested components of each band
+    predict the rest, by Yaremchuk and Maevsky's method.
 
     \b
     Examples:
-      sdpm complexity --level file
+      sdpm complexity --coverage coverage.xml --target-density 2
       sdpm complexity --components fixtures/components.csv --target-density 0.5
     """
     if components is not None:
         allow_only([*WITH_A_TABLE, *asked], "--components", ONE_MODE)
         table = read_component_table(components, metric)
-    elif metric:
+        study = study_components(table, edges=edges, suggest=suggest)
+        question = Question(kloc or (table.lines / 1000 if table.lines else None), **asked)
+        write_document(complexity_document(study, question, top), outputs)
+        return
+    if metric:
         raise InputError("--metric picks a table's columns. Give --components FILE too.")
-    else:
-        table = _from_repository(request, level, defects)
-    past_fixes = components is None and defects is None
-    study = study_components(table, past_fixes=past_fixes, edges=edges, suggest=suggest)
-    question = Question(kloc or (table.lines / 1000 if table.lines else None), **asked)
-    write_document(complexity_document(study, question, top), outputs)
+    if defects is not None:
+        allow_only(
+            typed_parameters().keys() - OF_THE_RATING,
+            "--defects",
+            "Your counts then take the place of the model: leave one of them out.",
+        )
+    question = Question(kloc, **asked)
+    write_document(
+        _from_repository(request, level, defects, edges, suggest, question, top), outputs
+    )
 
 
 def _from_repository(
-    request: Request, level: Literal["function", "file"], defects: str | None
-) -> ComponentTable:
-    from sdpm_miner.analysis.planning.components import (
-        read_components,  # a table needs no git or lizard
-    )
+    request: Request,
+    level: Literal["function", "file"],
+    defects: str | None,
+    edges: Sequence[float] | None,
+    suggest: int | None,
+    question: Question,
+    top: int | None,
+) -> Document:
+    # Imported here, since a table needs no git or lizard.
+    from sdpm_miner.analysis.line_model.rating import rate
+    from sdpm_miner.analysis.mining.gaps import checked_snapshot
+    from sdpm_miner.analysis.mining.workspace import open_workspace
+    from sdpm_miner.analysis.planning.components import components_of
+    from sdpm_miner.analysis.planning.shares import Shares
+    from sdpm_miner.reports.planning.complexity_clone import clone_document
 
-    table = component_table(read_components(request, level))
-    if defects is None:
-        return table
-    return replace(table, defects=read_defect_counts(defects, table.places or ()))
+    with open_workspace(request) as workspace:
+        snapshot = checked_snapshot(workspace)
+        rating = rate(workspace, snapshot) if defects is None else None
+    components, line_component = components_of(snapshot, level)
+    table = component_table(components)
+    if defects is not None:
+        names = [component.qualified_name for component in components]
+        table = replace(table, defects=read_defect_counts(defects, table.places or (), names))
+    study = study_components(table, past_fixes=defects is None, edges=edges, suggest=suggest)
+    study = replace(study, labels=[component.label for component in components])
+    lines = len(snapshot) if rating else table.lines
+    question = replace(question, kloc=question.kloc or (lines / 1000 if lines else None))
+    if rating is None:
+        return complexity_document(study, question, top)
+    shares = Shares(rating, line_component, len(components))
+    return clone_document(study, shares, question, level, top)

@@ -6,15 +6,16 @@ from datetime import datetime, timedelta
 import click
 
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.planning.dynamics import Dynamics, fit_bugs, fit_fixes, fit_periods
+from sdpm_miner.analysis.planning.dynamics import fit_bugs, fit_periods
 from sdpm_miner.cli.modes import allow_only, typed_parameters
-from sdpm_miner.cli.options import history_options
+from sdpm_miner.cli.options import profile_options
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.bugs import Periods, read_bugs
 from sdpm_miner.inputs.dates import parse_date
 from sdpm_miner.inputs.dynamics_scenario import MOST_DEFECTS, read_scenario
 from sdpm_miner.inputs.tables import DATE_ORDERS, DateOrder, quoted
+from sdpm_miner.reports.document import Document
 from sdpm_miner.reports.planning.dynamics import fit_document
 from sdpm_miner.reports.planning.dynamics_scenario import scenario_document
 
@@ -68,7 +69,7 @@ TRACKER = (*ANY_TABLE, "until", "blank_closed", "bug_label")
     type=click.Choice(DATE_ORDERS),
     help="How to read 01/02/2025, if the file's other dates do not settle it.",
 )
-@history_options
+@profile_options
 @output_options("html")
 def command(
     request: Request,
@@ -83,11 +84,11 @@ def command(
     bug_label: Sequence[str],
     date_order: DateOrder | None,
 ) -> None:
-    """When the latent and open defects will run out.
+    """When the bugs will run out, or else how fast they are being fixed.
 
     Fits how fast defects are found and fixed to a tracker's export, to counts a period, or to a
-    repository's fixes, and forecasts with 90% intervals. If the finds are not slowing, it says so
-    and gives no forecast. A scenario plays a plan through instead.
+    repository's fixes, and forecasts with 90% intervals. A project under development gets no date,
+    but the rate of its fixes and their trend. A scenario plays a plan through instead.
 
     \b
     Examples:
@@ -103,37 +104,36 @@ def command(
         write_document(scenario_document(plan, target or plan.target or 1), outputs)
         return
     if bugs is None:
-        dynamics = _from_history(request, since)
+        write_document(_from_history(request, since, target or 1), outputs)
+        return
+    allow_only([*TRACKER, "since", "target"], "--bugs")
+    observed = read_bugs(
+        bugs, columns=_column_names(column), bug_labels=bug_label, date_order=date_order
+    )
+    if isinstance(observed, Periods):
+        allow_only([*ANY_TABLE, "target"], "a table of counts a period")
+        dynamics = fit_periods(observed)
     else:
-        allow_only([*TRACKER, "since", "target"], "--bugs")
-        observed = read_bugs(
-            bugs, columns=_column_names(column), bug_labels=bug_label, date_order=date_order
+        dynamics = fit_bugs(
+            observed,
+            since=_moment("--since", since),
+            until=_moment("--until", until, end_of_day=True),
+            blank_is_unknown=blank_closed == "unknown",
         )
-        if isinstance(observed, Periods):
-            allow_only([*ANY_TABLE, "target"], "a table of counts a period")
-            dynamics = fit_periods(observed)
-        else:
-            dynamics = fit_bugs(
-                observed,
-                since=_moment("--since", since),
-                until=_moment("--until", until, end_of_day=True),
-                blank_is_unknown=blank_closed == "unknown",
-            )
     write_document(fit_document(dynamics, target or 1), outputs)
 
 
-def _from_history(request: Request, since: str | None) -> Dynamics:
+def _from_history(request: Request, since: str | None, target: float) -> Document:
     # Imported here, since the other modes need no git.
-    from sdpm_miner.analysis.mining.timeline import read_timeline
+    from sdpm_miner.analysis.planning.clone_dynamics import read_clone_dynamics
+    from sdpm_miner.reports.planning.dynamics_clone import clone_document
 
     for name, label in typed_parameters().items():
         if name in TRACKER:
             raise InputError(f"{label} needs --bugs FILE. Add that, or leave {label} out.")
     if request.repo.is_file():
         raise InputError(f"{quoted(str(request.repo))} is a file. Put --bugs or --scenario first.")
-    timeline = read_timeline(request, since)
-    source = "the repository's fixes" + (f" since {since}" if since else "")
-    return fit_fixes(source, timeline.fix_times, timeline.start_time, timeline.end_time)
+    return clone_document(read_clone_dynamics(request, since), target)
 
 
 def _column_names(pairs: Sequence[str]) -> dict[str, str]:

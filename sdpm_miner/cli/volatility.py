@@ -88,7 +88,8 @@ def command(
 
     Code that changes during testing misses the testing done so far. The equivalence factor tells
     how many times denser the defects are at release for that. The changes are a repository's change
-    sets, one change that you describe, or those of a scenario file.
+    sets, one change that you describe, or those of a scenario file. Where a repository's fixes do
+    not die down there is no factor, but the share of the code that was rewritten, and when.
 
     \b
     Examples:
@@ -126,13 +127,16 @@ def _from_history(
     top: int | None,
 ) -> Document:
     # Imported here, since the other modes need neither git nor SciPy.
-    from sdpm_miner.analysis.mining.timeline import read_timeline
+    from sdpm_miner.analysis.mining.workspace import open_workspace
+    from sdpm_miner.analysis.planning.timeline import read_timeline
     from sdpm_miner.analysis.planning.volatility import period_of, study
     from sdpm_miner.reports.planning.volatility_history import history_document
 
     assumptions = Project(**{"beta": 0.0} | settings)
     release_time = None if release is None else _release_date(release).timestamp()
-    period = period_of(read_timeline(request, since), release_time)
+    with open_workspace(request) as workspace:
+        timeline, _ = read_timeline(workspace, since)
+    period = period_of(timeline, release_time)
     return history_document(study(period, assumptions, fit_beta="beta" not in settings), since, top)
 
 

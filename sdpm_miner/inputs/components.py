@@ -133,8 +133,13 @@ def _lines(table: Table, size: int) -> float | None:
     return None
 
 
-def read_defect_counts(path: str | os.PathLike[str], places: Sequence[Place]) -> list[int | None]:
-    """The count that a table of `path`, `function` and `defects` gives each place, or None."""
+def read_defect_counts(
+    path: str | os.PathLike[str], places: Sequence[Place], other_names: Sequence[str] = ()
+) -> list[int | None]:
+    """The count that a table of `path`, `function` and `defects` gives each place, or None.
+
+    `other_names` has a second name for each place's function, such as Cart.total.
+    """
     known = {"path": ["file"], "function": [], "start_line": [], "defects": _KNOWN["defects"]}
     table = read_table(path, known)
     paths, counts = table.column("path"), table.column("defects").counts()
@@ -144,7 +149,8 @@ def read_defect_counts(path: str | os.PathLike[str], places: Sequence[Place]) ->
     lines = column.counts() if (column := table.find("start_line")) else [None] * len(table)
     positions: dict[tuple[str, str], list[int]] = {}
     for position, place in enumerate(places):
-        positions.setdefault((place.path, place.function or ""), []).append(position)
+        for name in {place.function or "", *other_names[position : position + 1]}:
+            positions.setdefault((place.path, name), []).append(position)
     defects: list[int | None] = [None] * len(places)
     unmatched = []
     for index, count in enumerate(counts):

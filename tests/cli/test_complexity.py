@@ -109,11 +109,11 @@ def fixed_twice(repo):
     return repo
 
 
-def test_a_repositorys_fixes_are_its_defects(fixed_twice):
+def test_a_repositorys_past_fixes_are_counted(fixed_twice):
     result = sdpm_json("complexity", fixed_twice)
     fixes = {row["function"]: row["defects"] for row in result["components"]}
     assert fixes == {"hard": 2, "plain": 0, "other": 0}
-    assert (result["mode"], result["predicted_defects"]) == ("history", 2)
+    assert (result["mode"], result["base_defects"]) == ("history", 2)
     files = sdpm_rows("complexity", fixed_twice, "--level", "file")
     assert {row["path"]: row["defects"] for row in files} == {"app.py": "2", "other.py": "0"}
 
@@ -129,7 +129,7 @@ def test_a_repository_without_source_or_fixes_says_so(repo):
     assert "no components" in sdpm("complexity", repo, "--target-density", 1).stdout
     assert sdpm_json("complexity", repo)["components"] == []
     repo.commit("Add the module", {"app.py": source(1)})
-    assert "No past fix" in sdpm("complexity", repo).stdout
+    assert "rests on defaults" in sdpm("complexity", repo).stdout
 
 
 def test_the_bands_can_be_embedded_in_another_report():

@@ -88,7 +88,10 @@ def test_without_a_finite_fit_there_is_no_forecast(file, text):
     assert [result[key] for key in (*FITTED, "forecast")] == [None] * 4
     assert not any(row["is_forecast"] for row in result["course"])
     for format_ in "table", "html":
-        assert "no finite fit" in sdpm("dynamics", "--bugs", path, "--format", format_).stdout
+        assert (
+            "No date can be forecast"
+            in sdpm("dynamics", "--bugs", path, "--format", format_).stdout
+        )
 
 
 def test_a_slowing_that_may_be_chance_gets_only_a_lower_bound(file):

@@ -79,14 +79,16 @@ def test_beta_is_fitted_from_fixes_that_die_down(tagged):
     assert "90% interval" in sdpm("volatility", tagged, "--since", "v1").stdout
 
 
-def test_a_slowing_that_may_be_chance_is_said_first(tagged):
+def test_a_slowing_that_may_be_chance_gives_people_no_factor(tagged):
     for number, days in enumerate([1, 2, 2, 3, 4]):
         tagged.commit(
             "Fix a crash on load", {"a.py": [*module("a", 9), f"x = {number}"]}, days=days
         )
     tagged.commit("Rewrite b", {"b.py": module("new")})
-    headline = sdpm("volatility", tagged, "--since", "v1").stdout.splitlines()[1]
-    assert headline.startswith("Only a rough answer")
+    report = sdpm_json("volatility", tagged, "--since", "v1")
+    assert report["fit"] == "weak" and "die down" in report["no_factor_reason"]
+    text = sdpm("volatility", tagged, "--since", "v1").stdout
+    assert "cannot tell what that costs" in text and "(equivalence factor" not in text
 
 
 def test_without_a_fit_there_is_no_factor_but_a_remedy_and_a_ranking(tagged):
@@ -94,7 +96,18 @@ def test_without_a_fit_there_is_no_factor_but_a_remedy_and_a_ranking(tagged):
     report = sdpm_json("volatility", tagged, "--since", "v1")
     assert (report["equivalence_factor"], report["beta"]) == (None, None)
     assert report["changes"][0]["line_days"] == 20 * 25
-    assert "Give --beta" in sdpm("volatility", tagged, "--since", "v1").stdout
+    assert "--beta" in sdpm("volatility", tagged, "--since", "v1").stdout
+
+
+def test_the_share_rewritten_counts_a_line_once_and_says_when(tagged):
+    tagged.commit("Rewrite a", {"a.py": module("other")}, days=5)
+    tagged.commit("Rewrite more", {"a.py": module("third"), "b.py": module("new", 10)}, days=35)
+    assert sdpm_json("volatility", tagged, "--since", "v1")["rewritten_share"] == 0.2
+    text = " ".join(sdpm("volatility", tagged, "--since", "v1").stdout.split())
+    assert "20% of the code was written or edited from v1" in text
+    assert "from 2020-10-14, had 67% of the changed lines" in text
+    early = sdpm_json("volatility", tagged, "--since", "v1", "--release", "2020-09-30")
+    assert early["rewritten_share"] is None
 
 
 def test_without_since_testing_starts_with_the_first_code(tagged):

@@ -52,6 +52,12 @@ METRICS = {"nloc", "complexity", "tokens", "parameters", "nesting"}
 OPTIONAL = {"what_if_defects", "detected_before_fit"}
 # Results saved by the first release lack these, and must stay valid.
 NEWER = {"traced_fixes", "last_commit", "covered"}
+PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
+NEWER_IN = {
+    "complexity": {"model", "defects_outside_components", "lines", "untested_defects"},
+    "volatility": {*PACE, "no_factor_reason"},
+    "dynamics": {*PACE, "no_date_reason", "expected_defects", "expected_defects_interval"},
+}
 
 
 @pytest.fixture(scope="module")
@@ -133,7 +139,8 @@ def test_a_missing_or_mistyped_key_fails_and_a_new_one_passes(command, output_of
     for each in objects(output):
         for key in each.keys() - METRICS - OPTIONAL:
             value = each.pop(key)
-            assert key in NEWER or not VALIDATOR.is_valid(output), f"without {key}"
+            is_newer = key in NEWER or key in NEWER_IN.get(command, ())
+            assert is_newer or not VALIDATOR.is_valid(output), f"without {key}"
             each[key] = [[]] if isinstance(value, str | None) else "text"
             assert not VALIDATOR.is_valid(output), f"mistyped {key}"
             each[key] = value

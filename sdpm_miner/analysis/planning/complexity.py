@@ -45,7 +45,10 @@ class Trial:
 
 @dataclass(frozen=True)
 class Study:
-    """`values` and `positions` give each component's composite and its place among `bands`."""
+    """`values` and `positions` give each component's composite and its place among `bands`.
+
+    `labels` name the components for people, where the table's names will not do.
+    """
 
     components: ComponentTable
     mode: Mode
@@ -55,6 +58,7 @@ class Study:
     positions: Sequence[int] = ()
     suggested: Sequence[int] = ()
     trial: Trial | None = None
+    labels: Sequence[str] = ()
 
     @property
     def defects(self) -> Estimate | None:
@@ -98,8 +102,8 @@ def study_components(
 ) -> Study:
     """Fit the composite, cut the bands, and suggest `suggest` components to test.
 
-    With `past_fixes` the counts are a history and not the outcome of a test. Every component is
-    then both in the base and predicted, for as long a history again.
+    With `past_fixes` the counts are a history and not the outcome of a test. They then only shape
+    the bands: how many defects remain is for a rating to say.
     """
     counts = np.array([math.nan if count is None else count for count in components.defects], float)
     known = ~np.isnan(counts)

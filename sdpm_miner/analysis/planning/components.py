@@ -6,10 +6,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.pairs import distinct_pairs
 
 METRICS = ("nloc", "complexity", "tokens", "parameters", "nesting")
@@ -26,12 +23,21 @@ class Component:
     lines: int
     metrics: dict[str, float]
     fixes: int
+    qualified_name: str = ""
+
+    @property
+    def label(self) -> str:
+        where = f"{self.path}:{self.start_line}"
+        return f"{self.qualified_name} ({where})" if self.function else self.path
 
 
-def read_components(request: Request, level: Literal["function", "file"]) -> list[Component]:
-    with open_workspace(request) as workspace:
-        snapshot = checked_snapshot(workspace)
-    return function_components(snapshot) if level == "function" else _file_components(snapshot)
+def components_of(
+    snapshot: Snapshot, level: Literal["function", "file"]
+) -> tuple[list[Component], Integers]:
+    """The components, and each line's position among them or -1."""
+    if level == "function":
+        return function_components(snapshot), snapshot.line_function
+    return _file_components(snapshot), snapshot.line_file
 
 
 def function_components(snapshot: Snapshot) -> list[Component]:
@@ -47,6 +53,7 @@ def function_components(snapshot: Snapshot) -> list[Component]:
             int(lines[index]),
             {name: getattr(function, name) for name in METRICS},
             int(fixes[index]),
+            function.qualified_name,
         )
         for index, function in enumerate(snapshot.functions)
     ]

@@ -4,14 +4,16 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from functools import cached_property
 
-from sdpm_miner.analysis.mining.timeline import Timeline
+import numpy as np
+
+from sdpm_miner.analysis.planning.clone_dynamics import not_dying_down
+from sdpm_miner.analysis.planning.timeline import Timeline
 from sdpm_miner.errors import InputError, warn
+from sdpm_miner.models.growth import GrowthFit, NoFit, fit_times
+from sdpm_miner.models.pace import Pace, pace_of
 from sdpm_miner.models.volatility import Change, Outcome, Project, assess
-
-if TYPE_CHECKING:
-    from sdpm_miner.models.growth import GrowthFit, NoFit
 
 __all__: list[str] = []
 
@@ -34,13 +36,23 @@ class ChangeSet:
 
 @dataclass(frozen=True)
 class Period:
-    """The change sets from the start of testing to a release. Times are Unix seconds."""
+    """The change sets from the start of testing to a release. Times are Unix seconds.
+
+    `fix_days` count from the start. `rewritten_share` is of the lines at the release, and is not
+    known when the history goes on after that.
+    """
 
     start: float
     end_of_history: float
     release: float
     lines: int
     change_sets: Sequence[ChangeSet]
+    fix_days: Sequence[float]
+    rewritten_share: float | None
+
+    @cached_property
+    def pace(self) -> Pace:
+        return pace_of(self.fix_days, (self.end_of_history - self.start) / DAY)
 
     @property
     def days(self) -> float:
@@ -66,10 +78,21 @@ class Study:
 
     period: Period
     project: Project
-    fit: "GrowthFit | NoFit | None"
+    fit: GrowthFit | NoFit | None
     outcome: Outcome | None
     factor_interval: tuple[float, float] | None
     what_ifs: Sequence[WhatIf]
+
+    @property
+    def misfit(self) -> str | None:
+        """A clause that says why a fitted factor is not to be believed, if it is not."""
+        if self.fit is None:
+            return None
+        if reason := not_dying_down(self.period.pace):
+            return reason
+        if isinstance(self.fit, NoFit) or not self.fit.slowing_is_significant:
+            return "the fixes fall, but give no clear rate at which testing removes defects"
+        return "the fixes fall, but not along the model's curve" if self.fit.fits_badly else None
 
 
 def period_of(timeline: Timeline, release: float | None) -> Period:
@@ -101,7 +124,9 @@ def period_of(timeline: Timeline, release: float | None) -> Period:
         raise InputError("--release is before testing starts. Give a date after --since.")
     if later:
         warn(f"Change sets after the release date are left out: {later:,}.")
-    return Period(start, min(end, release), release, lines, change_sets)
+    fix_days = [max(time - start, 0) / DAY for time in timeline.fix_times if time <= release]
+    rewritten = None if later else timeline.rewritten_share
+    return Period(start, min(end, release), release, lines, change_sets, fix_days, rewritten)
 
 
 def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Study:
@@ -110,15 +135,12 @@ def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Study:
     changes = period.changes
     what_ifs = []
     for found in WHAT_IF_SHARES if changes and period.days else ():
-        beta = -math.log1p(-found) / _effective_days(period)[-1]
+        beta = -math.log1p(-found) / _effective_days(period, [period.days])[0]
         what_ifs.append(WhatIf(found, beta, _factor(project, changes, beta)))
     if not fit_beta:
         return Study(period, project, None, assess(project, changes), None, what_ifs)
 
-    from sdpm_miner.models.growth import NoFit, fit_times
-
-    *days, watched, _ = _effective_days(period)
-    fixed = [day for day, each in zip(days, period.change_sets, strict=True) if each.is_fix]
+    *fixed, watched = _effective_days(period, [*period.fix_days, period.pace.duration])
     fit = fit_times(fixed, watched)
     if isinstance(fit, NoFit):
         return Study(period, project, fit, None, None, what_ifs)
@@ -131,18 +153,17 @@ def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Study:
     return Study(period, project, fit, assess(project, changes), interval, what_ifs)
 
 
-def _effective_days(period: Period) -> list[float]:
-    """Days of testing up to each change set, the end of the history, and the release.
+def _effective_days(period: Period, days: Sequence[float]) -> list[float]:
+    """The days of testing up to each of these days.
 
     A day spent on a program twice its first size counts as half, since beta falls with size.
     """
-    ends = [Change((time - period.start) / DAY) for time in (period.end_of_history, period.release)]
-    days, now, total, size = [], 0.0, 0.0, 1.0
-    for change in [*period.changes, *ends]:
-        total += (change.at - now) / size
-        days.append(total)
-        now, size = change.at, size * (1 - change.removed + change.added)
-    return days
+    changes = period.changes
+    bounds = [0.0, *(change.at for change in changes), period.days]
+    sizes = np.cumprod([1.0, *(1 - change.removed + change.added for change in changes)])
+    totals = np.append(0.0, np.cumsum(np.diff(bounds) / sizes))
+    effective: list[float] = np.interp(days, bounds, totals).tolist()
+    return effective
 
 
 def _factor(project: Project, changes: Sequence[Change], beta: float) -> float:

@@ -39,7 +39,7 @@ def band_table_and_chart(components: Sequence["Component"]) -> tuple[Table, Char
     if not components:
         return None
     study = study_components(component_table(components), past_fixes=True)
-    bands = _band_rows(study)
+    bands = band_rows(study)
     return _band_table(study, bands, predicting=False), _mean_chart(study, bands)
 
 
@@ -47,25 +47,24 @@ def complexity_document(study: Study, question: Question, top: int | None = None
     plan = None
     if question.target_density is not None and study.bands:
         plan = study.plan(question.kloc, question.target_density, question.hours_per_defect)
-    bands, components = _band_rows(study), _component_rows(study, plan)
-    places = ("path", "function", "start_line", "end_line") if study.components.places else ()
-    header = ["name", *places, *study.components.metrics, *_RESULTS, "planned", "suggested"]
-    records = Records.of(list(dict.fromkeys(header)), components[:top])
-    predicting = study.mode in ("predict", "history")
+    bands, components = band_rows(study), _component_rows(study, plan)
+    records = Records.of(header(study), components[:top])
+    predicting = study.mode == "predict"
     tables, charts = [], []
     if bands:
         tables += [_band_table(study, bands, predicting), _count_table(study, bands)]
         charts.append(_mean_chart(study, bands))
     if predicting:
-        charts.append(_prediction_chart(study, bands))
-        tables.append(_plan_table(study, bands, plan, question))
-        tables.append(_first_table(study, components, top or SHORT_LIST))
-    tables += [_suggestion_table(components, top), _weight_table(study)]
+        charts.append(prediction_chart(bands))
+        first = _first_table(components, top or SHORT_LIST)
+        tables = [first, _plan_table(bands, plan, question), *tables]
+    tables += [suggestion_table(components, top), _weight_table(study)]
     return Document(
         command="complexity",
         title="Defects by complexity band",
         summary=complexity_text.summary(study, question, plan),
-        data=_data(study, question, plan) | {"bands": bands, "components": records},
+        data=data(study, question, plan, study.defects, study.defective)
+        | {"bands": bands, "components": records},
         records=records,
         tables=[table for table in tables if table.rows and components],
         charts=charts,
@@ -73,13 +72,24 @@ def complexity_document(study: Study, question: Question, top: int | None = None
     )
 
 
-def _estimate(key: str, estimate: Estimate | None) -> dict[str, Any]:
+def header(study: Study) -> list[str]:
+    places = ("path", "function", "start_line", "end_line") if study.components.places else ()
+    names = ["name", *places, *study.components.metrics, *_RESULTS, "planned", "suggested"]
+    return list(dict.fromkeys(names))
+
+
+def estimate_keys(key: str, estimate: Estimate | None) -> dict[str, Any]:
     interval = estimate and [estimate.low, estimate.high]
     return {key: estimate and estimate.value, f"{key}_interval": interval}
 
 
-def _data(study: Study, question: Question, plan: Plan | None) -> dict[str, Any]:
-    defects, defective = study.defects, study.defective
+def data(
+    study: Study,
+    question: Question,
+    plan: Plan | None,
+    defects: Estimate | None,
+    defective: Estimate | None,
+) -> dict[str, Any]:
     cbdd = model.cbdd(study.bands) if study.bands else None
     return {
         "mode": study.mode,
@@ -88,14 +98,14 @@ def _data(study: Study, question: Question, plan: Plan | None) -> dict[str, Any]
         "components_to_predict": len(study.values)
         if study.mode == "suggest"
         else sum(band.to_predict for band in study.bands),
-        **_estimate("predicted_defects", defects),
-        **_estimate("predicted_defective_components", defective),
-        **_estimate("remaining_defects", defects and defects.less(question.found or 0)),
-        **_estimate(
+        **estimate_keys("predicted_defects", defects),
+        **estimate_keys("predicted_defective_components", defective),
+        **estimate_keys("remaining_defects", defects and defects.less(question.found or 0)),
+        **estimate_keys(
             "remaining_defective_components",
             defective and defective.less(question.found_components or 0),
         ),
-        **_estimate(
+        **estimate_keys(
             "hours", defects and defects.less(question.found or 0).times(question.hours_per_defect)
         ),
         "hours_per_defect": question.hours_per_defect,
@@ -114,14 +124,14 @@ def _plan_data(plan: Plan, question: Question) -> dict[str, Any]:
         "bands": [position + 1 for position in plan.bands],
         "components": plan.components,
         "defects_to_find": plan.defects_to_find,
-        **_estimate("defects_found", plan.defects_found),
-        **_estimate("hours", plan.hours),
-        **_estimate("density_before", plan.density_before),
-        **_estimate("density_after", plan.density_after),
+        **estimate_keys("defects_found", plan.defects_found),
+        **estimate_keys("hours", plan.hours),
+        **estimate_keys("density_before", plan.density_before),
+        **estimate_keys("density_after", plan.density_after),
     }
 
 
-def _band_rows(study: Study) -> list[Row]:
+def band_rows(study: Study) -> list[Row]:
     return [
         {
             "band": number,
@@ -132,8 +142,8 @@ def _band_rows(study: Study) -> list[Row]:
             "defective_probability": band.defective_probability,
             "mean_defects": band.mean_defects,
             "components_to_predict": band.to_predict,
-            **_estimate("predicted_defects", model.predicted_defects([band])),
-            **_estimate("predicted_defective_components", model.predicted_defective([band])),
+            **estimate_keys("predicted_defects", model.predicted_defects([band])),
+            **estimate_keys("predicted_defective_components", model.predicted_defective([band])),
             "by_count": [
                 {
                     "defects": count,
@@ -148,23 +158,29 @@ def _band_rows(study: Study) -> list[Row]:
     ]
 
 
-def _component_rows(study: Study, plan: Plan | None) -> list[Row]:
-    """The suggested first, then those to predict, by falling mean defects and complexity."""
+def plain_rows(study: Study) -> list[dict[str, Any]]:
+    """What is known of each component before any estimate."""
     components, suggested = study.components, set(study.suggested)
-    indices = [(band.defective_probability, band.mean_defects) for band in study.bands]
-    rows: list[dict[str, Any]] = []
+    rows = []
     for at, name in enumerate(components.names):
         row: dict[str, Any] = {key: values[at] for key, values in components.metrics.items()}
         row |= vars(components.places[at]) if components.places else {}
         row |= {"name": name, "defects": components.defects[at], "composite": study.values[at]}
         row |= {"planned": False, "suggested": at in suggested}
-        if study.bands:
-            position = study.positions[at]
-            row["band"] = position + 1
-            if row["defects"] is None or study.mode == "history":
-                row["defective_probability"], row["expected_defects"] = indices[position]
-                row["planned"] = plan is not None and position in plan.bands
+        row["label"] = study.labels[at] if study.labels else name
+        row["band"] = study.positions[at] + 1 if study.bands else None
         rows.append(row)
+    return rows
+
+
+def _component_rows(study: Study, plan: Plan | None) -> Sequence[Row]:
+    """The suggested first, then those to predict, by falling mean defects and complexity."""
+    indices = [(band.defective_probability, band.mean_defects) for band in study.bands]
+    rows = plain_rows(study)
+    for row in rows:
+        if row["band"] and row["defects"] is None:
+            row["defective_probability"], row["expected_defects"] = indices[row["band"] - 1]
+            row["planned"] = plan is not None and row["band"] - 1 in plan.bands
     return sorted(
         rows,
         key=lambda row: (-row["suggested"], -row.get("expected_defects", -1), -row["composite"]),
@@ -181,18 +197,17 @@ def _band_table(study: Study, bands: Sequence[Row], predicting: bool) -> Table:
         Column("base_defects", words.defects, ",d"),
         Column("mean_defects", "Mean", ",.2f"),
     ]
-    if predicting and study.mode == "predict":
+    if predicting:
         columns += [
             Column("components_to_predict", "Untested", ",d"),
             Column("predicted_defects", "Predicted", ",.1f"),
+            Column("interval", "90% range", "s"),
         ]
-    if predicting:
-        columns.append(Column("interval", "90% range", "s"))
     rows = [
         {**row, "interval": "{:,.0f} to {:,.0f}".format(*row["predicted_defects_interval"])}
         for row in bands
     ]
-    return Table(f"{words.defects} by band of the composite, simplest first", columns, rows)
+    return Table(f"{words.defects} by band of complexity, simplest first", columns, rows)
 
 
 def _count_table(study: Study, bands: Sequence[Row]) -> Table:
@@ -207,7 +222,7 @@ def _count_table(study: Study, bands: Sequence[Row]) -> Table:
     return Table(f"Chance of so many {_words(study).defects.lower()} in a component", columns, rows)
 
 
-def _plan_table(study: Study, bands: Sequence[Row], plan: Plan | None, question: Question) -> Table:
+def _plan_table(bands: Sequence[Row], plan: Plan | None, question: Question) -> Table:
     rows = []
     if plan and question.kloc:
         left = plan.density_before.value
@@ -220,29 +235,27 @@ def _plan_table(study: Study, bands: Sequence[Row], plan: Plan | None, question:
     columns = [
         Column("band", "Band", "d"),
         Column("components_to_predict", "Components", ",d"),
-        Column("predicted_defects", _words(study).defects, ",.1f"),
+        Column("predicted_defects", "Defects", ",.1f"),
         Column("hours", "Hours", ",.0f"),
-        Column("left", "Left a KLOC", ",.2f"),
+        Column("left", "Left per 1,000 lines", ",.2f"),
     ]
     return Table("Test plan, in order", columns, rows)
 
 
-def _first_table(study: Study, components: Sequence[Row], top: int) -> Table:
+def _first_table(components: Sequence[Row], top: int) -> Table:
     columns = [
-        Column("name", "Component"),
+        Column("label", "Component"),
         Column("composite", "Composite", ",.2f"),
         Column("band", "Band", "d"),
         Column("expected_defects", "Expected", ",.2f"),
     ]
-    if study.mode == "history":
-        columns.append(Column("defects", "Past fixes", ",d"))
     rows = [row for row in components if row.get("expected_defects")]
     rows.sort(key=lambda row: (-row["expected_defects"], -row["composite"]))
     return Table("Components to test or refactor first", columns, rows[:top])
 
 
-def _suggestion_table(components: Sequence[Row], top: int | None) -> Table:
-    columns = [Column("name", "Component"), Column("composite", "Composite", ",.2f")]
+def suggestion_table(components: Sequence[Row], top: int | None) -> Table:
+    columns = [Column("label", "Component"), Column("composite", "Composite", ",.2f")]
     rows = [row for row in components if row["suggested"]]
     return Table("Suggested base", columns, rows[:top])
 
@@ -271,8 +284,8 @@ def _mean_chart(study: Study, bands: Sequence[Row]) -> Chart:
     return _chart(f"{label}, by complexity", label, series)
 
 
-def _prediction_chart(study: Study, bands: Sequence[Row]) -> Chart:
-    label = f"Predicted {_words(study).defects.lower()}"
+def prediction_chart(bands: Sequence[Row]) -> Chart:
+    label = "Predicted defects"
     low, high = zip(*(row["predicted_defects_interval"] for row in bands), strict=True)
     values = [row["predicted_defects"] for row in bands]
     series = Series("Estimate", range(len(bands)), values, "bars", low, high)

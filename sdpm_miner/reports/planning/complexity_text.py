@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 
 from sdpm_miner.analysis.planning.complexity import Study
+from sdpm_miner.analysis.planning.dynamics import counted
 from sdpm_miner.models import complexity_bands as model
 from sdpm_miner.models.complexity_bands import Estimate, Plan
 
 __all__ = ["Question", "notes", "summary"]
+
+PAPER_HOURS = 3.0
 
 _ADVICE = {
     "low": "plan for little testing",
@@ -21,7 +24,7 @@ class Question:
 
     kloc: float | None = None
     target_density: float | None = None
-    hours_per_defect: float = 3.0
+    hours_per_defect: float = PAPER_HOURS
     found: int | None = None
     found_components: int | None = None
 
@@ -32,8 +35,7 @@ def summary(study: Study, question: Question, plan: Plan | None) -> list[str]:
     defects, defective = study.defects, study.defective
     if not (defects and defective):
         return [
-            f"None of the {len(study.values):,} components has a defect count yet, so nothing "
-            "can be predicted.",
+            "No component has a defect count yet, so nothing can be predicted.",
             f"Test the {len(study.suggested):,} suggested below, which span the range of "
             "complexity. Enter their defects, with 0 for a clean one, and run again.",
         ]
@@ -43,12 +45,11 @@ def summary(study: Study, question: Question, plan: Plan | None) -> list[str]:
     if question.found is not None:
         left = _with_range(defects.less(question.found))
         share = f" ({question.found / defects.value:.0%} of the estimate)" if defects.value else ""
-        sentences.append(f"With {question.found:,} defects found{share}, {left} are left.")
+        sentences.append(f"With {counted(question.found, 'defect')} found{share}, {left} are left.")
     if question.found_components is not None:
         left = _with_range(defective.less(question.found_components))
-        sentences.append(
-            f"With {question.found_components:,} defective components found, {left} are left."
-        )
+        found = counted(question.found_components, "defective component")
+        sentences.append(f"With {found} found, {left} are left.")
     hours = defects.less(question.found or 0).times(question.hours_per_defect)
     sentences.append(
         f"At {question.hours_per_defect:g} hours a defect, finding "
@@ -67,29 +68,22 @@ def _findings(study: Study, defects: Estimate, defective: Estimate) -> list[str]
     base, known = sum(len(band.counts) for band in bands), sum(sum(band.counts) for band in bands)
     cbdd = model.cbdd(bands)
     grade = model.cbdd_grade(cbdd)
-    degree = f"That defectiveness degree (CBDD), {cbdd:.1f}%, is {grade}"
     hit = sum(band.defective for band in bands)
-    if study.mode == "history":
-        return [
-            f"Past fixes touched {hit:,} of {base:,} components, {known:,} times in all. {degree}.",
-            *_concentration(study, known, "fixes"),
-            "If each band keeps its rate for as long a history again, that is "
-            f"{_with_range(defects, ' more')}.",
-        ]
     tested = (
-        f"Of {base:,} tested components, {hit:,} had defects, {known:,} in all. {degree}: "
-        f"{_ADVICE[grade]}."
+        f"Of {counted(base, 'tested component')}, {hit:,} had defects, {known:,} in all. "
+        f"That share, {cbdd:.1f}%, is {grade} by the paper's scale: {_ADVICE[grade]}."
     )
     if study.mode == "predict":
         return [
-            f"The {len(study.values) - base:,} untested components hold "
-            f"{_with_range(defects, ' defects')}, in {_with_range(defective, ' components')}.",
+            f"Expect {_with_range(defects, ' defects')} in the "
+            f"{counted(len(study.values) - base, 'untested component')}, and "
+            f"{_with_range(defective)} of those components to have one.",
             tested,
         ]
     sentences = [
         "Every component has a count, so none is predicted. Leave a count empty to predict it.",
         tested,
-        *_concentration(study, known, "defects"),
+        *_concentration(study, known),
     ]
     if trial := study.trial:
         sentences.append(
@@ -100,7 +94,7 @@ def _findings(study: Study, defects: Estimate, defective: Estimate) -> list[str]
     return sentences
 
 
-def _concentration(study: Study, known: int, what: str) -> list[str]:
+def _concentration(study: Study, known: int) -> list[str]:
     if len(study.bands) < 2 or not known:
         return []
     top = study.bands[-1]
@@ -112,39 +106,42 @@ def _concentration(study: Study, known: int, what: str) -> list[str]:
         code = f" and {lines / sum(sizes):.0%} of the code"
     return [
         f"The most complex {len(top.counts) / len(study.values):.0%} of the components have "
-        f"{sum(top.counts) / known:.0%} of the {what}{code}."
+        f"{sum(top.counts) / known:.0%} of the defects{code}."
     ]
 
 
 def _plan(plan: Plan, question: Question) -> str:
-    before = _with_range(plan.density_before, " defects a KLOC", 2)
+    before = _with_range(plan.density_before, " defects per 1,000 lines", 2)
     if not plan.bands:
         return f"At {before}, the estimate already meets the target of {question.target_density:g}."
     numbers = ", ".join(str(position + 1) for position in plan.bands)
     return (
-        f"To go from {before} to {question.target_density:g}, test the {plan.components:,} "
-        f"components of band{'s' * (len(plan.bands) > 1)} {numbers}. That finds "
-        f"{_with_range(plan.defects_found, ' defects')} in {_with_range(plan.hours, ' hours')}, "
-        f"and leaves {_with_range(plan.density_after, ' a KLOC', 2)}."
+        f"To go from {before} to {question.target_density:g}, test the "
+        f"{counted(plan.components, 'component')} of band{'s' * (len(plan.bands) > 1)} {numbers}. "
+        f"That finds {_with_range(plan.defects_found, ' defects')} in "
+        f"{_with_range(plan.hours, ' hours')}, "
+        f"and leaves {_with_range(plan.density_after, digits=2)}."
     )
+
+
+def hours_basis(question: Question) -> str:
+    basis = f"Hours assume {question.hours_per_defect:g} to find each defect, and leave out fixing."
+    if question.hours_per_defect != PAPER_HOURS:
+        return basis
+    return f"{basis} That figure is only a paper's example: give your own as --hours-per-defect."
 
 
 def notes(study: Study, question: Question, plan: Plan | None) -> list[str]:
     sentences = []
-    if study.mode == "history" and not any(study.components.defects):
-        sentences.append(
-            "No past fix touched these components, so the bands say nothing. Try --fix-pattern, "
-            "or test the components of --suggest 100 and give their counts with --defects."
-        )
-    elif study.mode == "history":
-        sentences.append(
-            "The total repeats the past by construction: the bands tell where fixes fall, and "
-            "`sdpm analyze` forecasts how many. A fix counts once in each component that "
-            "still has one of its lines. With test results in --defects, the rest is predicted."
-        )
-    if study.mode in ("predict", "history"):
+    if study.mode == "predict":
+        if study.components.places:
+            sentences.append(
+                "This rests on your counts alone, and `sdpm analyze` on the history. Believe this "
+                "one if you tested thoroughly, and not only what you suspected."
+            )
+        sentences.append(hours_basis(question))
         if not plan:
-            sentences.append("--target-density D plans what to test to reach D defects a KLOC.")
+            sentences.append("--target-density D plans what to test for D defects per 1,000 lines.")
         elif plan.bands:
             sentences.append(
                 "A plan tends to leave more than its estimate, as some bands look clean by luck. "

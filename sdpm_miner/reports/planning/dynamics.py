@@ -31,12 +31,14 @@ LONGEST_LOOK_AHEAD = 10
 """In lengths of the time observed."""
 
 
-def fit_document(dynamics: Dynamics, target: float) -> Document:
+def fit_document(dynamics: Dynamics, target: float, *, may_forecast: bool = True) -> Document:
     growth, past = dynamics.growth, _past(dynamics)
     future: list[Row] = []
     run_out, doubts = None, []
     if isinstance(growth, NoFit):
-        answer = f"There is no finite fit, and so no forecast: {growth.reason}."
+        answer = f"No date can be forecast: {growth.reason}."
+    elif not may_forecast:
+        answer, run_out = "No date can be forecast.", RunOut(math.inf, 0, math.inf)
     else:
         forecast = Forecast(growth, dynamics.closing)
         run_out = forecast.run_out(target)
@@ -234,7 +236,7 @@ def _estimates(dynamics: Dynamics) -> Table:
 
     if isinstance(growth, GrowthFit):
         add("Initial defects", growth.initial, growth.initial_interval)
-        add("Still latent", growth.latent, growth.latent_interval)
+        add("Latent (not yet found)", growth.latent, growth.latent_interval)
         add(f"Detection rate, {per}", growth.rate, growth.rate_interval)
     if closing and closing.fixed:
         add(f"Fix rate, {per}", closing.fix_rate, closing.fix_rate_interval)

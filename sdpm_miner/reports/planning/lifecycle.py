@@ -40,9 +40,9 @@ OBSERVED_COLUMNS = (
 )
 AGREEMENT_COLUMNS = (
     Column("basis", "Compared with"),
-    Column("percent_error", "Error of total (%)", ",.1f"),
+    Column("percent_error", "Total off (%)", ",.1f"),
     Column("r_squared", "r squared", ".3f"),
-    Column("rmsd", "RMSD", ",.3f"),
+    Column("rmsd", "Typical miss", ",.3f"),
 )
 SLI_COLUMNS = (
     Column("phase", "Phase"),
@@ -93,7 +93,7 @@ def lifecycle_document(lifecycle: Lifecycle, fit: SliFit | None = None) -> Docum
                 AGREEMENT_COLUMNS,
                 [{"basis": BASES[basis], **scores} for basis, scores in agreements.items()],
             ),
-            Table("Fitted SLIs", SLI_COLUMNS, slis),
+            Table("Fitted working conditions (SLI)", SLI_COLUMNS, slis),
         ],
         charts=list(_charts(rows, observed, remaining, slis)),
         notes=list(_notes(lifecycle, fit, len(observed))),
@@ -175,12 +175,13 @@ def _summary(
     )
     if before := agreements.get("detected_before_fit"):
         yield (
-            f"Fitting the SLIs took the RMSD of detections from {before['rmsd']:,.3f} "
-            f"to {agreements['detected']['rmsd']:,.3f}."
+            "Fitting the working conditions to your counts took the typical miss from "
+            f"{amount(before['rmsd'])} to {amount(agreements['detected']['rmsd'])} faults a phase."
         )
 
 
 def _notes(lifecycle: Lifecycle, fit: SliFit | None, observations: int) -> Iterator[str]:
+    yield "FP: function points. SLI: a phase's working conditions, from 0 (worst) to 1 (best)."
     yield "The interval covers chance alone: it takes the industry figures and the SLIs as exact."
     if observations:
         yield (

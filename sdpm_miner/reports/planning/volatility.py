@@ -16,8 +16,9 @@ __all__: list[str] = []
 TITLE = "What late changes do to defect density at release"
 MEANING = (
     "The equivalence factor is the defect density at release, over what it would be had the final "
-    "code been there when testing began. A change's cost is its part of the increase."
+    "code been there when testing began."
 )
+COST_MEANING = "A change's cost is its part of the increase."
 SAVING = (
     "A cost is negative when new code is cleaner than the old, or when leaving it out until then "
     "let testing of the rest go faster."
@@ -60,7 +61,7 @@ def scenario_document(project: Project, changes: Sequence[Change], top: int | No
         charts.append(Chart("Cost of each change", "Change", "Cost, %", [costs], names))
     records = Records.of(HEADER, rows[:top])
     data = outcome_data(project, outcome) | {"changes": records}
-    notes = [MEANING, SAVING] if rows[-1]["cost"] < -1e-4 else [MEANING]
+    notes = [MEANING, COST_MEANING] + [SAVING] * (rows[-1]["cost"] < -1e-4)
     return Document("volatility", TITLE, summary, data, records, tables, charts, notes)
 
 
@@ -112,8 +113,8 @@ def outcome_sentences(project: Project, outcome: Outcome) -> list[str]:
     if factor >= 3:
         effect = f"is {figure(factor) if factor >= 10 else f'{factor:.1f}'} times what it would be"
     sentences = [
-        f"Equivalence factor {figure(factor)}: defect density at release {effect} "
-        "if the final code had been tested from the start."
+        f"Defect density at release {effect} if the final code had been tested from the start "
+        f"(equivalence factor {figure(factor)})."
     ]
     actual, ideal = outcome.density_ratio, outcome.ideal_density_ratio
     if actual is not None and ideal is not None:

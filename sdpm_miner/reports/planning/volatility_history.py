@@ -1,14 +1,25 @@
 """The report of `sdpm volatility` on a repository's change sets."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.analysis.planning.volatility import DAY, Study
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.planning.volatility import DAY, Period, Study
 from sdpm_miner.models.growth import GrowthFit, NoFit
+from sdpm_miner.models.pace import part_of
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Series, Table
+from sdpm_miner.reports.planning.pace import (
+    YEAR,
+    day_of,
+    pace_data,
+    pace_sentences,
+    percent,
+    quarter_bounds,
+)
 from sdpm_miner.reports.planning.volatility import (
     COST,
+    COST_MEANING,
     MEANING,
     TITLE,
     density_chart,
@@ -24,39 +35,63 @@ HEADER = (
     *("change_set", "date", "subject", "is_fix", "lines_removed", "lines_added"),
     *("at", "removed", "added", "line_days", "cost", "equivalence_factor"),
 )
+LINE_DAYS = "Line-days are the lines changed, times the days of testing that they missed."
 SHORT_LIST = 10
 MOST_POINTS = 300
 IMPLAUSIBLE_FACTOR = 20
+QUARTER_COLUMNS = (
+    Column("from", "From"),
+    Column("to", "To"),
+    Column("removed", "Removed", ",d"),
+    Column("added", "Added", ",d"),
+    Column("share", "Share of both", ".0%"),
+    Column("fixes", "Fixes", ",d"),
+)
 
 
 def history_document(study: Study, since: str | None, top: int | None) -> Document:
-    period, outcome = study.period, study.outcome
-    rows = _rows(study)
-    fit = study.fit if isinstance(study.fit, GrowthFit) else None
-    records = Records.of(HEADER, rows[:top])
-    data = outcome_data(study.project, outcome) | {
-        "equivalence_factor_interval": study.factor_interval,
-        "fit": None if study.fit is None else _strength(study.fit),
-        "beta_interval": fit.rate_interval if fit else None,
-        "no_fit_reason": study.fit.reason if isinstance(study.fit, NoFit) else None,
-        "since": since,
-        "start_date": _moment(period.start).isoformat(),
-        "release_date": _moment(period.release).isoformat(),
-        "fixes": sum(each.is_fix for each in period.change_sets),
-        "what_if": [asdict(what_if) for what_if in study.what_ifs],
-        "changes": records,
-    }
+    """Programs get any fit, with its strength. People get a factor only if it is to be believed."""
+    period = study.period
+    records = Records.of(HEADER, _rows(study)[:top])
+    data = _data(study, since) | {"changes": records}
+    if study.misfit:
+        study = replace(study, outcome=None)
+    rows, quarters = _rows(study), _quarters(period)
+    listed = rows[: top or SHORT_LIST]
     charts = [_cost_chart(study, rows)] if rows else []
-    if outcome and rows:
+    if study.outcome and rows:
         curve = density_chart(
-            study.project, period.changes, outcome, period.days, lambda at: period.start + at * DAY
+            study.project,
+            period.changes,
+            study.outcome,
+            period.days,
+            lambda at: period.start + at * DAY,
         )
         charts.insert(0, curve)
-    tables = [_ranking(study, rows[: top or SHORT_LIST]), _what_ifs(study)]
-    summary = _summary(study, since, rows[: top or SHORT_LIST])
+    when = Table("When the code changed", QUARTER_COLUMNS, quarters)
+    tables = [when, _ranking(study, listed), _what_ifs(study)]
+    summary = _summary(study, since, listed, quarters)
     return Document(
         "volatility", TITLE, summary, data, records, tables, charts, _notes(study, since)
     )
+
+
+def _data(study: Study, since: str | None) -> dict[str, Any]:
+    period = study.period
+    return outcome_data(study.project, study.outcome) | {
+        "equivalence_factor_interval": study.factor_interval,
+        "fit": None if study.fit is None else _strength(study.fit),
+        "beta_interval": study.fit.rate_interval if isinstance(study.fit, GrowthFit) else None,
+        "no_fit_reason": study.fit.reason if isinstance(study.fit, NoFit) else None,
+        "no_factor_reason": study.misfit,
+        "since": since,
+        "start_date": _moment(period.start).isoformat(),
+        "release_date": _moment(period.release).isoformat(),
+        "fixes": period.pace.count,
+        **pace_data(period.pace),
+        "rewritten_share": period.rewritten_share,
+        "what_if": [asdict(what_if) for what_if in study.what_ifs],
+    }
 
 
 def _strength(fit: GrowthFit | NoFit) -> str:
@@ -69,8 +104,23 @@ def _moment(time: float) -> datetime:
     return datetime.fromtimestamp(time, UTC)
 
 
-def _day(time: float) -> str:
-    return _moment(time).date().isoformat()
+def _quarters(period: Period) -> list[dict[str, Any]]:
+    """The lines changed in each quarter of the time watched; nothing if that is too short."""
+    days = period.pace.duration
+    if not period.change_sets or days < len(period.pace.quarters):
+        return []
+    rows = [
+        {**bounds, "removed": 0, "added": 0, "fixes": fixes}
+        for bounds, fixes in zip(
+            quarter_bounds(period.start, days), period.pace.quarters, strict=True
+        )
+    ]
+    parts = part_of([change.at for change in period.changes], days, len(rows))
+    for part, each in zip(parts, period.change_sets, strict=True):
+        rows[part]["removed"] += each.removed
+        rows[part]["added"] += each.added
+    changed = sum(row["removed"] + row["added"] for row in rows)
+    return [row | {"share": (row["removed"] + row["added"]) / changed} for row in rows]
 
 
 def _rows(study: Study) -> list[dict[str, Any]]:
@@ -83,7 +133,7 @@ def _rows(study: Study) -> list[dict[str, Any]]:
             "short": each.hash[:8],
             "time": each.time,
             "date": _moment(each.time).isoformat(),
-            "day": _day(each.time),
+            "day": day_of(each.time),
             "subject": each.subject,
             "is_fix": each.is_fix,
             "lines_removed": each.removed,
@@ -101,57 +151,63 @@ def _rows(study: Study) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: -row["cost" if outcome else "line_days"])
 
 
-def _summary(study: Study, since: str | None, listed: list[dict[str, Any]]) -> list[str]:
-    period, outcome, fit = study.period, study.outcome, study.fit
-    start = _day(period.start)
+def _summary(
+    study: Study, since: str | None, listed: list[dict[str, Any]], quarters: list[dict[str, Any]]
+) -> list[str]:
+    period, outcome = study.period, study.outcome
+    start = day_of(period.start)
     origin = f"{since or 'the first code'} ({start})" if since != start else start
-    span = f"from {origin} to the release on {_day(period.release)}"
+    span = f"from {origin} to {day_of(period.release)}"
     if not period.change_sets:
         return [f"No code in scope changed {span}. Try an earlier --since, or --include."]
-    count = len(period.change_sets)
-    churn = (
-        f"In the {period.days:,.0f} days {span}, {count:,} change set{'s' * (count > 1)} removed "
-        f"{sum(each.removed for each in period.change_sets):,} lines and added "
-        f"{sum(each.added for each in period.change_sets):,}, in a program of {period.lines:,}."
-    )
-    if isinstance(fit, NoFit) or outcome is None:
-        fixes = sum(each.is_fix for each in period.change_sets)
-        return [
-            f"No equivalence factor: beta cannot be fitted from the fixes ({fixes:,} found), "
-            f"because {fit.reason if isinstance(fit, NoFit) else ''}.",
-            "Give --beta (the table of betas helps to choose), or a --since and --rev around a "
-            "period in which fixes die down.",
-            churn,
-        ]
-    sentences = [*outcome_sentences(study.project, outcome), churn]
-    if fit and study.factor_interval:
-        sentences.insert(1, _fit_sentence(fit, study.factor_interval))
-        if not fit.slowing_is_significant:
-            doubt = f"the fixes' slowing may be chance (p = {fit.slowing_p:.2f})"
-            sentences.insert(0, f"Only a rough answer: {doubt}. Prefer a --beta of your own.")
-    if len(listed) < count:
+    rewriting = _rewriting(period, span, quarters)
+    if outcome is None:
+        no_factor = f"The history cannot tell what that costs in defects: {study.misfit}."
+        return [*rewriting, no_factor, *pace_sentences(period.pace)]
+    sentences = outcome_sentences(study.project, outcome)
+    if study.factor_interval:
+        low, high = map(figure, study.factor_interval)
+        sentences.insert(1, f"The factor's 90% interval is {low} to {high}.")
+    if period.days > YEAR:
+        sentences.append(
+            f"That takes {period.days / YEAR:.1f} years for one phase of testing, so trust the "
+            "order below more than the figure."
+        )
+    sentences += [*rewriting, *pace_sentences(period.pace)]
+    if len(listed) < len(period.change_sets):
         cost = sum(row["cost"] for row in listed)
         rest = outcome.equivalence_factor - 1 - cost
-        sentences.append(f"The change sets listed cost {rise(cost)}, and the rest {rise(rest)}.")
+        sentences.append(f"What is listed below costs {rise(cost)}, and the rest {rise(rest)}.")
     return sentences
 
 
-def _fit_sentence(fit: GrowthFit, factors: tuple[float, float]) -> str:
-    low, high = map(figure, factors)
-    return (
-        f"Its 90% interval is {low} to {high}, as beta is fitted from {fit.found:,} fixes: "
-        f"{fit.rate:.2g} a day ({fit.rate_interval[0]:.2g} to {fit.rate_interval[1]:.2g})."
-    )
+def _rewriting(period: Period, span: str, quarters: list[dict[str, Any]]) -> list[str]:
+    changed = count_of(len(period.change_sets), "change set")
+    removed = count_of(sum(each.removed for each in period.change_sets), "line")
+    added = sum(each.added for each in period.change_sets)
+    churn = f"{changed} removed {removed} and added {added:,}; it began with {period.lines:,}."
+    if period.rewritten_share is None:
+        sentences = [f"The code changed {span}: {churn}"]
+    else:
+        share = percent(period.rewritten_share)
+        sentences = [f"{share.capitalize()} of the code was written or edited {span}: {churn}"]
+    if quarters:
+        last = quarters[-1]
+        sentences.append(
+            f"The last quarter of that time, from {last['from']}, had {percent(last['share'])} of "
+            "the changed lines."
+        )
+    return sentences
 
 
 def _ranking(study: Study, rows: list[dict[str, Any]]) -> Table:
     columns = [
-        Column("short", "Change set"),
+        Column("short", "Commit"),
         Column("day", "Date"),
         Column("lines_removed", "Removed", ",d"),
         Column("lines_added", "Added", ",d"),
         COST if study.outcome else Column("line_days", "Line-days", ",.0f"),
-        Column("subject", "Subject"),
+        Column("subject", "Subject", prose=True),
     ]
     title = "The change sets that cost most" if study.outcome else "The largest late change sets"
     return Table(title, columns, rows)
@@ -164,7 +220,7 @@ def _what_ifs(study: Study) -> Table:
         Column("factor", "Equivalence factor", ""),
     ]
     rows = [asdict(each) | {"factor": figure(each.equivalence_factor)} for each in study.what_ifs]
-    return Table("Betas, by the share of the initial defects found by the release", columns, rows)
+    return Table("The cost, if you can say what share of the defects testing finds", columns, rows)
 
 
 def _cost_chart(study: Study, rows: list[dict[str, Any]]) -> Chart:
@@ -185,18 +241,20 @@ def _cost_chart(study: Study, rows: list[dict[str, Any]]) -> Chart:
 def _notes(study: Study, since: str | None) -> list[str]:
     if not study.period.change_sets:
         return []
-    notes = [MEANING]
-    if not study.outcome:
-        notes.append("Line-days are the lines changed, times the days of testing that they missed.")
-    elif study.outcome.equivalence_factor > IMPLAUSIBLE_FACTOR:
+    notes = [MEANING, COST_MEANING] if study.outcome else [LINE_DAYS, MEANING]
+    if study.outcome and isinstance(fit := study.fit, GrowthFit):
+        low, high = fit.rate_interval
+        notes.append(
+            f"The rate at which testing removes defects (--beta) is fitted from the fixes: "
+            f"{fit.rate:.2g} a day ({low:.2g} to {high:.2g})."
+        )
+    if study.outcome and study.outcome.equivalence_factor > IMPLAUSIBLE_FACTOR:
         notes.append(
             "The factor is this large because the ideal has almost no defects left, which the "
             "model cannot vouch for. Trust the order of the change sets more than the figure."
         )
-    if isinstance(study.fit, GrowthFit) and study.fit.fits_badly:
-        notes.append("The fixes come in bursts that the fitted decay does not explain.")
     if study.period.release > study.period.end_of_history:
-        notes.append(f"This assumes no change after {_day(study.period.end_of_history)}.")
+        notes.append(f"This assumes no change after {day_of(study.period.end_of_history)}.")
     if since is None:
         notes.append("This takes the whole history for one test phase. --since TAG sets its start.")
     return notes

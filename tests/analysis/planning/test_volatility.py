@@ -17,7 +17,7 @@ def timeline(events, lines=10_000, days=100):
     return SimpleNamespace(
         **{"start_time": 0, "end_time": days * DAY, "lines_at_start": lines, "times": at * DAY},
         **{"hashes": names, "subjects": names, "added": added, "removed": removed},
-        is_fix=is_fix,
+        **{"is_fix": is_fix, "fix_times": at[is_fix] * DAY, "rewritten_share": 0.1},
     )
 
 

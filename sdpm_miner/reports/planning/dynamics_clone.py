@@ -1,0 +1,55 @@
+"""The report of `sdpm dynamics` on a repository: a date only where the model suits it."""
+
+from dataclasses import replace
+
+from sdpm_miner.analysis.planning.clone_dynamics import CloneDynamics
+from sdpm_miner.models.growth import GrowthFit
+from sdpm_miner.reports.document import Column, Document, Table
+from sdpm_miner.reports.planning.dynamics import fit_document
+from sdpm_miner.reports.planning.pace import pace_data, pace_sentences, quarter_bounds
+from sdpm_miner.reports.text import amount
+
+__all__: list[str] = []
+
+_QUARTER_COLUMNS = (Column("from", "From"), Column("to", "To"), Column("fixes", "Fixes", ",d"))
+_EFFORT = "Fixes follow effort as well as defects: a quiet team looks like sound code."
+_ELSEWHERE = (
+    "For a date, give --since and --rev around one test campaign, or a tracker's export as --bugs."
+)
+
+
+def clone_document(clone: CloneDynamics, target: float) -> Document:
+    dynamics, misfit, total = clone.dynamics, clone.misfit, clone.total
+    document = fit_document(dynamics, target, may_forecast=misfit is None)
+    remain = f"{amount(total.estimate)} (90% interval {amount(total.low)} to {amount(total.high)})"
+    data = {
+        **document.data,
+        "no_date_reason": misfit,
+        **pace_data(clone.pace),
+        "rewritten_share": clone.rewritten_share,
+        "expected_defects": total.estimate,
+        "expected_defects_interval": [total.low, total.high],
+    }
+    if misfit is None and isinstance(dynamics.growth, GrowthFit):
+        answer, _, *doubts = document.summary
+        which = (
+            f"This fit leaves {amount(dynamics.growth.latent)} defects to find, and `sdpm analyze` "
+            f"{remain}. Believe `analyze` for how many remain: the fit counts only those that the "
+            "present effort would reach, so its date is when the fixes dry up."
+        )
+        summary = [answer, *pace_sentences(clone.pace), which, *doubts]
+        return replace(document, summary=summary, data=data)
+    bounds = quarter_bounds(dynamics.clock.origin, dynamics.duration)
+    rows = [{**row, "fixes": n} for row, n in zip(bounds, clone.pace.quarters, strict=True)]
+    return replace(
+        document,
+        summary=[
+            f"No date can be given for when the defects run out: {misfit}.",
+            *pace_sentences(clone.pace),
+            f"The defects that remain, by `sdpm analyze`, are about {remain}.",
+        ],
+        data=data,
+        tables=[Table("Fixes over the period", _QUARTER_COLUMNS, rows if clone.pace.p else [])],
+        charts=[replace(chart, series=chart.series[:1]) for chart in document.charts],
+        notes=[_EFFORT, _ELSEWHERE],
+    )

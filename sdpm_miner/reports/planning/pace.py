@@ -1,0 +1,60 @@
+"""The pace of a repository's fixes in words and JSON, the same in every report."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import Any
+
+from sdpm_miner.inputs.periods import DAY
+from sdpm_miner.models.pace import Pace
+from sdpm_miner.reports.text import amount
+
+__all__: list[str] = []
+
+YEAR = 365.25
+# The longest unit that a period holds is the one to give its rate in.
+_UNITS = (("year", YEAR), ("month", YEAR / 12), ("week", 7))
+
+
+def pace_sentences(pace: Pace) -> list[str]:
+    """The pace's unit of time is a day."""
+    fixes = {0: "No bug fix", 1: "1 bug fix"}.get(pace.count, f"{pace.count:,} bug fixes")
+    sentence = f"{fixes} came in {days_of(pace.duration)}"
+    unit = next((unit for unit in _UNITS if pace.duration >= unit[1]), None)
+    if unit and pace.rate and pace.count > 1:
+        sentence += f", or {amount(pace.rate * unit[1])} a {unit[0]}"
+    if pace.p is None:
+        return [sentence + "."]
+    halves = f"{sum(pace.quarters[:2]):,} in the first half and {sum(pace.quarters[2:]):,} in the"
+    p = "p < 0.001" if pace.p < 0.001 else f"p = {pace.p:.{3 if pace.p < 0.1 else 2}f}"
+    if pace.trend == "unclear":
+        return [f"{sentence}: {halves} second. No steady rise or fall stands out ({p})."]
+    return [f"{sentence}: {halves} second. The pace is {pace.trend} ({p})."]
+
+
+def days_of(duration: float) -> str:
+    if duration < 1:
+        return "under a day"
+    return "1 day" if round(duration) == 1 else f"{duration:,.0f} days"
+
+
+def percent(share: float) -> str:
+    """Only all is 100%, and only none is 0%."""
+    return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
+
+
+def pace_data(pace: Pace) -> dict[str, Any]:
+    return {
+        "fixes_per_year": pace.rate and pace.rate * YEAR,
+        "fix_trend": pace.trend,
+        "fix_trend_p_value": pace.p,
+    }
+
+
+def quarter_bounds(start: float, days: float) -> Sequence[dict[str, Any]]:
+    """A row for each quarter of a period that starts at this Unix time."""
+    ends = [day_of(start + days * DAY * quarter / 4) for quarter in range(5)]
+    return [{"from": ends[quarter], "to": ends[quarter + 1]} for quarter in range(4)]
+
+
+def day_of(time: float) -> str:
+    return datetime.fromtimestamp(time, UTC).date().isoformat()
