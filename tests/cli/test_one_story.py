@@ -113,17 +113,18 @@ def test_steady_fixes_get_their_rate_and_no_date(tagged):
     assert result["expected_defects"] == sdpm_json("analyze", tagged)["expected_defects"]
     for command in "dynamics", "volatility":
         text = said(command, tagged, "--since", "v1")
-        assert "12 bug fixes came in 730 days, or 6.0 a year" in text
+        assert "12 bug fixes in 730 days, or 6.0 a year" in text
         assert "the model needs fixes that die down" in text
 
 
 def test_fixes_that_die_down_get_a_date_only_while_the_code_stays_frozen(tagged):
     for days in [1, 1, 1, 2, 2, 3, 5, 10, 15]:
-        fix(tagged, days)
-    tagged.commit("Describe it", {"README.md": "Words"}, days=30)
+        fix(tagged, 10 * days)
+    tagged.commit("Describe it", {"README.md": "Words"}, days=300)
     command = ("dynamics", tagged, "--since", "v1", "--target", 0.05)
     assert sdpm_json(*command)["forecast"]["date"] is not None
     assert "Believe `analyze`" in said(*command)
+    assert "Believe the fit" in said(*command, "--model", "paper")
     tagged.commit("Rewrite the core", {"core.py": core("new")})
     result = sdpm_json(*command)
     assert (result["fix_trend"], result["forecast"]["date"]) == ("falling", None)

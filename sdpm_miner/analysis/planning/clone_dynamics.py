@@ -28,6 +28,7 @@ class CloneDynamics:
     pace: Pace
     rewritten_share: float
     total: Interval
+    total_rests_on_defaults: bool
 
     @property
     def misfit(self) -> str | None:
@@ -58,10 +59,11 @@ def not_dying_down(pace: Pace) -> str | None:
 def read_clone_dynamics(request: Request, since: str | None) -> CloneDynamics:
     with open_workspace(request) as workspace:
         timeline, snapshot = read_timeline(workspace, since)
-        total = rate(workspace, snapshot).total
+        rating = rate(workspace, snapshot)
     source = "the repository's fixes" + (f" since {since}" if since else "")
     dynamics = fit_fixes(source, timeline.fix_times, timeline.start_time, timeline.end_time)
     days = np.asarray(timeline.fix_times - timeline.start_time) / DAY
+    pace = pace_of(days, dynamics.duration)
     return CloneDynamics(
-        dynamics, pace_of(days, dynamics.duration), timeline.rewritten_share, total
+        dynamics, pace, timeline.rewritten_share, rating.total, rating.basis == "defaults"
     )

@@ -8,6 +8,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sdpm_miner.analysis.planning.counting import counted
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.bugs import Bug, BugList
 from sdpm_miner.inputs.periods import DAY, Periods
@@ -252,12 +253,3 @@ def _notes(
             "old). If a blank only means that no date was recorded, give --blank-closed unknown."
         )
     return notes
-
-
-def counted(count: float, noun: str) -> str:
-    """Such as "1 bug" and "1,200 fixes"."""
-    return f"{count:,.0f} {noun if round(count) == 1 else plural(noun)}"
-
-
-def plural(noun: str) -> str:
-    return noun + ("es" if noun.endswith("x") else "s")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from sdpm_miner.analysis.planning.complexity import Study
-from sdpm_miner.analysis.planning.dynamics import counted
+from sdpm_miner.analysis.planning.counting import counted
 from sdpm_miner.models import complexity_bands as model
 from sdpm_miner.models.complexity_bands import Estimate, Plan
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sdpm_miner.analysis.planning.dynamics import Dynamics, counted, plural
+from sdpm_miner.analysis.planning.counting import counted, plural
+from sdpm_miner.analysis.planning.dynamics import Dynamics
 from sdpm_miner.models.dynamics import closed_form
 from sdpm_miner.models.growth import Floats, GrowthFit, NoFit
 from sdpm_miner.models.run_out import Forecast, RunOut

@@ -13,6 +13,14 @@ __all__: list[str] = []
 
 _QUARTER_COLUMNS = (Column("from", "From"), Column("to", "To"), Column("fixes", "Fixes", ",d"))
 _EFFORT = "Fixes follow effort as well as defects: a quiet team looks like sound code."
+_BELIEVE_ANALYZE = (
+    "Believe `analyze`: the fit counts only those that the present effort would reach, so its date "
+    "is when the fixes dry up."
+)
+_BELIEVE_THE_FIT = (
+    "Believe the fit, as a lower bound: it counts those that the present effort would reach, while "
+    "`analyze` rests on defaults here."
+)
 _ELSEWHERE = (
     "For a date, give --since and --rev around one test campaign, or a tracker's export as --bugs."
 )
@@ -32,10 +40,10 @@ def clone_document(clone: CloneDynamics, target: float) -> Document:
     }
     if misfit is None and isinstance(dynamics.growth, GrowthFit):
         answer, _, *doubts = document.summary
+        believe = _BELIEVE_THE_FIT if clone.total_rests_on_defaults else _BELIEVE_ANALYZE
         which = (
-            f"This fit leaves {amount(dynamics.growth.latent)} defects to find, and `sdpm analyze` "
-            f"{remain}. Believe `analyze` for how many remain: the fit counts only those that the "
-            "present effort would reach, so its date is when the fixes dry up."
+            f"The defects that remain are {amount(dynamics.growth.latent)} by this fit, and "
+            f"{remain} by `sdpm analyze`. {believe}"
         )
         summary = [answer, *pace_sentences(clone.pace), which, *doubts]
         return replace(document, summary=summary, data=data)

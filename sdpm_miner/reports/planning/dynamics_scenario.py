@@ -5,7 +5,8 @@ from datetime import UTC, datetime, time
 
 import numpy as np
 
-from sdpm_miner.analysis.planning.dynamics import Clock, counted
+from sdpm_miner.analysis.planning.counting import counted
+from sdpm_miner.analysis.planning.dynamics import Clock
 from sdpm_miner.inputs.dynamics_scenario import Scenario
 from sdpm_miner.models.dynamics import Course, simulate
 from sdpm_miner.models.run_out import HORIZON, RunOut, simulate_run_out

@@ -171,7 +171,7 @@ def _summary(
     makes_most = max(rows, key=lambda row: row["introduced"])
     yield (
         f"The phases introduce {amount(sum(_column(rows, 'introduced')))}, "
-        f"most of all {makes_most['phase']} ({amount(makes_most['introduced'])})."
+        f"and {makes_most['phase']} the most ({amount(makes_most['introduced'])})."
     )
     if before := agreements.get("detected_before_fit"):
         yield (

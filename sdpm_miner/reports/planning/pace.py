@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
+from sdpm_miner.analysis.planning.counting import counted
 from sdpm_miner.inputs.periods import DAY
 from sdpm_miner.models.pace import Pace
 from sdpm_miner.reports.text import amount
@@ -17,24 +18,21 @@ _UNITS = (("year", YEAR), ("month", YEAR / 12), ("week", 7))
 
 def pace_sentences(pace: Pace) -> list[str]:
     """The pace's unit of time is a day."""
-    fixes = {0: "No bug fix", 1: "1 bug fix"}.get(pace.count, f"{pace.count:,} bug fixes")
-    sentence = f"{fixes} came in {days_of(pace.duration)}"
-    unit = next((unit for unit in _UNITS if pace.duration >= unit[1]), None)
-    if unit and pace.rate and pace.count > 1:
-        sentence += f", or {amount(pace.rate * unit[1])} a {unit[0]}"
+    sentence = f"{counted(pace.count, 'bug fix')} in {_days(pace.duration)}"
     if pace.p is None:
-        return [sentence + "."]
+        return [f"The history shows {sentence}."]
+    if unit := next((unit for unit in _UNITS if pace.duration >= unit[1]), None):
+        sentence += f", or {amount(pace.count / pace.duration * unit[1])} a {unit[0]}"
+    sentence = f"The history shows {sentence}"
     halves = f"{sum(pace.quarters[:2]):,} in the first half and {sum(pace.quarters[2:]):,} in the"
     p = "p < 0.001" if pace.p < 0.001 else f"p = {pace.p:.{3 if pace.p < 0.1 else 2}f}"
     if pace.trend == "unclear":
-        return [f"{sentence}: {halves} second. No steady rise or fall stands out ({p})."]
+        return [f"{sentence}: {halves} second. Chance could explain any trend ({p})."]
     return [f"{sentence}: {halves} second. The pace is {pace.trend} ({p})."]
 
 
-def days_of(duration: float) -> str:
-    if duration < 1:
-        return "under a day"
-    return "1 day" if round(duration) == 1 else f"{duration:,.0f} days"
+def _days(duration: float) -> str:
+    return "under a day" if duration < 1 else counted(duration, "day")
 
 
 def percent(share: float) -> str:

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.planning.counting import counted
 from sdpm_miner.analysis.planning.volatility import DAY, Period, Study
 from sdpm_miner.models.growth import GrowthFit, NoFit
 from sdpm_miner.models.pace import part_of
@@ -44,7 +44,7 @@ QUARTER_COLUMNS = (
     Column("to", "To"),
     Column("removed", "Removed", ",d"),
     Column("added", "Added", ",d"),
-    Column("share", "Share of both", ".0%"),
+    Column("share", "Of all changed lines", ".0%"),
     Column("fixes", "Fixes", ",d"),
 )
 
@@ -170,7 +170,7 @@ def _summary(
         sentences.insert(1, f"The factor's 90% interval is {low} to {high}.")
     if period.days > YEAR:
         sentences.append(
-            f"That takes {period.days / YEAR:.1f} years for one phase of testing, so trust the "
+            f"This treats {period.days / YEAR:.1f} years as one phase of testing, so trust the "
             "order below more than the figure."
         )
     sentences += [*rewriting, *pace_sentences(period.pace)]
@@ -182,10 +182,10 @@ def _summary(
 
 
 def _rewriting(period: Period, span: str, quarters: list[dict[str, Any]]) -> list[str]:
-    changed = count_of(len(period.change_sets), "change set")
-    removed = count_of(sum(each.removed for each in period.change_sets), "line")
+    changed = counted(len(period.change_sets), "change set")
+    removed = counted(sum(each.removed for each in period.change_sets), "line")
     added = sum(each.added for each in period.change_sets)
-    churn = f"{changed} removed {removed} and added {added:,}; it began with {period.lines:,}."
+    churn = f"{changed} removed {removed} and added {added:,}, starting from {period.lines:,}."
     if period.rewritten_share is None:
         sentences = [f"The code changed {span}: {churn}"]
     else:
