@@ -1,6 +1,8 @@
-"""How often `--literal` names the same last change set for a line as `git blame --first-parent`.
+"""How often a line's `last_commit` is what `git blame -w` names, with or without `-M -C`.
 
-python benchmarks/blame.py CLONE... [--files N]
+    python benchmarks/blame.py CLONE... [--files N]
+
+With --literal, how often `last_change_set` is what `git blame --first-parent` names.
 """
 
 import csv
@@ -23,18 +25,18 @@ def output_of(*command: str | Path) -> str:
     return done.stdout.decode(errors="surrogateescape")
 
 
-def last_change_sets(clone: Path) -> dict[str, dict[int, str]]:
-    options = ("--literal", "--model", "paper", "--level", "line", "--format", "csv")
+def last_commits(clone: Path, literal: bool) -> dict[str, dict[int, str]]:
+    options = ("--model", "paper", "--level", "line", "--format", "csv", *["--literal"] * literal)
     text = output_of(sys.executable, "-P", "-m", "sdpm_miner", "analyze", clone, *options)
     files: dict[str, dict[int, str]] = defaultdict(dict)
     for row in csv.DictReader(io.StringIO(text, newline="")):
-        files[row["path"]][int(row["line"])] = row["last_change_set"]
+        files[row["path"]][int(row["line"])] = row["last_change_set" if literal else "last_commit"]
     return files
 
 
-def blame(clone: Path, path: str) -> dict[int, str]:
-    options = ("--first-parent", "--porcelain", "--no-ignore-revs-file")
-    text = output_of("git", "-C", clone, "blame", *options, "HEAD", "--", path)
+def blame(clone: Path, path: str, options: list[str]) -> dict[int, str]:
+    always = ("--porcelain", "--no-ignore-revs-file")
+    text = output_of("git", "-C", clone, "blame", *always, *options, "HEAD", "--", path)
     headers = re.findall(r"^([0-9a-f]{40,64}) \d+ (\d+)", text, re.M)
     return {int(line): commit for commit, line in headers}
 
@@ -42,21 +44,29 @@ def blame(clone: Path, path: str) -> dict[int, str]:
 @click.command(help=__doc__)
 @click.argument("clones", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("--files", type=int, help="Files sampled from each clone [default: all].")
-def main(clones: tuple[Path, ...], files: int | None) -> None:
+@click.option("--literal", is_flag=True)
+@click.option("--show", default=0, help="Print this many of the lines that differ.")
+def main(clones: tuple[Path, ...], files: int | None, literal: bool, show: int) -> None:
+    ways = [["--first-parent"]] if literal else [["-w"], ["-w", "-M", "-C"]]
     click.echo(f"{'clone':<16}{'commit':<9}{'files':>6}{'lines':>9}{'differ':>8}{'agree':>9}")
     for clone in clones:
-        ours = last_change_sets(clone)
+        ours, differing, count = last_commits(clone, literal), [], 0
         sample = random.Random(0).sample(sorted(ours), min(files or len(ours), len(ours)))
-        same = [
-            ours[path].get(line) == commit
-            for path in sample
-            for line, commit in blame(clone, path).items()
-        ]
+        for path in sample:
+            theirs = [blame(clone, path, options) for options in ways]
+            count += len(theirs[0])
+            differing += [
+                f"{path}:{line} {ours[path][line][:8]}, where blame has {commit[:8]}"
+                for line, commit in theirs[0].items()
+                if all(each[line] != ours[path][line] for each in theirs)
+            ]
         head = output_of("git", "-C", clone, "rev-parse", "HEAD")[:7]
         click.echo(
-            f"{clone.resolve().name:<16}{head:<9}{len(sample):>6}{len(same):>9,}"
-            f"{same.count(False):>8,}{sum(same) / max(len(same), 1):>9.2%}"
+            f"{clone.resolve().name:<16}{head:<9}{len(sample):>6}{count:>9,}"
+            f"{len(differing):>8,}{1 - len(differing) / max(count, 1):>9.2%}"
         )
+        for difference in random.Random(0).sample(differing, min(show, len(differing))):
+            click.echo(f"  {difference}")
 
 
 if __name__ == "__main__":

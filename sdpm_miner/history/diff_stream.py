@@ -8,6 +8,7 @@ none can pass for a header or a commit id.
 import codecs
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import IO, NamedTuple
 
 from sdpm_miner.history.git import Git
@@ -24,6 +25,8 @@ _EMPTY_BLOBS = {
 }
 
 Follows = Callable[[str], bool]
+# Where a hunk starts in the old file, and how many lines it removes and adds.
+Span = tuple[int, int, int]
 
 
 class Comparison(NamedTuple):
@@ -39,6 +42,10 @@ class Hunk(NamedTuple):
     start: int
     removed: list[bytes]
     added: list[bytes]
+
+    @property
+    def span(self) -> Span:
+        return self.start, len(self.removed), len(self.added)
 
 
 @dataclass(slots=True)
@@ -70,7 +77,7 @@ def read_diffs(
     held_bytes = 0
     with git.stream(
         *("-c", "core.ignoreCase=true", "diff-tree", "--stdin", "--always", "--root", "-r"),
-        *("--raw", "--no-abbrev", "-M", f"-l{RENAME_LIMIT}", *_PATCH_OPTIONS),
+        *("--raw", "--no-abbrev", "--full-index", "-M", f"-l{RENAME_LIMIT}", *_PATCH_OPTIONS),
         stdin=diff_requests(comparisons),
     ) as output:
         texts = _split_commits(output, [each.commit for each in comparisons])
@@ -117,8 +124,8 @@ def _parse_commit(
         old_mode, new_mode, old_blob, new_blob, status = fields[1:].decode().split()
         patch = patches[position]
         position += 2 if status == "T" else 1  # a change of type is a deletion and a creation
-        old_path = _unquote(names[0]) if old_mode.startswith("100") else None
-        new_path = _unquote(names[-1]) if new_mode.startswith("100") else None
+        old_path = _unquote(names[0]) if old_mode[:3] == "100" else None
+        new_path = _unquote(names[-1]) if new_mode[:3] == "100" else None
         if status[0] == "R" and old_path and new_path and old_blob in _EMPTY_BLOBS:
             # Two empty files are alike without being related.
             diffs.append(FileDiff(old_path, None, old_blob, "", follows(old_path), []))
@@ -176,5 +183,6 @@ def _diff_blobs(git: Git, files: Sequence[FileDiff]) -> None:
             diff.hunks = [Hunk(0, *(split_lines(texts.get(blob, b"")) for blob in (old, new)))]
 
 
+@lru_cache(maxsize=2**12)  # which also lets a batch send each path once
 def _unquote(name: bytes) -> str:
     return path_of(codecs.escape_decode(name[1:-1])[0] if name.startswith(b'"') else name)

@@ -21,6 +21,7 @@ class Dialect(NamedTuple):
     comments: tuple[bytes, ...] = ()
     has_free_spacing: bool = True
     has_one_kind_of_string: bool = False
+    has_free_indentation: bool = True
 
 
 def is_same_line(old: bytes, new: bytes, dialect: Dialect) -> bool:

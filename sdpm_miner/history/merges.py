@@ -8,12 +8,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from sdpm_miner.history.blob_diffs import diff_blobs
-from sdpm_miner.history.diff_stream import Comparison, Follows, Hunk
+from sdpm_miner.history.diff_stream import Comparison, Follows, Hunk, Span
 from sdpm_miner.history.git import Git, GitFailed
 from sdpm_miner.history.missing_blobs import with_stand_ins
 from sdpm_miner.history.pairing import NEW, Pairing
 from sdpm_miner.history.raw_diffs import RawDiff, read_raw_diffs
-from sdpm_miner.history.versions import Span
 
 RENAME_LIMIT = 1000  # lower than a commit's, since a merge's diff spans many commits
 MOST_CANDIDATES = 200  # of one parent's removed lines, as the past of a line that the merge wrote
@@ -75,7 +74,7 @@ def read_merges(
     ]
     for (number, diff), sides in zip(wanted, origins, strict=True):
         hunks = [next(diffs) for _ in range(max(len(sides), 1))]
-        spans = [[(h.start, len(h.removed), len(h.added)) for h in each] for each in hunks]
+        spans = [[hunk.span for hunk in each] for each in hunks]
         known = [Side(*side, own) for side, own in zip(sides, spans, strict=False)]
         own_lines = _own_lines(hunks, literal)
         merged[number].append(MergedFile(diff.path, diff.blobs[-1], True, known, own_lines))

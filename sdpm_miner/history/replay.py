@@ -3,18 +3,22 @@
 from array import array
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress, groupby
 
 import numpy as np
 
+from sdpm_miner.history.diff_stream import Span
 from sdpm_miner.history.lineage import NO_FILE, NO_PATH, History
 from sdpm_miner.history.merges import MergedFile
 from sdpm_miner.history.pairing import NEW
-from sdpm_miner.history.splices import NEIGHBOUR, FileStep, Repair, Splice
+from sdpm_miner.history.splices import Clue, FileStep, Repair, Splice
 from sdpm_miner.history.touches import NO_FIX, NO_TOUCH, Toucher
-from sdpm_miner.history.versions import NO_VERSION, Change, Span, aligned, key_of
+from sdpm_miner.history.versions import NO_VERSION, Change, aligned, key_of
 
 # A longer hunk more often replaces one piece of code by another than rewrites it.
 LONGEST_REWRITE = 20
+CONTEXT_LINES = 3
+_CLUES = [int(clue) for clue in (Clue.CHANGED, Clue.BESIDE, Clue.MOVED, Clue.NEAR)]
 
 
 class Replay:
@@ -64,7 +68,7 @@ class Replay:
         file = self._file_of(known if base == NO_VERSION and is_known else base)
         paths = history.path_number(old_path), history.path_number(new_path)
         if repair:
-            self._note_clues(repair, file, lines)
+            self._note_clues(repair, splices, file, lines)
         if new_path is not None and not is_known:
             changes = self._changes(splices, repair, lines, sources)
             self._versions.add(key_of(paths[1], new_blob), file, base, self._change_set, changes)
@@ -88,59 +92,62 @@ class Replay:
         """The last first, so that none shifts another."""
         toucher, changes = self._toucher, []
         sites = set(repair.sites or repair.moves) if repair else ()
-        for number, (start, removed, count, edited, carried) in enumerate(splices):
-            fix = self._fix if number in sites else NO_FIX
-            has_new_lines = len(edited) + len(carried) < count
-            added = array("i", [toucher.after(NO_TOUCH, fix) if has_new_lines else 0]) * count
-            for position, source in edited:
-                added[position] = toucher.after(sources[source], fix)
-            for position, source in carried:
-                added[position] = (
-                    sources[source] if source != NEIGHBOUR else self._near(lines, start)
-                )
-            if len(edited) < removed <= LONGEST_REWRITE and len(carried) < count:
-                self._pass_on_scars(
-                    lines[start : start + removed], added, edited + carried, sources
-                )
-            if fix != NO_FIX and len(carried) == count:  # so no line of it has the fix's touch
-                if count:
-                    added[0] = toucher.with_scar(added[0], fix)
-                elif start and removed <= LONGEST_REWRITE:
-                    start, removed = start - 1, removed + 1
-                    added.append(toucher.with_scar(lines[start], fix))
+        for number, (start, removed, origins, carried) in enumerate(splices):
+            fix, count = self._fix if number in sites else NO_FIX, len(carried)
+            if origins is None:
+                added = array("i", [toucher.after(NO_TOUCH, fix) if count else NO_TOUCH]) * count
+            else:
+                added = array("i")
+                for origin, is_carried in zip(origins, carried, strict=True):
+                    touch = NO_TOUCH if origin == NEW else sources[origin]
+                    if not is_carried:
+                        touch = toucher.after(touch, fix)
+                    added.append(touch or self._near(lines, start))
+            if 0 in carried:
+                if removed and removed <= LONGEST_REWRITE and (removed > 1 or not origins):
+                    heirs = {sources[origin] for origin in origins or () if origin != NEW}
+                    self._pass_on_scars(lines[start : start + removed], added, heirs)
+            elif fix != NO_FIX and count:  # no line of it has the fix's touch
+                added[0] = toucher.with_scar(added[0], fix)
+            elif fix != NO_FIX and start and removed <= LONGEST_REWRITE:
+                start, removed = start - 1, removed + 1
+                added.append(toucher.with_scar(lines[start], fix))
             changes.append((start, removed, added))
         return changes[::-1]
 
     def _near(self, lines: "array[int]", start: int) -> int:
         return lines[max(start - 1, 0)] if lines else self._toucher.after(NO_TOUCH)
 
-    def _pass_on_scars(
-        self,
-        removed: "array[int]",
-        added: "array[int]",
-        heirs: Sequence[tuple[int, int]],
-        sources: "array[int]",
-    ) -> None:
+    def _pass_on_scars(self, removed: "array[int]", added: "array[int]", heirs: set[int]) -> None:
         """Give the scars of rewritten lines that have no heir to the lines now in their place."""
-        scarred = {t: at for at, t in enumerate(removed) if self._touches.scars_of(t)}
-        if scarred:
-            for touch in sorted(scarred.keys() - {sources[source] for _, source in heirs}):
-                position = scarred[touch] * len(added) // len(removed)
+        for touch in sorted(set(removed) - heirs):
+            if self._touches.scars_of(touch):
+                position = removed.index(touch) * len(added) // len(removed)
                 added[position] = self._toucher.with_scars_of(added[position], touch)
 
-    def _note_clues(self, repair: Repair, file: int, lines: "array[int]") -> None:
-        inside = (pair for pair in dict.fromkeys(repair.clues) if 0 <= pair[1] < len(lines))
-        for (clue, touch), count in Counter((clue, lines[at]) for clue, at in inside).items():
-            self._history.clues.add(self._fix, file, touch, clue, count)
+    def _note_clues(
+        self, repair: Repair, splices: Sequence[Splice], file: int, lines: "array[int]"
+    ) -> None:
+        beside, near = [], []
+        for site in repair.sites:
+            start, end = splices[site][0], splices[site][0] + splices[site][1]
+            if site in repair.insertions:
+                beside += [start - 1, end]
+            near += [*range(start - CONTEXT_LINES, start), *range(end, end + CONTEXT_LINES)]
+        pointed = repair.changed, beside, repair.moved, set(near).difference(beside)
+        for clue, numbers in zip(_CLUES, pointed, strict=True):
+            touches = sorted([lines[number] for number in numbers if 0 <= number < len(lines)])
+            for touch, same in groupby(touches):
+                self._history.clues.values.extend((self._fix, file, touch, clue, len(list(same))))
 
     def _own_lines_replaced(
         self, splices: Sequence[Splice], lines: "array[int]", sources: "array[int]"
     ) -> int:
         """How many of the lines that it edits or removes were written by the same change set."""
         gone: Counter[int] = Counter()
-        for start, removed, _, _, carried in splices:
+        for start, removed, origins, carried in splices:
             gone.update(lines[start : start + removed])
-            gone.subtract(sources[source] for _, source in carried if source != NEIGHBOUR)
+            gone.subtract(sources[each] for each in compress(origins or (), carried) if each != NEW)
         commit_of, first = self._touches.commit_of, self._first_commit
         return sum(max(count, 0) for touch, count in gone.items() if commit_of(touch) >= first)
 

@@ -38,7 +38,7 @@ PRIVATE_CONFIG = """
     attributesFile = {nothing}
     bigFileThreshold = {blob_limit}
     deltaBaseCacheLimit = 32m
-    packedGitLimit = 32m
+    packedGitLimit = 64m
     packedGitWindowSize = 8m
 [extensions]
     objectFormat = {object_format}
@@ -159,6 +159,9 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
             "GIT_CONFIG_GLOBAL": os.devnull,
             "GIT_CONFIG_COUNT": "0",
             "GIT_CONFIG_PARAMETERS": "",
+            # glibc would hand each blob's memory back to the system, and fault it in again.
+            "MALLOC_MMAP_THRESHOLD_": str(2**24),
+            "MALLOC_TRIM_THRESHOLD_": str(2**24),
         }
         is_partial = any(objects.glob("pack/*.promisor"))
         advice = PARTIAL if is_partial else DAMAGED

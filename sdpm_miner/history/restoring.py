@@ -67,7 +67,7 @@ class Restorer:
         ]
         diffs = diff_blobs(self._git, [(blob, file.blob) for file, blob, _ in known])
         for (file, _, version), hunks in zip(known, diffs, strict=True):
-            spans = [(hunk.start, len(hunk.removed), len(hunk.added)) for hunk in hunks]
+            spans = [hunk.span for hunk in hunks]
             if 2 * sum(removed for _, removed, _ in spans) <= len(history.versions.lines(version)):
                 replay.restore(file.path, file.blob, version, spans)
 

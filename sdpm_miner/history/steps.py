@@ -4,7 +4,7 @@ Nothing here depends on earlier commits, so ranges of history are read in parall
 """
 
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cache
@@ -18,7 +18,7 @@ from sdpm_miner.history.messages import causes, titles
 from sdpm_miner.history.missing_blobs import read_diffs_despite_gaps
 from sdpm_miner.history.objects import find_missing, read_texts
 from sdpm_miner.history.rules import Rules
-from sdpm_miner.history.splices import FileStep, file_steps
+from sdpm_miner.history.splices import FileStep, Repair, file_steps
 
 
 class Role(Enum):
@@ -78,7 +78,8 @@ class Batch:
 
 
 def read_steps(batch: Batch) -> list[Step]:
-    rules, tasks = batch.rules, batch.tasks
+    # git is quicker newest first, since it stores an old blob as a change to a newer one.
+    rules, tasks = batch.rules, batch.tasks[::-1]
     commits = read_commits(batch.git, [task.comparison.commit for task in tasks])
     in_scope = cache(rules.follows)
 
@@ -107,7 +108,7 @@ def read_steps(batch: Batch) -> list[Step]:
     ]
     next(all_diffs, None)  # lets git finish
     _settle_doubtful_repairs(batch, steps)
-    return steps
+    return steps[::-1]
 
 
 def _is_merge(task: Task) -> bool:
@@ -156,20 +157,22 @@ def _remarks(message: str, subject: str, rules: Rules) -> Remarks:
 
 def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
     """Compare whole blobs for the fixes whose hunks may be only prose, or only layout."""
-    doubtful = list(_doubtful_files(steps))
-    blobs = {blob for _, _, old, new, *_ in doubtful for blob in (old, new) if blob}
+    doubtful = [files for step in steps if (files := _doubtful_files(step))]
+    blobs = {blob for files in doubtful for _, _, *sides, _ in files for blob in sides if blob}
     if blobs and batch.git.is_partial:
         blobs -= find_missing(batch.git, list(blobs))
     texts = read_texts(batch.git, sorted(blobs))
-    for old_path, new_path, old, new, *_, repair in doubtful:
-        assert repair
-        path = new_path or old_path or ""
-        if not batch.rules.changes_code(path, texts.get(old, b""), texts.get(new, b"")):
-            repair.clues, repair.sites, repair.moves = [], [], []
+    for files in doubtful:
+        for old_path, new_path, old, new, repair in files:
+            path = new_path or old_path or ""
+            if batch.rules.changes_code(path, texts.get(old, b""), texts.get(new, b"")):
+                break
+            repair.sites, repair.moves = [], []
 
 
-def _doubtful_files(steps: Sequence[Step]) -> Iterator[FileStep]:
-    for step in steps:
-        repairs = [(file, repair) for file in step.files if (repair := file[-1])]
-        if not any(repair.is_certain for _, repair in repairs):
-            yield from (file for file, repair in repairs if repair.sites or repair.moves)
+def _doubtful_files(step: Step) -> list[tuple[str | None, str | None, str, str, Repair]]:
+    """The paths, blobs and repairs of a fix, unless one of them surely changes code."""
+    files = [(*file[:4], repair) for file in step.files if (repair := file[-1])]
+    if any(repair.is_certain for *_, repair in files):
+        return []
+    return [file for file in files if file[-1].sites or file[-1].moves]

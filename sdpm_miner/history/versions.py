@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpm_miner.history.diff_stream import Span
 from sdpm_miner.history.rows import Rows
 
 NO_VERSION = -1
@@ -18,8 +19,6 @@ LINES_HELD = 3_000_000  # of recently used versions
 FREE_CHANGES, LINES_PER_CHANGE = 32, 8
 _KEY_DIGITS, _KEY_MASK, _ODD_FACTOR = 15, 2**62 - 1, 0x9E3779B97F4A7C15
 
-# Where a hunk starts in the old file, and how many lines it removes and adds.
-Span = tuple[int, int, int]
 # Where it starts, how many lines it removes, and the touches that it puts there.
 Change = tuple[int, int, "array[int]"]
 

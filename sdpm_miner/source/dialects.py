@@ -9,12 +9,13 @@ _SLASHES = (b"//", b"/*")
 _BY_COMMENT_STYLE = {
     **dict.fromkeys(("c", "csharp", "dart", "rust", "go", "php"), Dialect(_SLASHES)),
     "javascript": Dialect(_SLASHES, has_one_kind_of_string=True),
-    "python": Dialect((b"#",), has_one_kind_of_string=True),
+    "python": Dialect((b"#",), has_one_kind_of_string=True, has_free_indentation=False),
     "julia": Dialect((b"#",)),
     **dict.fromkeys(("hash", "powershell"), Dialect((b"#",), has_free_spacing=False)),
-    **dict.fromkeys(("lua", "sql", "dashes"), Dialect((b"--",))),
+    **dict.fromkeys(("lua", "sql"), Dialect((b"--",))),
+    "dashes": Dialect((b"--",), has_free_indentation=False),
 }
-_OTHER = Dialect(has_free_spacing=False)
+_OTHER = Dialect(has_free_spacing=False, has_free_indentation=False)
 
 
 @lru_cache(maxsize=2**12)
@@ -25,6 +26,6 @@ def dialect_of(path: str) -> Dialect:
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Whether two whole contents of a file differ in more than comments and layout."""
-    from sdpm_miner.source.edits import code_edits  # few runs need it, and it is slow to load
+    from sdpm_miner.source import edits  # few runs need it, and it is slow to load
 
-    return code_edits(path, old, new).changes_code
+    return edits.changes_code(path, old, new)

@@ -93,9 +93,13 @@ class Suspects:
         yield "wrote_anew", wrote / sum(lines.values())
         count, in_scope = len(snapshot.history.commits), snapshot.chronicle.edit_in_scope
         commits = edits["commit"][in_scope]
-        for name in ("added", "removed"):
-            yield name, np.log1p(np.bincount(commits, edits[name][in_scope], count)[self.commit])
+        added = np.bincount(commits, edits["added"][in_scope], count)[self.commit]
+        yield "added", np.log1p(added)
         yield "files", np.log1p(np.bincount(commits, minlength=count)[self.commit])
+        yield "undone", np.sqrt(np.minimum(lines["changed"] / np.maximum(added, 1), 1))
+        # Once a fix has changed lines, having written their neighbours says little.
+        changes = np.bincount(self.fix, lines["changed"])[self.fix] > 0
+        yield "only_around", changes & (lines["changed"] == 0) & (lines["near"] > 0)
 
     def _sum(self, chosen: NDArray[np.bool_]) -> Floats:
         """For each suspect, the lines of its chosen clues."""

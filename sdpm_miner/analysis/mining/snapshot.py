@@ -157,7 +157,7 @@ class Snapshot:
     @cached_property
     def matrix_by_fix(self) -> NDArray[np.bool_]:
         """For each entry of the matrix, whether a fix wrote it."""
-        return (self.touch_fix != NO_FIX).take(self.matrix[1])
+        return np.take(np.not_equal(self.touch_fix, NO_FIX), self.matrix[1])
 
     @cached_property
     def touch_fix(self) -> Integers:
