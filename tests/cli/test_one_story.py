@@ -105,6 +105,14 @@ def test_a_pull_request_with_two_fixes_counts_as_two_everywhere(tagged):
     assert (listed, volatility["fixes"], dynamics["found_defects"]) == (2, 2, 2)
 
 
+def test_without_since_both_rates_count_from_the_first_code(repo):
+    repo.commit("Describe the idea", {"README.md": "Words"})
+    repo.commit("Start", {"app.py": "x = 0\n"}, days=500)
+    fix(repo, 365.25)
+    for command in "dynamics", "volatility":
+        assert sdpm_json(command, repo)["fixes_per_year"] == approx(1)
+
+
 def test_steady_fixes_get_their_rate_and_no_date(tagged):
     for _ in range(12):
         fix(tagged, 365.25 / 6)

@@ -39,8 +39,10 @@ def read_timeline(workspace: Workspace, since: str | None) -> tuple[Timeline, Sn
         raise InputError(f"--since {since} is after the analysed revision. Give an earlier date.")
     added = snapshot.sizes[first:]
     removed = snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64)[first:]
-    after_first_code = int(np.argmax(snapshot.sizes > 0)) + 1
-    is_new = snapshot.touch_change_set[snapshot.line_touch] >= max(first, after_first_code)
+    first_code = int(np.argmax(snapshot.sizes > 0))
+    if start is None:
+        start_time = int(snapshot.times[first_code])
+    is_new = snapshot.touch_change_set[snapshot.line_touch] >= max(first, first_code + 1)
     timeline = Timeline(
         start_time=start_time,
         end_time=snapshot.now,

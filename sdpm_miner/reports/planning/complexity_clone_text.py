@@ -91,11 +91,12 @@ def _plan(plan: Plan, shares: Shares, question: Question, noun: str) -> Iterator
             f"them keeps it at {after}. --level file plans for those lines too."
         )
     if plan.components:
+        hours = _about(plan.hours, " hours") if plan.hours.value >= 1 else "under an hour"
         which = f"the first {plan.components:,} of {shares.count:,} {noun}s"
         yield (
             f"To go from {before} to {after} defects per 1,000 lines, test "
             f"{which if plan.components < shares.count else f'every {noun}'}. That finds "
-            f"{_about(plan.defects_found, ' defects')} in {_about(plan.hours, ' hours')}."
+            f"{_about(plan.defects_found, ' defects')} in {hours}."
         )
 
 

@@ -159,7 +159,8 @@ def _summary(
     origin = f"{since or 'the first code'} ({start})" if since != start else start
     span = f"from {origin} to {day_of(period.release)}"
     if not period.change_sets:
-        return [f"No code in scope changed {span}. Try an earlier --since, or --include."]
+        remedy = "an earlier --since, or --include" if since else "--include"
+        return [f"No code in scope changed {span}. Try {remedy}."]
     rewriting = _rewriting(period, span, quarters)
     if outcome is None:
         no_factor = f"The history cannot tell what that costs in defects: {study.misfit}."
