@@ -1,9 +1,12 @@
 """Writing a file so that no reader ever sees half of it."""
 
+import os
 import secrets
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -27,3 +30,46 @@ def replace_whole(path: Path) -> Iterator[BinaryIO]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+@contextmanager
+def update_alone(path: Path) -> Iterator[Callable[[bytes], None]]:
+    """Keep other updaters of a file waiting, and give a function that replaces it durably.
+
+    Only a kill can leave a second file behind, and the next update removes that.
+    """
+    path = path.resolve()
+    partial = path.with_name(f".{path.name}{PARTIAL_SUFFIX}")
+
+    def write(content: bytes) -> None:
+        with partial.open("xb") as stream:
+            stream.write(content)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if path.exists():
+            shutil.copymode(path, partial)
+        partial.replace(path)
+
+    lock = _lock(path)
+    try:
+        partial.unlink(missing_ok=True)
+        yield write
+    finally:
+        partial.unlink(missing_ok=True)
+        os.close(lock)
+
+
+def _lock(path: Path) -> int:
+    """A descriptor that holds the lock until it is closed, or its process dies."""
+    if sys.platform == "win32":  # it cannot lock a folder, but deletes such a file by itself
+        flags = os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
+        while True:
+            with suppress(FileExistsError):
+                return os.open(path.with_name(f".{path.name}.lock"), flags)
+            time.sleep(0.05)
+    else:
+        import fcntl
+
+        folder = os.open(path.parent, os.O_RDONLY)  # the file itself is about to be replaced
+        fcntl.flock(folder, fcntl.LOCK_EX)
+        return folder

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpm_miner.analysis.line_model.adjustments import unrecorded_loss
 from sdpm_miner.analysis.line_model.places import Place
-from sdpm_miner.analysis.line_model.rating import Rating, unrecorded_loss
+from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers
 from sdpm_miner.analysis.pairs import distinct_pairs
 from sdpm_miner.models import hazard, sdpm
@@ -94,8 +95,12 @@ def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
     made, reliability = estimates.estimated_defects, estimates.reliability
     low, high = sdpm.reliability_intervals(estimates, rating.priors)
     evidence = _texts(sdpm.SOURCES, estimates.source)
+    tested, charges = estimates.test_defects, rating.evidence.charges
+    if charges:
+        tested = np.fmax(tested, np.where(estimates.size > 0, charges.charged, np.nan))
+        evidence[(charges.charged > 0) & ~rating.is_recorded] = "recorded"
     if rating.level:
-        by_history = ~rating.is_recorded & (estimates.size > 0)
+        by_history = (evidence == "prior") & (estimates.size > 0)
         loss, spread = _loss_from_history(rating, rating.level)
         escaping = max(1 - rating.priors.efficiency, 0.01)
         made = np.where(by_history, np.minimum(loss / escaping, 1) * estimates.size, made)
@@ -116,7 +121,7 @@ def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
         "reliability_low": low[chosen],
         "reliability_high": high[chosen],
         "inspection_defects": estimates.inspection_defects[chosen],
-        "test_defects": estimates.test_defects[chosen],
+        "test_defects": tested[chosen],
         "later_fixes": traces.blamed[chosen].astype(int),
     }
 

@@ -29,6 +29,7 @@ def compare(earlier: Rating, now: Rating) -> Trend:
 
     Those that only follow the repository's level up are left out: nobody can act on that.
     """
+    now = now.before_reports
     snapshot, known = now.snapshot, len(earlier.snapshot.times)
     old = expected_by(earlier, "function").tolist()
     by_identity = dict(zip(place_identities(earlier.snapshot), old, strict=True))

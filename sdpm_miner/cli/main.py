@@ -22,6 +22,7 @@ COMMANDS = {
     "backtest": "Whether the model would have been right on this repository.",
     "fixes": "Which commits count as bug fixes, and what introduced each defect.",
     "changes": "Each change set's size, defect counts and reliability.",
+    "record": "Add a run of the tests to a table of records.",
     "matrix": "The Software Change Matrix: which change set touched which line.",
     "complexity": "Defects by complexity band, and a plan of what to test.",
     "volatility": "What late changes do to defect density at release.",

@@ -52,16 +52,18 @@ def evidence_options(command: Command) -> Command:
     return inspections_option(coverage_option(test_results_option(command)))
 
 
+include_option = click.option(
+    "--include",
+    multiple=True,
+    metavar="GLOB",
+    help="Also take these text files, beside production source. May be repeated.",
+)
+exclude_option = click.option(
+    "--exclude", multiple=True, metavar="GLOB", help="Leave these files out. May be repeated."
+)
 _MINING_OPTIONS = (
-    click.option(
-        "--include",
-        multiple=True,
-        metavar="GLOB",
-        help="Also take these text files, beside production source. May be repeated.",
-    ),
-    click.option(
-        "--exclude", multiple=True, metavar="GLOB", help="Leave these files out. May be repeated."
-    ),
+    include_option,
+    exclude_option,
     click.option(
         "--literal/--no-literal",
         default=None,

@@ -1,5 +1,6 @@
-"""Inspection and test records: tables of counts, tables of findings, and GitHub's exports."""
+"""Inspection and test records: tables of counts, findings and test runs, and GitHub's exports."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from pathlib import Path
 
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs import review_comments
+from sdpm_miner.inputs.run_table import RunTable, is_run_table, read_run_table
 from sdpm_miner.inputs.tables import Column, Table, quoted, read_table
 
 __all__ = ["Count", "Finding", "RecordFiles", "Row", "read_record_files"]
@@ -55,6 +57,7 @@ class Finding(Row):
     reviewer: str
     in_test: bool
     path: str
+    line: int | None
 
 
 @dataclass(frozen=True)
@@ -62,17 +65,20 @@ class RecordFiles:
     counts: list[Count]
     findings: list[Finding]
     pull_requests: list[review_comments.PullRequest]
+    run_tables: list[RunTable]
 
 
 def read_record_files(files: Iterable[Path]) -> RecordFiles:
     """Read each file as the kind that its header shows. A file named twice is read once."""
     counts: list[Count] = []
     findings: list[Finding] = []
-    comment_exports, pull_request_lists = [], []
+    comment_exports, pull_request_lists, run_tables = [], [], []
     for file in {Path(file).resolve(): file for file in files}.values():
         table = read_table(file, _COLUMNS)
         if not len(table):
             warn(f"{table.source} holds no records.")
+        elif is_run_table(table):
+            run_tables.append(read_run_table(table))
         elif review_comments.is_comment_export(table):
             comment_exports.append(table)
         elif review_comments.is_pull_request_list(table):
@@ -89,7 +95,7 @@ def read_record_files(files: Iterable[Path]) -> RecordFiles:
                 "defect and reviewer; GitHub's review comments need pull_request_url and path."
             )
     pull_requests = review_comments.read_pull_requests(comment_exports, pull_request_lists)
-    return RecordFiles(counts, findings, pull_requests)
+    return RecordFiles(counts, findings, pull_requests, run_tables)
 
 
 def _counts(table: Table) -> Iterator[Count]:
@@ -119,9 +125,9 @@ def _counts(table: Table) -> Iterator[Count]:
 
 def _findings(table: Table) -> Iterator[Finding]:
     defects, reviewers = (table.column(name).cells for name in ("defect", "reviewer"))
-    phases, paths = (
+    phases, paths, lines = (
         column.cells if (column := _only(table, name)) else [""] * len(table)
-        for name in ("phase", "path")
+        for name in ("phase", "path", "line")
     )
     for index, reference in enumerate(_references(table)):
         in_test = _IS_TEST_PHASE.get(phases[index].casefold())
@@ -130,7 +136,7 @@ def _findings(table: Table) -> Iterator[Finding]:
             raise table.column("phase").error(index, problem)
         defect, reviewer = _label(defects[index]), _label(reviewers[index])
         path = paths[index].replace("\\", "/").removeprefix("./")
-        row = Finding(table, index, reference, defect, reviewer, in_test, path)
+        row = Finding(table, index, reference, defect, reviewer, in_test, path, _line(lines[index]))
         if not defect:
             raise row.error(
                 "defect",
@@ -140,6 +146,12 @@ def _findings(table: Table) -> Iterator[Finding]:
         if not reviewer and not in_test:
             raise row.error("reviewer", "it is empty. Name who found the defect.")
         yield row
+
+
+def _line(text: str) -> int | None:
+    """The first number, as in "12-15" or "L12". Any other note leaves the file as the place."""
+    number = re.match(r"\D{0,6}0*([1-9][0-9]{0,8})", text)
+    return int(number[1]) if number else None
 
 
 def _label(text: str) -> str:

@@ -38,6 +38,7 @@ class _Thread:
     commit: str
     lines_then: range  # when it was written
     lines_now: range  # as of `commit`; empty once the code has changed
+    versions: list[tuple[str, int | None]]  # see `Place`
 
     def overlaps(self, other: "_Thread") -> bool:
         return self.side == other.side and (
@@ -48,10 +49,14 @@ class _Thread:
 
 @dataclass(frozen=True)
 class Place:
-    """Somewhere that reviewers objected to: the stand-in for one defect."""
+    """Somewhere that reviewers objected to: the stand-in for one defect.
+
+    `versions` has its line at each commit that the comment names, or None if it is on no new line.
+    """
 
     path: str
     reviewers: set[str]
+    versions: list[tuple[str, int | None]]
 
 
 @dataclass(frozen=True)
@@ -140,6 +145,7 @@ def _threads(table: Table) -> Iterator[tuple[int, _Thread]]:
     then = _ranges(table, "original_start_line", "original_line")
     now = _ranges(table, "start_line", "line")
     positions = _ranges(table, "original_position", "original_position")  # all that old ones have
+    first_commits = _cells(table, "original_commit_id")
     for index, login in enumerate(logins):
         if parents[index] or kinds[index].casefold() == "bot" or login.endswith("[bot]"):
             continue
@@ -147,12 +153,19 @@ def _threads(table: Table) -> Iterator[tuple[int, _Thread]]:
         if subjects[index].casefold() == "file":  # GitHub puts these on line 1
             lines = (range(0), range(0))
         side = sides[index].upper() or "RIGHT"
+        is_on_line = side == "RIGHT" and subjects[index].casefold() != "file"
+        versions = [
+            (commit, span[-1] if span and is_on_line else None)
+            for commit, span in ((commits[index], now[index]), (first_commits[index], then[index]))
+        ]
         comment_id = ids[index]
         if comment_id is None:
             raise table.column("id").error(index, "it is empty. Export the comments again.")
         yield (
             index,
-            _Thread(comment_id, login.casefold(), paths[index], side, commits[index], *lines),
+            _Thread(
+                comment_id, login.casefold(), paths[index], side, commits[index], *lines, versions
+            ),
         )
 
 
@@ -170,7 +183,9 @@ def _places(threads: Sequence[_Thread]) -> list[Place]:
                 place.reviewers.add(thread.reviewer)
                 break
         else:
-            by_path[thread.path].append((thread, Place(thread.path, {thread.reviewer})))
+            by_path[thread.path].append(
+                (thread, Place(thread.path, {thread.reviewer}, thread.versions))
+            )
     return [place for places in by_path.values() for _, place in places]
 
 

@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 
+from tests.analysis.records.suites import junit
 from tests.ci.runner import ACTION, STEPS, TARGET
 
 GATED = {"fail-above": "0", "comment": "true"}
@@ -156,3 +157,16 @@ def test_one_comment_is_kept_up_to_date(tmp_path, findings, comments, refusal, c
     env = {"REPORTS": tmp_path, "CASE": json.dumps({"comments": comments, "refusal": refusal})}
     output = subprocess.check_output(["node", "-e", script], env=os.environ | env, text=True)
     assert output.strip() == calls
+
+
+def test_a_nightly_run_records_its_failure_and_counts_it_once(runner):
+    table = runner.temp / "runs.csv"
+    inputs = {"test-results": str(junit(runner.temp / "junit.xml", ["fine"], one="app.py:33"))}
+    totals = []
+    for records in ("", str(table), str(table)):
+        assert runner.run("schedule", inputs | {"records": records}) == ("gate", 0), runner.log
+        report = json.loads(runner.report("json").read_bytes())
+        totals.append(report["expected_defects"])
+    assert "already recorded" in runner.log
+    assert totals == pytest.approx([totals[0]] * 3)
+    assert report["test_results"]["known_defects"] == report["records"]["test_run_defects"] == 1

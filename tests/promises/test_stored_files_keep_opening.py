@@ -33,9 +33,17 @@ def test_settings_give_the_same_model_scope_and_priors(product, run):
     first, today = FIRST["results"][run], product.outputs(run)[0]
     assert today["model"] == first["model"] == "paper"
     rows = {row["change_set"]: row for row in today["change_sets"]}
+    # The first release let a few records set the rate of all the rest. The setting now has a say.
+    recorded = [row for row in first["change_sets"] if row["evidence"] != "prior"]
+    made, lines = (sum(row[key] for row in recorded) for key in ("estimated_defects", "size"))
+    count, assumed = len(recorded), 0.03
+    own = (made + assumed * lines / count) / (lines + lines / count)
+    rate = assumed * (own / assumed) ** (count / (count + 5))
     for row in first["change_sets"]:
-        for key in ("size", "estimated_defects", "reliability"):
-            assert rows[row["change_set"]][key] == pytest.approx(row[key])
+        corrected = {"size": row["size"], "estimated_defects": row["size"] * rate}
+        for key in ("size", "estimated_defects", "reliability") if row in recorded else corrected:
+            expected = (row if row in recorded else corrected)[key]
+            assert rows[row["change_set"]][key] == pytest.approx(expected)
 
 
 def figures(value, path=""):
@@ -63,4 +71,7 @@ def test_the_matrix_archive_has_the_same_arrays(product, tmp_path):
             assert today[name].dtype.kind == first[name].dtype.kind, name
         for labels in ("paths", "row_path", "row_line", "change_sets"):
             assert list(today[labels]) == list(first[labels])
-    assert load_npz(paths[1]).toarray() == pytest.approx(load_npz(paths[0]).toarray())
+    # The first release gave every change set the r of the only one with a record, the eighth.
+    corrected = load_npz(paths[0]).toarray()
+    corrected[(corrected > 0) & (np.arange(corrected.shape[1]) != 7)] = 0.993148
+    assert load_npz(paths[1]).toarray() == pytest.approx(corrected)

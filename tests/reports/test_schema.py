@@ -47,11 +47,12 @@ MODES = [
     "lifecycle FIXTURES/lifecycle/fdd.toml",
     "lifecycle FIXTURES/lifecycle/waterfall.toml --fit",
 ]
+WITH_JSON = [name for name in COMMANDS if name != "record"]
 # Keys that users name, and keys that only some options bring.
 METRICS = {"nloc", "complexity", "tokens", "parameters", "nesting"}
 OPTIONAL = {"what_if_defects", "detected_before_fit"}
 # Results saved by the first release lack these, and must stay valid.
-NEWER = {"traced_fixes", "last_commit", "covered"}
+NEWER = {"traced_fixes", "last_commit", "covered", "records", "coverage", "test_results"}
 PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
 NEWER_IN = {
     "complexity": {"model", "defects_outside_components", "lines", "untested_defects"},
@@ -123,7 +124,7 @@ def objects(value):
 def test_the_schema_is_sound_and_every_command_is_tried():
     Draft202012Validator.check_schema(SCHEMA)
     tried = {mode.split()[0] for mode in MODES}
-    assert set(SCHEMA["properties"]["command"]["enum"]) == set(COMMANDS) == tried
+    assert set(SCHEMA["properties"]["command"]["enum"]) == set(WITH_JSON) == tried
 
 
 @pytest.mark.parametrize("mode", MODES)
@@ -133,7 +134,7 @@ def test_output_is_valid_and_every_key_is_described(mode, output_of):
     Draft202012Validator(closed(SCHEMA, metrics)).validate(output)
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", WITH_JSON)
 def test_a_missing_or_mistyped_key_fails_and_a_new_one_passes(command, output_of):
     output = first_rows(output_of(next(m for m in MODES if m.startswith(command))))
     for each in objects(output):

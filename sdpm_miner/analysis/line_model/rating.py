@@ -7,6 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from sdpm_miner.analysis.line_model.adjustments import (
+    coverage_factors,
+    hazard_of,
+    paper_losses,
+    record_ratios,
+    towards_findings,
+    unrecorded_loss,
+)
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
 from sdpm_miner.analysis.line_model.traces import Traces, trace_fixes
@@ -15,25 +23,26 @@ from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
-from sdpm_miner.analysis.records.change_set_names import recorded_estimates
+from sdpm_miner.analysis.records.evidence import Evidence, read_evidence
 from sdpm_miner.analysis.records.testing import KnownDefect, Testing, read_testing
 from sdpm_miner.inputs.coverage import States
 from sdpm_miner.models import sdpm
 from sdpm_miner.models.hazard import (
-    DEFAULT_WORTH_FIXES,
     Interval,
     Level,
     fit_level,
     stock_intervals,
 )
+from sdpm_miner.models.sdpm.estimates import PRIOR
+from sdpm_miner.models.sdpm.pooling import trust_in
+from sdpm_miner.models.sdpm.reliability import ratio
 
-RECORD_PRIOR_DEFECTS = 0.2  # so that a small change set with no finding is not taken as perfect
-PRIOR_SOURCE = sdpm.SOURCES.index("prior")
+KNOWN_DEFECT_HAZARD = 40.0  # as good as certain, yet finite
 
 
 @dataclass(frozen=True)
 class Rating:
-    """`entry_hazard` is -ln x for each entry of the snapshot's matrix.
+    """`latent_hazard` is -ln x for each entry of the snapshot's matrix, before known defects.
 
     The calibrated model also has a `level`, and `families`: for each family of factors, the log of
     what it multiplies each line's hazard by, against an average line.
@@ -42,11 +51,15 @@ class Rating:
     snapshot: Snapshot
     traces: Traces
     priors: sdpm.Priors
-    estimates: sdpm.Estimates
-    entry_hazard: Floats
+    evidence: Evidence
+    testing: Testing
+    estimates: sdpm.Estimates  # the evidence's, unless this is a what-if
+    latent_hazard: Floats
     level: Level | None = None
     families: dict[str, Floats] = field(default_factory=dict)
-    testing: Testing = field(default_factory=Testing)
+    # The total without records or reports, and the hazard with records alone. None if the same.
+    total_without_records: float | None = None
+    hazard_without_coverage: Floats | None = None
 
     @property
     def coverage(self) -> States | None:
@@ -67,6 +80,27 @@ class Rating:
         return "calibrated" if self.level else "paper"
 
     @cached_property
+    def entry_hazard(self) -> Floats:
+        """With each known defect, on the latest touch of its line."""
+        if not self.failures:
+            return self.latent_hazard
+        hazard = self.latent_hazard.copy()
+        hazard[[defect.line for defect in self.failures]] += KNOWN_DEFECT_HAZARD
+        return hazard
+
+    @cached_property
+    def latent(self) -> "Rating":
+        """Without the known defects."""
+        return replace(self, testing=Testing(self.coverage)) if self.failures else self
+
+    @cached_property
+    def before_reports(self) -> "Rating":
+        """Without coverage or known defects, as an earlier revision is rated."""
+        if (hazard := self.hazard_without_coverage) is None:
+            return self.latent
+        return replace(self, testing=Testing(), latent_hazard=hazard, hazard_without_coverage=None)
+
+    @cached_property
     def hazard(self) -> Floats:
         return self.snapshot.by_line(self.entry_hazard)
 
@@ -76,7 +110,7 @@ class Rating:
 
     @cached_property
     def is_recorded(self) -> Any:
-        return self.estimates.source != PRIOR_SOURCE
+        return self.estimates.source != PRIOR
 
     @cached_property
     def recorded_share(self) -> float:
@@ -89,7 +123,7 @@ class Rating:
         """What the total mostly rests on."""
         if self.level and self.level.own_weight >= 0.5 > self.recorded_share:
             return "history"
-        pools_records = not self.level and self.is_recorded.any()
+        pools_records = not self.level and trust_in(int(self.is_recorded.sum())) >= 0.5
         return "records" if pools_records or self.recorded_share >= 0.5 else "defaults"
 
     @cached_property
@@ -99,28 +133,44 @@ class Rating:
 
     def intervals(self, group_of_line: Integers, count: int) -> tuple[Floats, Floats]:
         """90% intervals of the expected defects of groups of lines; -1 is no group."""
-        snapshot = self.snapshot
+        snapshot, chosen = self.snapshot, np.flatnonzero(group_of_line >= 0)
+        group, expected = group_of_line[chosen], self.expected[chosen]
+        totals = np.bincount(group, expected, count).astype(float)
+        lines = np.bincount(group, minlength=count)
+        if self.failures:
+            is_known = np.isin(chosen, [defect.line for defect in self.failures])
+            known, others = np.bincount(group, is_known, count), group_of_line.copy()
+            others[chosen[is_known]] = -1
+            low, high = self.latent.intervals(others, count)
+            return np.minimum(low + known, totals), np.maximum(high + known, totals)
         if not self.level:
             matrix = snapshot.matrix[0], snapshot.matrix_change_sets
-            return sdpm.defect_intervals(self.estimates, self.priors, *matrix, group_of_line, count)
-        chosen = np.flatnonzero(group_of_line >= 0)
-        group, expected = group_of_line[chosen], self.expected[chosen]
+            low, high = sdpm.defect_intervals(
+                self.estimates, self.priors, *matrix, group_of_line, count
+            )
+            if self.coverage is None and self.evidence.pull is None:
+                return low, high
+            # Those are for lines that share their change set's r, so they move with the estimate.
+            plain = 1 - sdpm.line_reliabilities(self.estimates.reliability, *matrix, len(snapshot))
+            moved = ratio(totals, np.bincount(group, plain[chosen], count), 1)
+            return low * moved, np.minimum(high * moved, lines)
         # A group holds whole places or lies inside one, so this is the group's part of each place.
         place = snapshot.line_place[chosen]
-        totals = np.bincount(group, expected, count).astype(float)
         part = np.minimum(np.bincount(place, expected)[place], totals[group])
         squares = np.bincount(group, expected * part, count).astype(float)
-        return stock_intervals(totals, squares, np.bincount(group, minlength=count), self.level)
+        return stock_intervals(totals, squares, lines, self.level)
 
     def what_if(self, inspection: float | None, test: float | None) -> "Rating":
         """The same code, had inspection and test been at least this efficient."""
         better = sdpm.what_if(self.estimates, self.priors, inspection, test)
-        change_sets = self.snapshot.matrix_change_sets
-        if not self.level:
-            return replace(self, estimates=better, entry_hazard=_hazard_of(better)[change_sets])
-        before, after = 1 - self.estimates.reliability, 1 - better.reliability
-        share = np.divide(after, before, out=np.ones(len(after)), where=before > 0)
-        return replace(self, estimates=better, entry_hazard=self.entry_hazard * share[change_sets])
+        snapshot = self.snapshot
+        after = paper_losses(snapshot, better, self.coverage)
+        if self.level:
+            before = paper_losses(snapshot, self.estimates, self.coverage)
+            hazard = self.latent_hazard * ratio(after, before, 1)
+        else:
+            hazard = towards_findings(snapshot, hazard_of(after), self.evidence)
+        return replace(self, estimates=better, latent_hazard=hazard, hazard_without_coverage=None)
 
 
 def rate_request(request: Request) -> Rating:
@@ -130,23 +180,38 @@ def rate_request(request: Request) -> Rating:
 
 def rate(workspace: Workspace, snapshot: Snapshot, *, tested: bool = True) -> Rating:
     """By the model of the settings. `tested` says that the CI reports are of this snapshot."""
-    paper = rate_by_paper(workspace, snapshot)
-    if tested:
-        paper = replace(paper, testing=read_testing(workspace, snapshot))
+    testing = read_testing(workspace, snapshot) if tested else None
+    paper = rate_by_paper(workspace, snapshot, testing)
     return paper if workspace.settings.model == "paper" else calibrate(paper)
 
 
-def rate_by_paper(workspace: Workspace, snapshot: Snapshot) -> Rating:
+def rate_by_paper(
+    workspace: Workspace, snapshot: Snapshot, testing: Testing | None = None
+) -> Rating:
     given = {each.name: getattr(workspace.settings, each.name) for each in fields(sdpm.Priors)}
     priors = sdpm.Priors(**{name: value for name, value in given.items() if value is not None})
-    estimates = recorded_estimates(workspace, snapshot, priors)
-    entry_hazard = _hazard_of(estimates)[snapshot.matrix_change_sets]
-    return Rating(snapshot, trace_fixes(snapshot), priors, estimates, entry_hazard)
+    testing = testing or Testing()
+    evidence = read_evidence(workspace, snapshot, priors, testing)
 
+    def hazard(coverage: States | None) -> Floats:
+        losses = paper_losses(snapshot, evidence.estimates, coverage)
+        return towards_findings(snapshot, hazard_of(losses), evidence)
 
-def _hazard_of(estimates: sdpm.Estimates) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.abs(np.log(estimates.reliability))
+    unrecorded = None
+    if evidence.has_records:
+        touches = np.bincount(snapshot.matrix[0])
+        unrecorded = float((1 - (1 - unrecorded_loss(priors)) ** touches).sum())
+    return Rating(
+        snapshot,
+        trace_fixes(snapshot),
+        priors,
+        evidence,
+        testing,
+        evidence.estimates,
+        hazard(testing.coverage),
+        total_without_records=unrecorded,
+        hazard_without_coverage=None if testing.coverage is None else hazard(None),
+    )
 
 
 def calibrate(paper: Rating) -> Rating:
@@ -168,10 +233,19 @@ def calibrate(paper: Rating) -> Rating:
     line, change_set = snapshot.matrix[0], snapshot.matrix_change_sets
     shares = code.change_set_hazard[change_set]
     shares /= snapshot.by_line(shares)[line]
-    if paper.is_recorded.any():
-        shares *= _record_ratios(paper, level)[change_set]
-        families["records"] = np.log(snapshot.by_line(shares))
-    return replace(paper, entry_hazard=line_hazard[line] * shares, level=level, families=families)
+    hazard, evidence = line_hazard[line] * shares, paper.evidence
+    rated = replace(paper, level=level, families=families)
+    if evidence.has_records:
+        hazard *= record_ratios(evidence, paper.priors, level)[change_set]
+        hazard = towards_findings(snapshot, hazard, evidence)
+        families["records"] = np.log(
+            np.maximum(ratio(snapshot.by_line(hazard), line_hazard, 1), 1e-300)
+        )
+        rated = replace(rated, total_without_records=float(-np.expm1(-line_hazard).sum()))
+    if paper.coverage is None:
+        return replace(rated, latent_hazard=hazard)
+    factors = coverage_factors(paper.coverage, snapshot.by_line(hazard))
+    return replace(rated, latent_hazard=hazard * factors[line], hazard_without_coverage=hazard)
 
 
 def _family_scores(code: CodeLines, lines: int) -> dict[str, Floats]:
@@ -183,22 +257,3 @@ def _family_scores(code: CodeLines, lines: int) -> dict[str, Floats]:
         scores[family] = np.zeros(lines)
         scores[family][code.lines] = score - math.log(np.exp(score).mean())
     return scores
-
-
-def unrecorded_loss(priors: sdpm.Priors) -> float:
-    """The paper's 1 - r where there are no records at all."""
-    return 1 - float(sdpm.estimate([1000], {}, priors).reliability[0])
-
-
-def _record_ratios(paper: Rating, level: Level) -> Floats:
-    """The defects that the paper's model leaves with the records, over those without.
-
-    Change sets without a record follow the pooled records as far as history leaves room.
-    """
-    estimates, recorded = paper.estimates, paper.is_recorded
-    left = estimates.size * (1 - estimates.reliability)
-    usual = estimates.size * unrecorded_loss(paper.priors)
-    own = (left + RECORD_PRIOR_DEFECTS) / (usual + RECORD_PRIOR_DEFECTS)
-    pooled = (left[recorded].sum() + 1) / (usual[recorded].sum() + 1)
-    trust = (1 - level.own_weight) * recorded.sum() / (recorded.sum() + DEFAULT_WORTH_FIXES)
-    return np.where(recorded, own, pooled**trust)

@@ -10,10 +10,8 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.analysis.records.defect_counts import gather_evidence
 from sdpm_miner.errors import warn
 from sdpm_miner.history.lineage import UNREADABLE_COUNT, History
-from sdpm_miner.models.sdpm import Estimates, Priors
 
 
 class References:
@@ -82,22 +80,7 @@ def commits_by_prefix(history: History) -> Callable[[str], list[int]]:
     return find
 
 
-def recorded_estimates(workspace: Workspace, snapshot: Snapshot, priors: Priors) -> Estimates:
-    references, files = References(workspace, snapshot), workspace.settings.inspections
-    trailers = _trailer_counts(snapshot.history, references)
-    return gather_evidence(
-        snapshot.sizes,
-        files,
-        trailers,
-        references,
-        references.hash_of,
-        priors,
-        in_scope=snapshot.miner.rules.follows,
-        deliveries=references.deliveries() if files or trailers else (),
-    )
-
-
-def _trailer_counts(history: History, references: References) -> dict[int, tuple[float, float]]:
+def trailer_counts(history: History, references: References) -> dict[int, tuple[float, float]]:
     sums: dict[int, list[float]] = {}
     unreadable = []
     for row in range(len(history.trailers)):

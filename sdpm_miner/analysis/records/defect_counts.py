@@ -3,15 +3,24 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sdpm_miner.analysis.records.deliveries import share_out
+from sdpm_miner.analysis.records.located import Sighting
 from sdpm_miner.errors import warn
+from sdpm_miner.inputs.run_table import RunTable
 from sdpm_miner.models.sdpm import Estimates, Priors, Record, estimate
 
 __all__ = ["gather_evidence"]
+
+
+class Gathered(NamedTuple):
+    estimates: Estimates
+    sightings: list[tuple[int, Sighting]]  # the defects with a place, each after its index
+    run_tables: list[RunTable]
 
 
 def gather_evidence(
@@ -24,7 +33,7 @@ def gather_evidence(
     *,
     in_scope: Callable[[str], bool] = lambda path: True,
     deliveries: Sequence[np.ndarray] = (),
-) -> Estimates:
+) -> Gathered:
     """Estimates for the change sets of `sizes`, from tables, else trailers, else review comments.
 
     `trailers` maps an index to its inspection and test defects, nan where there is no such
@@ -37,16 +46,20 @@ def gather_evidence(
     size = np.append(size, np.array([size[each].sum() for each in deliveries], np.int64))
     tabled: dict[int, Record] = {}
     commented: dict[int, Record] = {}
+    sightings: list[tuple[int, Sighting]] = []
+    run_tables: list[RunTable] = []
     if files:
         from sdpm_miner.analysis.records.table_rows import read_records
 
-        size, tabled, commented = read_records(size, files, find, name, priors, in_scope)
+        read = read_records(size, files, find, name, priors, in_scope)
+        size, tabled, commented, sightings, run_tables = read
 
     untabled = {index: counts for index, counts in trailers.items() if index not in tabled}
     records = _trailer_records(untabled, size.tolist(), name) | tabled
     for index, comments in commented.items():
         records[index] = _with_comments(records.get(index, Record()), comments, int(size[index]))
-    return estimate(size[:count], share_out(size, records, deliveries), priors)
+    estimates = estimate(size[:count], share_out(size, records, deliveries), priors)
+    return Gathered(estimates, sightings, run_tables)
 
 
 def _trailer_records(

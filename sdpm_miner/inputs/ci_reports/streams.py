@@ -33,7 +33,7 @@ def open_reports(
     A file that is named must be a report. In a folder or a glob, other files are passed over.
     """
     is_report: dict[Path, bool] = {}
-    for source in map(os.fspath, sources):
+    for source in (os.fspath(each) for each in sources):
         is_named = os.path.lexists(source) and not Path(source).is_dir()
         paths = [Path(source)] if is_named else _files_in(source)
         for path in paths:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sdpm_miner.errors import InputError, warn
+from sdpm_miner.models.sdpm.pooling import pooled_rate, pooled_share
 from sdpm_miner.models.sdpm.reliability import (
     Floats,
     change_set_reliability,
@@ -19,6 +20,8 @@ __all__ = ["SOURCES", "Estimates", "Priors", "Record", "estimate", "what_if"]
 
 SOURCES = ("recorded", "capture-recapture", "prior")
 RECORDED, CAPTURE_RECAPTURE, PRIOR = range(len(SOURCES))
+# Neither a lively thread nor a failed test proves that a one-line change is still defective.
+MOST_DEFECTIVE_BY_PROXY = 0.5
 
 
 @dataclass(frozen=True)
@@ -30,8 +33,8 @@ class Priors:
     defect_rate: float = 0.02
 
     def __post_init__(self) -> None:
-        for field, value in vars(self).items():
-            check_fraction(field, value)
+        for name, value in vars(self).items():
+            check_fraction(name, value)
         if self.efficiency == 0:
             raise InputError(
                 "inspection_efficiency and test_efficiency are both 0, so no defect could ever "
@@ -59,10 +62,10 @@ class Record:
     by_capture_recapture: bool = False
 
     def __post_init__(self) -> None:
-        for field in ("inspection_defects", "test_defects", "estimated_defects"):
-            count = getattr(self, field)
+        for name in ("inspection_defects", "test_defects", "estimated_defects"):
+            count = getattr(self, name)
             if count is not None and not 0 <= count < math.inf:
-                raise InputError(f"{field} is {count}. Give a count of 0 or more.")
+                raise InputError(f"{name} is {count}. Give a count of 0 or more.")
 
     @property
     def found_defects(self) -> float:
@@ -81,10 +84,11 @@ class Estimates:
     reliability: Floats  # r
     source: NDArray[np.uint8]  # an index into SOURCES
     is_measured: NDArray[np.bool_]  # N was recorded or recaptured, not inferred from the priors
+    found_in_test: Floats = field(default_factory=lambda: np.zeros(()))  # t, recorded or assumed
 
 
 def estimate(sizes: ArrayLike, records: Mapping[int, Record], priors: Priors) -> Estimates:
-    """`records` maps an index into `sizes` to its record. The rest take the records' pooled rates.
+    """`records` maps an index into `sizes` to its record. The rest take pooled rates.
 
     An estimate of N is brought within D <= N <= S.
     """
@@ -107,14 +111,68 @@ def estimate(sizes: ArrayLike, records: Mapping[int, Record], priors: Priors) ->
     estimated = np.clip(np.where(is_measured, given, found / priors.efficiency), found, size)
     found = np.where(np.isnan(inspection) & np.isnan(test), estimated * priors.efficiency, found)
 
-    unrecorded = source == PRIOR
-    pooled_size = size[~unrecorded].sum()
-    defect_rate = ratio(estimated.sum(), pooled_size, priors.defect_rate)
-    found_rate = ratio(found.sum(), pooled_size, priors.defect_rate * priors.efficiency)
-    estimated = np.where(unrecorded, size * defect_rate, estimated)
-    found = np.where(unrecorded, size * found_rate, found)
+    recorded = source != PRIOR
+    rate, efficiency = _pooled(size, estimated, found, recorded, priors)
+    estimated = np.where(recorded, estimated, size * rate)
+    found = np.where(recorded, found, estimated * efficiency)
     reliability = change_set_reliability(size.astype(float), estimated, found)
-    return Estimates(size, inspection, test, estimated, found, reliability, source, is_measured)
+    in_test = found * _test_share(inspection, test, priors)
+    return Estimates(
+        size, inspection, test, estimated, found, reliability, source, is_measured, in_test
+    )
+
+
+def _pooled(
+    size: NDArray[np.int64],
+    made: Floats,
+    found: Floats,
+    recorded: NDArray[np.bool_],
+    priors: Priors,
+) -> tuple[float, float]:
+    """N/S and D/N for a change set without a record."""
+    count, defects = int((recorded & (size > 0)).sum()), float(made[recorded].sum())
+    return (
+        pooled_rate(defects, float(size[recorded].sum()), count, priors.defect_rate),
+        pooled_share(float(found[recorded].sum()), defects, count, priors.efficiency),
+    )
+
+
+def pooled_loss(estimates: Estimates, priors: Priors) -> float:
+    """1 - r of a change set without a record."""
+    counts = estimates.size, estimates.estimated_defects, estimates.found_defects
+    rate, efficiency = _pooled(*counts, estimates.source != PRIOR, priors)
+    return 1 - change_set_reliability(1.0, rate, rate * efficiency)
+
+
+def _test_share(inspection: Floats, test: Floats, priors: Priors) -> Floats:
+    """t/D: a change set's own, else pooled over those that have both counts."""
+    both = ~np.isnan(inspection + test)
+    tested = np.nan_to_num(test)
+    counted = np.nan_to_num(inspection) + tested
+    assumed = max(1 - priors.inspection_efficiency / priors.efficiency, 0)
+    pooled = pooled_share(tested[both].sum(), counted[both].sum(), int(both.sum()), assumed)
+    return ratio(tested, counted, pooled)
+
+
+def with_failures(estimates: Estimates, priors: Priors, failures: Floats) -> Estimates:
+    """With the defects that recorded test runs found, on top of those counted or assumed.
+
+    Such runs see only what got past the author's own, so a clean one lowers nothing. A change
+    set's own count of test defects is taken to include them.
+    """
+    size, made = estimates.size.astype(float), estimates.estimated_defects
+    extra = np.maximum(failures - np.nan_to_num(estimates.test_defects), 0)
+    room = np.maximum(MOST_DEFECTIVE_BY_PROXY * size - made, 0) * ~estimates.is_measured
+    more = np.minimum(extra / priors.efficiency, room)
+    made, tested = made + more, more * priors.efficiency
+    found = np.minimum(estimates.found_defects + tested, made)
+    return replace(
+        estimates,
+        estimated_defects=made,
+        found_defects=found,
+        found_in_test=estimates.found_in_test + tested,
+        reliability=change_set_reliability(size, made, found),
+    )
 
 
 def what_if(
@@ -132,7 +190,7 @@ def what_if(
     inspection_floor = _floor("The what-if inspection efficiency", inspection_efficiency)
     test_floor = _floor("The what-if test efficiency", test_efficiency)
     made, found = estimates.estimated_defects, estimates.found_defects
-    inspected = found * _inspection_share(estimates, priors)
+    inspected = found - estimates.found_in_test
     own_test_efficiency = ratio(found - inspected, made - inspected)
 
     inspected = np.maximum(inspected, made * inspection_floor)
@@ -145,6 +203,7 @@ def what_if(
         inspection_defects=np.where(np.isnan(estimates.inspection_defects), np.nan, inspected),
         test_defects=np.where(np.isnan(estimates.test_defects), np.nan, tested),
         found_defects=now_found,
+        found_in_test=tested,
         reliability=change_set_reliability(estimates.size.astype(float), made, now_found),
     )
 
@@ -154,11 +213,3 @@ def _floor(name: str, efficiency: float | None) -> float:
         return 0.0
     check_fraction(name, efficiency)
     return efficiency
-
-
-def _inspection_share(estimates: Estimates, priors: Priors) -> Floats:
-    """i/D: a change set's own, else pooled over the records, else the priors'."""
-    inspected = np.nan_to_num(estimates.inspection_defects)
-    counted = inspected + np.nan_to_num(estimates.test_defects)
-    pooled = ratio(inspected.sum(), counted.sum(), priors.inspection_efficiency / priors.efficiency)
-    return ratio(inspected, counted, float(pooled))

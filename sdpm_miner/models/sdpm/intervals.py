@@ -18,12 +18,12 @@ from numpy.typing import ArrayLike
 
 from sdpm_miner.models.sdpm.beta import TAILS
 from sdpm_miner.models.sdpm.estimates import PRIOR, Estimates, Priors
+from sdpm_miner.models.sdpm.pooling import RATE_WORTH_DEFECTS, pooled_rate
 from sdpm_miner.models.sdpm.reliability import Floats, line_reliabilities, ratio
 
 __all__ = ["defect_intervals", "reliability_intervals"]
 
 # What each assumption is worth, as if it had been observed.
-RATE_WORTH_DEFECTS = 2.0
 EFFICIENCY_WORTH_DEFECTS = 10.0
 SPREAD_WORTH_CHANGE_SETS = 5.0
 
@@ -111,8 +111,8 @@ def _scenarios(estimates: Estimates, priors: Priors) -> Iterator[_Scenario]:
     for miss_weight, miss in _two_points(*_shared_miss(estimates, priors, missed, caught)):
         # Counts alone show only the defects that were found, as if from fewer lines.
         exposure = np.where(measured, size, np.maximum(size * (1 - miss), seen))
-        pooled_rate, evidence, shape = _shared_rate(seen[1:], exposure[1:], priors)
-        for rate_weight, rate in _two_points(pooled_rate, evidence / pooled_rate):
+        pooled, evidence, shape = _shared_rate(seen[1:], exposure[1:], priors)
+        for rate_weight, rate in _two_points(pooled, evidence / pooled):
             mean, variance = _unreliability_moments(
                 _powers(shape + seen, shape / rate + exposure),
                 _powers(
@@ -151,9 +151,7 @@ def _shared_rate(seen: Floats, exposure: Floats, priors: Priors) -> tuple[float,
     beta-binomial's method of moments.
     """
     defects, lines, others = seen.sum(), exposure.sum(), len(seen) - 1
-    rate = _inside(
-        (defects + RATE_WORTH_DEFECTS) / (lines + RATE_WORTH_DEFECTS / priors.defect_rate)
-    )
+    rate = _inside(pooled_rate(defects, lines, len(seen), priors.defect_rate))
     correlation = rate / (1 + rate)
     line_weighted_size = float(ratio((exposure**2).sum(), lines))
     room = lines - line_weighted_size - others

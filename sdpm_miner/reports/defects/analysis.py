@@ -15,6 +15,7 @@ from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.analysis.trend import Rise
 from sdpm_miner.reports.defects import overview
+from sdpm_miner.reports.defects.effects import effect_keys
 from sdpm_miner.reports.document import Column, Document, Row, Table
 from sdpm_miner.reports.findings import Findings, location_of, why
 from sdpm_miner.reports.text import amount
@@ -74,6 +75,7 @@ def document(survey: Survey, level: str, top: int | None, *, for_people: bool) -
         "traced_fixes": len(rating.traces.traced),
         **overview.interval_keys("expected_defects", rating.total),
         **overview.interval_keys("forecast_fixes", rating.level.forecast if rating.level else None),
+        **effect_keys(rating),
     }
     if survey.what_if:
         columns["what_if_defects"] = expected_by(survey.what_if, level)[groups]

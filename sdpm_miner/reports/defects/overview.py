@@ -7,6 +7,7 @@ from sdpm_miner.analysis.columns import Columns
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.models.hazard import Interval
+from sdpm_miner.reports.defects.effects import effect_sentences
 from sdpm_miner.reports.document import Records, Row
 from sdpm_miner.reports.text import amount
 
@@ -63,19 +64,23 @@ def totals(rating: Rating) -> list[str]:
             f"Expect about {amount(forecast.estimate)} bug fixes to touch these lines in the next "
             f"twelve months ({forecast.low:,.0f} to {forecast.high:,.0f})."
         )
-    return [*sentences, basis_of(rating)]
+    return [*sentences, basis_of(rating), *effect_sentences(rating)]
 
 
 def basis_of(rating: Rating) -> str:
     recorded, fixes = int(rating.is_recorded.sum()), len(rating.traces.traced)
     change_sets = count_of(len(rating.snapshot.times), "change set")
-    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} traced in {change_sets}"
-    records = f"inspection and test counts for {recorded:,} of {change_sets}"
+    change_sets += " (commits or merged branches)"
+    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} in {change_sets}"
     if rating.basis == "records":
-        return f"The total rests on records: {records}."
-    also = f" Records move it: {records}." if recorded else ""
+        return f"The total rests on inspection and test counts for {recorded:,} of {change_sets}."
     if rating.basis == "history":
-        return f"The total rests on this repository's history: {history}.{also}"
-    lack = f"only {history}" if fixes else "no bug fix was recognised"
-    lack = lack if rating.level else "there are no inspection or test records"
-    return f"The total rests on defaults, as {lack}: trust the order more than the amounts.{also}"
+        return f"The total rests on this repository's history: {history}."
+    if rating.level:
+        lack = f"history shows only {history}" if fixes else "no bug fix was recognised"
+    elif recorded:
+        lack = f"inspection or test counts exist for only {recorded:,} of {change_sets}"
+    else:
+        lack = "there are no inspection or test records"
+        lack = "test runs alone cannot set it" if rating.evidence.charges else lack
+    return f"The total rests on defaults, as {lack}: trust the order more than the amounts."

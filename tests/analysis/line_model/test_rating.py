@@ -81,6 +81,11 @@ def test_the_priors_scale_the_default(two_changes):
     assert level.yearly_fixes == pytest.approx(YEARLY * loss / USUAL_LOSS)
 
 
+# What one record of 4 found, 10 made and 100 lines does to the loss of the other change sets.
+RATE, FOUND = 0.02 ** (5 / 6) * (12 / 200) ** (1 / 6), 0.7 * 5 / 6 + (4 + 1.4) / (10 + 2) / 6
+POOLED = (1 - change_set_reliability(1, RATE, RATE * FOUND)) / USUAL_LOSS
+
+
 def recorded(repo, folder, revision, found, estimated):
     records, commit = folder / "counts.csv", repo.git("rev-parse", revision)
     records.write_text(
@@ -93,8 +98,8 @@ def recorded(repo, folder, revision, found, estimated):
 def test_a_record_moves_its_change_set_and_the_others_a_little(two_changes, tmp_path):
     rated = recorded(two_changes, tmp_path, "HEAD", 4, 10).calibrated(WEIGHTS, 0.1)
     left, usual = 100 * (1 - change_set_reliability(100, 10, 4)), 100 * USUAL_LOSS
-    own, others = (left + 0.2) / (usual + 0.2), ((left + 1) / (usual + 1)) ** (1 / (1 + 5))
-    ratios = [others, others, NEW_SHARE * own + (1 - NEW_SHARE) * others, others, others]
+    own, others = (left + 0.2) / (usual + 0.2), POOLED
+    ratios = [others, others, NEW_SHARE * own + (1 - NEW_SHARE) * others, others, 1]  # no code
     assert list(rated.families["records"]) == close(logs(ratios))
     assert list(rated.hazard) == close(h * ratio for h, ratio in zip(HAZARDS, ratios, strict=True))
     assert (rated.recorded_share, rated.basis) == (pytest.approx(1 / 6), "defaults")
@@ -119,5 +124,4 @@ def test_the_repositorys_fixes_set_the_level_and_leave_less_room_for_records(tmp
     # The fix is a year old, and its oldest line was three.
     level = hazard.fit_level([1], [3], span=4, lag=LAG, default_rate=0.1 * touches)
     assert list(astuple(rated.level)) == close(astuple(level))
-    pooled = (100 * (1 - change_set_reliability(100, 10, 4)) + 1) / (100 * USUAL_LOSS + 1)
-    assert rated.families["records"][0] == pytest.approx(log(pooled) * (1 - level.own_weight) / 6)
+    assert rated.families["records"][0] == pytest.approx(log(POOLED) * (1 - level.own_weight))

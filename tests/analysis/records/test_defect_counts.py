@@ -36,7 +36,7 @@ def gather(tmp_path, monkeypatch):
             if path is not file:
                 path.write_text(file)
         name = HASHES.__getitem__
-        return gather_evidence(SIZES, paths, trailers or {}, find, name, Priors(), **options)
+        return gather_evidence(SIZES, paths, trailers or {}, find, name, Priors(), **options)[0]
 
     return gather
 
@@ -66,7 +66,9 @@ def test_the_example_of_counts(gather):
     assert estimates.reliability[0] == pytest.approx(0.99666)
     assert estimates.size.tolist() == [1000, 400, 80, 2, 0]
     assert summary(estimates, 1) == (10, 7, "recorded")
-    assert summary(estimates, 3) == (round(2 * 31.5 / 1480, 3), round(2 * 25 / 1480, 3), "prior")
+    made = 2 * 0.02 ** (5 / 8) * ((31.5 + 0.02 * 1480 / 3) / (1480 * 4 / 3)) ** (3 / 8)
+    found = made * (0.7 * 5 / 8 + (25 + 1.4) / (31.5 + 2) * 3 / 8)
+    assert summary(estimates, 3) == (round(made, 3), round(found, 3), "prior")
 
 
 def test_the_example_of_findings(gather):

@@ -33,9 +33,23 @@ def test_counts_alone_are_divided_by_the_assumed_efficiency():
 def test_unrecorded_change_sets_take_the_pooled_rates():
     records = {0: Record(12, 5, 20), 1: Record(0, 0), 2: Record()}
     estimates = estimate([1000, 1000, 100], records, PRIORS)
-    assert estimates.estimated_defects == pytest.approx([20, 0, 1])
-    assert estimates.found_defects == pytest.approx([17, 0, 0.85])
+    # Two records weigh 2/7, and come with one more change set of their size at the default rate.
+    made = 100 * 0.02 ** (5 / 7) * (40 / 3000) ** (2 / 7)
+    efficiency = 0.7 * 5 / 7 + (17 + 1.4) / (20 + 2) * 2 / 7
+    assert estimates.estimated_defects == pytest.approx([20, 0, made])
+    assert estimates.found_defects == pytest.approx([17, 0, made * efficiency])
     assert [SOURCES[code] for code in estimates.source] == ["recorded", "recorded", "prior"]
+
+
+@pytest.mark.parametrize(("size", "found"), [(1, 0), (100_000, 0), (2, 2), (100_000, 7000)])
+def test_one_record_does_not_set_the_level_of_the_rest(size, found):
+    loss = 1 - estimate([size, 100], {0: Record(found, 0)}, PRIORS).reliability[1]
+    assert 0.85 < loss / (1 - 0.98 * 1.014) < 1.25
+
+
+def test_many_records_do_set_it():
+    estimates = estimate([200] * 501, dict.fromkeys(range(500), Record(1, 0, 1)), PRIORS)
+    assert estimates.estimated_defects[500] == pytest.approx(1, rel=0.03)
 
 
 def test_an_estimate_alone_is_found_at_the_assumed_efficiency():

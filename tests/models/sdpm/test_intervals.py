@@ -52,7 +52,8 @@ def test_finding_nothing_does_not_prove_that_nothing_is_there():
         whole(estimate([50] * 100, dict.fromkeys(range(count), Record(0, 0)), PRIORS))
         for count in (2, 100)
     )
-    assert few[:2] == many[:2] == (0, 0)
+    assert 0 < few[0] < few[1] < few[2]
+    assert many[:2] == (0, 0)
     assert 0 < many[2] < few[2]
 
 

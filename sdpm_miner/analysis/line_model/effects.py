@@ -1,0 +1,102 @@
+"""What the records, the coverage and the failing tests each did to a rating, in figures."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpm_miner.analysis.line_model.adjustments import unrecorded_loss
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.inputs.junit import Outcome
+
+
+class RecordsEffect(NamedTuple):
+    """The first five are of the change sets that have counts, findings, trailers or comments."""
+
+    change_sets: int
+    lines: int
+    found_defects: float
+    missed_defects: float  # by the paper's closed form
+    assumed_missed_defects: float  # the same, had they no record
+    test_runs: int
+    test_run_defects: float
+    located_defects: int
+    total_before: float
+    total_after: float
+
+
+class CoverageEffect(NamedTuple):
+    """Lines are lines of code, and the defects leave out the known ones."""
+
+    covered_lines: int
+    untested_lines: int
+    unknown_lines: int
+    untested_defects_before: float
+    untested_defects: float
+    total_before: float
+    total_after: float
+
+
+class FailuresEffect(NamedTuple):
+    tests: int
+    failing: int
+    flaky: int
+    unplaced: int
+    known_defects: int
+    total_before: float
+    total_after: float
+
+
+def records_effect(rating: Rating) -> RecordsEffect | None:
+    if rating.total_without_records is None:
+        return None
+    evidence, recorded = rating.evidence, rating.is_recorded
+    counted, charges = evidence.counted, evidence.charges
+    lines = int(counted.size[recorded].sum())
+    return RecordsEffect(
+        change_sets=int(recorded.sum()),
+        lines=lines,
+        found_defects=float(counted.found_defects[recorded].sum()),
+        missed_defects=float(counted.size[recorded] @ (1 - counted.reliability[recorded])),
+        assumed_missed_defects=lines * unrecorded_loss(rating.priors),
+        test_runs=charges.runs if charges else 0,
+        test_run_defects=round(float(np.nansum(charges.charged)), 6) if charges else 0,
+        located_defects=evidence.located if evidence.pull is not None else 0,
+        total_before=rating.total_without_records,
+        total_after=_total(rating.before_reports),
+    )
+
+
+def coverage_effect(rating: Rating) -> CoverageEffect | None:
+    if rating.coverage is None:
+        return None
+    lines = np.bincount(rating.coverage[rating.snapshot.is_code], minlength=len(LineState))
+    untested = (rating.coverage == LineState.UNTESTED) & rating.snapshot.is_code
+    return CoverageEffect(
+        covered_lines=int(lines[LineState.COVERED]),
+        untested_lines=int(lines[LineState.UNTESTED]),
+        unknown_lines=int(lines[LineState.UNKNOWN]),
+        untested_defects_before=float(rating.before_reports.expected[untested].sum()),
+        untested_defects=float(rating.latent.expected[untested].sum()),
+        total_before=_total(rating.before_reports),
+        total_after=_total(rating.latent),
+    )
+
+
+def failures_effect(rating: Rating) -> FailuresEffect | None:
+    if (run := rating.testing.run) is None:
+        return None
+    outcomes = [test.outcome for test in run.tests]
+    return FailuresEffect(
+        tests=len(outcomes) - outcomes.count(Outcome.SKIPPED),
+        failing=outcomes.count(Outcome.FAILED),
+        flaky=outcomes.count(Outcome.FLAKY),
+        unplaced=len(rating.unplaced_failures),
+        known_defects=len(rating.failures),
+        total_before=_total(rating.latent),
+        total_after=_total(rating),
+    )
+
+
+def _total(rating: Rating) -> float:
+    return float(rating.expected.sum())

@@ -1,0 +1,85 @@
+"""Each defect of a table of test runs, charged to the change sets since its tests last passed."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.records.located import Located, Sighting, Spot, spots_today
+from sdpm_miner.analysis.records.testing import Testing
+from sdpm_miner.errors import warn
+from sdpm_miner.history.git import Git
+from sdpm_miner.history.lineage import NO_COMMIT
+from sdpm_miner.inputs.run_table import RecordedDefect, RunTable, digest_of
+
+
+class Charges(NamedTuple):
+    """The arrays have an entry for each change set."""
+
+    runs: int
+    charged: Floats  # nan where no recorded run covers it
+    settled: Floats  # without the defects that this analysis already holds as known ones
+    located: list[Located]
+
+
+def charge(git: Git, snapshot: Snapshot, tables: Sequence[RunTable], testing: Testing) -> Charges:
+    history, count = snapshot.history, len(snapshot.times)
+    runs = {run: history.find(each[0]) for table in tables for run, each in table.runs.items()}
+    tested = [snapshot.chronicle.count_until(each) for each in runs.values() if each != NO_COMMIT]
+    charged, settled, located = np.zeros(count), np.zeros(count), []
+    defects = _in_history(snapshot, tables)
+    sightings = [Sighting(each.path, [(each.commit, each.line)]) for each in defects]
+    known = {digest_of(test) for defect in testing.failures for test in defect.tests}
+    between = cache(lambda since, commit: _between(git, snapshot, since, commit))
+    for defect, spot in zip(defects, spots_today(git, snapshot, sightings), strict=True):
+        since, commit = history.find(defect.since), history.find(defect.commit)
+        suspects = between(since, commit) if since != NO_COMMIT else []
+        if not suspects and (spot or since == NO_COMMIT):
+            suspects = _last_to_touch(snapshot, spot, commit)
+        shares = snapshot.sizes[suspects] / snapshot.sizes[suspects].sum()
+        charged[suspects] += shares
+        if not defect.failing & known:
+            settled[suspects] += shares
+            located += [Located(suspects, spot)] if spot and suspects else []
+    is_covered = charged > 0
+    if tested:
+        is_covered[min(tested) - 1 : max(tested)] = True
+    return Charges(len(tested), np.where(is_covered, charged, np.nan), settled, located)
+
+
+def _in_history(snapshot: Snapshot, tables: Sequence[RunTable]) -> list[RecordedDefect]:
+    """Once each, though a table and a copy of it were both given."""
+    defects = {(d.run, d.test, d.path, d.line): d for table in tables for d in table.defects}
+    find = snapshot.history.find
+    if strays := [each for each in defects.values() if find(each.commit) == NO_COMMIT]:
+        warn(
+            f"Left out {len(strays):,} of the recorded test failures, whose commits are not in "
+            f"this history. The first: {strays[0].commit[:12]} in {strays[0].where}."
+        )
+    return [each for each in defects.values() if find(each.commit) != NO_COMMIT]
+
+
+def _between(git: Git, snapshot: Snapshot, since: int, commit: int) -> list[int]:
+    """The change sets that wrote lines in scope after one commit, up to another."""
+    history, chronicle = snapshot.history, snapshot.chronicle
+    listed = git.run("rev-list", history.commits[commit], f"^{history.commits[since]}")
+    commits = np.array([history.numbers[name] for name in listed.decode().split()], np.intp)
+    owners = chronicle.of_commit[commits]
+    is_own = (chronicle.firsts[owners] <= commits) & (commits <= chronicle.heads[owners])
+    suspects: list[int] = np.unique(owners[is_own & (snapshot.sizes[owners] > 0)]).tolist()
+    return suspects
+
+
+def _last_to_touch(snapshot: Snapshot, spot: Spot | None, commit: int) -> list[int]:
+    """The last change set up to a commit that touched the spot, or else any line in scope."""
+    until = snapshot.chronicle.count_until(commit)
+    if spot and spot.line is not None:
+        touch = snapshot.line_touch[spot.line]
+        while touch and snapshot.touch_change_set[touch] >= until:
+            touch = snapshot.touch_previous[touch]
+        if touch and snapshot.sizes[snapshot.touch_change_set[touch]]:
+            return [int(snapshot.touch_change_set[touch])]
+    last: list[int] = np.flatnonzero(snapshot.sizes[:until])[-1:].tolist()
+    return last

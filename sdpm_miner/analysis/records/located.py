@@ -1,0 +1,138 @@
+"""Findings that name a place: where that place is today, and how it pulls the remaining defects."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.history.blob_diffs import diff_blobs
+from sdpm_miner.history.diff_stream import Hunk
+from sdpm_miner.history.git import Git
+from sdpm_miner.history.versions import NO_VERSION
+
+# These are judged, not fitted: we know of no public findings with places and later fixes.
+MOST_MOVED = 2 / 3  # of a change set's remaining defects, had it very many located findings
+UNLOCATED_PRIOR = 2  # findings that are taken to lie anywhere
+NEAR_WEIGHT = 20  # a finding's own line, against a distant one of its file
+NEAR_LINES = 5  # over so many lines that weight falls by a factor of e
+
+
+class Sighting(NamedTuple):
+    """A path, and commits at which its line number is known, the surest first.
+
+    The line is None where only the file is known.
+    """
+
+    path: str
+    versions: list[tuple[str, int | None]]
+
+
+class Spot(NamedTuple):
+    """A file of the snapshot, and one of the snapshot's lines if that is known."""
+
+    file: int
+    line: int | None
+
+
+class Located(NamedTuple):
+    """A defect that was found at a spot, in one of these change sets."""
+
+    change_sets: list[int]
+    spot: Spot
+
+
+def spots_today(git: Git, snapshot: Snapshot, sightings: Sequence[Sighting]) -> list[Spot | None]:
+    """Through renames and edits. A line that is gone is where its replacement is."""
+    blobs = _blobs(git, {(commit, each.path) for each in sightings for commit, _ in each.versions})
+    history = snapshot.history
+    by_number = {number: file for file, number in enumerate(snapshot.file_numbers.tolist())}
+    by_path = {path: file for file, path in enumerate(snapshot.paths)}
+    wanted: list[tuple[int | None, str, int | None]] = []
+    for path, versions in sightings:
+        held = [(blobs[commit, path], line) for commit, line in versions if (commit, path) in blobs]
+        known = (history.version_of(path, blob) for blob, _ in held)
+        version = next((each for each in known if each != NO_VERSION), NO_VERSION)
+        followed = by_number.get(history.versions.file_of(version)) if version >= 0 else None
+        file = by_path.get(path) if followed is None else followed
+        old, line = next((each for each in held if each[1]), ("", None))
+        wanted.append((file, old, line))
+
+    def blob_today(file: int) -> str:
+        return snapshot.blobs[snapshot.paths[file]]
+
+    pairs = sorted({(old, blob_today(file)) for file, old, _ in wanted if old and file is not None})
+    changed = [pair for pair in pairs if pair[0] != pair[1]]
+    shifts = dict(zip(changed, map(_Shifts, diff_blobs(git, changed)), strict=True))
+    spots: list[Spot | None] = []
+    for file, old, line in wanted:
+        if file is None or line is None:
+            spots.append(None if file is None else Spot(file, None))
+            continue
+        shift, lines = shifts.get((old, blob_today(file))), snapshot.lines_of(file)
+        index = lines.start + (shift.moved(line - 1) if shift else line - 1)
+        spots.append(Spot(file, index if index < lines.stop else None))
+    return spots
+
+
+class _Shifts:
+    """Where each line of an old version went, counting from 0."""
+
+    def __init__(self, hunks: Sequence[Hunk]) -> None:
+        self._starts = [hunk.start for hunk in hunks]
+        self._sizes = [(len(hunk.removed), len(hunk.added)) for hunk in hunks]
+        self._shifts = [0, *accumulate(added - removed for removed, added in self._sizes)]
+
+    def moved(self, line: int) -> int:
+        count = bisect_right(self._starts, line)
+        if count:
+            start, (removed, added) = self._starts[count - 1], self._sizes[count - 1]
+            if line < start + removed:
+                return start + self._shifts[count - 1] + (line - start) * added // removed
+        return line + self._shifts[count]
+
+
+def _blobs(git: Git, places: set[tuple[str, str]]) -> dict[tuple[str, str], str]:
+    """The blob at each commit and path, where the clone has it."""
+    asked = [each for each in places if each[0].isalnum() and _is_plain(each[1])]
+    if not asked:
+        return {}
+    requests = "".join(f"{commit}:{path}\n" for commit, path in asked)
+    answers = git.run("cat-file", "--batch-check", stdin=requests.encode()).splitlines()
+    return {
+        place: fields[0].decode()
+        for place, fields in zip(asked, map(bytes.split, answers), strict=True)
+        if fields[1:2] == [b"blob"] and fields[-1].isdigit()
+    }
+
+
+def _is_plain(path: str) -> bool:
+    """git dies on a relative path where there is no work tree."""
+    return path.isprintable() and not path.startswith(("./", "../"))
+
+
+def pull_of(snapshot: Snapshot, located: Sequence[Located], found: Floats) -> Floats:
+    """For each entry of the matrix, the share of its change set's defects that it draws.
+
+    `found` has each change set's defects found, with or without a place. A finding draws nothing
+    if its change set has no line left in that file.
+    """
+    lines, owners = snapshot.matrix[0], snapshot.matrix_change_sets
+    is_wanted = np.zeros(len(found), bool)
+    is_wanted[[each for defect in located for each in defect.change_sets]] = True
+    entries = np.flatnonzero(is_wanted[owners] & snapshot.is_code[lines])
+    entries = entries[np.argsort(lines[entries], kind="stable")]
+    bounds = np.searchsorted(lines[entries], snapshot.file_starts)
+    pull = np.zeros(len(lines))
+    for change_sets, (file, line) in located:
+        near = entries[bounds[file] : bounds[file + 1]]
+        near = near[np.isin(owners[near], change_sets)]
+        weights = np.ones(len(near))
+        if line is not None:
+            weights += NEAR_WEIGHT * np.exp(-np.abs(lines[near] - line) / NEAR_LINES)
+        pull[near] += weights / weights.sum()
+    counted = np.maximum(np.bincount(owners, pull, len(found)), found)
+    shares: Floats = pull * (MOST_MOVED / (counted + UNLOCATED_PRIOR))[owners]
+    return shares

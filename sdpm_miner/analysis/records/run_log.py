@@ -1,0 +1,138 @@
+"""What one run of the tests adds to the table of runs."""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+
+from sdpm_miner.inputs.junit import Outcome, Place, Result, Run
+from sdpm_miner.inputs.run_table import RecordedDefect, RunTable, digest_of, shown_name
+
+
+@dataclass(frozen=True)
+class Position:
+    """Where a run's commit stands among the commits of the table. Runs may arrive in any order."""
+
+    commit: str
+    earlier: Sequence[str]  # the nearest first
+    later: Collection[str]
+
+
+@dataclass
+class Added:
+    """`withdrawn` counts the earlier defects that a pass at the same commit showed to be flaky."""
+
+    commit: str
+    tests: int
+    is_repeat: bool = False
+    defects: int = 0
+    newly_failing: int = 0
+    still_failing: int = 0
+    flaky: int = 0
+    withdrawn: int = 0
+
+
+def add_run(table: RunTable, run: Run, places: Mapping[str, Place], at: Position) -> Added:
+    """A run is known by its commit and its outcomes, so a copy of its report is the same run."""
+    name = digest_of(repr([at.commit, *((test.id, test.outcome.value) for test in run.tests)]))
+    added = Added(at.commit, len(run.tests), is_repeat=name in table.runs)
+    if added.is_repeat:
+        return added
+    table.runs[name] = at.commit, len(run.tests)
+    passed = {digest_of(t.id) for t in run.tests if t.outcome in (Outcome.PASSED, Outcome.FLAKY)}
+    added.flaky = sum(test.outcome is Outcome.FLAKY for test in run.tests)
+    added.withdrawn = _note_passes(table, passed, at)
+
+    open_defect = {digest: defect for defect in table.defects for digest in defect.failing}
+    by_cause: dict[Hashable, list[Result]] = defaultdict(list)
+    for test in run.tests:
+        if test.outcome is not Outcome.FAILED:
+            continue
+        if table.last_passed.get(digest_of(test.id)) == at.commit:
+            added.flaky += 1
+        else:  # without a place, the same trace means the same assertion or fixture
+            by_cause[places.get(test.id) or test.frames or test.id].append(test)
+    for tests in by_cause.values():
+        place, digests = places.get(tests[0].id), [digest_of(test.id) for test in tests]
+        fresh = {digest for digest in digests if digest not in open_defect}
+        defect = next((open_defect[each] for each in digests if each in open_defect), None)
+        if defect := defect or _at_same_place(table, place, at):
+            defect.failing |= fresh
+            defect.tests += len(fresh)
+        if defect := defect or _outdated(table, tests, at):
+            added.still_failing += len(tests)
+            if defect.commit in at.later:
+                defect.commit, defect.run = at.commit, name
+                defect.path, defect.line = place or ("", None)
+        else:
+            table.defects.append(_new_defect(table, tests, place, name, at))
+            added.defects += 1
+            added.newly_failing += len(tests)
+    return added
+
+
+def _note_passes(table: RunTable, passed: set[str], at: Position) -> int:
+    """Return how many defects turned out to be flaky."""
+    for digest in passed:
+        if table.last_passed.get(digest) not in at.later:
+            table.last_passed[digest] = at.commit
+    for defect in table.defects:
+        mended = defect.failing & passed
+        if defect.commit in at.later:
+            if (mended or digest_of(defect.test) in passed) and defect.since not in at.later:
+                defect.since = at.commit
+            continue
+        defect.failing -= mended
+        if defect.commit == at.commit:
+            defect.tests -= len(mended)
+        if mended and not defect.failing:
+            defect.passed_again = at.commit
+    before = len(table.defects)
+    table.defects = [defect for defect in table.defects if defect.tests > 0]
+    return before - len(table.defects)
+
+
+def _at_same_place(table: RunTable, place: Place | None, at: Position) -> RecordedDefect | None:
+    """The defect that another shard found there at this commit."""
+    for defect in table.defects:
+        if defect.failing and defect.commit == at.commit and (defect.path, defect.line) == place:
+            return defect
+    return None
+
+
+def _outdated(table: RunTable, tests: Sequence[Result], at: Position) -> RecordedDefect | None:
+    """For a run that is recorded late: the defect, since mended, that its failure belongs to."""
+    names = {shown_name(test.id) for test in tests}
+    for defect in table.defects:
+        if (
+            defect.test in names
+            and defect.passed_again in at.later
+            and defect.since not in at.later
+        ):
+            return defect
+    return None
+
+
+def _new_defect(
+    table: RunTable, tests: Sequence[Result], place: Place | None, run: str, at: Position
+) -> RecordedDefect:
+    passes = {
+        digest: table.last_passed.get(digest, "") for digest in (digest_of(t.id) for t in tests)
+    }
+    before = {commit for commit in passes.values() if commit and commit not in at.later}
+    after = sorted({commit for commit in passes.values() if commit in at.later})
+    since = next((commit for commit in at.earlier if commit in before), min(before, default=""))
+    if not since and (after or not place):  # its last pass is unknown, so the last run stands in
+        since = next(iter(at.earlier), "")
+    failing = {digest for digest, commit in passes.items() if commit not in at.later}
+    path, line = place or ("", None)
+    return RecordedDefect(
+        commit=at.commit,
+        since=since,
+        passed_again="" if failing else after[0],
+        run=run,
+        path=path,
+        line=line,
+        test=shown_name(tests[0].id),
+        tests=len(tests),
+        failing=failing,
+    )

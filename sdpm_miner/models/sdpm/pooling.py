@@ -1,0 +1,26 @@
+"""What the recorded change sets say of those without a record."""
+
+# So many recorded change sets count for as much as the assumption that they replace.
+ASSUMPTION_WORTH_CHANGE_SETS = 5.0
+RATE_WORTH_DEFECTS = 2.0
+
+
+def trust_in(records: int) -> float:
+    """From 0 to 1. It goes by their number, since one change set may be odd however large it is."""
+    return records / (records + ASSUMPTION_WORTH_CHANGE_SETS)
+
+
+def pooled_rate(defects: float, lines: float, records: int, assumed: float) -> float:
+    """N/S: a weighted geometric mean of the records' rate and the assumed one.
+
+    The records get one more change set at the assumed rate, so that clean ones do not give 0.
+    """
+    extra = max(lines / max(records, 1), RATE_WORTH_DEFECTS / assumed)
+    own = (defects + assumed * extra) / (lines + extra)
+    return float(assumed * (own / assumed) ** trust_in(records))
+
+
+def pooled_share(part: float, whole: float, records: int, assumed: float) -> float:
+    """A share of the defects, such as D/N."""
+    own = (part + assumed * RATE_WORTH_DEFECTS) / (whole + RATE_WORTH_DEFECTS)
+    return assumed + trust_in(records) * (own - assumed)

@@ -1,0 +1,116 @@
+"""A sentence each on what the records, the coverage and the failing tests changed, and why."""
+
+from typing import Any
+
+from sdpm_miner.analysis.line_model.effects import (
+    CoverageEffect,
+    FailuresEffect,
+    RecordsEffect,
+    coverage_effect,
+    failures_effect,
+    records_effect,
+)
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.reports.text import amount
+
+
+def effect_keys(rating: Rating) -> dict[str, Any]:
+    effects = {
+        "records": records_effect(rating),
+        "coverage": coverage_effect(rating),
+        "test_results": failures_effect(rating),
+    }
+    return {key: effect and effect._asdict() for key, effect in effects.items()}
+
+
+def effect_sentences(rating: Rating) -> list[str]:
+    sentences = []
+    if failures := failures_effect(rating):
+        sentences.append(_of_failures(failures))
+    if coverage := coverage_effect(rating):
+        sentences += _of_coverage(coverage, rating.model)
+    if records := records_effect(rating):
+        sentences.append(_of_records(records))
+    return sentences
+
+
+def _of_failures(effect: FailuresEffect) -> str:
+    flaky = f" ({count_of(effect.flaky, 'flaky one')} not counted)" if effect.flaky else ""
+    if not effect.tests:
+        return "Every test was skipped, so the test results change nothing."
+    if not effect.failing:
+        return f"No test fails, of {effect.tests:,}{flaky}, so the test results change nothing."
+    fail = "fails" if effect.failing == 1 else "fail"
+    failing = f"{effect.failing:,} of {count_of(effect.tests, 'test')} {fail}{flaky}"
+    if not effect.known_defects:
+        return f"{failing}, but no trace points into the analysed code, so the total is unchanged."
+    unplaced = f"; {effect.unplaced:,} of the failures could not be traced to a line"
+    return (
+        f"{failing}, which adds {count_of(effect.known_defects, 'known defect')} to the total"
+        f"{unplaced if effect.unplaced else ''}."
+    )
+
+
+def _of_coverage(effect: CoverageEffect, model: str) -> list[str]:
+    measured = effect.covered_lines + effect.untested_lines
+    lines = f"{count_of(measured, 'line')} of code that the coverage report measures"
+    if not effect.untested_lines:
+        return [f"Tests run all of the {lines}, so it changes no figure."]
+    share = _percent(effect.untested_lines, measured)
+    untested = (
+        f"No test runs {effect.untested_lines:,} ({share}) of the {lines}; about "
+        f"{amount(effect.untested_defects)} of the remaining defects are there."
+    )
+    if model == "calibrated":
+        return [
+            untested,
+            "Coverage barely moves the figures: in the projects that we measured, untested lines "
+            "were fixed about as often as similar tested ones.",
+        ]
+    if amount(effect.untested_defects) == amount(effect.untested_defects_before):
+        return [untested]
+    before = amount(effect.untested_defects_before)
+    return [untested, f"Coverage raises that from {before}, as tests find no defect in such lines."]
+
+
+def _of_records(effect: RecordsEffect) -> str:
+    reasons = []
+    if effect.change_sets:
+        missed, assumed = _apart(effect.missed_defects, effect.assumed_missed_defects)
+        reasons.append(
+            f"{_defects(effect.found_defects)} found in {count_of(effect.lines, 'line')} of "
+            f"{count_of(effect.change_sets, 'change set')} suggests that {missed} slipped through, "
+            f"where {assumed} would be assumed without a record"
+        )
+    runs = count_of(effect.test_runs, "recorded test run")
+    if effect.test_run_defects:
+        reasons.append(
+            f"{runs} found {_defects(effect.test_run_defects)}, and each one mended hints at more"
+        )
+    elif effect.test_runs or not reasons:
+        reasons.append(f"{runs} found no defect in the analysed code")
+    if effect.located_defects:
+        places = count_of(effect.located_defects, "place")
+        reasons.append(f"risk moves towards the {places} where defects were found")
+    before, after = _apart(effect.total_before, effect.total_after)
+    verb = "raise" if effect.total_after > effect.total_before else "lower"
+    change = f"{verb} the estimate from {before} to {after}"
+    change = change if before != after else f"leave the estimate at {after}"
+    return f"The records {change}: {'; '.join(reasons)}."
+
+
+def _defects(count: float) -> str:
+    return count_of(round(count), "defect") if count == round(count) else f"{amount(count)} defects"
+
+
+def _apart(first: float, second: float) -> tuple[str, str]:
+    """With one more digit where that tells them apart."""
+    if amount(first) == amount(second) and f"{first:.3g}" != f"{second:.3g}" and first < 100:
+        return f"{first:.3g}", f"{second:.3g}"
+    return amount(first), amount(second)
+
+
+def _percent(part: int, whole: int) -> str:
+    share = f"{part / whole:.0%}"
+    return {"0%": "under 1%", "100%": "over 99%"}.get(share, share) if part < whole else "all"

@@ -1,0 +1,21 @@
+"""What `sdpm record` says."""
+
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.records.run_log import Added
+
+
+def summary_of(added: Added) -> str:
+    run = f"run of {count_of(added.tests, 'test')} at {added.commit[:7]}"
+    if added.is_repeat:
+        return f"This {run} is already recorded."
+    found = "no new defect"
+    if added.defects:
+        failing = count_of(added.newly_failing, "failing test")
+        found = f"{count_of(added.defects, 'new defect')}, from {failing}"
+    asides = (
+        (added.still_failing, "failing test", "already counted"),
+        (added.flaky, "flaky test", "not counted"),
+        (added.withdrawn, "earlier defect", "withdrawn as flaky"),
+    )
+    others = [f"{count_of(count, noun)} {words}" for count, noun, words in asides if count]
+    return f"Recorded a {run}: {'; '.join([found, *others])}."
