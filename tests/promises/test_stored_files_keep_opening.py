@@ -33,17 +33,17 @@ def test_settings_give_the_same_model_scope_and_priors(product, run):
     first, today = FIRST["results"][run], product.outputs(run)[0]
     assert today["model"] == first["model"] == "paper"
     rows = {row["change_set"]: row for row in today["change_sets"]}
-    # The first release let a few records set the rate of all the rest. The setting now has a say.
-    recorded = [row for row in first["change_sets"] if row["evidence"] != "prior"]
-    made, lines = (sum(row[key] for row in recorded) for key in ("estimated_defects", "size"))
-    count, assumed = len(recorded), 0.03
-    own = (made + assumed * lines / count) / (lines + lines / count)
-    rate = assumed * (own / assumed) ** (count / (count + 5))
+    # The first release let the three records alone set the rate of the rest. Now they weigh 3/8.
+    made, lines = 20 + 7 / 0.65 + 1.5, 1480
+    rate = 0.03 ** (5 / 8) * ((made + 0.03 * lines / 3) / (lines * 4 / 3)) ** (3 / 8)
+    found = rate * (0.65 * 5 / 8 + (25 + 2 * 0.65) / (made + 2) * 3 / 8)
     for row in first["change_sets"]:
-        corrected = {"size": row["size"], "estimated_defects": row["size"] * rate}
-        for key in ("size", "estimated_defects", "reliability") if row in recorded else corrected:
-            expected = (row if row in recorded else corrected)[key]
-            assert rows[row["change_set"]][key] == pytest.approx(expected)
+        expected = dict(row)
+        if row["evidence"] == "prior" and row["size"]:
+            expected["estimated_defects"] = row["size"] * rate
+            expected["reliability"] = (1 - rate) * (1 + found)
+        for key in ("size", "estimated_defects", "reliability"):
+            assert rows[row["change_set"]][key] == pytest.approx(expected[key])
 
 
 def figures(value, path=""):
