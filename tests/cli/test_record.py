@@ -80,6 +80,23 @@ def test_a_test_that_passes_and_fails_at_one_commit_is_no_defect(nightly, order)
     assert nightly.charged() == [0, 0, -1, -1]
 
 
+def test_a_broken_fixture_is_one_defect_however_many_tests_use_it(nightly):
+    said = nightly.record(1, one="tests/conftest.py:9", two="tests/conftest.py:9", other="")
+    assert "2 new defects, from 3 failing tests" in said
+
+
+def test_a_failure_is_shared_with_a_merged_branch(nightly):
+    repo = nightly.repo
+    repo.git("switch", "-qc", "topic", nightly.commits[0])
+    repo.commit("Draft", {"e.py": source("e", 10)})
+    repo.commit("Finish", {"e.py": source("e", 120)})
+    repo.git("switch", "-q", "main")
+    nightly.commits.append(repo.merge("topic"))
+    nightly.record(2, ["one"])
+    nightly.record(4, one="")
+    assert nightly.charged() == [-1, -1, 0, 0.25, 0.75]
+
+
 def test_shards_that_fail_at_one_place_are_one_defect(nightly):
     nightly.record(1, one="b.py:3")
     nightly.record(1, two="b.py:3")

@@ -20,6 +20,7 @@ class RecordsEffect(NamedTuple):
     assumed_missed_defects: float  # the same, had they no record
     test_runs: int
     test_run_defects: float
+    test_run_defects_known: float  # those that still fail, and count as known defects instead
     located_defects: int
     total_before: float
     total_after: float
@@ -53,6 +54,8 @@ def records_effect(rating: Rating) -> RecordsEffect | None:
     evidence, recorded = rating.evidence, rating.is_recorded
     counted, charges = evidence.counted, evidence.charges
     lines = int(counted.size[recorded].sum())
+    charged = float(np.nansum(charges.charged)) if charges else 0.0
+    settled = float(charges.settled.sum()) if charges else 0.0
     return RecordsEffect(
         change_sets=int(recorded.sum()),
         lines=lines,
@@ -60,7 +63,8 @@ def records_effect(rating: Rating) -> RecordsEffect | None:
         missed_defects=float(counted.size[recorded] @ (1 - counted.reliability[recorded])),
         assumed_missed_defects=lines * unrecorded_loss(rating.priors),
         test_runs=charges.runs if charges else 0,
-        test_run_defects=round(float(np.nansum(charges.charged)), 6) if charges else 0,
+        test_run_defects=round(charged, 6),
+        test_run_defects_known=round(charged - settled, 6),
         located_defects=evidence.located if evidence.pull is not None else 0,
         total_before=rating.total_without_records,
         total_after=_total(rating.before_reports),

@@ -26,6 +26,12 @@ class Evidence:
     pull: Floats | None = None  # see `pull_of`
 
     @property
+    def recorded_change_sets(self) -> int:
+        """How many have a count, or were charged with a failure."""
+        charged = self.charges.charged > 0 if self.charges else False
+        return int(((self.counted.source != PRIOR) | charged).sum())
+
+    @property
     def has_records(self) -> bool:
         return bool(self.charges or (self.counted.source != PRIOR).any())
 

@@ -34,24 +34,20 @@ class Added:
 def add_run(table: RunTable, run: Run, places: Mapping[str, Place], at: Position) -> Added:
     """A run is known by its commit and its outcomes, so a copy of its report is the same run."""
     name = digest_of(repr([at.commit, *((test.id, test.outcome.value) for test in run.tests)]))
-    added = Added(at.commit, len(run.tests), is_repeat=name in table.runs)
+    ran = sum(test.outcome is not Outcome.SKIPPED for test in run.tests)
+    added = Added(at.commit, ran, is_repeat=name in table.runs)
     if added.is_repeat:
         return added
-    table.runs[name] = at.commit, len(run.tests)
+    table.runs[name] = at.commit, ran
     passed = {digest_of(t.id) for t in run.tests if t.outcome in (Outcome.PASSED, Outcome.FLAKY)}
     added.flaky = sum(test.outcome is Outcome.FLAKY for test in run.tests)
     added.withdrawn = _note_passes(table, passed, at)
 
     open_defect = {digest: defect for defect in table.defects for digest in defect.failing}
-    by_cause: dict[Hashable, list[Result]] = defaultdict(list)
-    for test in run.tests:
-        if test.outcome is not Outcome.FAILED:
-            continue
-        if table.last_passed.get(digest_of(test.id)) == at.commit:
-            added.flaky += 1
-        else:  # without a place, the same trace means the same assertion or fixture
-            by_cause[places.get(test.id) or test.frames or test.id].append(test)
-    for tests in by_cause.values():
+    failed = [test for test in run.tests if test.outcome is Outcome.FAILED]
+    steady = [test for test in failed if table.last_passed.get(digest_of(test.id)) != at.commit]
+    added.flaky += len(failed) - len(steady)
+    for tests in _by_cause(steady, places):
         place, digests = places.get(tests[0].id), [digest_of(test.id) for test in tests]
         fresh = {digest for digest in digests if digest not in open_defect}
         defect = next((open_defect[each] for each in digests if each in open_defect), None)
@@ -68,6 +64,19 @@ def add_run(table: RunTable, run: Run, places: Mapping[str, Place], at: Position
             added.defects += 1
             added.newly_failing += len(tests)
     return added
+
+
+def _by_cause(failed: Sequence[Result], places: Mapping[str, Place]) -> list[list[Result]]:
+    """Without a place, one trace is one assertion, and one error from one line a broken fixture."""
+    causes: dict[Hashable, str] = {}
+    groups = defaultdict(list)
+    for test in failed:
+        signs: list[Hashable] = [test.frames, (test.frames[0], test.message)] if test.frames else []
+        signs = [places[test.id]] if test.id in places else signs
+        cause = next((causes[sign] for sign in signs if sign in causes), test.id)
+        causes |= dict.fromkeys(signs, cause)
+        groups[cause].append(test)
+    return list(groups.values())
 
 
 def _note_passes(table: RunTable, passed: set[str], at: Position) -> int:

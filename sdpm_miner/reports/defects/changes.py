@@ -52,7 +52,7 @@ def changes_document(rating: Rating, top: int | None) -> Document:
     ]
     summary = [
         f"{count_of(len(everything), 'change set')}: {int(snapshot.is_fix.sum()):,} with a bug "
-        f"fix, and {int(rating.is_recorded.sum()):,} with inspection or test records.",
+        f"fix, and {rating.evidence.recorded_change_sets:,} with inspection or test records.",
         *overview.caveats(rating),
     ]
     records = overview.records_of(columns)

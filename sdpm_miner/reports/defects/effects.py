@@ -14,6 +14,8 @@ from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.reports.text import amount
 
+NOTABLE_SHARE = 0.005  # of the total
+
 
 def effect_keys(rating: Rating) -> dict[str, Any]:
     effects = {
@@ -66,7 +68,7 @@ def _of_coverage(effect: CoverageEffect, model: str) -> list[str]:
         return [
             untested,
             "Coverage barely moves the figures: in the projects that we measured, untested lines "
-            "were fixed about as often as similar tested ones.",
+            "were not clearly fixed more often.",
         ]
     if amount(effect.untested_defects) == amount(effect.untested_defects_before):
         return [untested]
@@ -75,40 +77,41 @@ def _of_coverage(effect: CoverageEffect, model: str) -> list[str]:
 
 
 def _of_records(effect: RecordsEffect) -> str:
-    reasons = []
-    if effect.change_sets:
-        missed, assumed = _apart(effect.missed_defects, effect.assumed_missed_defects)
-        reasons.append(
-            f"{_defects(effect.found_defects)} found in {count_of(effect.lines, 'line')} of "
-            f"{count_of(effect.change_sets, 'change set')} suggests that {missed} slipped through, "
-            f"where {assumed} would be assumed without a record"
-        )
-    runs = count_of(effect.test_runs, "recorded test run")
-    if effect.test_run_defects:
-        reasons.append(
-            f"{runs} found {_defects(effect.test_run_defects)}, and each one mended hints at more"
-        )
-    elif effect.test_runs or not reasons:
-        reasons.append(f"{runs} found no defect in the analysed code")
+    reasons = [_of_counts(effect)] if effect.change_sets else []
+    if effect.test_runs or not reasons:
+        reasons.append(_of_runs(effect))
     if effect.located_defects:
-        places = count_of(effect.located_defects, "place")
-        reasons.append(f"risk moves towards the {places} where defects were found")
-    before, after = _apart(effect.total_before, effect.total_after)
-    verb = "raise" if effect.total_after > effect.total_before else "lower"
-    change = f"{verb} the estimate from {before} to {after}"
-    change = change if before != after else f"leave the estimate at {after}"
+        reasons.append("risk moves towards where defects were found")
+    rise = effect.total_after - effect.total_before
+    change = f"{'raise' if rise > 0 else 'lower'} the total by {amount(abs(rise))}"
+    if abs(rise) <= NOTABLE_SHARE * effect.total_before:
+        change = "barely move the total"
     return f"The records {change}: {'; '.join(reasons)}."
+
+
+def _of_counts(effect: RecordsEffect) -> str:
+    where = f"{count_of(effect.lines, 'line')} of {count_of(effect.change_sets, 'change set')}"
+    missed, assumed = effect.missed_defects, effect.assumed_missed_defects
+    if not missed and not effect.found_defects:
+        return f"finding no defect in {where} suggests that few were made there, and few missed"
+    return (
+        f"finding {_defects(effect.found_defects)} in {where} suggests that about "
+        f"{amount(missed)} slipped through, where {amount(assumed)} are assumed without a record"
+    )
+
+
+def _of_runs(effect: RecordsEffect) -> str:
+    runs = count_of(effect.test_runs, "recorded test run")
+    if not effect.test_run_defects:
+        return f"{runs} found no defect in the analysed code"
+    found = f"{runs} found {_defects(effect.test_run_defects)}"
+    if effect.test_run_defects == effect.test_run_defects_known:
+        return f"{found}, already counted as known"
+    return f"{found}, and a change that held one is likely to hold more"
 
 
 def _defects(count: float) -> str:
     return count_of(round(count), "defect") if count == round(count) else f"{amount(count)} defects"
-
-
-def _apart(first: float, second: float) -> tuple[str, str]:
-    """With one more digit where that tells them apart."""
-    if amount(first) == amount(second) and f"{first:.3g}" != f"{second:.3g}" and first < 100:
-        return f"{first:.3g}", f"{second:.3g}"
-    return amount(first), amount(second)
 
 
 def _percent(part: int, whole: int) -> str:

@@ -69,6 +69,6 @@ def test_a_report_says_why_a_few_comments_lower_the_total(repo, tmp_path):
     export = comments(tmp_path, range(1, 11))
     said = " ".join(sdpm("analyze", repo, "--model=paper", "--inspections", export).stdout.split())
     assert (
-        "The records lower the estimate from 13 to 4.4: 10 defects found in 2,000 lines of 1 "
-        "change set suggests that 4.4 slipped through, where 13 would be assumed"
+        "The records lower the total by 8.2: finding 10 defects in 2,000 lines of 1 change set "
+        "suggests that about 4.4 slipped through, where 13 are assumed without a record"
     ) in said
