@@ -1,54 +1,43 @@
-"""Fit the calibrated model's weights on clones, and write them to the package's weights.json.
+"""Fit the weights of lines, passages and change sets on clones, and write weights.json.
 
     python benchmarks/fit.py CLONE...
 
-Each clone is cut on 1 July of four years. The line weights are those under which the fixes of the
-next two years were most likely to land where they did. The change-set weights predict which of the
-next year's change sets a fix was traced to. Each recall is for a clone left out of the fit.
+Each clone is cut on 1 July of three years. The line weights are those under which the fixes of the
+next two years were most likely to land where they did, and the passage weights do the same inside
+each function. The change-set weights predict which of the next year's change sets a fix was traced
+to. Each recall is for a clone left out of the fit.
 """
 
-import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
 import click
 import numpy as np
-from scipy.optimize import minimize
+from fitting import Sample, fit, save_weights
 
 from sdpm_miner.analysis.backtest.outcomes import follow_lines
 from sdpm_miner.analysis.line_model.change_risk import change_factors
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
-from sdpm_miner.analysis.line_model.places import expected_by
-from sdpm_miner.analysis.line_model.rating import calibrate, rate_by_paper
+from sdpm_miner.analysis.line_model.passages import PASSAGE_LINES, local_factors
 from sdpm_miner.analysis.line_model.traces import trace_fixes
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.models import hazard, ranking
 
-WEIGHTS = Path(__file__).parents[1] / "sdpm_miner" / "analysis" / "line_model" / "weights.json"
-CUT_YEARS = (2024, 2022, 2020, 2018)
-FEWEST_FIXES = 15
+CUT_YEARS = (2024, 2022, 2020)
+FEWEST_COMMITS, FEWEST_FIXES, FEWEST_BLAMED = 50, 12, 5
 MOST_LINES_IN_A_FIX = 60  # a larger one is mostly something else
-LINES_SAMPLED = 4000
-RIDGE = 0.04  # on weights in units of their factors' spread
+LONGEST_FUNCTION = 400
+LEAST_OF_A_FIX = 0.15  # that must have landed in a function, for it to count
+LINES_SAMPLED = 2000
+LINE_RIDGE, PASSAGE_RIDGE, CHANGE_RIDGE = 0.1, 0.02, 0.04
+FOLDS = 6
 # Complexity is held above its fitted weight, which is near 0 once the other factors are known:
 # a repository without history has little else.
 LEAST = {"complexity.composite": 0.1}
-
-
-@dataclass
-class Sample:
-    """Rows of one cut. `found` and `size` are each row's share of the fixes and of all rows."""
-
-    clone: str
-    names: list[str]
-    factors: np.ndarray
-    found: np.ndarray
-    size: np.ndarray
-    fixes: float
 
 
 @dataclass
@@ -58,93 +47,66 @@ class Year:
     level_inputs: tuple
     exposure: float
     actual: int
-    place_error: float | None = None
 
 
-def sample_of(clone, factors, found, seed):
+@dataclass
+class Studies:
+    lines: list[Sample] = field(default_factory=list)
+    passages: list[Sample] = field(default_factory=list)
+    changes: list[Sample] = field(default_factory=list)
+    years: list[Year] = field(default_factory=list)
+
+    def add_clone(self, clone: Path):
+        with open_workspace(Request(clone)) as workspace:
+            today = take_snapshot(workspace)
+            for year in CUT_YEARS:
+                dates = [datetime(year + n, 7, 1, tzinfo=UTC).timestamp() for n in range(3)]
+                cut = today.chronicle.tip_at(dates[0])
+                if cut >= FEWEST_COMMITS and today.now >= dates[1]:
+                    snapshot = take_snapshot(workspace, today.history.commits[cut])
+                    self.add_cut(
+                        clone.name, snapshot, follow_lines(snapshot, today, dates[2]), dates
+                    )
+                    self.add_changes(clone.name, today, dates)
+
+    def add_cut(self, name, snapshot, outcome, dates):
+        traces = trace_fixes(snapshot)
+        code = CodeLines(snapshot, traces)
+        known = (
+            snapshot.fix_ages[traces.traced],
+            traces.oldest_line_age,
+            snapshot.ages[0],
+            traces.lag,
+        )
+        self.years.append(Year(known, code.exposure, outcome.until(dates[1]).count))
+        outcome = outcome.where(~outcome.was_edited)  # such a line may owe its defect to that edit
+        if outcome.count < FEWEST_FIXES:
+            return
+        small = np.bincount(outcome.fixes)[outcome.fixes] <= MOST_LINES_IN_A_FIX
+        found = np.bincount(outcome.lines[small], outcome.shares[small], len(snapshot))[code.lines]
+        self.lines.append(sample_of(name, line_factors(code), found))
+        local = list(local_factors(snapshot))
+        sizes, fixes = np.bincount(code.place), np.bincount(code.place, found)
+        is_telling = (fixes > LEAST_OF_A_FIX) & (sizes > PASSAGE_LINES) & (sizes < LONGEST_FUNCTION)
+        for rows in (code.place == place for place in np.flatnonzero(is_telling)):
+            self.passages.append(sample_of(name, [(k, v[rows]) for k, v in local], found[rows]))
+
+    def add_changes(self, name, today, dates):
+        later = today.changes_lines & (today.times >= dates[0]) & (today.times < dates[1])
+        blamed = trace_fixes(today).blamed[later] > 0
+        if blamed.sum() >= FEWEST_BLAMED:
+            factors = [(factor, values[later]) for factor, values in change_factors(today)]
+            self.changes.append(sample_of(name, factors, blamed.astype(float)))
+
+
+def sample_of(clone, factors, found):
     keep = np.minimum(1, LINES_SAMPLED / len(found) + 8 * found)
-    rows = np.flatnonzero(np.random.default_rng(seed).random(len(found)) < keep)
+    rows = np.flatnonzero(np.random.default_rng(0).random(len(found)) < keep)
     names, columns = zip(*((name, values[rows]) for name, values in factors), strict=True)
     weight, size = found[rows] / keep[rows], 1 / keep[rows]
     table = np.stack(columns, axis=1).astype(float)
     table -= table.mean(axis=0)
     return Sample(clone, list(names), table, weight / weight.sum(), size / size.sum(), found.sum())
-
-
-def study(clone: Path):
-    lines, changes, years = [], [], []
-    with open_workspace(Request(clone)) as workspace:
-        today = take_snapshot(workspace)
-        blamed, commits = trace_fixes(today).blamed > 0, today.history.commits
-        for year in CUT_YEARS:
-            dates = [datetime(year + n, 7, 1, tzinfo=UTC).timestamp() for n in range(3)]
-            cut, next_year, end = np.searchsorted(today.times, dates) - 1
-            if cut < 50 or today.times[-1] < dates[1]:
-                continue
-            snapshot = take_snapshot(workspace, commits[cut])
-            # A line edited since the cut may have got its defect from that edit.
-            outcome = follow_lines(snapshot, commits[end], through_edits=False)
-            traces = trace_fixes(snapshot)
-            code = CodeLines(snapshot, traces)
-            known = snapshot.ages[traces.traced], traces.oldest_line_age, snapshot.ages[0]
-            years.append(
-                Year(
-                    (*known, traces.lag),
-                    code.exposure,
-                    follow_lines(snapshot, commits[next_year]).count,
-                )
-            )
-            if outcome.count < FEWEST_FIXES:
-                continue
-            small = np.bincount(outcome.fixes)[outcome.fixes] <= MOST_LINES_IN_A_FIX
-            found = np.bincount(outcome.lines[small], outcome.shares[small], len(snapshot))
-            lines.append(sample_of(clone.name, line_factors(code), found[code.lines], year))
-            years[-1].place_error = place_error(
-                calibrate(rate_by_paper(workspace, snapshot)), outcome
-            )
-            later = np.arange(cut + 1, next_year + 1)
-            later = later[today.changes_lines[later]]
-            if blamed[later].sum() >= 5:
-                table = [(name, values[later]) for name, values in change_factors(today)]
-                changes.append(sample_of(clone.name, table, blamed[later].astype(float), year))
-    return lines, changes, years
-
-
-def place_error(rating, outcome):
-    """From how much more often than chance two fixes hit one function; by the shipped weights."""
-    expected = expected_by(rating, "function")
-    places = rating.snapshot.line_place[outcome.lines]
-    pairs, pair = np.unique(np.stack([places, outcome.fixes]), axis=1, return_inverse=True)
-    shares = np.bincount(pair, outcome.shares)
-    together = (np.bincount(pairs[0], shares) ** 2).sum() - (shares**2).sum()
-    chance = ((expected / expected.sum()) ** 2).sum() * outcome.count * (outcome.count - 1)
-    return float(np.sqrt(np.log(max(together / chance, 1.01))))
-
-
-def importance(samples):
-    """A clone counts as the root of its fixes, so that a few busy ones do not decide."""
-    totals = {s.clone: sum(t.fixes for t in samples if t.clone == s.clone) for s in samples}
-    weights = np.array(
-        [s.fixes / totals[s.clone] * min(totals[s.clone], 400) ** 0.5 for s in samples]
-    )
-    return weights / weights.sum()
-
-
-def fit(samples, bounds=None, start=None):
-    shares = importance(samples)
-    penalty = RIDGE * np.maximum(np.mean([s.factors.var(axis=0) for s in samples], axis=0), 0.04)
-
-    def loss(weights):
-        value, slope = penalty / 2 @ weights**2, penalty * weights
-        for share, sample in zip(shares, samples, strict=True):
-            score = sample.factors @ weights
-            chance = sample.size * np.exp(score)
-            value += share * (np.log(chance.sum()) - sample.found @ score)
-            slope += share * (chance / chance.sum() - sample.found) @ sample.factors
-        return value, slope
-
-    start = np.zeros(len(samples[0].names)) if start is None else start
-    return minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds).x
 
 
 def recalls(sample, score):
@@ -153,14 +115,15 @@ def recalls(sample, score):
 
 
 def left_out(samples, bounds, weights):
-    """Recall at 1%, 5% and 20% for each clone, under weights fitted on the others."""
-    figures = {}
-    for clone in dict.fromkeys(sample.clone for sample in samples):
-        others = fit([s for s in samples if s.clone != clone], bounds, weights)
-        own = [s for s in samples if s.clone == clone]
-        scores = [recalls(s, s.factors @ others) for s in own]
-        figures[clone] = np.average(scores, axis=0, weights=[s.fixes for s in own])
-    return figures
+    """Recall at 1%, 5% and 20% for each clone, under weights fitted without its fold."""
+    figures, clones = {}, sorted({sample.clone for sample in samples})
+    for fold in (clones[start::FOLDS] for start in range(min(FOLDS, len(clones)))):
+        others = fit([s for s in samples if s.clone not in fold], LINE_RIDGE, bounds, weights)
+        for clone in fold:
+            own = [s for s in samples if s.clone == clone]
+            scores = [recalls(s, s.factors @ others) for s in own]
+            figures[clone] = np.average(scores, axis=0, weights=[s.fixes for s in own])
+    return dict(sorted(figures.items()))
 
 
 def report_level(years, rate):
@@ -177,28 +140,35 @@ def report_level(years, rate):
     )
 
 
-@click.command(help=__doc__)
-@click.argument("clones", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
-def main(clones):
-    studies = [study(clone) for clone in clones]
-    lines, changes, years = ([x for each in studies for x in each[part]] for part in range(3))
+def finish(studies: Studies):
+    lines = studies.lines
     bounds = [(LEAST.get(name), None) for name in lines[0].names]
-    line_weights, change_weights = fit(lines, bounds), fit(changes)
-    rate = float(np.median([year.actual / year.exposure for year in years]))
-    fitted = {
-        "fitted_on": sorted(clone.name for clone in clones),
-        "default_yearly_fixes": round(rate, 5),
-        "lines": dict(zip(lines[0].names, line_weights.round(3).tolist(), strict=True)),
-        "change_sets": dict(zip(changes[0].names, change_weights.round(3).tolist(), strict=True)),
+    weights = fit(lines, LINE_RIDGE, bounds)
+    rate = float(np.median([year.actual / year.exposure for year in studies.years]))
+    parts = {
+        "lines": (lines, weights),
+        "passages": (studies.passages, fit(studies.passages, PASSAGE_RIDGE)),
+        "change_sets": (studies.changes, fit(studies.changes, CHANGE_RIDGE)),
     }
-    WEIGHTS.write_text(json.dumps(fitted, indent=2) + "\n")
-    figures = left_out(lines, bounds, line_weights)
+    save_weights(
+        fitted_on=sorted({sample.clone for sample in lines}),
+        default_yearly_fixes=round(rate, 5),
+        **{part: dict(zip(s[0].names, w, strict=True)) for part, (s, w) in parts.items()},
+    )
+    figures = left_out(lines, bounds, weights)
     for clone, row in {**figures, "mean": np.mean(list(figures.values()), axis=0)}.items():
         click.echo(f"{clone:20}" + "".join(f"{value:7.3f}" for value in row))
     click.echo(f"{sum(sample.fixes for sample in lines):.0f} fixes in {len(lines)} cuts")
-    report_level(years, rate)
-    spread = np.median([year.place_error for year in years if year.place_error])
-    click.echo(f"log error of a single function: {spread:.2f}")
+    report_level(studies.years, rate)
+
+
+@click.command(help=__doc__)
+@click.argument("clones", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+def main(clones):
+    studies = Studies()
+    for clone in clones:
+        studies.add_clone(clone)
+    finish(studies)
 
 
 if __name__ == "__main__":

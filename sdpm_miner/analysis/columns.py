@@ -20,6 +20,7 @@ USUAL_SIZE = 25  # lines: with no fixes, a change set this large has the paper's
 _COVERED = np.array([None, False, True], object)  # by LineState
 _POSITION = {
     "line": ("path", "function", "line"),
+    "passage": ("path", "function", "start_line", "end_line"),
     "function": ("path", "function", "start_line", "end_line"),
     "file": ("path",),
     "directory": ("path",),
@@ -53,12 +54,18 @@ def line_columns(rating: Rating, lines: Integers) -> Columns:
 def place_columns(places: Sequence[Place], level: str) -> Columns:
     names = (*_POSITION[level], "lines", "expected_defects", "defects_per_kloc", "reasons")
     columns = {name: [getattr(place, name) for place in places] for name in names}
-    return columns | {
+    columns |= {
         "expected_defects_low": [place.low for place in places],
         "expected_defects_high": [place.high for place in places],
         "next_step": [place.next_step for place in places],
         "fingerprint": [place.fingerprint for place in places],
     }
+    if level in ("passage", "function"):
+        columns["class"] = [place.owner for place in places]
+    if level == "passage":
+        columns["line"] = [place.line for place in places]
+        columns["times_average"] = [place.times_average for place in places]
+    return columns
 
 
 def matrix_columns(rating: Rating) -> Columns:

@@ -1,22 +1,33 @@
-"""The change sets and factors behind one file's or line's figure."""
+"""The fixes, change sets and factors behind the figure of a file, a function or some lines."""
 
 import difflib
-import os
-import posixpath
-from dataclasses import dataclass
-from pathlib import Path
+import re
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sdpm_miner.analysis.columns import Columns, change_set_columns
-from sdpm_miner.analysis.line_model.places import Place, describe, short_list
+from sdpm_miner.analysis.focus import spellings
+from sdpm_miner.analysis.line_model.places import (
+    TOP_LEVEL,
+    Place,
+    describe,
+    describe_lines,
+    grouping,
+    short_list,
+)
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.line_model.reasons import RAISED, Reasons
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot, take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.story import Teller
 from sdpm_miner.errors import InputError
+from sdpm_miner.source.function import Function
 from sdpm_miner.source.text import decode_lines
+
+_LINES = re.compile(r"(.*):([0-9]{1,9})(?:-([0-9]{1,9}))?", re.S)
 
 
 @dataclass(frozen=True)
@@ -28,78 +39,138 @@ class Influence:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`change_sets` adds the `lines` that each touched and its `share` of the hazard."""
+    """`change_sets` adds the `lines` that each touched and its `share` of the hazard.
+
+    `passage` is the place itself if that is a run of lines, and else its riskiest passage.
+    """
 
     rating: Rating
+    level: str
     place: Place
-    source: str | None  # of a line
-    times_average: float
+    passage: Place | None
     factors: list[Influence]
     change_sets: Columns
     functions: list[Place]
 
 
-def explain(request: Request, target: str) -> Explanation:
+class _Target(NamedTuple):
+    path: str
+    start: int | None = None
+    end: int | None = None
+    function: str | None = None
+
+
+def explain(request: Request, text: str) -> Explanation:
     with open_workspace(request) as workspace:
-        path, number = _locate(workspace, target)
+        target = _locate(workspace, text)
         snapshot = take_snapshot(workspace)
-        file = _file_of(snapshot, path)
-        start, end = snapshot.file_starts[file : file + 2].tolist()
-        source = None
-        if number is not None:
-            if not 1 <= number <= end - start:
-                raise InputError(
-                    f"'{path}' has no line {number}. Give one from 1 to {end - start}."
-                )
-            start, end = start + number - 1, start + number
-            source = decode_lines(workspace.repository.read(snapshot.blobs[path]))[number - 1]
+        file = _file_of(snapshot, target.path)
+        level, group = _group_of(snapshot, file, target)
+        source = decode_lines(workspace.repository.read(snapshot.blobs[target.path]))
         rating = rate(workspace, snapshot)
 
-    level, group = ("file", file) if number is None else ("line", start)
-    place = describe(rating, level, np.array([group]))[0]
-    inside = np.full(len(snapshot), -1)
-    inside[start:end] = 0
-    counted = snapshot.is_code if rating.level else np.ones(len(snapshot), bool)
-    usual = rating.expected.sum() * counted[start:end].sum() / max(counted.sum(), 1)
-    groups = short_list(rating, "function")
-    groups = groups[np.isin(groups, snapshot.line_place[start:end])]
+    if level in ("line", "passage"):
+        numbers = snapshot.line_numbers
+        chosen = (snapshot.line_file == file) & (numbers >= (target.start or 1))
+        chosen &= numbers <= (target.end or 1)
+        place = describe_lines(rating, level, chosen.astype(np.intp) - 1, np.array([group]))[0]
+    else:
+        chosen = grouping(rating, level)[0] == group
+        place = describe(rating, level, np.array([group]))[0]
+    lines, functions = np.flatnonzero(chosen), _inside(rating, "function", chosen)
+    if level == "passage" and len(set(snapshot.line_place[chosen & snapshot.is_code])) > 1:
+        place = replace(place, function=None, qualified_name=None, owner="")
+    passage, first, last = place, int(lines[0]), int(lines[-1])
+    if level in ("function", "file") and len(best := _inside(rating, "passage", chosen)[:1]):
+        passage = describe(rating, "passage", best)[0]
+        first, last = (int(bounds[best[0]]) for bounds in rating.passages[:2])
+    has_passage = passage is not place or level in ("line", "passage")
     return Explanation(
         rating,
+        level,
         place,
-        source,
-        place.expected_defects / usual if usual else 0.0,
-        _influences(Reasons(rating, inside, 1)) if place.expected_defects else [],
-        _change_sets(rating, start, end),
-        describe(rating, "function", groups) if number is None else [],
+        replace(passage, story=Teller(rating).story(first, last, source)) if has_passage else None,
+        _influences(Reasons(rating, chosen.astype(np.intp) - 1, 1))
+        if place.expected_defects
+        else [],
+        _change_sets(rating, chosen),
+        describe(rating, "function", functions) if level == "file" else [],
     )
 
 
-def _locate(workspace: Workspace, target: str) -> tuple[str, int | None]:
-    """A path counts from the folder given as the repository, or else from its root."""
-    tree, root = workspace.tree(workspace.commit), workspace.repository.work_tree
-    name, colon, digits = target.rpartition(":")
-    readings: list[tuple[str, int | None]] = [(target, None)]
-    if colon and digits.isascii() and digits.isdigit() and len(digits) < 10:
-        readings.append((name, int(digits)))
-    for path, number in readings:
-        spellings = [posixpath.normpath(path.replace(os.sep, "/"))]
-        if root:
-            nearby = workspace.request.repo.resolve() / path
-            spellings.insert(0, Path(os.path.relpath(nearby, root.resolve())).as_posix())
-        for spelling in spellings:
+def _inside(rating: Rating, level: str, lines: np.ndarray) -> Integers:
+    """The passages or functions that hold some of these lines, the riskiest first."""
+    groups = short_list(rating, level)
+    return groups.compress(np.isin(groups, rating.snapshot.line_place[lines]))
+
+
+def _group_of(snapshot: Snapshot, file: int, target: _Target) -> tuple[str, int]:
+    """A level, and the target's group there. The lines of a whole function mean that function."""
+    numbers = np.flatnonzero(snapshot.function_file == file).tolist()
+    functions = {number: snapshot.functions[number] for number in numbers}
+    lines = snapshot.lines_of(file)
+    if target.function == TOP_LEVEL:
+        if (place := len(snapshot.functions) + file) not in snapshot.line_place[lines]:
+            raise InputError(
+                f"'{target.path}' has no line outside its functions. Name one of them."
+            )
+        return "function", place
+    if target.function is not None:
+        return "function", _function_named(functions, target.function, target.path)
+    if target.start is None or target.end is None:
+        return "file", file
+    count = lines.stop - lines.start
+    for number in (target.start, target.end):
+        if not 1 <= number <= count:
+            raise InputError(f"'{target.path}' has no line {number}. Give one from 1 to {count}.")
+    if target.start > target.end:
+        raise InputError(f"Lines {target.start}-{target.end} run backwards. Give the first first.")
+    if target.start == target.end:
+        return "line", lines.start + target.start - 1
+    whole = [n for n, f in functions.items() if (f.start_line, f.end_line) == target[1:3]]
+    return ("function", whole[-1]) if whole else ("passage", 0)
+
+
+def _function_named(functions: dict[int, Function], name: str, path: str) -> int:
+    found = [n for n, f in functions.items() if name in (f.qualified_name, f.name)]
+    found = found or [n for n, f in functions.items() if re.split(r"::|\.", f.name)[-1] == name]
+    if len(found) == 1:
+        return found[0]
+    if found:
+        choices = (functions[number] for number in found)
+        places = ", ".join(
+            f"{path}:{f.start_line}-{f.end_line} ({f.qualified_name})" for f in choices
+        )
+        raise InputError(
+            f"'{path}' has {len(found)} functions named '{name}'. Give one of: {places}."
+        )
+    alike = difflib.get_close_matches(name, [f.qualified_name for f in functions.values()], 1)
+    advice = (
+        f"Did you mean '{alike[0]}'?" if alike else f"`sdpm explain {path}` lists the riskiest."
+    )
+    raise InputError(f"'{path}' has no function '{name}'. {advice}")
+
+
+def _locate(workspace: Workspace, text: str) -> _Target:
+    """A path may itself hold colons, so each reading is tried against the revision's files."""
+    readings = [_Target(text)]
+    if "::" in text:
+        path, _, function = text.partition("::")
+        readings.append(_Target(path, function=function))
+    elif lines := _LINES.fullmatch(text):
+        readings.append(_Target(lines[1], int(lines[2]), int(lines[3] or lines[2])))
+    tree = workspace.tree(workspace.commit)
+    for reading in readings:
+        for spelling in spellings(workspace, reading.path):
             if spelling in tree:
-                return spelling, number
-    wanted = readings[-1][0]
+                return reading._replace(path=spelling)
+    wanted = readings[-1].path
     alike = [path for path in tree if path.endswith(f"/{wanted}")][:1]
     alike = alike or difflib.get_close_matches(wanted, list(tree)[:20_000], 1)
-    raise InputError(
-        f"'{wanted}' is not a file of revision {workspace.commit[:7]}. "
-        + (
-            f"Did you mean '{alike[0]}'?"
-            if alike
-            else "Give a committed file's path from the root."
-        )
+    advice = (
+        f"Did you mean '{alike[0]}'?" if alike else "Give a committed file's path from the root."
     )
+    raise InputError(f"'{wanted}' is not a file of revision {workspace.commit[:7]}. {advice}")
 
 
 def _file_of(snapshot: Snapshot, path: str) -> int:
@@ -119,9 +190,9 @@ def _influences(reasons: Reasons) -> list[Influence]:
     return sorted(influences, key=lambda influence: -influence.multiplier)
 
 
-def _change_sets(rating: Rating, start: int, end: int) -> Columns:
+def _change_sets(rating: Rating, lines: np.ndarray) -> Columns:
     snapshot = rating.snapshot
-    entries = (snapshot.matrix[0] >= start) & (snapshot.matrix[0] < end)
+    entries = lines[snapshot.matrix[0]]
     chosen, owner = np.unique(snapshot.matrix_change_sets[entries], return_inverse=True)
     hazards = np.bincount(owner, np.minimum(rating.entry_hazard[entries], 1e9))  # r may be 0
     order = np.lexsort((-chosen, -hazards))

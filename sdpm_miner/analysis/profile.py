@@ -65,6 +65,10 @@ class Profile:
         return _frame(columns.line_columns(self._rating, lines), lines)
 
     @cached_property
+    def passages(self) -> "pandas.DataFrame":
+        return self._places("passage")
+
+    @cached_property
     def functions(self) -> "pandas.DataFrame":
         return self._places("function")
 

@@ -1,53 +1,129 @@
 """All that one run of `analyze` finds out."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
+
+from sdpm_miner.analysis.focus import Focus, read_focus, warn_of_subfolder
+from sdpm_miner.analysis.line_model.places import (
+    Place,
+    describe,
+    grouping,
+    ranked_groups,
+    short_list,
+)
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot, take_snapshot
 from sdpm_miner.analysis.mining.timeline import find_start, read_since
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.story import Teller
 from sdpm_miner.analysis.trend import Trend, compare
 from sdpm_miner.errors import InputWarning
 from sdpm_miner.history.objects import read_objects
+from sdpm_miner.models.hazard import Interval
 from sdpm_miner.source.text import decode_lines
 
 
 @dataclass(frozen=True)
 class Survey:
-    """`sources` has each path's lines of text, if they were asked for."""
+    """`sources` has the lines of text of the files that were asked for, by path."""
 
     rating: Rating
+    focus: Focus
     what_if: Rating | None
     trend: Trend | None
     sources: Mapping[str, list[str]]
+
+    def total(self, rating: Rating | None = None) -> Interval:
+        """The expected defects of the chosen lines, by its own rating or by another."""
+        rating, chosen = rating or self.rating, self.focus.chosen
+        if not self.focus.paths:
+            return rating.total
+        low, high = rating.intervals(chosen.astype(np.intp) - 1, 1)
+        return Interval(float(rating.expected[chosen].sum()), float(low[0]), float(high[0]))
+
+    def ranked(self, level: str) -> Integers:
+        """All groups of the chosen lines, for programs."""
+        return self._within(level, ranked_groups(self.rating, level), self.focus.chosen)
+
+    def short_list(self, level: str, top: int) -> tuple[Integers, int]:
+        """The groups for people to read, and how many dismissed ones would stand among them."""
+        groups = self._within(level, short_list(self.rating, level), self.focus.chosen)
+        if not self.focus.dismissed.any():
+            return groups[:top], 0
+        heeded = ~self.focus.dismissed
+        heeded[[failure.line for failure in self.rating.failures]] = True
+        shown = self._within(level, groups, heeded)[:top]
+        end = int(np.flatnonzero(groups == shown[-1])[0]) + 1 if len(shown) == top else len(groups)
+        return shown, end - len(shown)
+
+    def places(self, level: str, groups: Integers) -> list[Place]:
+        """A passage comes with its story, if its source was read."""
+        places = describe(self.rating, level, groups)
+        if level != "passage":
+            return places
+        first, last, _ = self.rating.passages
+        return [
+            replace(
+                p, story=self._teller.story(first[p.group], last[p.group], self.sources[p.path])
+            )
+            if p.path in self.sources
+            else p
+            for p in places
+        ]
+
+    @cached_property
+    def _teller(self) -> Teller:
+        return Teller(self.rating)
+
+    def _within(self, level: str, groups: Integers, lines: np.ndarray) -> Integers:
+        if lines.all():
+            return groups
+        group_of_line, count = grouping(self.rating, level)
+        return groups.compress(np.bincount(group_of_line, lines, count)[groups] > 0)
 
 
 def survey(
     request: Request,
     *,
+    paths: Sequence[str] = (),
     since: str | None = None,
     what_if: tuple[float | None, float | None] = (None, None),
+    passages: int = 0,
     with_sources: bool = False,
 ) -> Survey:
+    """The source is read for this many of the first `passages`, or `with_sources` for all."""
     with open_workspace(request) as workspace:
         start = read_since(workspace, since) if since is not None else None
         snapshot = checked_snapshot(workspace)
+        focus = read_focus(workspace, snapshot, paths)
+        if not paths:
+            warn_of_subfolder(workspace)
         rating, trend = rate(workspace, snapshot), None
         if start is not None:
             then = find_start(workspace, snapshot, start, since).commit
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", InputWarning)  # later records match nothing yet
-                earlier = take_snapshot(workspace, then)
-                trend = compare(rate(workspace, earlier, tested=False), rating)
-        sources = _sources(workspace, snapshot) if with_sources else {}
-    better = rating.what_if(*what_if) if what_if != (None, None) else None
-    return Survey(rating, better, trend, sources)
+                earlier = rate(workspace, take_snapshot(workspace, then), tested=False)
+            trend = compare(earlier, rating, focus)
+        better = rating.what_if(*what_if) if what_if != (None, None) else None
+        result = Survey(rating, focus, better, trend, {})
+        files = set(snapshot.line_file[focus.chosen].tolist()) if with_sources else set()
+        if passages and not with_sources:
+            listed = result.short_list("passage", passages)[0], result.ranked("passage")[:passages]
+            files = set(snapshot.line_file[rating.passages.first[np.concatenate(listed)]].tolist())
+        wanted = (snapshot.paths[file] for file in files)
+        return replace(result, sources=read_sources(workspace, snapshot, wanted))
 
 
-def _sources(workspace: Workspace, snapshot: Snapshot) -> dict[str, list[str]]:
-    blobs = read_objects(workspace.repository.git, [snapshot.blobs[p] for p in snapshot.paths])
-    return dict(zip(snapshot.paths, map(decode_lines, blobs), strict=True))
+def read_sources(
+    workspace: Workspace, snapshot: Snapshot, paths: Iterable[str]
+) -> dict[str, list[str]]:
+    paths = sorted(paths)
+    blobs = read_objects(workspace.repository.git, [snapshot.blobs[path] for path in paths])
+    return dict(zip(paths, map(decode_lines, blobs), strict=True))

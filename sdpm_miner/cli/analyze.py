@@ -8,22 +8,22 @@ from sdpm_miner.analysis.line_model.places import LEVELS
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.survey import survey
 from sdpm_miner.cli.numbers import Number
-from sdpm_miner.cli.options import profile_options, top_option
+from sdpm_miner.cli.options import path_option, profile_options, top_option
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
 from sdpm_miner.errors import InputError
 from sdpm_miner.reports.defects import analysis
 
 _EFFICIENCY = Number(0, 1)
+FOR_PROGRAMS = ("csv", "json")
 
 
 @click.command()
 @click.option(
     "--level",
     type=click.Choice(LEVELS),
-    default="function",
-    show_default=True,
-    help="What to rank.",
+    help="What to rank [default: function in CSV and JSON, else passage].",
 )
+@path_option
 @top_option(analysis.SHORT_LIST)
 @output_options("html", *BOT_FORMATS)
 @click.option("--since", metavar="REV", help="Also say what got riskier since a revision or date.")
@@ -39,7 +39,8 @@ _EFFICIENCY = Number(0, 1)
 def command(
     request: Request,
     outputs: list[Output],
-    level: str,
+    level: str | None,
+    paths: tuple[str, ...],
     top: int | None,
     since: str | None,
     what_if_inspection: float | None,
@@ -60,7 +61,16 @@ def command(
     if backtest and not has_page:
         raise InputError("--backtest adds to the HTML report: add --output report.html.")
     what_if = what_if_inspection, what_if_test
-    result = survey(request, since=since, what_if=what_if, with_sources=has_page)
+    levels = {o: level or ("function" if o.format in FOR_PROGRAMS else "passage") for o in outputs}
+    shows_source = any(o.format != "csv" and levels[o] == "passage" for o in outputs)
+    result = survey(
+        request,
+        paths=paths,
+        since=since,
+        what_if=what_if,
+        passages=(top or analysis.SHORT_LIST) if shows_source else 0,
+        with_sources=has_page,
+    )
     for output in outputs:
         if output.format == "html":
             from sdpm_miner.analysis.backtest.trials import backtest as run_backtest
@@ -68,8 +78,9 @@ def command(
 
             tested = run_backtest(request) if backtest else None
             write_report(functools.partial(write_page, result, tested), output)
-        elif output.format in BOT_FORMATS:
-            write_report(report_of(analysis.findings(result, level, top), output.format), output)
         else:
-            document = analysis.document(result, level, top, for_people=output.format == "table")
-            write_report(report_of(document, output.format), output)
+            build = analysis.for_programs if output.format in FOR_PROGRAMS else analysis.for_people
+            content = (analysis.findings if output.format in BOT_FORMATS else build)(
+                result, levels[output], top
+            )
+            write_report(report_of(content, output.format), output)

@@ -6,21 +6,32 @@ from sdpm_miner.analysis.explain import explain
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, write_document
+from sdpm_miner.errors import InputError
+from sdpm_miner.history.repository import NotARepository
 from sdpm_miner.reports.defects import explanation
 
 
 @click.command()
-@click.argument("target", metavar="PATH[:LINE]")
+@click.argument("target", metavar="PLACE")
 @options.top_option(explanation.SHORT_LIST)
 @output_options()
 @options.request_options(
     options.repo_option, options.rev_option, options.model_option, options.evidence_options
 )
 def command(request: Request, outputs: list[Output], target: str, top: int | None) -> None:
-    """Show the change sets and the factors that give a file or a line its figure.
+    """Show the fixes, the change sets and the factors behind a place's figure.
 
     \b
-    Example:
-      sdpm explain src/app.py:120
+    PLACE is a file, a line, some lines or a function:
+      sdpm explain src/cart.py
+      sdpm explain src/cart.py:120
+      sdpm explain src/cart.py:118-127
+      sdpm explain src/cart.py::Cart.total
     """
-    write_document(explanation.document(explain(request, target), top), outputs)
+    try:
+        result = explain(request, target)
+    except NotARepository:
+        if request.repo_given:
+            raise
+        raise InputError("This folder is in no git clone. Name the clone with --repo.") from None
+    write_document(explanation.document(result, top), outputs)

@@ -18,7 +18,7 @@ from sdpm_miner.reports.text import inert, visible
 COMMANDS = {
     "analyze": "Where the remaining defects are, how many, and why there.",
     "review": "What in a pull request deserves a second look.",
-    "explain": "The change sets and factors behind a file's or line's figure.",
+    "explain": "The fixes, change sets and factors behind a place's figure.",
     "backtest": "Whether the model would have been right on this repository.",
     "fixes": "Which commits count as bug fixes, and what introduced each defect.",
     "changes": "Each change set's size, defect counts and reliability.",

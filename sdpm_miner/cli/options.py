@@ -21,6 +21,13 @@ repo_option = click.option("--repo", type=_PATH, help="The clone [default: the c
 rev_option = click.option(
     "--rev", default="HEAD", metavar="REV", help="The revision to analyse [default: HEAD]."
 )
+path_option = click.option(
+    "--path",
+    "paths",
+    multiple=True,
+    metavar="DIR",
+    help="Report only on this folder. The model still learns from all. May be repeated.",
+)
 model_option = click.option(
     "--model", type=click.Choice(MODELS), help="The reliability model [default: calibrated]."
 )

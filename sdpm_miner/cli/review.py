@@ -3,7 +3,7 @@
 import click
 
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.review import review
+from sdpm_miner.analysis.review.verdict import review
 from sdpm_miner.cli import options
 from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
@@ -12,11 +12,17 @@ from sdpm_miner.reports.defects import review as reports
 
 GATE_TRIPPED = 1
 
+
+def _default_head(context: click.Context, _: click.Parameter, head: str | None) -> str:
+    context.meta["has_head"] = head is not None
+    return "HEAD" if head is None else head
+
+
 head_option = click.option(
     "--head",
     "--rev",
     "rev",
-    default="HEAD",
+    callback=_default_head,
     metavar="REV",
     help="The pull request's last commit, or its merge commit [default: HEAD].",
 )
@@ -24,7 +30,7 @@ head_option = click.option(
 
 @click.command()
 @click.option(
-    "--base", required=True, metavar="REV", help="The branch that it targets, such as origin/main."
+    "--base", metavar="REV", help="The branch that it targets [default: the default branch]."
 )
 @click.option(
     "--fail-above",
@@ -32,26 +38,33 @@ head_option = click.option(
     metavar="PERCENTILE",
     help="Exit 1 if it is riskier than this percentage of past change sets, such as 95.",
 )
+@options.path_option
 @options.top_option(reports.SHORT_LIST)
 @output_options(*BOT_FORMATS)
 @options.request_options(
     options.repo_argument, head_option, options.model_option, options.evidence_options
 )
 def command(
-    request: Request, outputs: list[Output], base: str, fail_above: float | None, top: int | None
+    request: Request,
+    outputs: list[Output],
+    base: str | None,
+    fail_above: float | None,
+    paths: tuple[str, ...],
+    top: int | None,
 ) -> None:
-    """Say how risky a pull request is, and which changed places deserve a second look.
+    """Say how risky a change is, and which of its lines deserve a second look.
 
-    All its commits count as one change set on top of the merge base.
+    With neither --base nor --head, that is your branch and its uncommitted edits.
 
     \b
     Examples:
-      sdpm review --base origin/main
+      sdpm review
       sdpm review --base origin/main --format github --output markdown=comment.md
     """
     if fail_above and fail_above < 1:
         warn(f"--fail-above is a percentile from 0 to 100. Did you mean {100 * fail_above:g}?")
-    result = review(request, base)
+    with_edits = base is None and not click.get_current_context().meta["has_head"]
+    result = review(request, base, with_edits=with_edits, paths=paths)
     for output in outputs:
         build = reports.findings if output.format in BOT_FORMATS else reports.document
         write_report(report_of(build(result, top, fail_above), output.format), output)

@@ -45,6 +45,10 @@ PRIVATE_CONFIG = """
 """
 
 
+class NotARepository(InputError):
+    """The folder is inside no clone."""
+
+
 @dataclass(frozen=True)
 class Repository:
     clone: Git
@@ -138,7 +142,7 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
             "--git-common-dir",
         )
     except GitFailed as error:
-        raise InputError(_why_not_a_repository(path, str(error))) from None
+        raise _why_not_a_repository(path, str(error)) from None
     object_format, in_work_tree, common = os.fsdecode(facts).removesuffix("\n").split("\n", 2)
     objects, shallow_file = Path(common, "objects"), Path(common, "shallow")
     shallow = tuple(sorted(shallow_file.read_text().split())) if shallow_file.exists() else ()
@@ -194,12 +198,14 @@ def _make_git_directory(folder: Path, object_format: str, shallow: Sequence[str]
         (folder / "shallow").write_bytes("".join(f"{commit}\n" for commit in shallow).encode())
 
 
-def _why_not_a_repository(path: Path, said: str) -> str:
+def _why_not_a_repository(path: Path, said: str) -> InputError:
     if "dubious ownership" in said:
-        return (
+        return InputError(
             f"git sees dubious ownership: '{path}' belongs to another user. If you trust it, run "
             f"`git config --global --add safe.directory {path.resolve()}`."
         )
     if "not a git repository" in said:
-        return f"'{path}' is not a git repository. Run this inside a clone, or give a clone's path."
-    return f"Cannot open '{path}': {said} Check that `git status` works there."
+        return NotARepository(
+            f"'{path}' is not a git repository. Run this inside a clone, or give a clone's path."
+        )
+    return InputError(f"Cannot open '{path}': {said} Check that `git status` works there.")

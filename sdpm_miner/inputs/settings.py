@@ -20,6 +20,15 @@ class InWorkTree:
 
 
 @dataclass(frozen=True)
+class Dismissal:
+    """A file, folder or glob, or one function in it, that the short lists leave out."""
+
+    path: str
+    function: str | None = None
+    reason: str = ""
+
+
+@dataclass(frozen=True)
 class Settings:
     """None and () mean "not set"."""
 
@@ -37,6 +46,7 @@ class Settings:
     defect_rate: float | None = None
     fixes: tuple[str, ...] = ()
     not_fixes: tuple[str, ...] = ()
+    dismiss: tuple[Dismissal, ...] = ()
 
     def under(self, options: "Settings") -> "Settings":
         """Lists add up; otherwise an option wins."""
@@ -91,6 +101,14 @@ def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
         defect_rate=section.number("defect_rate", None, above=0, below=1),
         fixes=fixes,
         not_fixes=not_fixes,
+        dismiss=tuple(map(_dismissal, section.sections("dismiss"))),
+    )
+
+
+def _dismissal(section: Section) -> Dismissal:
+    section.allow("path", "function", "reason")
+    return Dismissal(
+        section.text("path"), section.text("function", None), section.text("reason", "")
     )
 
 

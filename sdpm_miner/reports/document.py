@@ -6,7 +6,10 @@ format that prints it.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+if TYPE_CHECKING:
+    from sdpm_miner.reports.entry import Entry
 
 Row = Mapping[str, Any]
 
@@ -79,7 +82,7 @@ class Records:
 
 @dataclass(frozen=True)
 class Document:
-    """`summary`, `tables`, `charts` and `notes` are for people; `data` and `records` for programs.
+    """`data` and `records` are for programs, and the rest is for people.
 
     `data` becomes the JSON object, after `schema_version` and `command`. A `Records` among its
     values becomes a list of objects.
@@ -93,6 +96,7 @@ class Document:
     tables: Sequence[Table] = field(default=())
     charts: Sequence[Chart] = field(default=())
     notes: Sequence[str] = field(default=())
+    entries: Sequence["Entry"] = field(default=())
 
 
 class Writable(Protocol):

@@ -1,10 +1,11 @@
 """What the formats for review tools are made from."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from sdpm_miner.analysis.line_model.places import TOP_LEVEL, Place
 from sdpm_miner.analysis.trend import Rise
+from sdpm_miner.reports.entry import Entry, Quoted, Sentence, Statement, plain
 from sdpm_miner.reports.text import amount, visible
 
 TOOL = "sdpm-miner"
@@ -25,6 +26,7 @@ class Findings:
     riskier: Sequence[Rise] = ()
     notes: Sequence[str] = ()
     failed: bool = False
+    entries: Mapping[str, Entry] = field(default_factory=dict)  # by a place's fingerprint
 
     @property
     def rule_id(self) -> str:
@@ -39,12 +41,17 @@ def name_of(place: Place, quote: Callable[[str], str] = str) -> str:
         return f"{part or 'the top level of '}{quote(place.path)}"
     if place.start_line is None:
         return "the root folder" if place.path == "." else f"the folder {quote(place.path)}"
-    return part + quote(place.function or place.path)
+    return part + quote(place.name or place.path)
 
 
 def location_of(place: Place) -> str:
-    has_start = place.function and (place.function != TOP_LEVEL or place.lines == 1)
-    return f"{place.path}:{place.start_line}" if has_start else place.path
+    """As `explain` takes it."""
+    start, end = place.start_line, place.end_line
+    if not (place.function and start and end):
+        return place.path
+    if place.function == TOP_LEVEL and place.lines <= end - start:  # all between the functions
+        return f"{place.path}::{TOP_LEVEL}"
+    return f"{place.path}:{start}" if start == end else f"{place.path}:{start}-{end}"
 
 
 def why(place: Place) -> str:
@@ -56,9 +63,37 @@ def figure_of(place: Place) -> str:
     return f"{amount(place.expected_defects)} expected defects"
 
 
-def message_of(place: Place) -> str:
-    """The figure, the evidence and the next step, on one printable line."""
-    return visible(f"{figure_of(place)} in {name_of(place)}. {why(place)} {place.next_step}")
+def message_of(findings: Findings, place: Place) -> str:
+    """A finding on one printable line."""
+    if entry := findings.entries.get(place.fingerprint):
+        return visible(paragraph(findings, place, entry, plain))
+    return visible(
+        f"{figure_of(place)} in {name_of(place)}. {why(place)} {place.next_step}"
+    ).strip()
+
+
+def paragraph(
+    findings: Findings, place: Place, entry: Entry, render: Callable[[Sentence], str]
+) -> str:
+    """An entry without its source, and without all that changes while its lines do not: a bot
+    would post a changed message again."""
+    sentences = [render(_opening(findings, place, entry))]
+    stable = (statement for statement in entry.statements if statement.is_stable)
+    return " ".join([*sentences, *(in_one_line(statement, render) for statement in stable)])
+
+
+def in_one_line(statement: Statement, render: Callable[[Sentence], str]) -> str:
+    text = " ".join([render(statement.sentence), "; ".join(map(render, statement.items))])
+    return text.strip().removesuffix(".") + "."
+
+
+def _opening(findings: Findings, place: Place, entry: Entry) -> Sentence:
+    if findings.command == "review":
+        return ["In ", Quoted(entry.name or place.path), "."]
+    start, end = place.start_line, place.end_line
+    lines = f"Line {start}" if start == end else f"Lines {start}-{end}"
+    within = [" of ", Quoted(entry.name)] if entry.name else []
+    return [lines, *within, ": among the likeliest in this repository to need a fix."]
 
 
 def anchor_path(place: Place) -> str:

@@ -30,6 +30,14 @@ def _spell(match: re.Match[str]) -> str:
     return _NAMED.get(match[0]) or (f"\\x{code:02x}" if code < 256 else f"\\u{code:04x}")
 
 
+def shortened(text: str, most: int) -> str:
+    """At most so many characters, cut between words where there are any."""
+    if len(text) <= most:
+        return text
+    start = text[: most - 2]
+    return (start.rpartition(" ")[0] if " " in start[most // 2 :] else start[:-1]) + "..."
+
+
 def amount(value: float) -> str:
     """An estimate with no more digits than it deserves."""
     if abs(value) >= 10 or value == 0:

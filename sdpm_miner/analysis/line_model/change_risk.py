@@ -7,6 +7,8 @@ import numpy as np
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
 
+MEDIUM_PERCENTILE, HIGH_PERCENTILE = 50, 85
+COMPARED_CHANGE_SETS = 1000
 MEMORY_YEARS = 1.0  # in which an edit's weight falls to 1/e
 FORGOTTEN_AFTER = 50  # such spans
 DECIMALS = 6  # so that rounding errors do not tell equal change sets apart
@@ -22,21 +24,44 @@ def change_factors(snapshot: Snapshot) -> Iterator[Factor]:
     yield "removed", np.log1p(snapshot.by_change_set(edits["removed"]))
     yield "files", np.log1p(files)
     yield "is_fix", snapshot.is_fix
-    # How much its files were changed and fixed before, as a mean over its lines. Each earlier
-    # change set is shared equally among its files.
     total = np.maximum(snapshot.by_change_set(lines), 1)
-    share = (lines > 0) / np.maximum(files, 1)[edits["change_set"]]
-    for name, weights in (
-        ("file_changes", share),
-        ("file_fixes", share * snapshot.is_fix[edits["change_set"]]),
-    ):
-        yield name, snapshot.by_change_set(lines * np.log1p(_earlier(snapshot, weights))) / total
+    for name, values in file_activity(snapshot):
+        yield name, snapshot.by_change_set(lines * values) / total  # a mean over its lines
 
 
-def change_risks(snapshot: Snapshot, weights: Mapping[str, float]) -> Floats:
-    """Relative rates of later fixes; 0 for a change set that changes no line in scope."""
-    score = sum(weights[name] * values for name, values in change_factors(snapshot))
+def file_activity(snapshot: Snapshot) -> Iterator[Factor]:
+    """For each edit, how much its file was changed and fixed before.
+
+    Each earlier change set is shared equally among its files.
+    """
+    edits = snapshot.edits
+    changes = edits["added"] + edits["removed"] > 0
+    share = changes / np.maximum(snapshot.by_change_set(changes), 1)[edits["change_set"]]
+    yield "file_changes", np.log1p(_earlier(snapshot, share))
+    yield "file_fixes", np.log1p(_earlier(snapshot, share * snapshot.is_fix[edits["change_set"]]))
+
+
+def change_risks(
+    snapshot: Snapshot, weights: Mapping[str, float], trivial: int | None = None
+) -> Floats:
+    """Relative rates of later fixes; 0 for a change set that changes no line in scope.
+
+    The `trivial` change set, such as a rename, counts as the edit of one line in one file.
+    """
+    score = np.zeros(len(snapshot.times))
+    for name, values in change_factors(snapshot):
+        if trivial is not None and name in ("added", "removed", "files"):
+            values[trivial] = min(values[trivial], np.log1p(1))
+        score += weights[name] * values
     return np.where(snapshot.changes_lines, np.exp(score), 0.0)
+
+
+def percentile_of(risks: Floats, change_set: int) -> tuple[float, int]:
+    """The percentage of the change sets before it that had less risk, and how many those are."""
+    earlier = risks[:change_set]
+    past, own = earlier[earlier > 0][-COMPARED_CHANGE_SETS:], risks[change_set]
+    rank = (past < own).sum() + ((past == own).sum() + 1) / 2
+    return 100 * float(rank) / (len(past) + 1), len(past)
 
 
 def _earlier(snapshot: Snapshot, weights: Floats) -> Floats:

@@ -17,6 +17,7 @@ from sdpm_miner.analysis.line_model.adjustments import (
 )
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
+from sdpm_miner.analysis.line_model.passages import Passages, local_weights, place_passages
 from sdpm_miner.analysis.line_model.traces import Traces, trace_fixes
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
@@ -107,6 +108,18 @@ class Rating:
     @cached_property
     def expected(self) -> Floats:
         return -np.expm1(-self.hazard)
+
+    @cached_property
+    def passages(self) -> Passages:
+        """Records draw a passage to where defects were found, and a failing test decides it."""
+        snapshot = self.snapshot
+        if self.level:
+            weights = local_weights(snapshot, fitted()["passages"])
+            weights *= np.exp(self.families.get("records", 0.0))
+        else:
+            weights = (self.expected + np.finfo(float).eps) * snapshot.is_code
+        weights[[defect.line for defect in self.failures]] = weights.sum() + 1
+        return place_passages(snapshot, weights)
 
     @cached_property
     def is_recorded(self) -> Any:

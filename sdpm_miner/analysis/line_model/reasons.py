@@ -18,24 +18,19 @@ from sdpm_miner.analysis.line_model.factors.of_history import (
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers
 from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.analysis.records.testing import KnownDefect
+from sdpm_miner.analysis.story import Citations
+from sdpm_miner.inputs.coverage import LineState
 from sdpm_miner.source import shape
 
 RAISED = 1.1
 MOST_REASONS = 3
 LARGE = 2.0  # times the mean size of its kind
-NEXT_STEPS = {
-    "fixes": "Check that past fixes have regression tests, and look for the same mistake nearby.",
-    "changes": "Read the recent changes together, and test how they interact.",
-    "origin": "Reread the rest of that change set: its other lines may share the mistake.",
-    "records": "Inspect or test that change set again.",
-    "complexity": "Test the branches that no test reaches, or split the function.",
-    "shape": "Check the conditions and boundary values on its densest lines.",
-}
-USUAL_NEXT_STEP = "Check that tests cover its error paths and boundary values."
+RECENT_FIX_YEARS = 3
 
 
 class Tally(NamedTuple):
-    """For each group: how many change sets of some kind, and the latest, or -1."""
+    """For each group: how many fixes, or change sets of some kind, and the latest, or -1."""
 
     counts: list[int]
     latest: list[int]
@@ -72,40 +67,72 @@ class Reasons:
         return self._best(self._group, self._rating.hazard[self._lines], self._lines)
 
     def of(self, group: int) -> tuple[list[str], str]:
-        """The strongest reasons, and a next step."""
-        if not self._rating.level:
-            return self._by_paper(group)
+        """The strongest reasons, and a next step. A place's own fixes are always among them."""
+        clauses = [self._tell_failures(group), self._own_fixes(group)]
+        clauses += self._by_factors(group) if self._rating.level else self._by_paper(group)
+        clauses.append(self._tell_coverage(group))
+        return list(dict.fromkeys(filter(None, clauses))), self._next_step(group)
+
+    def _by_factors(self, group: int) -> list[str]:
         strengths = {family: values[group] for family, values in self.multipliers.items()}
-        clauses: dict[str, str] = {}
         raised = [family for family, strength in strengths.items() if strength >= RAISED]
-        # A place's own fixes are what a reader can check best, so they never fall off the list.
-        first = "fixes" if "fixes" in raised and self.fixes.counts[group] else None
-        for family in sorted(raised, key=lambda family: (family != first, -strengths[family])):
+        clauses = {"fixes": own} if (own := self._own_fixes(group)) else {}
+        for family in sorted(raised, key=lambda family: -strengths[family]):
             if len(clauses) < MOST_REASONS and (clause := self.words(family, group)):
                 clauses[family] = clause
-        step = next((NEXT_STEPS[name] for name in clauses if name in NEXT_STEPS), USUAL_NEXT_STEP)
         lines = int(self._sizes[group])
         if lines >= LARGE * self._usual_lines or not clauses:
             if strengths.get("complexity", 1) >= RAISED and "complexity" not in clauses:
                 clauses["complexity"] = self.words("complexity", group)
             size = count_of(lines, "line")
-            clauses["size"] = f"{size} long" if clauses else f"{size} of no more than ordinary risk"
-        return list(filter(None, clauses.values())), step
+            clauses["size"] = f"{size} long" if clauses else f"{size}, never fixed"
+        return list(clauses.values())
+
+    def _next_step(self, group: int) -> str:
+        """Nothing, rather than advice that would fit any code."""
+        snapshot, fix = self._snapshot, self.fixes.latest[group]
+        if failure := self._failures.get(group):
+            return f"Make {failure.tests[0]} pass."
+        if untested := int(self._untested[group]):
+            return f"Add a test that runs the {count_of(untested, 'untested line')}."
+        if fix < 0 or snapshot.fix_ages[fix] > RECENT_FIX_YEARS:
+            return ""
+        if not self._citations.lacks_test(fix, snapshot.paths[self._file_of(group)]):
+            return ""
+        short = snapshot.history.commits[snapshot.fixes.commits[fix]][:7]
+        return f"The fix {short} changed no test: check that one covers its case."
 
     def words(self, family: str, group: int) -> str:
         """The facts behind a family; nothing if there are none to tell."""
         tell: Callable[[int], str] = getattr(self, f"_tell_{family}")
         return tell(group)
 
-    def _by_paper(self, group: int) -> tuple[list[str], str]:
+    def _by_paper(self, group: int) -> list[str]:
         count, latest = self._changes.counts[group], self._changes.latest[group]
         lines = count_of(int(self._sizes[group]), "line")
-        clauses = [
-            f"{lines} touched by {count_of(count, 'change set')} ({self._latest(latest, count)})"
-        ]
-        if recorded := self._tell_records(group):
-            return [*clauses, recorded], NEXT_STEPS["records"]
-        return clauses, USUAL_NEXT_STEP
+        touched = f"{lines} touched by {count_of(count, 'change set')}"
+        return [f"{touched} ({self._latest(latest, count)})", self._tell_records(group)]
+
+    def _own_fixes(self, group: int) -> str:
+        if not (count := self.fixes.counts[group]):
+            return ""
+        snapshot = self._snapshot
+        commit = int(snapshot.fixes.commits[self.fixes.latest[group]])
+        when = (
+            f"{snapshot.history.commits[commit][:7]} on {snapshot.chronicle.date_of_commit(commit)}"
+        )
+        fixes = count_of(count, "bug fix", "bug fixes")
+        return f"{fixes} changed it ({'latest ' * (count > 1)}{when})"
+
+    def _tell_failures(self, group: int) -> str:
+        if not (failure := self._failures.get(group)):
+            return ""
+        more = f" and {len(failure.tests) - 1:,} more fail" if len(failure.tests) > 1 else " fails"
+        return f"{failure.tests[0]}{more} at line {self._snapshot.line_numbers[failure.line]}"
+
+    def _tell_coverage(self, group: int) -> str:
+        count = int(self._untested[group])
+        return f"no test runs {count_of(count, 'line')} of it" if count else ""
 
     def _tell_changes(self, group: int) -> str:
         for tally, when in ((self._recent_changes, " in the last year"), (self._changes, "")):
@@ -115,10 +142,7 @@ class Reasons:
         return "among lines that were changed lately"
 
     def _tell_fixes(self, group: int) -> str:
-        if count := self.fixes.counts[group]:
-            fixes = count_of(count, "bug fix", "bug fixes")
-            return f"{fixes} changed it ({self._latest(self.fixes.latest[group], count)})"
-        return "shares names with code that needed fixes"
+        return self._own_fixes(group) or "uses names that occur in often-fixed code"
 
     def _tell_origin(self, group: int) -> str:
         change_set = int(self._most_blamed[group])
@@ -152,7 +176,7 @@ class Reasons:
             return "a denser line than most"
         if (count := int(self._intricate[group])) >= 3:
             return f"compound conditions or arithmetic on {count:,} lines"
-        return "denser, less repetitive code than most"
+        return "longer or more varied lines than most"
 
     def _tell_records(self, group: int) -> str:
         change_set = int(self._worst_recorded[group])
@@ -208,9 +232,12 @@ class Reasons:
         """Of the change sets of the matrix's chosen entries."""
         rows, groups, change_sets = self._entries
         chosen = counts_entry[rows]
-        groups, change_sets = distinct_pairs(groups[chosen], change_sets[chosen])
+        return self._tally_pairs(groups[chosen], change_sets[chosen])
+
+    def _tally_pairs(self, groups: Integers, items: Integers) -> Tally:
+        groups, items = distinct_pairs(groups, items)
         latest = np.full(self._count, -1)
-        np.maximum.at(latest, groups, change_sets)
+        np.maximum.at(latest, groups, items)
         return Tally(np.bincount(groups, minlength=self._count).tolist(), latest.tolist())
 
     @cached_property
@@ -227,7 +254,25 @@ class Reasons:
 
     @cached_property
     def fixes(self) -> Tally:
-        return self.tally(self._snapshot.matrix_by_fix)
+        """Of the fixes that happened at each group's lines."""
+        lines, fixes = self._snapshot.scars
+        groups = self._group_of_line[lines]
+        return self._tally_pairs(groups[groups >= 0], fixes[groups >= 0])
+
+    @cached_property
+    def _citations(self) -> Citations:
+        return Citations(self._snapshot)
+
+    @cached_property
+    def _failures(self) -> dict[int, KnownDefect]:
+        return {int(self._group_of_line[each.line]): each for each in self._rating.failures[::-1]}
+
+    @cached_property
+    def _untested(self) -> Floats:
+        coverage = self._rating.coverage
+        if coverage is None:
+            return np.zeros(self._count)
+        return self._sum(((coverage == LineState.UNTESTED) & self._snapshot.is_code)[self._lines])
 
     def _change_set_with_most(self, values: Floats) -> Integers:
         _, groups, change_sets = self._entries

@@ -34,6 +34,7 @@ class Snapshot:
     def __init__(self, workspace: Workspace, history: History, miner: Miner) -> None:
         self.history, self.miner = history, miner
         self.commit = history.commits[-1]
+        self.remote = workspace.remote
         self.is_shallow = bool(workspace.repository.shallow_commits)
         self.blobs = workspace.tree(self.commit)  # of every file, by path
         self.files = scoped_files(workspace, history, miner)
@@ -75,7 +76,8 @@ class Snapshot:
             raise AssertionError("the replayed line counts differ from the blobs'")
         # The hashes of all lines' identifiers, end to end; shapes["names"] counts each line's.
         self.names = np.frombuffer(b"".join(each.names for each in measures), np.uint32)
-        self.is_code = self.shapes["tokens"] > 0
+        # Fixes often touch an import, but the defect is elsewhere.
+        self.is_code = (self.shapes["tokens"] > 0) & (self.shapes["marks"] & shape.IMPORT == 0)
 
     def __len__(self) -> int:
         return len(self.line_touch)
@@ -175,7 +177,13 @@ class Snapshot:
             lines.append(line)
             scar = rest[scar]
         fixes = self.fixes.of_commit[touches.scars["fix"][np.concatenate(scars)]]
-        return distinct_pairs(np.concatenate(lines)[fixes != NO_FIX], fixes[fixes != NO_FIX])
+        line = np.concatenate(lines)
+        # A fix also scars the comments and blank lines that it writes. Of those, only a blank line
+        # that it did not write tells of code: the fix removed what stood below it.
+        is_above_removal = self.shapes["characters"][line] == 0
+        is_above_removal &= self.touch_fix[self.line_touch[line]] != fixes
+        counts = (fixes != NO_FIX) & (self.is_code[line] | is_above_removal)
+        return distinct_pairs(line[counts], fixes[counts])
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Sum a value of each entry of the matrix."""

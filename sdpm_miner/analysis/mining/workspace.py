@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 
 from sdpm_miner.analysis.mining.cache import Cache, default_folder, key_of
@@ -13,6 +14,7 @@ from sdpm_miner.errors import InputError
 from sdpm_miner.history.lineage import History
 from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.miner import Miner
+from sdpm_miner.history.remote import Remote, read_remote
 from sdpm_miner.history.repository import Repository, open_repository
 from sdpm_miner.history.rules import Prefixes, Rules
 from sdpm_miner.inputs.settings import Settings, read_settings
@@ -36,6 +38,10 @@ class Workspace:
 
             bug_keys = read_bug_keys(self.settings.bug_keys)
         self._fixes = FixRule(self.settings.fix_pattern, bug_keys)
+
+    @cached_property
+    def remote(self) -> Remote:
+        return read_remote(self.repository)
 
     def tree(self, commit: str) -> Mapping[str, str]:
         if commit not in self._trees:

@@ -1,67 +1,126 @@
 """The report of `sdpm analyze`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from sdpm_miner.analysis.columns import line_columns, place_columns
-from sdpm_miner.analysis.line_model.places import (
-    Place,
-    describe,
-    expected_by,
-    ranked_groups,
-    short_list,
-)
+from sdpm_miner.analysis.line_model.places import Place, expected_by
 from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.analysis.trend import Rise
+from sdpm_miner.models.hazard import Interval
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.effects import effect_keys
-from sdpm_miner.reports.document import Column, Document, Row, Table
+from sdpm_miner.reports.defects.entries import entry_of, story_keys
+from sdpm_miner.reports.document import Column, Document, Records, Row, Table
+from sdpm_miner.reports.entry import Entry
 from sdpm_miner.reports.findings import Findings, location_of, why
 from sdpm_miner.reports.text import amount
 
 SHORT_LIST = 10
-AFTER_WHAT_IF = ("last_commit", "covered")  # new columns go after all released ones
-PLURALS = {"line": "lines", "function": "functions", "file": "files", "directory": "directories"}
+AFTER_WHAT_IF = ("last_commit", "covered", "class")  # new columns go after all released ones
+PLURALS = {
+    "line": "lines",
+    "passage": "passages",
+    "function": "functions",
+    "file": "files",
+    "directory": "directories",
+}
+ADVICE = "`sdpm explain PLACE` shows the evidence; `sdpm backtest`, how far to trust it."
 
 
 def title_of(survey: Survey) -> str:
     snapshot = survey.rating.snapshot
-    return f"Remaining defects at {snapshot.commit[:7]} ({snapshot.date_of(-1)})"
+    date = snapshot.chronicle.date_of_commit(-1)
+    return f"Remaining defects in {snapshot.remote.name} at {snapshot.commit[:7]} ({date})"
 
 
 def summary_of(survey: Survey) -> list[str]:
-    sentences, total = overview.totals(survey.rating), survey.rating.total.estimate
-    if survey.what_if and total:
-        better = survey.what_if.total
+    rating, own = survey.rating, survey.total()
+    sentences = overview.totals(rating)
+    if paths := survey.focus.paths:
+        sentences[0] = (
+            f"About {amount(own.estimate)} defects probably remain in {' and '.join(paths)} (90% "
+            f"interval {overview.span(own.low, own.high)}), of {amount(rating.total.estimate)} in "
+            "the whole repository."
+        )
+        if forecast := _forecast(survey):
+            sentences[1] = overview.forecast_sentence(forecast)
+    if survey.what_if and own.estimate:
+        better = survey.total(survey.what_if)
         sentences.append(
             f"With the what-if efficiencies, about {amount(better.estimate)} would remain "
-            f"({overview.span(better.low, better.high)}): {1 - better.estimate / total:.0%} fewer."
+            f"({overview.span(better.low, better.high)}): "
+            f"{1 - better.estimate / own.estimate:.0%} fewer."
         )
     if trend := survey.trend:
         sentences.append(
-            f"At {trend.revision[:7]}, {count_of(trend.change_sets, 'change set')} earlier, it was "
-            f"{amount(trend.total_before)}; {count_of(len(trend.riskier), 'changed function')} got "
-            "riskier."
+            f"At {trend.revision[:7]}, {count_of(trend.change_sets, 'change set')} earlier, the "
+            f"total was {amount(trend.total_before)}; "
+            f"{count_of(len(trend.riskier), 'changed function')} got riskier."
         )
-    return sentences + overview.caveats(survey.rating)
+    return sentences + overview.caveats(rating)
+
+
+def _forecast(survey: Survey) -> Interval | None:
+    """The chosen lines' share of the next year's fixes."""
+    rating = survey.rating
+    if not rating.level or not survey.focus.paths:
+        return rating.level.forecast if rating.level else None
+    share = survey.total().estimate / (rating.total.estimate or 1)
+    return replace(rating.level, yearly_fixes=rating.level.yearly_fixes * share).forecast
+
+
+def listed(survey: Survey, level: str, top: int | None) -> tuple[list[Place], list[str]]:
+    """The short list, and notes on how to read it."""
+    groups, hidden = survey.short_list(level, top or SHORT_LIST)
+    places = [place for place in survey.places(level, groups) if place.expected_defects > 0]
+    lines = [line for place in places if place.story for line in place.story.source]
+    marks = ["> a line that a fix changed"] * any(line.is_marked for line in lines)
+    marks += ["! a line that no test runs"] * any(line.is_untested for line in lines)
+    notes = [f"Marks: {'; '.join(marks)}."] if marks else []
+    return places, notes + [dismissed_note(hidden)] * bool(hidden)
+
+
+def dismissed_note(count: int) -> str:
+    return f"{count_of(count, 'dismissed place is', 'dismissed places are')} hidden."
+
+
+def entries_of(survey: Survey, places: Sequence[Place]) -> dict[str, Entry]:
+    snapshot = survey.rating.snapshot
+    return {p.fingerprint: entry_of(p, snapshot.remote, snapshot.commit) for p in places if p.story}
 
 
 def findings(survey: Survey, level: str, top: int | None) -> Findings:
-    top = top or SHORT_LIST
-    places = describe(survey.rating, level, short_list(survey.rating, level)[:top])
-    places = [place for place in places if place.expected_defects > 0]
-    riskier = survey.trend.riskier[:top] if survey.trend else ()
-    return Findings("analyze", title_of(survey), summary_of(survey), places, riskier)
+    places, notes = listed(survey, level, top)
+    riskier = survey.trend.riskier[: top or SHORT_LIST] if survey.trend else ()
+    title, summary, entries = title_of(survey), summary_of(survey), entries_of(survey, places)
+    return Findings("analyze", title, summary, places, riskier, notes, entries=entries)
 
 
-def document(survey: Survey, level: str, top: int | None, *, for_people: bool) -> Document:
-    """People get a short list, with reasons even for lines."""
-    rating, snapshot = survey.rating, survey.rating.snapshot
-    ranked = (short_list if for_people else ranked_groups)(rating, level)
-    top = top or (SHORT_LIST if for_people else None)
-    groups = ranked[:top]
-    places = describe(rating, level, groups) if for_people or level != "line" else []
+def for_people(survey: Survey, level: str, top: int | None) -> Document:
+    """A short list, with reasons even for lines."""
+    places, notes = listed(survey, level, top)
+    entries, tables = list(entries_of(survey, places).values()), []
+    if not entries:
+        groups = [place.group for place in places]
+        what_if = expected_by(survey.what_if, level)[groups] if survey.what_if else None
+        heading = f"{PLURALS[level].capitalize()} with the most expected defects"
+        tables.append(_table(heading, places, level, what_if))
+    if trend := survey.trend:
+        riskier = trend.riskier[: top or SHORT_LIST]
+        tables.append(rise_table(f"Riskier since {trend.revision[:7]}", riskier))
+    notes += [ADVICE] * bool(places)
+    title, summary = title_of(survey), summary_of(survey)
+    return Document("analyze", title, summary, {}, Records.of((), ()), tables, (), notes, entries)
+
+
+def for_programs(survey: Survey, level: str, top: int | None) -> Document:
+    """Every row, unless `top` is given. Dismissals do not apply."""
+    rating, snapshot, chosen = survey.rating, survey.rating.snapshot, survey.focus.chosen
+    groups = survey.ranked(level)[:top]
+    places = survey.places(level, groups) if level != "line" else []
     columns = dict(
         line_columns(rating, groups) if level == "line" else place_columns(places, level)
     )
@@ -69,35 +128,30 @@ def document(survey: Survey, level: str, top: int | None, *, for_people: bool) -
         **overview.rating_keys(rating),
         "level": level,
         "basis": rating.basis,
-        "total_lines": len(snapshot),
-        "total_files": len(snapshot.paths),
+        "paths": survey.focus.paths,
+        "total_lines": int(chosen.sum()),
+        "total_files": len(set(snapshot.line_file[chosen].tolist())),
         "total_change_sets": len(snapshot.times),
         "traced_fixes": len(rating.traces.traced),
-        **overview.interval_keys("expected_defects", rating.total),
-        **overview.interval_keys("forecast_fixes", rating.level.forecast if rating.level else None),
+        **overview.interval_keys("expected_defects", survey.total()),
+        **overview.interval_keys("forecast_fixes", _forecast(survey)),
         **effect_keys(rating),
     }
     if survey.what_if:
         columns["what_if_defects"] = expected_by(survey.what_if, level)[groups]
         columns |= {name: columns.pop(name) for name in AFTER_WHAT_IF if name in columns}
-        data |= overview.interval_keys("what_if_defects", survey.what_if.total)
-    heading = (
-        f"The {len(groups):,} of {len(ranked):,} {PLURALS[level]} with the most expected defects"
-    )
-    tables = [_table(heading, places, level, columns.get("what_if_defects"))] if for_people else []
+        data |= overview.interval_keys("what_if_defects", survey.total(survey.what_if))
     if trend := survey.trend:
         riskier = trend.riskier[:top]
         rises = dict(place_columns([rise.place for rise in riskier], "function"))
         rises["expected_defects_before"] = [rise.before for rise in riskier]
         data["since"] = {"revision": trend.revision, "expected_defects": trend.total_before}
         data["riskier"] = overview.records_of(rises)
-        tables.append(rise_table(f"Riskier since {trend.revision[:7]}", riskier))
     records = data[PLURALS[level]] = overview.records_of(columns)
-    advice = "`sdpm explain PATH[:LINE]` shows the evidence; `sdpm backtest`, how far to trust it."
-    notes = [advice] if len(groups) else []
-    return Document(
-        "analyze", title_of(survey), summary_of(survey), data, records, tables, (), notes
-    )
+    if top and level == "passage":
+        evidence = [place.story and story_keys(place.story, snapshot.remote) for place in places]
+        data["passages"] = overview.records_of(columns | {"evidence": evidence})
+    return Document("analyze", title_of(survey), (), data, records)
 
 
 def place_row(place: Place) -> dict[str, Any]:
@@ -105,7 +159,7 @@ def place_row(place: Place) -> dict[str, Any]:
         "defects": amount(place.expected_defects),
         "interval": overview.span(place.low, place.high),
         "lines": place.lines,
-        "function": place.function,
+        "function": place.name,
         "where": location_of(place),
         "why": why(place),
     }

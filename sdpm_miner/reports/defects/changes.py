@@ -15,6 +15,7 @@ from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.document import Column, Document, Table
+from sdpm_miner.reports.text import shortened
 
 SHORT_LIST = 20
 SUBJECT_WIDTH = 60
@@ -26,16 +27,13 @@ def change_set_table(title: str, columns: Columns, figures: Sequence[Column]) ->
             **row,
             "change_set": row["change_set"][:7],
             "date": row["date"][:10],
-            "subject": ("[fix] " if row["is_fix"] else "") + _shorten(row["subject"]),
+            "subject": ("[fix] " if row["is_fix"] else "")
+            + shortened(row["subject"], SUBJECT_WIDTH),
         }
         for row in overview.rows_of(columns)
     ]
     start = [Column("change_set", "commit"), Column("date", "date")]
     return Table(title, [*start, *figures, Column("subject", "subject")], rows)
-
-
-def _shorten(subject: str) -> str:
-    return subject if len(subject) <= SUBJECT_WIDTH else subject[: SUBJECT_WIDTH - 3] + "..."
 
 
 def changes_document(rating: Rating, top: int | None) -> Document:
@@ -58,7 +56,7 @@ def changes_document(rating: Rating, top: int | None) -> Document:
     records = overview.records_of(columns)
     return Document(
         "changes",
-        f"Change sets up to {snapshot.commit[:7]}",
+        f"Change sets of {snapshot.remote.name} up to {snapshot.commit[:7]}",
         summary,
         {**overview.rating_keys(rating), "change_sets": records},
         records,

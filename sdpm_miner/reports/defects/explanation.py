@@ -8,17 +8,18 @@ from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.analysis import place_row, place_table
 from sdpm_miner.reports.defects.changes import change_set_table
+from sdpm_miner.reports.defects.entries import entry_of, name_of, story_keys
 from sdpm_miner.reports.document import Column, Document, Table
-from sdpm_miner.reports.findings import why
+from sdpm_miner.reports.findings import location_of, why
 from sdpm_miner.reports.text import amount
 
 SHORT_LIST = 10
 FAMILY_TITLES = {
     "changes": "recent change",
     "fixes": "past fixes",
-    "origin": "its change sets",
+    "origin": "commits that needed fixes",
     "file": "fixes in the file",
-    "authors": "many hands",
+    "authors": "many authors",
     "folder": "busy folder",
     "complexity": "complexity",
     "shape": "shape of the code",
@@ -28,7 +29,8 @@ FAMILY_TITLES = {
 
 def document(explanation: Explanation, top: int | None) -> Document:
     rating, place = explanation.rating, explanation.place
-    line = None if explanation.source is None else place.line
+    passage, remote = explanation.passage, rating.snapshot.remote
+    line = place.line if explanation.level == "line" else None
     factors = [asdict(factor) for factor in explanation.factors]
     records = overview.records_of({k: v[:top] for k, v in explanation.change_sets.items()})
     data = {
@@ -36,12 +38,15 @@ def document(explanation: Explanation, top: int | None) -> Document:
         "path": place.path,
         "line": line,
         "function": place.function,
+        "start_line": place.start_line,
+        "end_line": place.end_line,
         "lines": place.lines,
         "expected_defects": place.expected_defects,
         "expected_defects_interval": [place.low, place.high],
-        "times_average": explanation.times_average,
+        "times_average": place.times_average,
         "reasons": place.reasons,
         "next_step": place.next_step,
+        "evidence": story_keys(passage.story, remote) if passage and passage.story else None,
         "factors": factors,
         "change_sets": records,
         "functions": overview.records_of(place_columns(explanation.functions[:top], "function")),
@@ -56,7 +61,7 @@ def document(explanation: Explanation, top: int | None) -> Document:
     count = len(explanation.change_sets["size"])
     tables = [
         Table(
-            "Factors, against an average line",
+            "What multiplies the risk of an average line",
             [
                 Column("title", "factor"),
                 Column("multiplier", "times", ".2f"),
@@ -73,25 +78,29 @@ def document(explanation: Explanation, top: int | None) -> Document:
             Column("lines", "lines", ","),
         ),
     ]
-    title = f"{place.path}:{line} in {place.function}" if line else place.path
-    return Document("explain", title, _summary(explanation), data, records, tables)
+    title = location_of(place) + (f" in {name}" if (name := name_of(place)) else "")
+    entries = (
+        [entry_of(passage, remote, rating.snapshot.commit, top or SHORT_LIST)] if passage else []
+    )
+    summary = _summary(explanation)
+    return Document("explain", title, summary, data, records, tables, entries=entries)
 
 
 def _summary(explanation: Explanation) -> list[str]:
-    rating, place, source = explanation.rating, explanation.place, explanation.source
-    quoted = [f"> {source.strip()[:200].expandtabs(1)}"] if source else []
+    rating, place = explanation.rating, explanation.place
     if rating.level and not place.expected_defects:
-        return [*quoted, "There is no code here, so the calibrated model expects no defect."]
+        return ["There is no code here, or only imports, so the model expects no defect."]
     figure = f"{amount(place.expected_defects)} expected defects"
-    if source is None:
-        figure += f" in {count_of(place.lines, 'line')}"
-    else:
+    if explanation.level == "line":
         figure = f"Reliability {1 - place.expected_defects:.5f}, or {figure}"
+    else:
+        figure += f" in {count_of(place.lines, 'line')}"
+    is_larger = explanation.passage and explanation.level in ("function", "file")
     return [
-        *quoted,
         f"{figure} (90% interval {overview.span(place.low, place.high)}): "
-        f"{amount(explanation.times_average)} times the repository's average for a line.",
-        f"{why(place)} {place.next_step}",
+        f"{amount(place.times_average)} times the average line.",
+        f"{why(place)} {place.next_step}".strip(),
         overview.basis_of(rating),
         *overview.caveats(rating),
+        *["Its riskiest passage:"] * bool(is_larger),
     ]

@@ -37,11 +37,12 @@ def document(listed: FixList, top: int | None) -> Document:
     data = {
         "revision": snapshot.commit,
         "shallow": snapshot.is_shallow,
+        **overview.repository_keys(snapshot.remote),
         "total_fixes": len(snapshot.fixes),
         "traced_fixes": len(listed.traces.traced),
         "fixes": records,
     }
-    title = f"Bug fixes up to {snapshot.commit[:7]}"
+    title = f"Bug fixes of {snapshot.remote.name} up to {snapshot.commit[:7]}"
     table = Table(
         f"The latest {len(rows):,}" if len(rows) < len(snapshot.fixes) else "", _COLUMNS, rows
     )

@@ -6,6 +6,7 @@ from typing import Any
 from sdpm_miner.analysis.columns import Columns
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.history.remote import Remote
 from sdpm_miner.models.hazard import Interval
 from sdpm_miner.reports.defects.effects import effect_sentences
 from sdpm_miner.reports.document import Records, Row
@@ -42,7 +43,12 @@ def interval_keys(key: str, interval: Interval | None) -> dict[str, Any]:
 
 def rating_keys(rating: Rating) -> dict[str, Any]:
     snapshot = rating.snapshot
-    return {"revision": snapshot.commit, "model": rating.model, "shallow": snapshot.is_shallow}
+    keys = {"revision": snapshot.commit, "model": rating.model, "shallow": snapshot.is_shallow}
+    return keys | repository_keys(snapshot.remote)
+
+
+def repository_keys(remote: Remote) -> dict[str, Any]:
+    return {"repository": remote.name, "repository_url": remote.url}
 
 
 def caveats(rating: Rating) -> list[str]:
@@ -59,12 +65,15 @@ def totals(rating: Rating) -> list[str]:
         f"{count_of(len(snapshot.paths), 'file')}."
     ]
     if rating.level:
-        forecast = rating.level.forecast
-        sentences.append(
-            f"Expect about {amount(forecast.estimate)} bug fixes to touch these lines in the next "
-            f"twelve months ({forecast.low:,.0f} to {forecast.high:,.0f})."
-        )
+        sentences.append(forecast_sentence(rating.level.forecast))
     return [*sentences, basis_of(rating), *effect_sentences(rating)]
+
+
+def forecast_sentence(forecast: Interval) -> str:
+    return (
+        f"Expect about {amount(forecast.estimate)} bug fixes to touch these lines in the next "
+        f"twelve months ({forecast.low:,.0f} to {forecast.high:,.0f})."
+    )
 
 
 def basis_of(rating: Rating) -> str:

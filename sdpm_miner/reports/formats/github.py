@@ -6,7 +6,7 @@ from sdpm_miner.reports.findings import TOOL, Findings, anchor_path, message_of
 from sdpm_miner.reports.text import inert, visible, without_controls
 
 MOST_ANNOTATIONS = 10
-TITLES = {"analyze": "Probably holds defects", "review": "Worth a second look"}
+TITLES = {"analyze": "Among the likeliest to need a fix", "review": "Worth a second look"}
 _MESSAGE_ESCAPES = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _PROPERTY_ESCAPES = _MESSAGE_ESCAPES | str.maketrans({":": "%3A", ",": "%2C"})
 
@@ -16,7 +16,7 @@ def write(findings: Findings, stream: Writable) -> None:
     commands = [
         _command(
             level,
-            message_of(place),
+            message_of(findings, place),
             file=without_controls(anchor_path(place)),
             line=place.line,
             endLine=place.line,

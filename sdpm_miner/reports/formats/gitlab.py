@@ -8,7 +8,7 @@ from sdpm_miner.reports.formats.json import dumps
 def write(findings: Findings, stream: Writable) -> None:
     issues = [
         {
-            "description": message_of(place),
+            "description": message_of(findings, place),
             "check_name": findings.rule_id,
             "engine_name": TOOL,
             "fingerprint": place.fingerprint,

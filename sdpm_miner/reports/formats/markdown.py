@@ -10,17 +10,28 @@ from collections.abc import Sequence
 from sdpm_miner.analysis.line_model.places import TOP_LEVEL, Place
 from sdpm_miner.analysis.trend import Rise
 from sdpm_miner.reports.document import Writable
-from sdpm_miner.reports.findings import TOOL, Findings, figure_of, location_of, name_of, why
+from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Sentence
+from sdpm_miner.reports.findings import (
+    TOOL,
+    Findings,
+    figure_of,
+    location_of,
+    name_of,
+    paragraph,
+    why,
+)
 from sdpm_miner.reports.text import amount, inert, visible
 
 # A comment holds 65,536 characters. This leaves room for the lists' headings, and for a user's own.
 MOST_BYTES = 64_000
 LONGEST_NAME = 300
 LONGEST_PROSE = 1500
-HEADINGS = {"analyze": "Most expected defects", "review": "Worth a second look"}
+LONGEST_ROW = 160
+LINE_BREAK = "  \n"
+HEADINGS = {"analyze": "Likeliest to need a fix", "review": "Worth a second look"}
 FOOTER = (
-    f"<sub>Predicted by {TOOL} from this repository's history: places to check, not known defects. "
-    "`sdpm explain PATH:LINE` shows the evidence.</sub>"
+    f"<sub>Predicted by {TOOL} from this repository's history. `sdpm explain PATH:START-END` "
+    "shows the evidence, and `[[dismiss]]` in `sdpm.toml` hides a place.</sub>"
 )
 _WORD = re.compile(r"--[a-z-]+ [^ ]+|[^ ]+")  # an option stays with its value
 _PLAIN_WORD = re.compile(r"\(?([A-Za-z0-9]+|[A-Za-z]+(['-][a-z]+)+|[0-9][0-9,.-]*%?)\)?[.,;:]?")
@@ -34,21 +45,27 @@ def write(findings: Findings, stream: Writable) -> None:
     closing = [*map(prose, findings.notes), *([FOOTER] if findings.places else [])]
     room = MOST_BYTES - _size([*opening, *closing])
     rises = _list("Got riskier", [_rise(rise) for rise in findings.riskier], room // 2)
-    places = [_finding(place, findings.command) for place in findings.places]
+    places = [_finding(findings, place) for place in findings.places]
     ranking = _list(HEADINGS[findings.command], places, room - _size(rises))
     stream.write("\n\n".join([*opening, *rises, *ranking, *closing]) + "\n")
 
 
-def message_of(place: Place) -> str:
+def message_of(findings: Findings, place: Place) -> str:
     """One finding, for a bot that posts it as a comment of its own."""
+    if entry := findings.entries.get(place.fingerprint):
+        return paragraph(findings, place, entry, _sentence)
     return f"{figure_of(place)} in {name_of(place, code)}. {_advice(place, ' ')}"
 
 
 def code(text: str) -> str:
     text = inert(visible(_clip(text, LONGEST_NAME)))
-    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    fence = "`" * (1 + _most_backticks(text))
     padding = " " if text != text.strip("` ") else ""
     return f"{fence}{padding}{text}{padding}{fence}"
+
+
+def _most_backticks(text: str) -> int:
+    return max(map(len, re.findall("`+", text)), default=0)
 
 
 def prose(sentence: str) -> str:
@@ -77,7 +94,7 @@ def _list(heading: str, items: Sequence[str], room: int) -> list[str]:
     shown = []
     for number, item in enumerate(items, 1):
         bullet = f"{number}. "
-        entry = bullet + item.replace("\n", "  \n" + " " * len(bullet))
+        entry = bullet + re.sub(r"\n(?=.)", "\n" + " " * len(bullet), item)
         room -= _size([entry]) + 1
         if room < 0:
             break
@@ -90,20 +107,45 @@ def _list(heading: str, items: Sequence[str], room: int) -> list[str]:
 def _label(place: Place, location: str) -> str:
     if place.function in (None, TOP_LEVEL):
         return f"**{code(location)}**"
-    return f"**{code(place.function)}** at {code(location)}"
+    return f"**{code(place.name or '')}** at {code(location)}"
 
 
 def _advice(place: Place, separator: str) -> str:
-    return f"{prose(why(place))}{separator}{prose(place.next_step)}"
+    return prose(why(place)) + (separator + prose(place.next_step) if place.next_step else "")
 
 
-def _finding(place: Place, command: str) -> str:
-    location = f"{place.line_path}:{place.line}" if command == "review" else location_of(place)
-    advice = _advice(place, "\n**Next:** ")
-    return f"{_label(place, location)}: {figure_of(place)}\n{advice}"
+def _finding(findings: Findings, place: Place) -> str:
+    if entry := findings.entries.get(place.fingerprint):
+        return _entry(entry)
+    advice = _advice(place, f"{LINE_BREAK}**Next:** ")
+    return f"{_label(place, location_of(place))}: {figure_of(place)}{LINE_BREAK}{advice}"
+
+
+def _entry(entry: Entry) -> str:
+    name = f" in {code(entry.name)}" if entry.name else ""
+    location = _sentence([Link(Quoted(entry.location.text), entry.location.url)])
+    blocks = [f"**{location}**{name}: {prose(entry.headline)}"]
+    if rows := [inert(visible(_clip(row, LONGEST_ROW))) for row in entry.source_rows()]:
+        fence = "`" * max(3, 1 + _most_backticks("\n".join(rows)))
+        blocks.append("\n".join([fence, *rows, fence]))
+    for statement in entry.statements:
+        items = [f"- {_sentence(item)}" for item in statement.items]
+        blocks.append("\n".join([_sentence(statement.sentence), *items]))
+    return "\n\n".join(blocks) + "\n"
+
+
+def _sentence(sentence: Sentence) -> str:
+    return "".join(map(_part, sentence))
+
+
+def _part(part: Part) -> str:
+    if isinstance(part, Link):
+        return f"[{code(part.text)}](<{part.url}>)" if part.url else code(part.text)
+    return code(part) if isinstance(part, Quoted) else part  # the other words are our own
 
 
 def _rise(rise: Rise) -> str:
     place = rise.place
     change = f"up from {amount(rise.before)}" if rise.before else "all new"
-    return f"{_label(place, location_of(place))}: {figure_of(place)}, {change}\n{prose(why(place))}"
+    label = _label(place, location_of(place))
+    return f"{label}: {figure_of(place)}, {change}{LINE_BREAK}{prose(why(place))}"

@@ -9,7 +9,7 @@ from sdpm_miner.reports.formats.json import dumps
 def write(findings: Findings, stream: Writable) -> None:
     for place in findings.places:
         diagnostic = {
-            "message": markdown.message_of(place),  # reviewdog posts it as it is
+            "message": markdown.message_of(findings, place),  # reviewdog posts it as it is
             "location": {"path": anchor_path(place), "range": {"start": {"line": place.line}}},
             "severity": "ERROR" if findings.failed else "INFO",
             "source": {"name": TOOL},

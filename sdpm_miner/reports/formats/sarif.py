@@ -24,13 +24,13 @@ DESCRIPTIONS = {
     ),
     "review": (
         "A changed place that deserves a second look",
-        "This change touches code that needed fixes before or is complex, or it writes much new "
-        "code in one place.",
+        "This change rewrites a recent bug fix, fails a test, writes lines that no test runs, or "
+        "writes lines of a kind that often needed a fix.",
     ),
 }
 HELP = (
-    "This is a prediction, not a known defect. The message gives the evidence and a next step. "
-    "`sdpm explain PATH:LINE` lists the change sets and factors behind the figure, and "
+    "Unless it names a failing test, this is a prediction and no known defect. "
+    "`sdpm explain PATH:START-END` lists the change sets and factors behind the figure, and "
     "`sdpm backtest` shows how well such predictions have held in this repository."
 )
 
@@ -63,8 +63,8 @@ def _result(findings: Findings, place: Place) -> dict[str, Any]:
         "ruleIndex": 0,
         "level": "error" if findings.failed else "note",
         "message": {
-            "text": _without_placeholders(_without_links(message_of(place))),
-            "markdown": _without_placeholders(markdown.message_of(place)),
+            "text": _without_placeholders(_without_links(message_of(findings, place))),
+            "markdown": _without_placeholders(markdown.message_of(findings, place)),
         },
         "locations": [{"physicalLocation": location}],
         "partialFingerprints": {FINGERPRINT_KEY: place.fingerprint},

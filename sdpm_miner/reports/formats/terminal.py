@@ -1,17 +1,24 @@
 """A document as text for a terminal or a log."""
 
+import re
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import IO, cast
 
 from rich.cells import cell_len
 from rich.console import Console
+from rich.style import Style
 from rich.text import Text
 
 from sdpm_miner.reports.document import Column, Document, Table, Writable
+from sdpm_miner.reports.entry import Entry, Link, Sentence
 from sdpm_miner.reports.text import inert, visible
 
 LOG_WIDTH = 120
 GAP = "  "
 NARROWEST_TEXT_COLUMN = 16
+NARROWEST_PROSE = 20
+ENTRY_INDENT, ITEM_INDENT = 3, 10
 
 
 class _Console(Console):
@@ -30,6 +37,9 @@ def write(document: Document, stream: Writable) -> None:
     _say(console, document.title, "bold")
     for sentence in document.summary:
         _say(console, sentence)
+    for number, entry in enumerate(document.entries, 1):
+        console.line()
+        _print_entry(console, entry, f"{number}. " if len(document.entries) > 1 else "")
     for table in document.tables:
         if table.rows:
             console.line()
@@ -41,9 +51,45 @@ def write(document: Document, stream: Writable) -> None:
 
 
 def _say(console: Console, text: str, style: str = "", indent: int = 0) -> None:
-    for line in Text(visible(text), style).wrap(console, max(console.width - indent, 20)):
+    _print_wrapped(console, Text(visible(text), style), indent, indent)
+
+
+def _print_wrapped(console: Console, text: Text, indent: int, later_indent: int) -> None:
+    """A long word, such as a path, stays whole so that it can be copied."""
+    room = max(console.width - later_indent, NARROWEST_PROSE)
+    for number, line in enumerate(text.divide(_breaks(text.plain, room))):
         line.rstrip()
-        _print_line(console, Text(" " * indent) + line)
+        _print_line(console, Text(" " * (later_indent if number else indent)) + line)
+
+
+def _breaks(text: str, room: int) -> Iterator[int]:
+    """Where each line but the first begins."""
+    start = 0
+    for word in re.finditer(r"[^ ]+", text):
+        if word.start() > start and cell_len(text[start : word.end()]) > room:
+            yield (start := word.start())
+
+
+def _print_entry(console: Console, entry: Entry, bullet: str) -> None:
+    heading = Text(bullet) + _text([entry.location])
+    heading.append(f"  {visible(entry.name)}" if entry.name else "")
+    heading.stylize("bold")
+    _print_wrapped(console, heading + Text(f"  {visible(entry.headline)}"), 0, ENTRY_INDENT)
+    rows = entry.source_rows()
+    for row in rows:
+        line = Text(" " * ENTRY_INDENT + visible(row), "" if row[0] == ">" else "dim")
+        line.truncate(console.width, overflow="ellipsis")
+        _print_line(console, line)
+    for statement in entry.statements:
+        _print_wrapped(console, _text(statement.sentence), ENTRY_INDENT, ENTRY_INDENT)
+        for item in statement.items:
+            _print_wrapped(console, _text(item), ENTRY_INDENT + 2, ENTRY_INDENT + ITEM_INDENT)
+
+
+def _text(sentence: Sentence) -> Text:
+    """A terminal that knows links makes them clickable."""
+    parts = (Link(part, None) if isinstance(part, str) else part for part in sentence)
+    return Text.assemble(*((visible(text), Style(link=url)) for text, url in parts))
 
 
 def _print_line(console: Console, line: Text) -> None:
@@ -56,6 +102,12 @@ def _print_table(console: Console, table: Table) -> None:
     """Rich's own table cannot run a sentence across columns, which reasons need."""
     columns = [column for column in table.columns if not column.prose]
     cells = [[visible(column.text(row)) for column in columns] for row in table.rows]
+    if len(columns) > 1 and _splits_words(columns, cells, console.width):
+        *others, last = columns
+        rest = [column for column in table.columns if column.prose]
+        return _print_table(
+            console, replace(table, columns=[*others, replace(last, prose=True), *rest])
+        )
     titles = [visible(column.title) for column in columns]
     widths = _fit(columns, [titles, *cells], console.width)
     if table.title:
@@ -67,6 +119,16 @@ def _print_table(console: Console, table: Table) -> None:
         for column in table.columns:
             if column.prose and (sentence := column.text(row)):
                 _say(console, sentence, "dim", indent=min(widths[0] + len(GAP), 10))
+
+
+def _splits_words(columns: list[Column], cells: list[list[str]], room: int) -> bool:
+    """Whether a last column of text is too narrow for its words, and so belongs under its row."""
+    widths = _fit(columns, [[column.title for column in columns], *cells], room)
+    words = (word for row in cells for word in row[-1].split())
+    is_squeezed = widths[-1] < min(NARROWEST_PROSE + 10, max(cell_len(row[-1]) for row in cells))
+    return columns[-1].number is None and (
+        is_squeezed or any(cell_len(w) > widths[-1] for w in words)
+    )
 
 
 def _fit(columns: list[Column], rows: list[list[str]], room: int) -> list[int]:

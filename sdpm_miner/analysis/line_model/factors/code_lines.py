@@ -31,8 +31,6 @@ class CodeLines:
         bounds = np.searchsorted(self.file, np.arange(len(snapshot.paths) + 1))
         self._file_start, self._file_end = bounds[self.file], bounds[self.file + 1]
 
-        self.file_size = np.diff(bounds)  # for each file, its lines of code
-
         # For each change set:
         self.left = hazard.decay(snapshot.ages, traces.lag)  # the share of its hazard, by its age
         self.sizes = np.maximum(snapshot.sizes, 1)  # the lines that it wrote
@@ -48,8 +46,14 @@ class CodeLines:
         return float(self.over_touches(self.left).sum())
 
     @cached_property
+    def names(self) -> Integers:
+        """The hashes of the identifiers of all lines of code, end to end."""
+        snapshot = self.snapshot
+        return snapshot.names.compress(np.repeat(snapshot.is_code, snapshot.shapes["names"]))
+
+    @cached_property
     def name_line(self) -> Integers:
-        """The line of code of each of the snapshot's names."""
+        """The line of code of each of the `names`."""
         return np.repeat(np.arange(len(self.lines), dtype=np.int32), self.shapes["names"])
 
     @cached_property

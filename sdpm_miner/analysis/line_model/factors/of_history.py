@@ -121,7 +121,7 @@ def _through_names(code: CodeLines) -> Floats:
 
     It is a mean of logs over the names, and 0 where those lines are average.
     """
-    fixed, line, name = code.fixed, code.name_line, code.snapshot.names
+    fixed, line, name = code.fixed, code.name_line, code.names
     own = (fixed / fixed.mean() if fixed.any() else fixed + 1)[line]
     others = np.bincount(name, own)[name] - own + NAME_PRIOR_LINES
     others /= np.bincount(name)[name] - 1 + NAME_PRIOR_LINES

@@ -12,7 +12,7 @@ from sdpm_miner.analysis.line_model.factors.code_lines import (
     pooled,
     relative,
 )
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
 from sdpm_miner.analysis.pairs import group_by_pair
 from sdpm_miner.models.complexity_composite import LIZARD_COMPOSITE
 from sdpm_miner.source import shape
@@ -23,7 +23,6 @@ COMMENT_REACH = 7  # in lines of any kind on either side
 TO_DO_REACH = 5
 
 _MARKS = {
-    "import": shape.IMPORT,
     "list_item": shape.LIST_ITEM,
     "logic": shape.LOGIC,
     "arithmetic": shape.ARITHMETIC,
@@ -34,8 +33,7 @@ _MARKS = {
     "after_blank": shape.AFTER_BLANK,
 }
 _KIND = (
-    shape.IMPORT
-    | shape.LIST_ITEM
+    shape.LIST_ITEM
     | shape.STRING
     | shape.CONDITION
     | shape.RETURN
@@ -46,33 +44,33 @@ _KIND = (
 
 
 def shape_factors(code: CodeLines) -> Iterator[Factor]:
-    yield from _line(code)
+    for name, values in own_shape_factors(code.snapshot, code.lines):
+        yield f"shape.{name}", values
     yield from _surroundings(code)
 
 
-def _line(code: CodeLines) -> Iterator[Factor]:
-    """What the line itself holds."""
-    shapes, marks = code.shapes, code.shapes["marks"]
+def own_shape_factors(snapshot: Snapshot, lines: Integers) -> Iterator[Factor]:
+    """What each of these lines holds, and where it stands in its function."""
     for name in ("tokens", "characters", "calls"):
-        yield f"shape.{name}", np.log1p(shapes[name], dtype=float)
+        yield name, np.log1p(snapshot.shapes[name][lines], dtype=float)
+    marks = snapshot.shapes["marks"][lines]
     for name, mark in _MARKS.items():
-        yield f"shape.{name}", _has(marks, mark)
-    yield "shape.twins", np.log(shapes["twins"], dtype=float)
-    size = np.log(code.file_size[code.file])
-    yield "shape.import_of_large_file", _has(marks, shape.IMPORT) * (size - size.mean())
-    yield "shape.kind_often_fixed", relative(pooled(code.fixed, _kinds(code), KIND_PRIOR_LINES))
+        yield name, _has(marks, mark)
+    function, number = snapshot.line_function[lines], snapshot.line_numbers[lines]
+    start, end = (snapshot.function_metrics[name][function] for name in ("start_line", "end_line"))
+    yield "signature", number == start
+    yield "function_end", number == end
+    yield "far_into_function", (function != NO_FUNCTION) * (number - start) / (end - start + 1)
 
 
 def _surroundings(code: CodeLines) -> Iterator[Factor]:
-    """The line's function, its position there, and its neighbours."""
-    snapshot, metrics = code.snapshot, code.snapshot.function_metrics
-    function, number = snapshot.line_function[code.lines], snapshot.line_numbers[code.lines]
-    start, end = metrics["start_line"][function], metrics["end_line"][function]
+    """The line's function and neighbours, and the lines like it."""
+    snapshot = code.snapshot
+    function = snapshot.line_function[code.lines]
     inside = function != NO_FUNCTION
-    yield "complexity.composite", np.log1p(LIZARD_COMPOSITE.of(metrics))[function]
-    yield "shape.signature", number == start
-    yield "shape.function_end", number == end
-    yield "shape.far_into_function", inside * (number - start) / (end - start + 1)
+    yield "shape.twins", np.log(code.shapes["twins"], dtype=float)
+    yield "shape.kind_often_fixed", relative(pooled(code.fixed, _kinds(code), KIND_PRIOR_LINES))
+    yield "complexity.composite", np.log1p(LIZARD_COMPOSITE.of(snapshot.function_metrics))[function]
     yield "shape.file_of_functions", pooled(inside, code.file, FILE_PRIOR_LINES)
     returns = _has(code.shapes["marks"], shape.RETURN)
     yield "shape.after_return", np.append(False, returns[:-1] & (np.diff(code.file) == 0))
@@ -108,6 +106,6 @@ def _count_within(code: CodeLines, marked: NDArray[np.bool_], reach: int) -> Int
 
 def _copies(code: CodeLines) -> Integers:
     """For each line, how many in the repository have the same names and as many tokens."""
-    sum_of_hashes = np.bincount(code.name_line, code.snapshot.names, len(code.lines))
+    sum_of_hashes = np.bincount(code.name_line, code.names, len(code.lines))
     alike = group_by_pair(sum_of_hashes.astype(np.int64), code.shapes["tokens"])
     return np.where(code.shapes["names"] > 0, alike.counts[alike.of_row], 1)

@@ -1,0 +1,1 @@
+"""What in a change deserves a second look."""

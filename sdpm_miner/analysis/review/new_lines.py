@@ -1,0 +1,158 @@
+"""The model of new lines: how likely it is that a fix will soon change what a change wrote.
+
+A line's risk is that of a fix within REACH lines of it. It rests only on the diff and on what was
+known before the change, so it can be worked out for past changes too, and compared with theirs.
+`benchmarks/fit_review.py` fits the weights.
+"""
+
+from array import array
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.analysis.line_model.change_risk import file_activity
+from sdpm_miner.analysis.line_model.factors.code_lines import Factor
+from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.review.changes import Change, FileChange
+from sdpm_miner.history.clock import YEAR
+from sdpm_miner.history.diff_stream import Hunk
+from sdpm_miner.history.touches import NO_FIX
+from sdpm_miner.source import shape
+from sdpm_miner.source.fragments import fragment_shapes
+
+REACH = 5
+AROUND = 12  # old lines on either side of a hunk
+FRESH_YEARS = 0.25
+FIX_YEARS = 1.0
+_FILE_GAP = 2**32  # keeps the lines of two files out of each other's reach
+_MARKS = {
+    "condition": shape.CONDITION,
+    "logic": shape.LOGIC,
+    "arithmetic": shape.ARITHMETIC,
+    "assignment": shape.ASSIGNMENT,
+    "list_item": shape.LIST_ITEM,
+    "member": shape.MEMBER,
+}
+
+
+class NewLines:
+    """The lines of code that some changes wrote. Each array has an entry for each, in order.
+
+    `files` lists each change with each of its files, `slot` indexes it, and `line` counts from 0.
+    """
+
+    def __init__(self, snapshot: Snapshot, changes: Iterable[Change]) -> None:
+        self._snapshot = snapshot
+        self.files = [(change.change_set, file) for change in changes for file in change.files]
+        hunks, shapes, touches = [], bytearray(), array("i")
+        for slot, (change_set, file) in enumerate(self.files):
+            for hunk, start in file.hunks():
+                if hunk.added:
+                    shapes += fragment_shapes(hunk.added, file.path)
+                    touches += file.new[start : start + len(hunk.added)]
+                    hunks.append(
+                        (
+                            slot,
+                            change_set,
+                            start,
+                            len(hunk.added),
+                            *self._around(change_set, file, hunk),
+                        )
+                    )
+        names = "slot", "change_set", "start", "added", "fresh", "changes", "fixes"
+        table = np.array(hunks, float).reshape(-1, len(names))
+        of_line = np.repeat(np.arange(len(hunks)), table[:, names.index("added")].astype(np.intp))
+        offsets = np.arange(len(of_line)) - np.searchsorted(of_line, of_line)
+        records = np.frombuffer(shapes, np.uint16).reshape(-1, len(shape.FIELDS))
+        fields = dict(zip(shape.FIELDS, records.T, strict=True))
+        touch = np.array(touches, np.intp)
+        change_sets = table[of_line, names.index("change_set")].astype(np.intp)
+        is_written = snapshot.touch_change_set[touch] == change_sets
+        chosen = is_written & (fields["tokens"] > 0) & (fields["marks"] & shape.IMPORT == 0)
+
+        self._hunk = dict(zip(names, table[of_line[chosen]].T, strict=True))
+        self._shapes = {name: values[chosen] for name, values in fields.items()}
+        self._touch = touch[chosen]
+        self.slot, self.change_set = self._hunk["slot"].astype(np.intp), change_sets[chosen]
+        self.line = self._hunk["start"].astype(np.intp) + offsets[chosen]
+        positions = self.slot.astype(np.int64) * _FILE_GAP + self.line
+        self._first = np.searchsorted(positions, positions - REACH)
+        self._end = np.searchsorted(positions, positions + REACH, "right")
+
+    def __len__(self) -> int:
+        return len(self.line)
+
+    def within_reach(self, values: NDArray[Any]) -> Floats:
+        """For each line, the sum of a value over the written lines within REACH of it."""
+        before = np.append(0.0, np.cumsum(values, dtype=float))
+        sums: Floats = (before[self._end] - before[self._first]).round(6)
+        return sums
+
+    def risks(self, weights: Mapping[str, float]) -> Floats:
+        """Relative to each other: they are no probabilities."""
+        scores = sum(
+            (weights[name] * values for name, values in self.factors()), np.zeros(len(self))
+        )
+        return np.exp(scores)
+
+    def factors(self) -> Iterator[Factor]:
+        yield from self._of_text()
+        yield from self._of_place()
+        yield from self._of_change()
+
+    def _of_text(self) -> Iterator[Factor]:
+        """What the written lines within reach hold."""
+        shapes = self._shapes
+        yield "lines", np.log(self._end - self._first)
+        for name in ("tokens", "calls"):
+            yield name, np.log1p(self.within_reach(shapes[name]))
+        for name, mark in _MARKS.items():
+            yield name, np.log1p(self.within_reach(shapes["marks"] & mark > 0))
+        yield (
+            "repeats",
+            self.within_reach(np.log(shapes["twins"], dtype=float)) / (self._end - self._first),
+        )
+
+    def _of_place(self) -> Iterator[Factor]:
+        """What had happened to the lines that it replaced or stands among."""
+        snapshot, hunk = self._snapshot, self._hunk
+        yield "fresh_around", hunk["fresh"]
+        yield "changes_around", np.log1p(hunk["changes"])
+        yield "fixes_around", np.log1p(hunk["fixes"])
+        previous = snapshot.touch_previous[self._touch]
+        years = snapshot.ages[snapshot.touch_change_set[previous]] - snapshot.ages[self.change_set]
+        is_edit = previous > 0
+        yield "edits", self.within_reach(is_edit) / (self._end - self._first)
+        refixes = is_edit & (snapshot.touch_fix[previous] != NO_FIX) & (years < FIX_YEARS)
+        yield "edits_a_fix", self.within_reach(refixes) > 0
+
+    def _of_change(self) -> Iterator[Factor]:
+        snapshot, change_set, edits = self._snapshot, self.change_set, self._snapshot.edits
+        yield "size", np.log1p(snapshot.sizes)[change_set]
+        yield "is_fix", snapshot.is_fix[change_set]
+        yield "with_tests", snapshot.chronicle.changed_tests[change_set]
+        yield "file_size", np.log1p([len(file.new) for _, file in self.files])[self.slot]
+        yield "new_file", np.array([not file.old for _, file in self.files], bool)[self.slot]
+        files = len(snapshot.history.files)
+        wanted = np.array([own * files + file.file for own, file in self.files], np.int64)
+        rows = np.searchsorted(edits["change_set"] * files + edits["file"], wanted)
+        for name, values in file_activity(snapshot):
+            yield name, np.append(values, 0)[rows][self.slot]
+
+    def _around(self, change_set: int, file: FileChange, hunk: Hunk) -> tuple[float, float, float]:
+        """How fresh the freshest old line near a hunk is, and the faded changes and fixes there."""
+        snapshot, touches = self._snapshot, self._snapshot.history.touches
+        near = set(file.old[max(hunk.start - AROUND, 0) : hunk.start + len(hunk.removed) + AROUND])
+        if not near:
+            return 0, 0, 0
+        now = snapshot.times[change_set]
+        changed = np.maximum(
+            now - snapshot.times[list(set(snapshot.touch_change_set[list(near)].tolist()))], 0
+        )
+        scars = {fix for touch in near for fix in touches.fixes_in(touches.scars_of(touch))}
+        fixes = snapshot.fixes.of_commit[list(scars)]
+        fixed = np.maximum(now - snapshot.fixes.times[fixes[fixes != NO_FIX]], 0)
+        fresh = np.exp(-changed.min() / (FRESH_YEARS * YEAR))
+        return fresh, *(np.exp(-ages / (FIX_YEARS * YEAR)).sum() for ages in (changed, fixed))

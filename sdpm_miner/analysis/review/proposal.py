@@ -1,0 +1,94 @@
+"""Which change is under review: its base, and its head with any uncommitted edits."""
+
+from typing import NamedTuple
+
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.errors import InputError
+from sdpm_miner.history.repository import Repository
+from sdpm_miner.history.scratch_objects import ScratchObjects
+from sdpm_miner.history.work_tree import commit_work_tree
+from sdpm_miner.source.paths import is_test
+from sdpm_miner.source.scope import Scope
+
+_BRANCHES = ("main", "master", "trunk", "develop")
+# Where the team's work lands, the likeliest first. In a fork that is `upstream`.
+DEFAULT_BRANCHES = (
+    *(
+        f"refs/remotes/{remote}/{name}"
+        for remote in ("upstream", "origin")
+        for name in ("HEAD", *_BRANCHES)
+    ),
+    *(f"refs/heads/{name}" for name in _BRANCHES),
+)
+
+
+class Proposal(NamedTuple):
+    """`tip` is `head`, or a commit of our own on top of it that holds the uncommitted edits."""
+
+    base_name: str
+    is_base_guessed: bool
+    merge_base: str
+    head: str
+    tip: str
+    has_uncommitted_edits: bool
+
+    @property
+    def is_empty(self) -> bool:
+        return self.head == self.merge_base and not self.has_uncommitted_edits
+
+
+def find_proposal(workspace: Workspace, base: str | None, with_edits: bool) -> Proposal:
+    repository, head = workspace.repository, workspace.commit
+    name, commit = (
+        (base, repository.resolve(base, "--base"))
+        if base is not None
+        else _default_branch(repository, head)
+    )
+    merge_base = repository.merge_base(commit, head)
+    if merge_base is None:
+        raise InputError(
+            f"--base '{name}' shares no history with the head. Name the branch that the pull "
+            "request targets, such as origin/main, in a full clone."
+        )
+    tip = head
+    if with_edits:
+        scope = Scope(workspace.settings.include, workspace.settings.exclude)
+        tip = commit_work_tree(repository, head, lambda path: scope(path) or is_test(path))
+    has_edits = tip != head
+    if tip == merge_base:  # an empty change is still a change set
+        scratch = ScratchObjects(repository.git, like=head)
+        tip = scratch.commit(repository.read(head).split(maxsplit=2)[1].decode(), head)
+    return Proposal(name, base is None, merge_base, head, tip, has_edits)
+
+
+def _default_branch(repository: Repository, head: str) -> tuple[str, str]:
+    """Its name and its commit. Of two remotes, it is that of the one which the head left last."""
+    found = {
+        name: commit
+        for name, commit in zip(
+            DEFAULT_BRANCHES, repository.find_commits(DEFAULT_BRANCHES), strict=True
+        )
+        if commit
+    }
+    if not found:
+        raise InputError(
+            f"Cannot tell the default branch: there is no origin/HEAD, {', '.join(_BRANCHES)}. "
+            "Name the branch that your work will be merged into with --base."
+        )
+    name = next(iter(found))
+    if name.startswith("refs/remotes/upstream/"):
+        own = next((each for each in found if each.startswith("refs/remotes/origin/")), name)
+        theirs, mine = (repository.merge_base(found[each], head) for each in (name, own))
+        if (
+            mine
+            and theirs != mine
+            and (not theirs or repository.merge_base(theirs, mine) == theirs)
+        ):
+            name = own
+    commit = found[name]
+    if name.endswith("/HEAD"):  # which is another name for one of its branches
+        folder = name.removesuffix("HEAD")
+        name = next(
+            (n for n in found if n != name and n.startswith(folder) and found[n] == commit), name
+        )
+    return name.split("/", 2)[2], commit

@@ -1,0 +1,138 @@
+"""What is said of a passage: only facts that a reader can check."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from sdpm_miner.analysis.line_model.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.story import Citation, Failure, PastFix, Story
+from sdpm_miner.history.remote import Remote
+from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Sentence, Statement
+from sdpm_miner.reports.findings import location_of
+from sdpm_miner.reports.text import amount, shortened
+
+FIXES_SHOWN = 3
+LONGEST_SUBJECT = 90
+LONGEST_MESSAGE = 200
+
+
+def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int = FIXES_SHOWN) -> Entry:
+    story = place.story
+    assert story and place.start_line and place.end_line
+    url = remote.lines_url(revision, place.path, place.start_line, place.end_line)
+    headline = "a test fails here" if story.failures else f"{times(place)} the average line"
+    if story.untested:
+        headline += f"; no test runs {ranges(story.untested)}"
+    return Entry(
+        Link(location_of(place), url),
+        name_of(place),
+        headline,
+        story.source,
+        [*map(failure_statement, story.failures), *_past(place, story, remote, most_fixes)],
+    )
+
+
+def name_of(place: Place) -> str:
+    return "" if place.function in (None, TOP_LEVEL) else place.name or ""
+
+
+def times(place: Place) -> str:
+    return f"{amount(place.times_average)}x"
+
+
+def ranges(numbers: Sequence[int]) -> str:
+    """Such as "3-5, 9"."""
+    runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
+
+
+def failure_statement(failure: Failure) -> Statement:
+    others = len(failure.tests) - 1
+    verb = f" and {count_of(others, 'more test')} fail" if others else " fails"
+    message = shortened(failure.message.strip().partition("\n")[0], LONGEST_MESSAGE)
+    ending: list[Part] = [": ", Quoted(message)] if message else ["."]
+    return Statement([Quoted(failure.tests[0]), f"{verb} at line {failure.line}", *ending])
+
+
+def _past(place: Place, story: Story, remote: Remote, most: int) -> Iterator[Statement]:
+    name, elsewhere = Quoted(name_of(place)), len(story.other_fixes)
+    if story.fixes:
+        yield fix_statement(f"Fixed here {how_often(len(story.fixes))}", story.fixes, remote, most)
+        if elsewhere:
+            more = count_of(elsewhere, "more fix", "more fixes")
+            yield Statement([f"{more} changed other lines of ", name, "."], is_stable=False)
+    elif elsewhere:
+        opening = f"Never fixed here, but {how_often(elsewhere)} elsewhere in the function"
+        yield fix_statement(opening, story.other_fixes, remote, max(most - 1, 1))
+    else:
+        yield Statement([f"No fix has changed {'this function' if name else 'these lines'}."])
+    if change := story.last_change:
+        is_cited = any(fix.citation == change for fix in story.fixes[:most])
+        if not is_cited:
+            yield Statement(["Last changed by ", *cited(change, remote)])
+        if count := story.fixes_elsewhere:
+            commit = Link(change.commit[:7], remote.commit_url(change.commit))
+            fixes = count_of(count, "fix elsewhere was", "fixes elsewhere were")
+            yield Statement([f"{fixes} traced to ", commit, "."], is_stable=False)
+    if story.recent_changes > 1:
+        changed = f"Changed {how_often(story.recent_changes)} in the last year."
+        yield Statement([changed], is_stable=False)
+    if story.untested:
+        lines = "line" if len(story.untested) == 1 else "lines"
+        yield Statement([f"Add a test that runs {lines} {ranges(story.untested)}."])
+
+
+def how_often(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
+
+
+def fix_statement(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Statement:
+    ending = ", most recently:" if len(fixes) > most else ":"
+    return Statement([opening + ending], [_fix_item(fix, remote) for fix in fixes[:most]])
+
+
+def _fix_item(fix: PastFix, remote: Remote) -> Sentence:
+    parts = cited(fix.citation, remote)
+    if fix.tests:
+        more = f" and {len(fix.tests) - 1} more" if len(fix.tests) > 1 else ""
+        return [*parts, " (with ", Quoted(fix.tests[0]), f"{more})"]
+    return [*parts, " (changed no test)"] if fix.lacks_test else parts
+
+
+def cited(citation: Citation, remote: Remote) -> list[Part]:
+    """Its hash, its date, its subject and its pull request."""
+    subject, request = citation.subject, citation.request
+    parts: list[Part] = [Link(citation.commit[:7], remote.commit_url(citation.commit))]
+    subject = shortened(subject.removesuffix(f" (#{request})"), LONGEST_SUBJECT)
+    parts += [f" {citation.date} ", Quoted(subject)] if subject else [f" {citation.date}"]
+    if request is not None:
+        parts += [" ", Link(remote.request_name(request), remote.request_url(request))]
+    return parts
+
+
+def citation_keys(citation: Citation, remote: Remote) -> dict[str, Any]:
+    request = citation.request
+    return {
+        "commit": citation.commit,
+        "date": citation.date,
+        "subject": citation.subject,
+        "url": remote.commit_url(citation.commit),
+        "pull_request": request,
+        "pull_request_url": None if request is None else remote.request_url(request),
+    }
+
+
+def story_keys(story: Story, remote: Remote) -> dict[str, Any]:
+    """All of a story, for JSON."""
+
+    def listed(fixes: Sequence[PastFix]) -> list[dict[str, Any]]:
+        return [citation_keys(fix.citation, remote) | {"tests": fix.tests} for fix in fixes]
+
+    return {
+        "source": [{"line": line.number, "text": line.text} for line in story.source],
+        "fixes": listed(story.fixes),
+        "other_fixes_in_function": listed(story.other_fixes),
+        "untested_lines": story.untested,
+        "failing_tests": [failure._asdict() for failure in story.failures],
+    }

@@ -1,0 +1,84 @@
+"""One entry of a short list: a place, its source, and what happened there.
+
+A sentence is a sequence of parts, so that each format can treat a stranger's text and a link in
+its own way.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sdpm_miner.analysis.story import SourceLine
+
+MOST_SOURCE_LINES = 24
+LONGEST_REMARK = 2  # lines of comments in a row; a longer run is left out
+
+
+class Quoted(str):
+    """Text from the repository, such as a subject or a path."""
+
+    __slots__ = ()
+
+
+class Link(NamedTuple):
+    """Without a `url` it is plain text."""
+
+    text: str
+    url: str | None
+
+
+Part = str | Link
+Sentence = Sequence[Part]
+
+
+class Statement(NamedTuple):
+    """A sentence, perhaps with a list below it.
+
+    One that `is_stable` stays the same while the place's lines do, as a bot's message must.
+    """
+
+    sentence: Sentence
+    items: Sequence[Sentence] = ()
+    is_stable: bool = True
+
+
+@dataclass(frozen=True)
+class Entry:
+    location: Link
+    name: str
+    headline: str
+    source: Sequence[SourceLine]
+    statements: Sequence[Statement]
+
+    def shown_source(self) -> list[SourceLine | None]:
+        """Without long comments, and less the common indentation. None stands for a gap."""
+        kept: list[SourceLine | None] = []
+        remarks: list[SourceLine] = []
+        for line in self.source:
+            if not line.is_code and not line.is_marked:
+                remarks.append(line)
+                continue
+            kept += [*remarks, line] if len(remarks) <= LONGEST_REMARK else [None, line]
+            remarks = []
+        kept = kept or list(remarks)
+        if len(kept) > MOST_SOURCE_LINES:
+            kept[MOST_SOURCE_LINES:] = [None]
+        texts = {line: line.text.expandtabs(4).rstrip() for line in kept if line}
+        indent = min((len(t) - len(t.lstrip(" ")) for t in texts.values() if t), default=0)
+        return [line and line._replace(text=texts[line][indent:]) for line in kept]
+
+    def source_rows(self) -> list[str]:
+        """Each with its marks and its number."""
+        shown = self.shown_source()
+        width = max((len(str(line.number)) for line in shown if line), default=0)
+        return [
+            f"{'>' if line.is_marked else ' '}{'!' if line.is_untested else ' '}"
+            f"{line.number:>{width}} | {line.text}".rstrip()
+            if line
+            else f"  {'':>{width}} :"
+            for line in shown
+        ]
+
+
+def plain(sentence: Sentence) -> str:
+    return "".join(part.text if isinstance(part, Link) else part for part in sentence)
