@@ -2,7 +2,7 @@
 
 import click
 
-from sdpm_miner.analysis.backtest.trials import DEFAULT_CUTS, backtest
+from sdpm_miner.analysis.backtest.trials import USUAL_CUTS, backtest
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, write_document
@@ -13,9 +13,9 @@ from sdpm_miner.reports.defects.backtest import document
 @click.option(
     "--cuts",
     type=click.IntRange(1, 50),
-    default=DEFAULT_CUTS,
     metavar="N",
-    help=f"How many past dates to predict from, one horizon apart [default: {DEFAULT_CUTS}].",
+    help="How many past dates to predict from, one horizon apart "
+    f"[default: {USUAL_CUTS}, or more where fixes are few].",
 )
 @click.option(
     "--horizon",
@@ -25,7 +25,7 @@ from sdpm_miner.reports.defects.backtest import document
 )
 @output_options("html")
 @options.request_options(options.repo_argument, options.rev_option, options.inspections_option)
-def command(request: Request, outputs: list[Output], cuts: int, horizon: int | None) -> None:
+def command(request: Request, outputs: list[Output], cuts: int | None, horizon: int | None) -> None:
     """Rewind REPO, predict, and score against the bug fixes that came next.
 
     Simple rules are scored beside the model, and the report says if one of them wins.

@@ -5,12 +5,15 @@ import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 
 import numpy as np
 
 from sdpm_miner.analysis.backtest.baselines import Scores, rankings
+from sdpm_miner.analysis.backtest.list_trials import ListScore, list_score, list_trial
 from sdpm_miner.analysis.backtest.outcomes import Outcome, follow_lines
+from sdpm_miner.analysis.backtest.review_trials import ReviewScore, review_score
 from sdpm_miner.analysis.line_model.change_risk import change_risks
 from sdpm_miner.analysis.line_model.rating import calibrate, rate_by_paper
 from sdpm_miner.analysis.line_model.traces import trace_fixes
@@ -21,6 +24,7 @@ from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot, take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputWarning
 from sdpm_miner.history.clock import YEAR
+from sdpm_miner.history.remote import Remote
 from sdpm_miner.models import ranking
 from sdpm_miner.models.hazard import Interval
 
@@ -29,7 +33,8 @@ EFFORTS = (0.01, 0.05, 0.20)
 CURVE = (0, *EFFORTS[:2], *(step / 20 for step in range(2, 21)))
 TOP_FUNCTIONS = 10
 ENOUGH_FIXES = 20
-DEFAULT_CUTS = 3
+USUAL_CUTS, MOST_CUTS = 3, 12
+WANTED_FIXES = 2 * ENOUGH_FIXES  # with fewer after the usual cuts, it goes further back
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,10 @@ class Backtest:
     change_sets: list[ChangeScore]
     change_sets_ranked: int
     change_sets_blamed: int
+    short_list: ListScore | None
+    review: ReviewScore | None
+    remote: Remote
+    has_earlier_cuts: bool  # whether the history would allow more
 
     @property
     def fixes(self) -> int:
@@ -94,7 +103,8 @@ class _Trial:
     top_count: int
 
 
-def backtest(request: Request, cuts: int = DEFAULT_CUTS, months: float | None = None) -> Backtest:
+def backtest(request: Request, cuts: int | None = None, months: float | None = None) -> Backtest:
+    """Without a number of `cuts`, as many as it takes to see enough fixes."""
     with tempfile.TemporaryDirectory(prefix="sdpm-") as scratch:
         if not request.use_cache:  # the cuts still share one mining
             request = replace(request, use_cache=True, cache_dir=Path(scratch))
@@ -106,17 +116,23 @@ def backtest(request: Request, cuts: int = DEFAULT_CUTS, months: float | None = 
                 return _run(workspace, today, cuts, months)
 
 
-def _run(workspace: Workspace, today: Snapshot, most_cuts: int, months: float | None) -> Backtest:
+def _run(
+    workspace: Workspace, today: Snapshot, most_cuts: int | None, months: float | None
+) -> Backtest:
     times, commits = today.times, today.history.commits
     horizon = months * YEAR / 12 if months else min(YEAR, float(today.now - times[0]) / 3)
 
     cuts: list[Cut] = []
     trials: dict[str, list[_Trial]] = defaultdict(list)
-    first = len(times)
-    for number in range(1, most_cuts + 1):
+    first, lists, has_earlier_cuts = len(times), [], False
+    for number in count(1):
         time = float(today.now) - number * horizon
         cut = today.chronicle.tip_at(time)
         if not horizon or cut < 0 or (number > 1 and time - times[0] < horizon / 2):
+            break
+        has_enough = number > USUAL_CUTS and sum(each.fixes for each in cuts) >= WANTED_FIXES
+        if number > (most_cuts or MOST_CUTS) or (has_enough and not most_cuts):
+            has_earlier_cuts = True
             break
         snapshot = take_snapshot(workspace, commits[cut])
         if not snapshot.is_code.any():
@@ -131,8 +147,10 @@ def _run(workspace: Workspace, today: Snapshot, most_cuts: int, months: float | 
         date = str(np.datetime64(int(time), "s").astype("M8[D]"))
         lines = int(snapshot.is_code.sum())
         cuts.insert(0, Cut(commits[cut], date, lines, outcome.count, model.level.forecast, actual))
-        for name, scores in rankings(model, paper).items() if outcome.count else ():
-            trials[name].append(_trial(snapshot, scores, outcome))
+        if outcome.count:
+            lists.append(list_trial(model, outcome))
+            for name, scores in rankings(model, paper).items():
+                trials[name].append(_trial(snapshot, scores, outcome))
 
     ranked = first + np.flatnonzero(today.changes_lines[first:])
     blamed = trace_fixes(today).blamed[ranked] > 0
@@ -150,6 +168,10 @@ def _run(workspace: Workspace, today: Snapshot, most_cuts: int, months: float | 
         _change_scores(rules, blamed) if 0 < blamed.sum() < len(blamed) else [],
         len(ranked),
         int(blamed.sum()),
+        list_score(lists),
+        review_score(today),
+        today.remote,
+        has_earlier_cuts,
     )
 
 

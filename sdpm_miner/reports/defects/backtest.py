@@ -6,15 +6,14 @@ from sdpm_miner.analysis.backtest.trials import (
     CURVE,
     ENOUGH_FIXES,
     MODEL,
-    REVIEW,
     Backtest,
-    ChangeScore,
     Cut,
     LineScore,
 )
 from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.models.hazard import Interval
-from sdpm_miner.reports.defects.overview import SHALLOW, interval_keys
+from sdpm_miner.reports.defects.backtest_summary import seen_keys, seen_sentences
+from sdpm_miner.reports.defects.overview import SHALLOW, interval_keys, repository_keys
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Series, Table
 from sdpm_miner.reports.text import amount
 
@@ -32,16 +31,20 @@ NOTES = (
 def verdict_of(result: Backtest) -> tuple[str, str]:
     """A key for programs, and a sentence."""
     if result.fixes < ENOUGH_FIXES:
+        advice = "`sdpm fixes` shows whether your fixes are recognised."
+        if result.has_earlier_cuts:
+            advice = f"Try more cuts, such as --cuts {min(2 * len(result.cuts) + 2, 50)}."
         return "too_few_fixes", (
             f"Too few fixes to tell: {result.fixes} came after the cuts, and it takes about "
-            f"{ENOUGH_FIXES}. On a long history, try `sdpm backtest --cuts 8` or --fix-pattern."
+            f"{ENOUGH_FIXES}. {advice}"
         )
     model, *rules = result.lines
     best = max(rules, key=lambda score: score.lead.estimate)
     own = f"the model's top 20% of lines held {model.recalls[-1].estimate:.0%} of the later fixes"
     other = f"'{best.name}' held {best.recalls[-1].estimate:.0%}"
     if best.lead.high < 0:
-        return "model_wins", f"The model wins here: {own}; of the simpler rules the best, {other}."
+        best_of = f"'{best.name}' did best, with {best.recalls[-1].estimate:.0%}"
+        return "model_wins", f"The model wins here: {own}. Of the simpler rules, {best_of}."
     if best.lead.low > 0:
         return "simple_rule_wins", f"A simple rule wins here: {other}, while {own}."
     if abs(best.lead.estimate) < 0.005:
@@ -68,6 +71,7 @@ def document(result: Backtest) -> Document:
     data = {
         "revision": result.revision,
         "shallow": result.is_shallow,
+        **repository_keys(result.remote),
         "verdict": verdict,
         "horizon_months": result.horizon_months,
         "fixes": result.fixes,
@@ -79,16 +83,18 @@ def document(result: Backtest) -> Document:
             {"ranking": s.name, **_keys({"recall_at_20": s.recall, "area": s.area})}
             for s in result.change_sets
         ],
+        **seen_keys(result),
     }
-    summary = [sentence, *_review_verdict(result), *([SHALLOW] if result.is_shallow else [])]
+    summary = [sentence, *seen_sentences(result), *[SHALLOW] * result.is_shallow]
     if result.cuts:
         summary.append(
-            f"{count_of(len(result.cuts), 'cut')}, each scored on the next "
-            f"{result.horizon_months:.3g} months: {count_of(result.fixes, 'fix', 'fixes')} in all."
+            f"It predicted from {count_of(len(result.cuts), 'past date')}, or cuts, "
+            f"each for the next {result.horizon_months:.3g} months: "
+            f"{count_of(result.fixes, 'fix', 'fixes')} in all."
         )
     return Document(
         "backtest",
-        f"Backtest up to {result.revision[:7]}",
+        f"Backtest of {result.remote.name} up to {result.revision[:7]}",
         summary,
         data,
         _records(result),
@@ -184,13 +190,3 @@ def _change_table(result: Backtest) -> Table:
         Column("area", "area", ""),
     ]
     return Table(title, columns, rows)
-
-
-def _review_verdict(result: Backtest) -> list[str]:
-    if not result.change_sets or result.change_sets_blamed < ENOUGH_FIXES:
-        return []
-    rule: ChangeScore = result.change_sets[1]
-    if rule.lead.low > 0:
-        return [f"For change sets, the simple rule '{rule.name}' beats `{REVIEW}`."]
-    outcome = "beats" if rule.lead.high < 0 else "does no better or worse than"
-    return [f"For change sets, `{REVIEW}` {outcome} the rule '{rule.name}'."]

@@ -1,0 +1,79 @@
+"""What a backtest says of the things that users see: the short list, review and the forecast."""
+
+from typing import Any
+
+from sdpm_miner.analysis.backtest.list_trials import LISTED, ListScore
+from sdpm_miner.analysis.backtest.review_trials import ReviewScore
+from sdpm_miner.analysis.backtest.trials import ENOUGH_FIXES, Backtest
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.reports.defects.overview import interval_keys
+
+FEWEST_FOR_A_BIAS = 2  # forecasts
+FEWEST_TO_COMPARE = 20  # findings that came true, of review and the simple rule together
+
+
+def seen_sentences(result: Backtest) -> list[str]:
+    sentences = []
+    if result.short_list and result.fixes >= ENOUGH_FIXES:
+        sentences.append(_of_list(result.short_list))
+    if result.review and result.review.spoken:
+        sentences.append(_of_review(result.review))
+    if bias := forecast_bias(result):
+        cuts = [cut for cut in result.cuts if cut.actual is not None]
+        forecast, actual = sum(c.forecast.estimate for c in cuts), sum(c.actual or 0 for c in cuts)
+        sentences.append(
+            f"Every forecast was too {bias}: {forecast:,.0f} fixes were forecast over {len(cuts)} "
+            f"cuts, and {actual:,} came. Today's totals may be too {bias} as well."
+        )
+    return sentences
+
+
+def seen_keys(result: Backtest) -> dict[str, Any]:
+    listed, review = result.short_list, result.review
+    return {
+        "forecast_bias": forecast_bias(result),
+        "short_list": listed
+        and {
+            **interval_keys("lift", listed.lift),
+            "passages": listed.passages,
+            "passages_fixed": listed.passages_fixed,
+        },
+        "review": review
+        and {
+            "changes": review.changes,
+            "changes_with_findings": review.spoken,
+            "findings": review.findings.total(),
+            "came_true": review.came_true.total(),
+            "simple_rule_came_true": review.rule_came_true,
+        },
+    }
+
+
+def forecast_bias(result: Backtest) -> str | None:
+    """Whether every forecast was too "low", or too "high"."""
+    errors = [round(c.forecast.estimate) - c.actual for c in result.cuts if c.actual is not None]
+    if len(errors) < FEWEST_FOR_A_BIAS:
+        return None
+    return "low" if max(errors) < 0 else "high" if min(errors) > 0 else None
+
+
+def _of_list(score: ListScore) -> str:
+    lift = score.lift
+    return (
+        f"The first {LISTED} passages drew {lift.estimate:.1f} times the fixes of as many random "
+        f"lines (90% interval {lift.low:.1f} to {lift.high:.1f}): a fix came to "
+        f"{score.passages_fixed:,} of the {score.passages:,} listed."
+    )
+
+
+def _of_review(score: ReviewScore) -> str:
+    findings, right = score.findings.total(), score.came_true.total()
+    sentence = (
+        f"`review` would have spoken on {score.spoken:,} of "
+        f"{count_of(score.changes, 'past change')}, and a fix followed at {right:,} of its "
+        f"{count_of(findings, 'finding')} ({right / findings:.0%})."
+    )
+    if right + score.rule_came_true < FEWEST_TO_COMPARE:
+        return f"{sentence} That is too few to compare with a simple rule."
+    rule = score.rule_came_true / score.spoken
+    return f"{sentence} Pointing at the largest hunk of the largest changes got {rule:.0%}."
