@@ -129,7 +129,7 @@ UPKEEP_OBJECTS = _words("""
     doc docs comment comments style styles styling formatting indent indentation whitespace
     whitespaces spaces warning warnings warn review license licence badge badges punctuation
     capitalization naming changes md rst description annotations tag docstr docstring docstrings
-    feedback annotation typing typings example examples""")
+    feedback typing typings example examples""")
 # The same, for the last words of the thing fixed.
 UPKEEP_OBJECT_PHRASES = _phrases(r"""
     (?:type (?:hints?|hinting|checks|checking)|return types?|import order)(?= $),
@@ -137,7 +137,7 @@ UPKEEP_OBJECT_PHRASES = _phrases(r"""
     (?:dead|docs?) (?:\w+ )?links?, broken links?, license headers?, code format,
     (?:rst|sphinx) (?:markup|syntax|rendering)""")
 UPKEEP_PLACES = _phrases(r"""
-    docs?, in (?:comment|docstr|docstring)s?(?= $),
+    docs?, in (?:docstr|docstring)s?(?= $),
     in (?:the |an? )?(?:\w+ )?(?:examples?|man ?pages?|guide|tutorial|\w+ md)(?= $)""")
 # These leave "fix: some compiler warnings" with nothing but its object.
 FILLERS = FIX | _words("a the some more minor small few and address update code compiler build")
