@@ -33,9 +33,12 @@ def test_the_example_and_the_manual_have_every_key():
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_either_file_in_any_encoding(encoding):
-    table = f"# é\n[tool.sdpm]\n{EXAMPLE}".replace("\n", "\r\n")
+    def under(name):
+        return f"[{name}]\n" + EXAMPLE.replace("[[dismiss]]", f"[[{name}.dismiss]]")
+
+    table = f"# é\n{under('tool.sdpm')}".replace("\n", "\r\n")
     assert read(pyproject=table, encoding=encoding) == read(EXAMPLE)
-    assert read(table, encoding=encoding) == read(f"[sdpm]\n{EXAMPLE}") == read(EXAMPLE)
+    assert read(table, encoding=encoding) == read(under("sdpm")) == read(EXAMPLE)
 
 
 def test_sdpm_toml_wins_even_when_empty():

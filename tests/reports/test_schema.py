@@ -17,11 +17,14 @@ VALIDATOR = Draft202012Validator(SCHEMA)
 MODES = [
     *(f"analyze REPO --level {level} --what-if-test 0.9 --since v1" for level in LEVELS),
     "analyze REPO --model paper",
+    "analyze REPO --level passage --top 3 --path m1.py",
     "analyze EMPTY",
     "review REPO --base v1 --fail-above 100",
     "review REPO --base HEAD --model paper",
     "explain --repo REPO m0.py",
     "explain --repo REPO m0.py:2 --model paper",
+    "explain --repo REPO m1.py:2-3",
+    "explain --repo REPO m1.py::f1",
     "changes REPO",
     "fixes REPO",
     "changes REPO --model paper",
@@ -53,8 +56,10 @@ METRICS = {"nloc", "complexity", "tokens", "parameters", "nesting"}
 OPTIONAL = {"what_if_defects", "detected_before_fit"}
 # Results saved by the first release lack these, and must stay valid.
 NEWER = {"traced_fixes", "last_commit", "covered", "records", "coverage", "test_results"}
+NEWER |= {"repository", "repository_url", "paths", "class"}
 PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
 NEWER_IN = {
+    "explain": {"start_line", "end_line", "evidence"},
     "complexity": {"model", "defects_outside_components", "lines", "untested_defects"},
     "volatility": {*PACE, "no_factor_reason"},
     "dynamics": {*PACE, "no_date_reason", "expected_defects", "expected_defects_interval"},

@@ -143,7 +143,7 @@ def test_since_lists_only_what_changed_and_rose(repo):
     repo.git("mv", "b.py", "c.py")
     repo.commit("Grow", {"a.py": ["import os", *simple("kept"), *branchy("grown")]})
     report = sdpm_json("analyze", repo, "--since", "v1")
-    assert [row["function"] for row in report["riskier"]] == ["grown", "(top level)"]
+    assert [row["function"] for row in report["riskier"]] == ["grown"]
     before = {r["function"]: r for r in sdpm_json("analyze", repo, "--rev", "v1")["functions"]}
     assert report["riskier"][0]["expected_defects_before"] == before["grown"]["expected_defects"]
     assert "Riskier since" in sdpm("analyze", repo, "--since", "v1").stdout
@@ -156,7 +156,7 @@ def test_the_short_list_sends_readers_to_functions_and_scripts(repo):
     repo.commit(
         "Start", {"a.py": [*constants, *simple("small")], "run.lisp": script, "b.h": declarations}
     )
-    table = sdpm("analyze", repo).stdout
+    table = sdpm("analyze", repo, "--level=function").stdout
     assert "a.py:61" in table and "run.lisp" in table
     assert table.count("(top level)") == 1
     assert [row["function"] for row in sdpm_rows("analyze", repo)].count("(top level)") == 3

@@ -71,9 +71,9 @@ def test_a_review_is_a_note_on_a_changed_line_unless_the_gate_fails(
     assert module(parse=3)[line - 1] != module(parse=2)[line - 1]
     assert list(found.values()) == [[("src/app.py", line, level)] for level in levels]
     assert texts["markdown"].startswith("<!-- sdpm-miner:review -->\n")
-    assert f"**`parse`** at `src/app.py:{line}`" in texts["markdown"]
+    assert re.search(rf"\*\*`src/app.py:{line}(-\d+)?`\*\* in `parse`", texts["markdown"])
     for text in texts.values():
-        assert "2 earlier bug fixes" in text and "still holds, and has a test" in text
+        assert "Fix a crash on empty input" in text
     assert ("gate failed" in texts["markdown"]) == ("gate failed" in texts["github"]) == bool(code)
 
 
@@ -143,7 +143,9 @@ def test_the_comment_lists_what_got_riskier(repo):
     repo.commit("Add more", {"app.py": [*module(parse=3), *function("fresh")]})
     text = sdpm("analyze", repo, "--since=HEAD~", "--format=markdown").stdout
     assert [row["function"] for row in sdpm_json("analyze", repo, "--since=HEAD~")["riskier"]]
-    assert re.search(r"#### Got riskier\n\n1\. \*\*`fresh`\*\* at `app.py:19`: .*, all new", text)
+    assert re.search(
+        r"#### Got riskier\n\n1\. \*\*`fresh`\*\* at `app.py:19-26`: .*, all new", text
+    )
     assert "Got riskier" not in sdpm("analyze", repo, "--format=markdown").stdout
 
 

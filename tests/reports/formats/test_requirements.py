@@ -2,8 +2,6 @@
 
 import json
 
-import pytest
-
 from tests.helpers import sdpm
 from tests.histories import fix_prone, function, module
 
@@ -38,7 +36,6 @@ def test_a_diagnostic_stays_the_same_while_its_lines_do(repo):
     assert before and before in review(repo, "rdjsonl")
 
 
-@pytest.mark.xfail(strict=True, reason="the anchor is the riskiest line, which moves with age")
 def test_an_alerts_anchor_stays_when_other_code_changes(repo):
     """GitHub knows an alert by the text at its anchor, and would lose a dismissal."""
 

@@ -6,21 +6,21 @@ import pytest
 
 from tests.analysis.worked import Analysis, against_mean, build, close, logs, peak
 
-A = [
-    "import os",  # 0
+A = [  # numbered as lines of code, which imports are not
+    "import os",
     "",
-    "def f(a, b):",  # 1
-    "    if a < b and b:",  # 2
-    "        return a.strip()",  # 3
-    "    return g(h(a) + b)",  # 4
+    "def f(a, b):",  # 0
+    "    if a < b and b:",  # 1
+    "        return a.strip()",  # 2
+    "    return g(h(a) + b)",  # 3
 ]
 B = [
-    "from m import n",  # 5
-    "x = [",  # 6
-    '    "s",',  # 7
-    '    "tt",',  # 8
-    "]",  # 9
-    "y = x",  # 10
+    "from m import n",
+    "x = [",  # 4
+    '    "s",',  # 5
+    '    "tt",',  # 6
+    "]",  # 7
+    "y = x",  # 8
 ]
 
 
@@ -36,9 +36,9 @@ def factors(tmp_path_factory):
 @pytest.mark.parametrize(
     ("name", "counts"),
     [
-        ("tokens", [2, 8, 7, 6, 10, 4, 3, 2, 2, 1, 3]),
-        ("characters", [9, 12, 15, 16, 18, 15, 5, 4, 5, 1, 5]),
-        ("calls", [0, 1, 0, 1, 2, 0, 0, 0, 0, 0, 0]),
+        ("tokens", [8, 7, 6, 10, 3, 2, 2, 1, 3]),
+        ("characters", [12, 15, 16, 18, 5, 4, 5, 1, 5]),
+        ("calls", [1, 0, 1, 2, 0, 0, 0, 0, 0]),
     ],
 )
 def test_counts(factors, name, counts):
@@ -48,45 +48,38 @@ def test_counts(factors, name, counts):
 @pytest.mark.parametrize(
     ("name", "lines"),
     [
-        ("import", {0, 5}),
-        ("list_item", {7, 8}),
-        ("logic", {2}),
-        ("arithmetic", {4}),
-        ("comparison", {2}),
-        ("member", {3}),
-        ("string", {7, 8}),
-        ("text_handling", {3}),
-        ("after_blank", {1}),
-        ("signature", {1}),
-        ("function_end", {4}),
-        ("after_return", {4}),  # and not the first line of the next file
+        ("list_item", {5, 6}),
+        ("logic", {1}),
+        ("arithmetic", {3}),
+        ("comparison", {1}),
+        ("member", {2}),
+        ("string", {5, 6}),
+        ("text_handling", {2}),
+        ("after_blank", {0}),
+        ("signature", {0}),
+        ("function_end", {3}),
+        ("after_return", {3}),  # and not the first line of the next file
         ("to_do", set()),
     ],
 )
 def test_marks(factors, name, lines):
-    assert factors[f"shape.{name}"] == [line in lines for line in range(11)]
+    assert factors[f"shape.{name}"] == [line in lines for line in range(9)]
 
 
 def test_twins_differ_only_in_their_words(factors):
-    assert factors["shape.twins"] == close(logs([1] * 7 + [2, 2, 1, 1]))
-
-
-def test_an_import_counts_by_its_files_size_against_the_usual(factors):
-    usual = (5 * log(5) + 6 * log(6)) / 11
-    expected = [log(5) - usual, 0, 0, 0, 0, log(6) - usual, 0, 0, 0, 0, 0]
-    assert factors["shape.import_of_large_file"] == close(expected)
+    assert factors["shape.twins"] == close(logs([1] * 5 + [2, 2, 1, 1]))
 
 
 def test_a_functions_complexity_and_the_position_in_it(factors):
     # 4 lines, 3 paths, 30 tokens after `def`, 2 parameters, 1 level of nesting.
     composite = 0.3 * 4 / 10 + 0.3 * 3 / 3 + 0.2 * 30 / 70 + 0.1 * 2 / 2 + 0.1 * 1 / 1
-    assert factors["complexity.composite"] == close([0, *[log(1 + composite)] * 4, *[0] * 6])
-    assert factors["shape.far_into_function"] == close([0, 0, 1 / 4, 2 / 4, 3 / 4, *[0] * 6])
+    assert factors["complexity.composite"] == close([*[log(1 + composite)] * 4, *[0] * 5])
+    assert factors["shape.far_into_function"] == close([0, 1 / 4, 2 / 4, 3 / 4, *[0] * 5])
 
 
 def test_the_share_of_a_file_that_is_in_functions(factors):
-    prior = 20 * 4 / 11
-    expected = [(4 + prior) / (5 + 20)] * 5 + [prior / (6 + 20)] * 6
+    prior = 20 * 4 / 9
+    expected = [(4 + prior) / (4 + 20)] * 4 + [prior / (5 + 20)] * 5
     assert factors["shape.file_of_functions"] == close(expected)
 
 
@@ -115,7 +108,7 @@ def test_comments_in_functions_reach_seven_lines_and_to_dos_five(tmp_path_factor
 
 
 def test_a_fix_counts_for_the_lines_of_its_kind(tmp_path_factory):
-    kinds = ["import x", "x,", 'x % "s"', "x if y else z", "return x", "x = y", "else:", "] + x"]
+    kinds = ["x,", 'x % "s"', "x if y else z", "return x", "x = y", "else:", "] + x"]
     kinds += ["x(y)", "77"]
     repo = build(
         tmp_path_factory,
@@ -123,10 +116,10 @@ def test_a_fix_counts_for_the_lines_of_its_kind(tmp_path_factory):
         (0, "ann", "Fix a crash", {"a.py": ["total + 2", "x.y < z", *kinds]}),
     )
     fixed = 1 / (1 + 2)
-    prior = 300 * fixed / 12
-    expected = [(fixed + prior) / (2 + 300)] * 2 + [prior / (1 + 300)] * 10
+    prior = 300 * fixed / 11
+    expected = [(fixed + prior) / (2 + 300)] * 2 + [prior / (1 + 300)] * 9
     factors = Analysis(repo).factors
     assert factors["shape.kind_often_fixed"] == close(against_mean(expected))
     assert factors["fixes.names"][-1] == 0, "77 has no name"
-    # The only name in `x,` is on eight other lines, none of them fixed.
-    assert factors["fixes.names"][3] == pytest.approx(log((0.1 + 10 / (8 + 10)) / 1.1))
+    # The only name in `x,` is on seven other lines, none of them fixed.
+    assert factors["fixes.names"][2] == pytest.approx(log((0.1 + 10 / (7 + 10)) / 1.1))
