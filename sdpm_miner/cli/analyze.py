@@ -77,7 +77,7 @@ def command(
             from sdpm_miner.reports.html.analysis_page import write as write_page
 
             tested = run_backtest(request) if backtest else None
-            write_report(functools.partial(write_page, result, tested), output)
+            write_report(functools.partial(write_page, result, top, tested), output)
         else:
             build = analysis.for_programs if output.format in FOR_PROGRAMS else analysis.for_people
             content = (analysis.findings if output.format in BOT_FORMATS else build)(

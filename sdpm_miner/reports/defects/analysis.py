@@ -45,7 +45,7 @@ def summary_of(survey: Survey) -> list[str]:
             f"interval {overview.span(own.low, own.high)}), of {amount(rating.total.estimate)} in "
             "the whole repository."
         )
-        if forecast := _forecast(survey):
+        if forecast := forecast_of(survey):
             sentences[1] = overview.forecast_sentence(forecast)
     if survey.what_if and own.estimate:
         better = survey.total(survey.what_if)
@@ -63,7 +63,7 @@ def summary_of(survey: Survey) -> list[str]:
     return sentences + overview.caveats(rating)
 
 
-def _forecast(survey: Survey) -> Interval | None:
+def forecast_of(survey: Survey) -> Interval | None:
     """The chosen lines' share of the next year's fixes."""
     rating = survey.rating
     if not rating.level or not survey.focus.paths:
@@ -134,7 +134,7 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         "total_change_sets": len(snapshot.times),
         "traced_fixes": len(rating.traces.traced),
         **overview.interval_keys("expected_defects", survey.total()),
-        **overview.interval_keys("forecast_fixes", _forecast(survey)),
+        **overview.interval_keys("forecast_fixes", forecast_of(survey)),
         **effect_keys(rating),
     }
     if survey.what_if:

@@ -5,6 +5,7 @@ import functools
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from sdpm_miner.reports.html.tables import LONGEST_UNBROKEN, width_class
 from sdpm_miner.reports.text import visible
 
 __all__: list[str] = []
@@ -13,7 +14,7 @@ __all__: list[str] = []
 @functools.cache
 def environment() -> Environment:
     """Whatever a template prints is escaped, with its control characters spelt out."""
-    return Environment(
+    made = Environment(
         loader=PackageLoader("sdpm_miner.reports.html"),
         autoescape=True,
         finalize=_printable,
@@ -21,6 +22,8 @@ def environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    made.globals.update(width_class=width_class, LONGEST_UNBROKEN=LONGEST_UNBROKEN)
+    return made
 
 
 def _printable(value: object) -> object:

@@ -55,6 +55,6 @@ def test_the_policy_allows_only_the_embedded_style():
 
 def test_tables_format_numbers_and_put_sentences_under_their_row():
     html = page_saying("plain")
-    assert '<td class="number">1,234.6</td>' in html
+    assert '<td data-label="plain" class="number">1,234.6</td>' in html
     assert '<tr class="prose"><td colspan="2">plain</td>' in html
     assert "Bare" not in html

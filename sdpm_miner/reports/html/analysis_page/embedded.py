@@ -1,8 +1,11 @@
 """Data packed for the page's scripts: above all each file's lines, risks and histories."""
 
 import base64
+import functools
 import json
 import zlib
+from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,14 +13,18 @@ from markupsafe import Markup
 
 from sdpm_miner.analysis.line_model.places import expected_by
 from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
+from sdpm_miner.analysis.story import Citations, Failure
 from sdpm_miner.analysis.survey import Survey
-from sdpm_miner.history.touches import NO_FIX
+from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.reports.defects.entries import failure_statement
+from sdpm_miner.reports.entry import plain
 from sdpm_miner.reports.text import visible
 
 LONGEST_TEXT = 1_000
 MOST_LINES = 50_000  # of one file: a browser takes seconds to show more
 LARGEST_SHARE = 0.25  # of the budget, so that one file cannot crowd out the rest
 ELEMENT_BYTES = 60
+_KINDS = {LineState.UNKNOWN: "code", LineState.UNTESTED: "untested", LineState.COVERED: "covered"}
 
 
 def pack(value: object) -> Markup:
@@ -26,47 +33,94 @@ def pack(value: object) -> Markup:
     return Markup(base64.b64encode(zlib.compress(text.encode())).decode())
 
 
-def riskiest_sources(survey: Survey, budget: int) -> dict[int, Markup]:
-    """By the file's position in the snapshot, as many as fit in `budget` bytes."""
-    snapshot, left = survey.rating.snapshot, budget
-    by_fix = (snapshot.touch_fix != NO_FIX).astype(int)
-    sources = {}
-    for file in np.argsort(-expected_by(survey.rating, "file"), kind="stable").tolist():
-        if len(survey.sources[snapshot.paths[file]]) > MOST_LINES:
+def riskiest_sources(survey: Survey, files: Sequence[int], budget: int) -> dict[int, Markup]:
+    """By the file's position in `files`, as many as fit in `budget` bytes."""
+    snapshot, left, describer = survey.rating.snapshot, budget, _Describer(survey)
+    risks, sources = expected_by(survey.rating, "file")[list(files)], {}
+    for position in np.argsort(-risks, kind="stable").tolist():
+        if len(survey.sources[snapshot.paths[files[position]]]) > MOST_LINES:
             continue
-        packed = pack(_source(survey, file, by_fix))
+        packed = pack(describer.source(files[position]))
         if len(packed) > LARGEST_SHARE * budget:
             continue
         if (left := left - len(packed) - ELEMENT_BYTES) < 0:
             break
-        sources[file] = packed
+        sources[position] = packed
     return sources
 
 
-def _source(survey: Survey, file: int, by_fix: Integers) -> dict[str, Any]:
-    """A line names its latest touch, and each touch the one before it, or -1."""
-    rating, snapshot = survey.rating, survey.rating.snapshot
-    lines = slice(*snapshot.file_starts[file : file + 2])
-    touches = _touches_behind(snapshot, snapshot.line_touch[lines])
-    previous = snapshot.touch_previous[touches]
-    change_sets, positions = np.unique(snapshot.touch_change_set[touches], return_inverse=True)
-    chronicle, chosen = snapshot.chronicle, change_sets.tolist()
-    return {
-        "text": [_shown(line) for line in survey.sources[snapshot.paths[file]]],
-        "risk": [float(f"{risk:.3g}") for risk in rating.expected[lines].tolist()],
-        "latest": np.searchsorted(touches, snapshot.line_touch[lines]).tolist(),
-        "touches": {
-            "previous": np.where(previous > 0, np.searchsorted(touches, previous), -1).tolist(),
-            "changeSet": positions.tolist(),
-            "byFix": by_fix[touches].tolist(),
-        },
-        "changeSets": {
-            "commit": [chronicle.hashes[each][:7] for each in chosen],
-            "date": [snapshot.date_of(each) for each in chosen],
-            "subject": [_shown(chronicle.subjects[each]) for each in chosen],
-            "laterFixes": rating.traces.blamed[change_sets].astype(int).tolist(),
-        },
-    }
+class _Describer:
+    """Gathers what the source view shows of a file."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._rating, self._snapshot = survey.rating, survey.rating.snapshot
+        self._sources = survey.sources
+        self._cite = functools.cache(Citations(self._snapshot).commit)
+        self._later_fixes = Counter(survey.rating.traces.cause.tolist())
+
+    def source(self, file: int) -> dict[str, Any]:
+        """A line names its latest touch, and each touch the one before it, or -1.
+
+        `fixes` and `failures` go by line number. Commits are named by their place in `commits`.
+        """
+        snapshot, lines = self._snapshot, self._snapshot.lines_of(file)
+        touches = _touches_behind(snapshot, snapshot.line_touch[lines])
+        previous, touched_by = snapshot.touch_previous[touches], snapshot.touch_commit[touches]
+        fixes = self._fixes(lines)
+        commits = sorted(set(touched_by.tolist()).union(*fixes.values()))
+        position = {commit: at for at, commit in enumerate(commits)}
+        return {
+            "text": [_shown(line) for line in self._sources[snapshot.paths[file]]],
+            "risk": [float(f"{risk:.3g}") for risk in self._rating.expected[lines].tolist()],
+            "kind": self._kinds(lines),
+            "latest": np.searchsorted(touches, snapshot.line_touch[lines]).tolist(),
+            "touches": {
+                "previous": np.where(previous > 0, np.searchsorted(touches, previous), -1).tolist(),
+                "commit": np.searchsorted(commits, touched_by).tolist(),
+            },
+            "fixes": {line: [position[each] for each in own] for line, own in fixes.items()},
+            "failures": self._failures(lines),
+            "commits": self._commits(commits),
+        }
+
+    def _kinds(self, lines: slice) -> list[str]:
+        """Empty for a blank line, a comment or an import."""
+        is_code, coverage = self._snapshot.is_code[lines].tolist(), self._rating.coverage
+        states = [LineState.UNKNOWN] * len(is_code) if coverage is None else coverage[lines]
+        return [_KINDS[state] if code else "" for state, code in zip(states, is_code, strict=True)]
+
+    def _fixes(self, lines: slice) -> dict[int, list[int]]:
+        """The commits of each line's fixes, newest first."""
+        scarred, fixes = self._snapshot.scars
+        here = (scarred >= lines.start) & (scarred < lines.stop)
+        pairs = zip(scarred[here].tolist(), fixes[here].tolist(), strict=True)
+        found: dict[int, list[int]] = {}
+        for line, fix in sorted(pairs, reverse=True):
+            commit = int(self._snapshot.fixes.commits[fix])
+            found.setdefault(line - lines.start + 1, []).append(commit)
+        return found
+
+    def _failures(self, lines: slice) -> dict[int, str]:
+        failures = (
+            Failure(int(each.line) - lines.start + 1, each.tests, each.message)
+            for each in self._rating.failures
+            if lines.start <= each.line < lines.stop
+        )
+        return {each.line: visible(plain(failure_statement(each).sentence)) for each in failures}
+
+    def _commits(self, commits: Sequence[int]) -> dict[str, list[Any]]:
+        """In columns, which compress better."""
+        remote, cited = self._snapshot.remote, [self._cite(commit) for commit in commits]
+        requests = [each.request for each in cited]
+        return {
+            "hash": [each.commit[:7] for each in cited],
+            "url": [remote.commit_url(each.commit) for each in cited],
+            "date": [each.date for each in cited],
+            "subject": [_shown(each.subject.removesuffix(f" (#{each.request})")) for each in cited],
+            "request": [number and remote.request_name(number) for number in requests],
+            "requestUrl": [number and remote.request_url(number) for number in requests],
+            "laterFixes": [self._later_fixes[commit] for commit in commits],
+        }
 
 
 def _touches_behind(snapshot: Snapshot, latest: Integers) -> Integers:

@@ -6,107 +6,123 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from sdpm_miner.analysis.line_model.places import (
-    TOP_LEVEL,
-    Place,
-    describe,
-    expected_by,
-    short_list,
-)
+from sdpm_miner.analysis.line_model.places import Place, counted_lines, expected_by, grouping
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.survey import Survey
+from sdpm_miner.inputs.coverage import LineState
 from sdpm_miner.reports.defects.analysis import place_row
+from sdpm_miner.reports.defects.entries import name_of, times
 from sdpm_miner.reports.document import Row
 from sdpm_miner.reports.text import amount, visible
 
 MOST_ROWS = 10_000
-FIRST_ROWS, CANDIDATES = 4, 20
 SHADE_BOUNDS = (0.5, 1, 1.5, 2.5, 5)  # times the risk of an average line
 
 
+def link_to(path: str, line: int) -> str:
+    """The address within the page that opens the source view."""
+    return "#" + urlencode({"file": visible(path), "line": line}, safe="/")
+
+
+def shade_of(times_average: float) -> int:
+    """By the figure as it is printed, so that two that read alike look alike."""
+    return bisect_right(SHADE_BOUNDS, float(f"{times_average:.2g}"))
+
+
 class Listing:
-    """`rows` has the riskiest places of each level, out of `counts`; `level` is shown first."""
+    """`rows` has the riskiest places of each level, out of `counts`; `level` is shown first.
+
+    `files` are the snapshot's numbers of the chosen files. The page numbers them by position.
+    """
 
     def __init__(self, survey: Survey) -> None:
-        self._rating = rating = survey.rating
-        snapshot = rating.snapshot
-        self._file_of = {path: file for file, path in enumerate(snapshot.paths)}
-        counted = snapshot.is_code if rating.level else np.ones(len(snapshot), bool)
-        self._average = float(rating.expected.sum() / max(counted.sum(), 1)) or 1.0
-        self._usual = {
-            "function": self._average * np.bincount(snapshot.line_place, counted),
-            "file": self._average * np.bincount(snapshot.line_file, counted),
-        }
-        levels = ("function", "file") if snapshot.functions else ("file",)
+        self._survey, snapshot = survey, survey.rating.snapshot
+        self.files: list[int] = np.unique(snapshot.line_file[survey.focus.chosen]).tolist()
+        self._position = {snapshot.paths[file]: at for at, file in enumerate(self.files)}
+        has_functions = np.isin(snapshot.function_file, self.files).any()
+        levels = ("function", "file") if has_functions else ("file",)
         self.level = levels[0]
         self.rows: dict[str, list[Row]] = {}
         self.counts: dict[str, int] = {}
+        self.dismissed: dict[str, int] = {}
         for level in levels:
-            groups = short_list(rating, level)
-            what_if = expected_by(survey.what_if, level) if survey.what_if else None
+            groups, self.dismissed[level] = survey.short_list(level, len(snapshot))
             self.counts[level] = len(groups)
-            self.rows[level] = [
-                self._row(place, level)
-                | ({} if what_if is None else _figure("what_if", what_if[place.group]))
-                for place in describe(rating, level, groups[:MOST_ROWS])
-            ]
+            self.rows[level] = self._rows(level, survey.places(level, groups[:MOST_ROWS]))
         self.riskier = [
-            self._row(rise.place, "function") | {"before": amount(rise.before)}
+            self._row(rise.place) | {"before": amount(rise.before)}
             for rise in (survey.trend.riskier if survey.trend else ())
         ]
 
-    def first(self) -> list[Row]:
-        """Where to look first: while there are others, not at a place that is merely long, nor
-        at a whole file."""
-        rows = [row for row in self.rows[self.level][:CANDIDATES] if row["defects_value"]]
-        rows.sort(key=lambda row: (float(row["times"]) < 1, not row["is_function"]))
-        return sorted(rows[:FIRST_ROWS], key=lambda row: -row["defects_value"])
-
     def index(self) -> dict[str, Any]:
         """All that the scripts need, but for the source."""
-        snapshot = self._rating.snapshot
-        files = zip(
-            snapshot.paths,
-            np.diff(snapshot.file_starts).tolist(),
-            expected_by(self._rating, "file").tolist(),
-            self._usual["file"].tolist(),
-            strict=True,
-        )
+        rating, snapshot = self._survey.rating, self._survey.rating.snapshot
+        counted = counted_lines(rating)
+        average = float(rating.expected.sum() / max(counted.sum(), 1)) or 1.0
+        usual = average * np.bincount(snapshot.line_file, counted)
+        lines, risks = np.diff(snapshot.file_starts), expected_by(rating, "file")
         return {
-            "average": _rounded(self._average),
+            "average": _rounded(average),
             "shadeBounds": SHADE_BOUNDS,
             "files": [
                 {
-                    "path": visible(path),
-                    "lines": lines,
-                    "risk": _rounded(risk),
-                    "usual": _rounded(u),
+                    "path": visible(snapshot.paths[file]),
+                    "lines": int(lines[file]),
+                    "risk": _rounded(risks[file]),
+                    "usual": _rounded(usual[file]),
                 }
-                for path, lines, risk, u in files
+                for file in self.files
             ],
             "rows": self.rows,
         }
 
-    def _row(self, place: Place, level: str) -> dict[str, Any]:
+    def _rows(self, level: str, places: list[Place]) -> list[Row]:
+        rating, what_if = self._survey.rating, self._survey.what_if
+        rows, groups = [self._row(place) for place in places], [place.group for place in places]
+        if what_if:
+            for row, left in zip(rows, expected_by(what_if, level)[groups], strict=True):
+                row |= _figure("what_if", left)
+        if rating.coverage is not None:
+            for row, cells in zip(rows, _coverage_cells(rating, level, groups), strict=True):
+                row |= cells
+        return list(rows)
+
+    def _row(self, place: Place) -> dict[str, Any]:
         texts = place_row(place)
-        times = place.expected_defects / (float(self._usual[level][place.group]) or 1)
-        is_function = place.function not in (None, TOP_LEVEL)
         return {
-            "name": visible(texts["function"] if is_function else place.path.rpartition("/")[2]),
-            "is_function": is_function,
+            "name": visible(name_of(place) or place.path.rpartition("/")[2]),
             "where": visible(texts["where"]),
-            "link": "#" + urlencode({"file": visible(place.path), "line": place.line}, safe="/"),
-            "file": self._file_of[place.path],
+            "link": link_to(place.path, place.line),
+            "file": self._position[place.path],
             "start": place.start_line,
             "end": place.end_line,
-            "line": place.line,
             "lines": place.lines,
             **_figure("defects", place.expected_defects),
             "interval": texts["interval"],
-            "times": f"{times:.1f}",
-            "shade": bisect_right(SHADE_BOUNDS, round(times, 1)),
-            "why": visible(texts["why"]),
-            "next_step": place.next_step,
+            "times": times(place),
+            "times_value": _rounded(place.times_average),
+            "shade": shade_of(place.times_average),
+            "why": visible(f"{texts['why']} {place.next_step}".strip()),
         }
+
+
+def _coverage_cells(rating: Rating, level: str, groups: list[int]) -> list[dict[str, Any]]:
+    """The expected defects in the lines that no test runs. What is not measured sorts last."""
+    (group_of_line, count), is_code = grouping(rating, level), rating.snapshot.is_code
+    untested = (rating.coverage == LineState.UNTESTED) & is_code
+    measured = (rating.coverage != LineState.UNKNOWN) & is_code
+    sums = (
+        np.bincount(group_of_line, values, count)[groups].tolist()
+        for values in (untested * rating.latent.expected, untested, measured)
+    )
+    return [
+        {"untested": "unknown", "untested_value": -1, "untested_lines": ""}
+        if not known
+        else _figure("untested", defects)
+        | {"untested_lines": f"in {count_of(int(lines), 'line')}" if lines else ""}
+        for defects, lines, known in zip(*sums, strict=True)
+    ]
 
 
 def _figure(key: str, value: float) -> dict[str, Any]:

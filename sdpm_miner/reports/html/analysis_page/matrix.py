@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.line_model.reasons import count_of
@@ -27,17 +28,21 @@ class Picture:
     dates: list[tuple[float, str]]
 
 
-def picture_of(rating: Rating) -> Picture:
+def picture_of(rating: Rating, chosen: NDArray[np.bool_]) -> Picture:
+    """Of the `chosen` lines."""
     snapshot = rating.snapshot
-    lines, change_sets = len(snapshot), len(snapshot.times)
+    lines, change_sets = int(chosen.sum()), len(snapshot.times)
     rows, columns = min(lines, MOST_ROWS), min(change_sets, MOST_COLUMNS)
     order = np.argsort(snapshot.file_folder[snapshot.line_file], kind="stable")
-    row_of_line = np.empty(lines, np.int64)
+    order = order[chosen[order]]
+    row_of_line = np.zeros(len(snapshot), np.int64)
     row_of_line[order] = np.arange(lines) * rows // lines
     column_of = np.arange(change_sets) * columns // change_sets
     entry_cell = row_of_line[snapshot.matrix[0]] * columns + column_of[snapshot.matrix_change_sets]
+    is_drawn = chosen[snapshot.matrix[0]]
+    entry_cell = entry_cell[is_drawn]
     cells = np.flatnonzero(np.bincount(entry_cell))
-    risks = np.bincount(entry_cell, -np.expm1(-rating.entry_hazard))[cells]
+    risks = np.bincount(entry_cell, -np.expm1(-rating.entry_hazard[is_drawn]))[cells]
     shades = np.searchsorted(np.quantile(risks, SHADE_QUANTILES), risks)
     dated = np.unique(np.linspace(0, change_sets - 1, DATES).astype(int)).tolist()
     return Picture(

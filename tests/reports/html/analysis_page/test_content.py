@@ -9,15 +9,25 @@ from tests.stories import module
 
 
 def test_the_same_commit_gives_the_same_bytes_from_any_folder(report, troubled, tmp_path):
+    """A clone without a remote is named by its own folder, but by nothing above that."""
     first = report(troubled).read_bytes()
-    moved = shutil.copytree(troubled.path, tmp_path / "elsewhere")
-    assert report(moved).read_bytes() == first
+    assert report(shutil.copytree(troubled.path, tmp_path / "far" / "repo")).read_bytes() == first
+    assert troubled.path.parent.name.encode() not in first
+
+
+def test_with_a_remote_not_even_the_folder_counts(report, repo, tmp_path):
+    repo.commit("Start", {"a.py": module("a", [0])})
+    repo.git("remote", "add", "origin", "https://example.org/team/shop.git")
+    first = report(repo).read_bytes()
+    assert b"<h1>Remaining defects in team/shop at" in first
+    assert report(shutil.copytree(repo.path, tmp_path / "elsewhere")).read_bytes() == first
 
 
 def test_the_picture_marks_exactly_the_touches(repo):
-    repo.commit("Start", {"a.py": ["one = 1", "two = 2"]})
+    repo.commit("Start", {"a.py": ["one = 1", "two = 2"], "other.py": ["three = 3"]})
     repo.commit("Grow", {"a.py": ["one = 1", "two = 22", "import os"]})
-    picture = picture_of(rate_request(Request(repo=repo.path, jobs=1)))
+    rating = rate_request(Request(repo=repo.path, jobs=1))
+    picture = picture_of(rating, rating.snapshot.line_file == 0)
     cells = re.findall(r"M(\d+) (\d+)", "".join(picture.shades))
     assert sorted(cells) == [("0", "0"), ("0", "1"), ("1", "1"), ("1", "2")]
     assert picture.bands == [(0, 100, "a.py")]
@@ -31,13 +41,3 @@ def test_the_page_says_what_it_leaves_out(report, repo, monkeypatch):
     assert "the riskiest 3 of 10 functions" in html
     assert "only 1 of 2 files" in html
     assert re.findall(r'id="source-(\d+)"', html) == ["1"]
-
-
-def test_the_first_screen_prefers_functions_to_a_long_file(report, repo):
-    repo.commit("Start", {"calm.py": [f"NAME_{n} = {n}" for n in range(600)]})
-    for scale in (1, 2):  # both are riskier than average
-        limits = [f"LIMIT_{n} = {scale}{n}" for n in range(200)]
-        repo.commit("Tune", {"limits.py": limits, "a.py": module("a", [scale] * 4)})
-    html = report(repo, "--model", "paper").read_text(encoding="utf-8")
-    names = re.findall(r'class="name"[^>]*>([^<]*)<', html)
-    assert names[:5] == ["a0", "a1", "a2", "a3", "limits.py"]

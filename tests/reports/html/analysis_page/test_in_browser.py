@@ -31,10 +31,17 @@ def test_the_summary_and_top_functions_need_no_script(visit, full_report, troubl
     assert texts(plain, ".headline strong")[0] == amount(data["expected_defects"])
     summary = plain.inner_text("#summary")
     assert f"90% interval {low} to {high}" in summary
-    assert "what-if" in summary and "over 12 change sets" in summary
+    assert "what-if" in summary and "12 change sets earlier" in summary
     assert texts(plain, "#places .name") == [each["function"] for each in data["functions"]]
-    assert texts(plain, "#places .step") == [each["next_step"] for each in data["functions"]]
-    for section in ("#riskier table", "#matrix .plot", "#bands .plot", "#backtest .plot"):
+    for reasons, each in zip(texts(plain, "#places .prose"), data["functions"], strict=True):
+        assert reasons.endswith(each["next_step"] or ".")
+    for section in (
+        ".excerpt",
+        "#riskier table",
+        "#matrix .plot",
+        "#bands .plot",
+        "#backtest .plot",
+    ):
         assert plain.locator(section).first.is_visible()
     assert not plain.is_visible("#filter")
     scripted = visit(full_report)
@@ -79,12 +86,13 @@ def test_a_line_shows_its_history_with_fixes_marked(visit, report, repo):
     open_file(page, "#treemap a")
     assert texts(page, ".line") == module("a", [2, 2])
     page.click("#line-2")
-    assert texts(page, ".history code") == [last[:7], fix[:7], first[:7]]
-    assert texts(page, ".history .fix p")[0] == "Fix a wrong total"
-    assert page.get_attribute("#line-2 .meter", "data-past") == "3◆"
+    assert texts(page, ".fixes code") == [fix[:7]]
+    assert texts(page, ".fixes .subject") == ["Fix a wrong total"]
+    assert texts(page, ".changes code") == [last[:7], first[:7]]
+    assert texts(page, ".line.fixed") == [module("a", [2])[1]]
     page.click("#line-6")
     assert texts(page, ".history code") == [last[:7], first[:7]]
-    assert not texts(page, ".history .fix")
+    assert not texts(page, ".fixes")
     assert "In a1" in texts(page, "#details h3")
     page.go_back()
     page.wait_for_selector("#viewer", state="hidden")
@@ -131,9 +139,11 @@ def test_hostile_text_stays_text(visit, report, repo):
     code = ["def __proto__(item):", f"    return '{markup}\x1b\u202e'"]
     repo.commit(f"Fix {markup}\u2028\x07", dict.fromkeys(shown, code))
     page = visit(report(repo))
-    assert texts(page, "#first .name") == ["__proto__"] * 4
-    assert sorted(texts(page, "#places .where")) == sorted(f"{p}:1" for p in shown.values())
-    for links in ("#places .name", "#treemap a"):
+    assert texts(page, "#first .name") == ["__proto__"] * 5
+    assert texts(page, ".excerpt code")[-1].strip() == rf"return '{markup}\x1b\u202e'"
+    assert rf"Fix {markup}\u2028\x07" in texts(page, ".story")[0]
+    assert sorted(texts(page, "#places .where")) == sorted(f"{p}:1-2" for p in shown.values())
+    for links in (".open", "#places .name", "#treemap a"):
         titles = []
         for position in range(len(shown)):
             open_file(page, f"{links} >> nth={position}")
@@ -161,7 +171,7 @@ def test_an_empty_scope_and_one_without_code_say_so(visit, report, repo):
     repo.commit("Start", {"README.md": "Hello\n"})
     assert "No source files are in scope." in visit(report(repo)).inner_text("main")
     repo.commit("Add a comment", {"a.py": "# nothing yet\n"})
-    assert "No defect is expected anywhere." in visit(report(repo)).inner_text("#first")
+    assert "There are no lines to recommend." in visit(report(repo)).inner_text("#first")
 
 
 def test_only_the_riskiest_sources_fit_a_small_budget(visit, report, repo, monkeypatch):

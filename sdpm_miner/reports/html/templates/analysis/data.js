@@ -11,22 +11,22 @@ async function unpack(id) {
   return new Response(inflated).json();
 }
 
-/** The touches of a line, the latest first. Lines are numbered from 1. */
-function touchesOf(source, line) {
-  const touches = [];
-  for (let touch = source.latest[line - 1]; touch >= 0; touch = source.touches.previous[touch]) {
-    touches.push(touch);
+/** The commits that changed a line, the latest first. Lines are numbered from 1. */
+function changesOf({ latest, touches }, line) {
+  const commits = [];
+  for (let touch = latest[line - 1]; touch >= 0; touch = touches.previous[touch]) {
+    commits.push(touches.commit[touch]);
   }
-  return touches;
+  return commits;
 }
 
 /** By the figure as it is printed, so that two that read alike look alike. */
 const shadeOf = (index, times) =>
-  index.shadeBounds.filter((bound) => Number(times.toFixed(1)) >= bound).length;
+  index.shadeBounds.filter((bound) => Number(times.toPrecision(2)) >= bound).length;
 
 /** Of a file or a folder: its risk against that of as many average lines. */
 const timesAverage = ({ risk, usual }) => (usual ? risk / usual : 0);
 
 const factsOf = (file) =>
   `${amount(file.risk)} expected defects in ${countOf(file.lines, "line")}, ` +
-  `${timesAverage(file).toFixed(1)}× the average`;
+  `${amount(timesAverage(file))}x the average line`;

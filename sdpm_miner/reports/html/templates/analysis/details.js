@@ -1,36 +1,47 @@
 // The panel beside the source: a line's figure and history, and the reasons of the place around it.
 
 const LISTED_FUNCTIONS = 8;
+const COVERAGE = { untested: "No test runs this line.", covered: "A test runs this line." };
 
 function lineDetails(index, source, line) {
-  const risk = source.risk[line - 1];
-  const times = risk / index.average;
-  const touches = touchesOf(source, line);
-  const badge = chip(`${times.toFixed(1)}×`, shadeOf(index, times));
-  const figure = risk
-    ? [badge, ` the average: ${amount(risk)} expected defects`]
-    : ["No defect is expected here."];
+  const fixes = source.fixes[line] ?? [];
+  const others = changesOf(source, line).filter((commit) => !fixes.includes(commit));
+  const often = { 1: "once", 2: "twice" }[fixes.length] ?? `${grouped(fixes.length)} times`;
+  const failure = source.failures[line];
+  const coverage = COVERAGE[source.kind[line - 1]];
   return [
     element("h3", {}, `Line ${line}`),
-    element("p", {}, ...figure),
-    element("h3", {}, `Touched by ${countOf(touches.length, "change set")}`),
-    element("ol", { class: "history" }, ...touches.map((touch) => historyItem(source, touch))),
+    ...(failure ? [element("p", { class: "failure" }, failure)] : [lineFigure(index, source, line)]),
+    ...(coverage ? [element("p", {}, coverage)] : []),
+    ...commitList(`Fixed here ${often}`, "fixes", source, fixes),
+    ...commitList(fixes.length ? "Other changes" : "Changes", "changes", source, others),
   ];
 }
 
-function historyItem({ touches, changeSets }, touch) {
-  const at = touches.changeSet[touch];
-  const facts = [element("code", {}, changeSets.commit[at]), ` · ${changeSets.date[at]}`];
-  if (touches.byFix[touch]) facts.push(" · ", element("strong", {}, "bug fix"));
-  if (changeSets.laterFixes[at]) {
-    facts.push(` · needed ${countOf(changeSets.laterFixes[at], "later fix", "later fixes")}`);
+function lineFigure(index, source, line) {
+  const risk = source.risk[line - 1];
+  const where = source.kind[line - 1] ? "here" : "in a blank line, a comment or an import";
+  if (!risk) return element("p", {}, `No defect is expected ${where}.`);
+  const times = risk / index.average;
+  const badge = chip(`${amount(times)}x`, shadeOf(index, times));
+  return element("p", {}, badge, ` the average line: ${amount(risk)} expected defects`);
+}
+
+function commitList(title, kind, { commits }, chosen) {
+  if (!chosen.length) return [];
+  const items = chosen.map((at) => commitItem(commits, at));
+  return [element("h3", {}, title), element("ol", { class: `history ${kind}` }, ...items)];
+}
+
+function commitItem(commits, at) {
+  const linked = (text, href) => (href ? element("a", { href, rel: "noreferrer" }, text) : text);
+  const facts = [element("code", {}, linked(commits.hash[at], commits.url[at])), ` · ${commits.date[at]}`];
+  if (commits.request[at]) facts.push(" · ", linked(commits.request[at], commits.requestUrl[at]));
+  if (commits.laterFixes[at]) {
+    facts.push(` · ${countOf(commits.laterFixes[at], "fix was", "fixes were")} traced to it`);
   }
-  return element(
-    "li",
-    { class: touches.byFix[touch] ? "fix" : "" },
-    element("p", {}, changeSets.subject[at]),
-    element("p", { class: "where" }, ...facts),
-  );
+  const subject = element("p", { class: "subject" }, commits.subject[at]);
+  return element("li", {}, subject, element("p", { class: "where" }, ...facts));
 }
 
 /** The innermost function around the line, or else the file; then the file's riskiest functions. */
@@ -43,14 +54,13 @@ function placeDetails(index, file, line) {
   if (place) {
     parts.push(
       element("h3", {}, "In ", element("span", { class: "name" }, place.name)),
-      element("p", {}, `${place.defects} expected defects (${place.interval}). ${place.why}`),
-      nextStep(place),
+      element("p", {}, `${place.defects} expected defects (90% interval ${place.interval}). ${place.why}`),
     );
   }
   if (functions.length > 1) {
     const item = (row) => element("li", {}, chip(row.defects, row.shade), placeLink(row));
     parts.push(
-      element("h3", {}, "Riskiest functions in this file"),
+      element("h3", {}, "Expected defects in this file's functions"),
       element("ol", { class: "functions" }, ...functions.slice(0, LISTED_FUNCTIONS).map(item)),
     );
   }

@@ -19,7 +19,6 @@ function button(label, onClick) {
 
 const chip = (text, shade) => element("span", { class: `chip shade-${shade}` }, text);
 const placeLink = (row) => element("a", { class: "name", href: row.link }, row.name);
-const nextStep = (row) => element("span", { class: "step" }, row.next_step);
 
 const grouped = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 }).format;
 const countOf = (count, one, many = `${one}s`) => `${grouped(count)} ${count === 1 ? one : many}`;

@@ -21,13 +21,22 @@ function sourceBlocks(index, source) {
 /** At most: beyond ASCII a character may be twice as wide. */
 const columnsOf = (text) => text.length + (text.match(/[^ -~]/g)?.length ?? 0);
 
+/** Only code is shaded: never an import, a comment or a blank line. */
 function sourceLine(index, source, line, text) {
-  const times = source.risk[line - 1] / index.average;
-  const touches = touchesOf(source, line);
-  const mark = touches.some((touch) => source.touches.byFix[touch]) ? "◆" : " ";
-  const meter = element("span", { class: "meter", "data-past": `${touches.length}${mark}` });
+  const kind = source.kind[line - 1];
+  const times = kind ? source.risk[line - 1] / index.average : 0;
+  const meter = element("span", { class: "meter" });
   meter.style.setProperty("--length", `${Math.min(Math.log2(1 + times), 5).toFixed(2)}ch`);
-  const shade = `line shade-${shadeOf(index, times)}`;
-  const attributes = { id: `line-${line}`, class: shade, role: "option", "data-number": line };
-  return element("div", attributes, meter, text);
+  const marks = ["fix-mark", kind === "covered" ? "covered-mark" : "untested-mark"];
+  const made = element(
+    "div",
+    { id: `line-${line}`, role: "option", "data-number": line },
+    meter,
+    ...marks.map((mark) => element("b", { class: mark })),
+    text,
+  );
+  made.className = `line shade-${shadeOf(index, times)} ${kind}`;
+  made.classList.toggle("fixed", Boolean(kind && source.fixes[line]));
+  made.classList.toggle("failing", line in source.failures);
+  return made;
 }

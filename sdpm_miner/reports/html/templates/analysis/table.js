@@ -3,13 +3,12 @@
 const FIRST_ROWS = 15;
 const MORE_ROWS = 100;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
-const ASCENDING = {
-  name: (a, b) => byName(a.name, b.name),
-  defects: (a, b) => a.defects_value - b.defects_value,
-  what_if: (a, b) => a.what_if_value - b.what_if_value,
-  lines: (a, b) => a.lines - b.lines,
-  times: (a, b) => Number(a.times) - Number(b.times),
-};
+
+function ascendingBy(key) {
+  if (key === "name") return (a, b) => byName(a.name, b.name);
+  const field = key === "lines" ? key : `${key}_value`;
+  return (a, b) => a[field] - b[field];
+}
 
 class PlaceTable {
   constructor(index) {
@@ -25,8 +24,16 @@ class PlaceTable {
       each.addEventListener("click", () => this.update({ level: each.dataset.level }));
     }
     byId("filter").addEventListener("input", () => this.update({}));
+    byId("untested")?.addEventListener("click", () => this.showUntested(!this.state.untested));
+    byId("to-untested")?.addEventListener("click", () => this.showUntested(true));
     byId("more").addEventListener("click", () => this.showMore());
     this.update({});
+  }
+
+  /** Only the places with lines that no test runs, by the defects expected in those lines. */
+  showUntested(untested) {
+    byId("untested").ariaPressed = untested;
+    this.update({ untested, key: untested ? "untested" : "defects", ascending: false });
   }
 
   showMore() {
@@ -42,13 +49,14 @@ class PlaceTable {
 
   update(changes) {
     Object.assign(this.state, { limit: FIRST_ROWS }, changes);
-    const { level, key, ascending, limit } = this.state;
+    const { level, key, ascending, limit, untested } = this.state;
     const words = byId("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
     const matching = this.rows[level].filter((row) => {
       const text = `${row.name} ${row.where} ${row.why}`.toLowerCase();
-      return words.every((word) => text.includes(word));
+      return (!untested || row.untested_lines) && words.every((word) => text.includes(word));
     });
-    matching.sort((a, b) => (ascending ? 1 : -1) * ASCENDING[key](a, b));
+    const compare = ascendingBy(key);
+    matching.sort((a, b) => (ascending ? 1 : -1) * compare(a, b));
     const shown = matching.slice(0, limit);
     this.table.replaceChildren(this.table.tHead, ...shown.map(placeRows));
     const direction = ascending ? "ascending" : "descending";
@@ -63,16 +71,18 @@ class PlaceTable {
 
 /** The same rows as `places` in parts.html. */
 function placeRows(row) {
-  const figure = (content, more = "") => element("td", { class: `number ${more}` }, content);
+  const figure = (...content) => element("td", { class: "number" }, ...content);
+  const aside = (text) => element("span", { class: "where" }, text);
   const cells = [
-    element("td", {}, placeLink(row), " ", element("span", { class: "where" }, row.where)),
+    element("td", {}, placeLink(row), " ", aside(row.where)),
     figure(row.defects),
+    element("td", { class: "number wide-only" }, row.interval),
     ...(row.what_if ? [figure(row.what_if)] : []),
-    figure(row.interval, "wide-only"),
+    ...(row.untested ? [figure(row.untested, " ", aside(row.untested_lines))] : []),
     figure(grouped(row.lines)),
-    figure(chip(`${row.times}×`, row.shade)),
+    figure(chip(row.times, row.shade)),
   ];
-  const prose = element("td", { colspan: cells.length }, row.why, " ", nextStep(row));
+  const prose = element("td", { colspan: cells.length }, row.why);
   const lines = [element("tr", {}, ...cells), element("tr", { class: "prose" }, prose)];
   return element("tbody", {}, ...lines);
 }

@@ -1,4 +1,4 @@
-// The treemap: area is expected defects, and shade the risk a line.
+// The treemap: area is expected defects, and shade the risk against that of an average line.
 
 const HEADING_HEIGHT = 20;
 const SMALLEST_TILE = 250; // square pixels; smaller ones are gathered into one

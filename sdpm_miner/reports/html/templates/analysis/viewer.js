@@ -33,13 +33,13 @@ class Viewer {
       this.load(file, source);
     }
     if (!this.dialog.open) this.dialog.showModal();
-    this.select(line || this.ranked[0], "center");
+    this.select(line || this.ranked[0] || 1, "center");
     this.lines.focus();
   }
 
   load(file, source) {
     const facts = this.index.files[file];
-    const risks = source?.risk ?? [];
+    const risks = source?.risk.map((risk, at) => (source.kind[at] ? risk : 0)) ?? [];
     Object.assign(this, { file, source, line: 0 });
     this.ranked = risks.map((_, at) => at + 1).sort((a, b) => risks[b - 1] - risks[a - 1]);
     byId("viewer-title").textContent = facts.path;
