@@ -15,7 +15,6 @@ import sdpm_miner
 from sdpm_miner import workers
 from sdpm_miner.analysis.mining import cache, history_cache, measure_cache
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.review.verdict import review
 from sdpm_miner.analysis.survey import survey
 from tests.helpers import sdpm
 from tests.history.random_histories import random_commits
@@ -75,12 +74,12 @@ def test_an_edit_to_a_c_file_is_measured_from_its_earlier_version(repo, monkeypa
     assert warm == sdpm("complexity", repo, "--format", "csv", "--no-cache").stdout
 
 
-def test_a_review_that_reads_a_few_old_blobs_evicts_no_others(repo, monkeypatch):
+def test_a_run_that_reads_a_few_old_blobs_evicts_no_others(repo, monkeypatch):
     monkeypatch.setattr(measure_cache, "SPARE_BLOBS", 0)
     tree = {f"{name}.py": numbered(name) for name in "abcdef"}
-    in_a_row(repo, tree, tree | {"a.py": numbered("a", 5)})
+    in_a_row(repo, {"a.py": numbered("a", 5)}, tree)
     assert work_done(repo)[1] == 6
-    assert work_done(repo, lambda request: review(request, "HEAD~1"))[1] == 1
+    assert work_done(repo, rev="HEAD~1")[1] == 1
     assert work_done(repo)[1] == 0
 
 
