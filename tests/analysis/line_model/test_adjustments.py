@@ -1,0 +1,85 @@
+"""Coverage, records and failing tests in either model, worked by hand."""
+
+from dataclasses import astuple, replace
+from math import log
+
+import numpy as np
+import pytest
+
+from sdpm_miner.analysis.line_model.adjustments import UNTESTED_RISK, coverage_factors, hazard_of
+from sdpm_miner.analysis.records import testing
+from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.models.sdpm import change_set_reliability, decision_diagram
+from tests.analysis.records.suites import lcov, source
+from tests.analysis.worked import Analysis, build, close
+
+LOSS = 1 - change_set_reliability(1000, 20, 14)
+
+
+@pytest.fixture(scope="module")
+def project(tmp_path_factory):
+    return build(tmp_path_factory, (0, "ann", "Start", {"a.py": [*source("a", 30), "# The end."]}))
+
+
+@pytest.fixture(scope="module")
+def plain(project):
+    return Analysis(project)
+
+
+@pytest.fixture(scope="module")
+def covered(project, tmp_path_factory):
+    report = lcov(tmp_path_factory.mktemp("coverage") / "c", "a.py", range(1, 11), range(11, 21))
+    return Analysis(project, coverage=(report,))
+
+
+def test_a_hazard_is_minus_the_log_of_a_reliability():
+    assert list(hazard_of(np.array([0, 0.5, 1]))) == [0, pytest.approx(log(2)), np.inf]
+
+
+def test_coverage_moves_hazard_among_the_lines_that_it_knows():
+    states = np.array([LineState.COVERED, LineState.UNTESTED, LineState.UNKNOWN])
+    scale = (1 + 3) / (1 + 3 * 1.05)
+    assert list(coverage_factors(states, np.array([1.0, 3, 5]))) == close([scale, 1.05 * scale, 1])
+
+
+def test_the_calibrated_model_takes_coverage_last(covered):
+    rated = covered.calibrated({}, 0.1)
+    scale = 2 / (1 + UNTESTED_RISK)
+    change = rated.hazard[:30] / rated.before_reports.hazard[:30]
+    assert list(change) == close([scale] * 10 + [scale * UNTESTED_RISK] * 10 + [1] * 10)
+
+
+def test_the_papers_tests_find_defects_only_in_lines_that_they_run(plain, covered):
+    paper = covered.paper
+    assert list(paper.expected[[0, 10, 20]]) == close(
+        1 - decision_diagram(0.98, [0.6, efficiency]) for efficiency in (0.5, 0, 0.25)
+    )
+    assert list(paper.before_reports.expected) == close([LOSS] * 31)
+    assert list(paper.passages.first) == [10]
+    untested = np.where(np.arange(31) // 10 == 1, 0, -1)
+    before, after = (np.ravel(each.paper.intervals(untested, 1)) for each in (plain, covered))
+    assert list(after) == close(before * paper.expected[10] / LOSS)
+
+
+def test_a_failing_test_is_one_certain_defect_and_draws_the_passage(plain):
+    rated = plain.calibrated({}, 0.1)
+    failing = replace(
+        rated, testing=testing.Testing(failures=[testing.KnownDefect(25, [], "", [])])
+    )
+    assert failing.expected[25] == pytest.approx(1, abs=1e-15)
+    others = np.where(np.arange(31) == 25, -1, 0)
+    bounds = np.ravel(rated.intervals(others, 1))
+    assert list(astuple(failing.total)) == close([1 + 29 * rated.expected[0], *(1 + bounds)])
+    assert list(failing.passages.anchor) == [25]
+
+
+def test_a_record_is_set_against_the_total_without_it(project, plain, tmp_path):
+    records = tmp_path / "counts.csv"
+    commit = project.git("rev-parse", "HEAD")
+    records.write_text(f"change_set,inspection_defects,test_defects\n{commit},3,1\n")
+    recorded = Analysis(project, inspections=(records,))
+    assert recorded.paper.total_without_records == pytest.approx(31 * LOSS)
+    assert recorded.calibrated({}, 0.1).total_without_records == pytest.approx(
+        plain.calibrated({}, 0.1).total.estimate
+    )
+    assert (plain.paper.basis, plain.paper.total_without_records) == ("defaults", None)
