@@ -130,8 +130,12 @@ runs:
         if [ -n "$RECORDS" ]; then
           if [ "$command" = analyze ] && [ "${#options[@]}" != 0 ]; then
             sdpm record "${options[@]}" "--to=$RECORDS"
+            options+=("--inspections=$RECORDS")
+          elif [ -e "$RECORDS" ]; then
+            options+=("--inspections=$RECORDS")
+          else
+            tell notice "The table in 'records' does not exist yet, so no earlier test runs count."
           fi
-          options+=("--inspections=$RECORDS")
         fi
         add_lines --coverage= "$COVERAGE"
         reports=$(mktemp -d "$RUNNER_TEMP/sdpm-reports-XXXXXX")

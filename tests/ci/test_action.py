@@ -105,7 +105,8 @@ def test_reports_of_tests_and_coverage_are_passed_as_typed(runner, event, comman
     assert list(calls) == commands
     results = "<--test-results=a/*.xml><--test-results=b>"
     coverage = "<--coverage=*.py><--coverage=a b.info>"
-    assert calls.pop(commands[-1]).startswith(f"{results}<--inspections=t.csv>{coverage}")
+    records = "<--inspections=t.csv>" * ("record" in commands)  # else there is no such table
+    assert calls.pop(commands[-1]).startswith(f"{results}{records}{coverage}")
     assert all(call == f"{results}<--to=t.csv><--><.>" for call in calls.values())
 
 
@@ -170,3 +171,13 @@ def test_a_nightly_run_records_its_failure_and_counts_it_once(runner):
     assert "already recorded" in runner.log
     assert totals == pytest.approx([totals[0]] * 3)
     assert report["test_results"]["known_defects"] == report["records"]["test_run_defects"] == 1
+
+
+@pytest.mark.parametrize("event", ["schedule", "pull_request"])
+def test_a_table_of_records_is_read_only_once_it_exists(runner, event):
+    table = runner.temp / "runs.csv"
+    assert runner.run(event, {"records": str(table)}) == ("gate", 0), runner.log
+    assert "does not exist yet" in runner.log and not table.exists()
+    table.touch()
+    assert runner.run(event, {"records": str(table)}, ONLY_LIST="1") == ("gate", 0)
+    assert f"<--inspections={table}>" in runner.log
