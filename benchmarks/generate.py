@@ -1,6 +1,6 @@
 """Make a repository with a long, plausible history, through `git fast-import`.
 
-python benchmarks/generate.py FOLDER --change-sets 400000 --files 5000
+python benchmarks/generate.py FOLDER --change-sets 400000 --files 5000 --release-every 500
 """
 
 import random
@@ -13,6 +13,7 @@ LINES_A_FILE = 400
 LINES_A_FUNCTION = 20
 FILES_A_FOLDER = 40
 START, YEARS = 1_100_000_000, 20
+ROOT, WORK, RELEASE = 1, 2, 3  # marks of fast-import
 WORDS = [
     "size",
     "count",
@@ -56,8 +57,20 @@ def edit(choose: random.Random, lines: list[bytes]) -> None:
             lines[position : position + 1] = [statement(choose) for _ in range(count)]
 
 
-def generate(folder: Path, change_sets: int, files: int) -> None:
+def release(index: int, time: int, previous: int) -> bytes:
+    """The merge of `develop` into `main`, which stands at the mark `previous`."""
+    message = f"Release {index}"
+    return (
+        f"commit refs/heads/main\nmark :{RELEASE}\n"
+        f"committer dev0 <dev@example.org> {time} +0000\ndata {len(message)}\n{message}\n"
+        f"from :{previous}\nmerge :{WORK}\n"
+    ).encode()
+
+
+def generate(folder: Path, change_sets: int, files: int, release_every: int = 0) -> None:
     """Files arrive one by one through the first half of the history."""
+    branch = "develop" if release_every else "main"
+    unreleased, released = {}, ROOT
     choose, contents = random.Random(0), []
     subprocess.run(["git", "init", "-q", "--bare", "-b", "main", folder], check=True)
     command = ["git", "-C", folder, "-c", "pack.compression=1", "fast-import", "--quiet"]
@@ -76,11 +89,20 @@ def generate(folder: Path, change_sets: int, files: int) -> None:
             )
             time, author = START + index * YEARS * 31_557_600 // change_sets, choose.randrange(50)
             header = f"committer dev{author} <dev@example.org> {time} +0000\ndata {len(message)}"
-            parts = [f"commit refs/heads/main\n{header}\n{message}\n".encode()]
+            mark = WORK if index else ROOT
+            parts = [f"commit refs/heads/{branch}\nmark :{mark}\n{header}\n{message}\n".encode()]
             for number in sorted(changed):
                 content, folder_number = b"".join(contents[number]), number // FILES_A_FOLDER
                 path = f"src/m{folder_number // 12}/p{folder_number % 12}/f{number}.c"
-                parts += [f"M 100644 inline {path}\ndata {len(content)}\n".encode(), content]
+                unreleased[path] = b"M 100644 inline %b\ndata %d\n%b" % (
+                    path.encode(),
+                    len(content),
+                    content,
+                )
+                parts.append(unreleased[path])
+            if release_every and index and (index % release_every == 0 or index + 1 == change_sets):
+                parts += [release(index, time, released), *unreleased.values()]
+                unreleased, released = {}, RELEASE
             importer.stdin.write(b"".join(parts))
     if importer.returncode:
         raise click.ClickException("git fast-import failed")
@@ -90,8 +112,11 @@ def generate(folder: Path, change_sets: int, files: int) -> None:
 @click.argument("folder", type=click.Path(path_type=Path))
 @click.option("--change-sets", default=4000, show_default=True)
 @click.option("--files", default=100, show_default=True, help=f"Each of {LINES_A_FILE} lines.")
-def main(folder: Path, change_sets: int, files: int) -> None:
-    generate(folder, change_sets, files)
+@click.option(
+    "--release-every", default=0, metavar="N", help="Work on develop, which main merges so often."
+)
+def main(folder: Path, change_sets: int, files: int, release_every: int) -> None:
+    generate(folder, change_sets, files, release_every)
 
 
 if __name__ == "__main__":
