@@ -55,7 +55,8 @@ def group_change_sets(
     nodes = {node.commit: node for node in order}
 
     def parents_of(commit: str) -> Sequence[str]:
-        return nodes[commit].parents if commit in nodes else known_parents(commit)
+        """The first two, since a stored history knows no more."""
+        return nodes[commit].parents[:2] if commit in nodes else known_parents(commit)
 
     change_sets, end = [], len(order)
     main_line = order[-1].commit if order else None

@@ -1,11 +1,34 @@
 """Telling a fix that was picked onto another branch from a new one."""
 
+import re
+import zlib
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cached_property
 
 from sdpm_miner.history.lineage import NO_COMMIT, History
+from sdpm_miner.history.splices import FileStep
 
 CANDIDATES_TRIED = 4
+# What a backport adds to a title: "[1.x] Fix it (#12) (backport #11)".
+_LABEL = re.compile(r"\[[^][]*\]|\((?:[#!]|gh-|backport|cherry)[^()]*\)", re.I)
+
+
+def bare_title(title: str) -> bytes:
+    return " ".join(_LABEL.sub("", title).split()).encode()
+
+
+def patch_checksum(files: Sequence[FileStep], title: str) -> int:
+    """Of the text that a fix changes and its files' names, or 0 if it changes no code.
+
+    Different fixes may well insert the same `break;`, so for a mere insertion the title counts too.
+    """
+    repairs = [(new or old or "", fix) for old, new, *_, fix in files if fix and fix.sites]
+    if not repairs:
+        return 0
+    parts = [(path.rpartition("/")[2], repair.checksum) for path, repair in repairs]
+    salt = b"" if any(repair.changed for _, repair in repairs) else bare_title(title)
+    return zlib.crc32(ascii(parts).encode() + salt) << 31 ^ parts[0][1]
 
 
 class Copies:

@@ -44,6 +44,11 @@ class MergedFile(NamedTuple):
     sides: list[Side]
     own_lines: list[OwnLine]
 
+    def as_reformatted(self) -> "MergedFile":
+        """The same, if the merge only changed the layout of the lines that it continues."""
+        lines = [own._replace(is_carried=own.side != NEW) for own in self.own_lines]
+        return self._replace(own_lines=lines)
+
 
 def read_merges(
     git: Git, merges: Sequence[Comparison], follows: Sequence[Follows], *, literal: bool

@@ -65,10 +65,8 @@ class Miner:
         elif members and self.rules.recognise(last.commit, messages[last.commit]):
             role = Role.AS_FIX
         for node in members:
-            is_overruled = node.commit in self.rules.not_fixes
-            yield Task(
-                Comparison(node.commit, node.parents), Role.AS_NO_FIX if is_overruled else role
-            )
+            own_role = Role.AS_NO_FIX if node.commit in self.rules.not_fixes else role
+            yield Task(Comparison(node.commit, node.parents), own_role, change_set=last.commit)
         is_flattened = self.rules.literal and len(last.parents) > 1
         role = Role.FLATTENED if is_flattened else Role.BY_MESSAGE
         yield Task(Comparison(last.commit, last.parents), role)

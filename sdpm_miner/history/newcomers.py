@@ -40,10 +40,7 @@ class Newcomers:
         history = self._history
         wanted = self._past_edits(paths, before)
         commits = sorted(wanted)
-        tasks = [
-            Task(self._comparison(commit), Role.AS_NO_FIX, frozenset(wanted[commit]))
-            for commit in commits
-        ]
+        tasks = [self._task(commit, frozenset(wanted[commit])) for commit in commits]
         steps = read_steps(Batch(self._git, self._git, self._rules, tasks))
         for commit, step in zip(commits, steps, strict=True):
             self._start_here(self._unknown(step), commit)
@@ -53,9 +50,11 @@ class Newcomers:
                 if merged.followed:
                     replay.merge(merged)
 
-    def _comparison(self, commit: int) -> Comparison:
-        names = self._history.commits
-        return Comparison(names[commit], tuple(names[p] for p in self._history.parents_of(commit)))
+    def _task(self, commit: int, paths: frozenset[str]) -> Task:
+        history, names = self._history, self._history.commits
+        comparison = Comparison(names[commit], tuple(names[p] for p in history.parents_of(commit)))
+        last = history.change_sets.cell(history.change_set_of(commit), "last")
+        return Task(comparison, Role.AS_NO_FIX, paths, names[last])
 
     def _past_edits(self, paths: set[str], before: int) -> dict[int, set[str]]:
         """By commit, the paths that these files had while they were not followed."""

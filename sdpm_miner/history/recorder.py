@@ -1,10 +1,9 @@
 """Adding change sets to a history: what their commits say, which are fixes, and their diffs."""
 
-import zlib
 from collections.abc import Sequence
 
 from sdpm_miner.history.change_sets import ChangeSet
-from sdpm_miner.history.copies import Copies
+from sdpm_miner.history.copies import Copies, patch_checksum
 from sdpm_miner.history.git import Git
 from sdpm_miner.history.graph import Node
 from sdpm_miner.history.lineage import NO_COMMIT, RECOGNITIONS, UNREADABLE_COUNT, History
@@ -66,13 +65,8 @@ class Recorder:
         self, fix: int, recognised_by: str, steps: Sequence[Step], causes: Sequence[str]
     ) -> None:
         history = self._history
-        checksums = [
-            repair.checksum
-            for step in steps
-            for *_, repair in step.files
-            if repair and repair.sites
-        ]
-        patch = zlib.crc32(repr(checksums).encode()) << 31 ^ checksums[0] if checksums else 0
+        files = [file for step in steps for file in step.files]
+        patch = patch_checksum(files, history.title_of(fix))
         recognition, last = RECOGNITIONS.index(recognised_by), steps[-1]
         self._copies.add(fix, recognition, patch, last.origin, last.remarks.picked_from)
         for name in dict.fromkeys(causes):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
-from sdpm_miner.history.diff_stream import FileDiff
+from sdpm_miner.history.diff_stream import FileDiff, Hunk
 from sdpm_miner.history.formatting import Dialect, is_same_code, is_same_line
 from sdpm_miner.history.pairing import NEW, Pairing
 
@@ -87,7 +87,7 @@ def file_steps(
             old, new = pairing.removed_in(number), pairing.added_in(number)
             number += 1
             if (is_ignored and diff.old_path) or (
-                dialect and _reformats(pairing, old, new, dialect)
+                dialect and _reformats(hunk, pairing, new, dialect)
             ):
                 splices.append(
                     (hunk.start, len(old), _carry_all(pairing, old, new), b"\1" * len(new))
@@ -113,15 +113,13 @@ def _unfollowed(diff: FileDiff) -> FileStep:
     return diff.old_path, diff.new_path, "", "", None, 0, 0, None
 
 
-def _reformats(pairing: Pairing, old: range, new: range, dialect: Dialect) -> bool:
+def _reformats(hunk: Hunk, pairing: Pairing, new: range, dialect: Dialect) -> bool:
     """Whether a hunk wraps the same code in another way."""
-    if not old or not new or len(old) == len(new) == 1:
+    if not hunk.removed or not new or len(hunk.removed) == len(new) == 1:
         return False
     if pairing.carried.find(0, new.start, new.stop) < 0:
         return False
-    return is_same_code(
-        pairing.removed[old.start : old.stop], pairing.added[new.start : new.stop], dialect
-    )
+    return is_same_code(hunk.removed, hunk.added, dialect)
 
 
 def _carry_respaced(pairing: Pairing, new: range, dialect: Dialect) -> None:

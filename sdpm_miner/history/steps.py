@@ -11,6 +11,7 @@ from functools import cache
 from typing import NamedTuple
 
 from sdpm_miner.history.commits import MAX_SUBJECT, Commit, count_trailers, read_commits
+from sdpm_miner.history.copies import bare_title
 from sdpm_miner.history.diff_stream import Comparison, FileDiff, Follows
 from sdpm_miner.history.git import Git
 from sdpm_miner.history.merges import MergedFile, read_merges
@@ -32,11 +33,12 @@ class Role(Enum):
 
 
 class Task(NamedTuple):
-    """`only` replaces the scope with a set of paths."""
+    """`only` replaces the scope with a set of paths. `change_set` is the commit that names it."""
 
     comparison: Comparison
     role: Role = Role.BY_MESSAGE
     only: frozenset[str] | None = None
+    change_set: str = ""
 
 
 @dataclass(slots=True)
@@ -54,7 +56,7 @@ class Remarks:
 
 
 class Step(NamedTuple):
-    """One commit. `origin` is a checksum of its author, their date and its subject."""
+    """One commit. `origin` is a checksum of its author, their date and its title."""
 
     subject: str
     time: int
@@ -94,7 +96,7 @@ def read_steps(batch: Batch) -> list[Step]:
         )
     )
     diffed = [task for task in tasks if _is_diffed(task)]
-    comparisons = [Comparison(commit, parents[:1]) for (commit, parents), _, _ in diffed]
+    comparisons = [Comparison(commit, parents[:1]) for (commit, parents), *_ in diffed]
     all_diffs = read_diffs_despite_gaps(batch.git, comparisons, [*map(scope_of, diffed)])
     steps = [
         _step(
@@ -130,14 +132,15 @@ def _step(
     if is_fix:
         remarks.causes = causes.stated_causes(commit.message)
         remarks.picked_from = causes.picked_from(commit.message)
+    is_ignored = rules.ignores(name) or rules.ignores(task.change_set)
     files = file_steps(
-        diffs,
-        rules.dialect_of,
-        literal=rules.literal,
-        is_fix=is_fix,
-        is_ignored=rules.ignores(name),
+        diffs, rules.dialect_of, literal=rules.literal, is_fix=is_fix, is_ignored=is_ignored
     )
-    origin = zlib.crc32(subject.encode()) << 31 ^ zlib.crc32(commit.authored)
+    if is_ignored:
+        merged = [file.as_reformatted() for file in merged]
+    origin = zlib.crc32(bare_title(subject) if is_fix else subject.encode()) << 31 ^ zlib.crc32(
+        commit.authored
+    )
     missing = [diff.new_path for diff in diffs if diff.is_missing and diff.new_path]
     return Step(
         subject, commit.time, commit.name, commit.email, origin, remarks, files, merged, missing

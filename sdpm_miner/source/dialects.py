@@ -7,13 +7,20 @@ from sdpm_miner.source.languages import COMMENT_STYLES
 
 _SLASHES = (b"//", b"/*")
 _BY_COMMENT_STYLE = {
-    **dict.fromkeys(("c", "csharp", "dart", "rust", "go", "php"), Dialect(_SLASHES)),
-    "javascript": Dialect(_SLASHES, has_one_kind_of_string=True),
+    **dict.fromkeys(
+        ("c", "csharp", "dart", "rust", "php"), Dialect(_SLASHES, has_free_line_ends=True)
+    ),
+    "go": Dialect(_SLASHES),
+    **dict.fromkeys(
+        ("javascript", "jsx", "component"), Dialect(_SLASHES, has_one_kind_of_string=True)
+    ),
     "python": Dialect((b"#",), has_one_kind_of_string=True, has_free_indentation=False),
-    "julia": Dialect((b"#",)),
-    **dict.fromkeys(("hash", "powershell"), Dialect((b"#",), has_free_spacing=False)),
-    **dict.fromkeys(("lua", "sql"), Dialect((b"--",))),
-    "dashes": Dialect((b"--",), has_free_indentation=False),
+    **dict.fromkeys(
+        ("hash", "powershell", "julia", "terraform"), Dialect((b"#",), has_free_spacing=False)
+    ),
+    "elixir": Dialect((b"#",), has_free_spacing=False, has_free_indentation=False),  # also Nim
+    **dict.fromkeys(("lua", "sql"), Dialect((b"--",), has_free_line_ends=True)),
+    "dashes": Dialect((b"--",), has_free_spacing=False, has_free_indentation=False),
 }
 _OTHER = Dialect(has_free_spacing=False, has_free_indentation=False)
 

@@ -126,3 +126,25 @@ def main_line(commits):
         _, parents, tree = commits[parents[0]]
         trees.append(tree)
     return trees[::-1]
+
+
+def tangled_commits(seed, length):
+    """Any graph: criss-crosses, octopuses, new roots, and merges that drop, move or add files."""
+    rng, commits, serial = random.Random(seed), [], count()
+
+    def line():
+        return rng.choice(ODD_LINES) if rng.random() < 0.1 else b"v%d = f(x)" % next(serial)
+
+    for number in range(length):
+        recent = range(max(number - 7, 0), number)
+        wanted = 3 if number == length - 1 else rng.choice([0, *[1] * 12, *[2] * 6, 3, 4])
+        parents = rng.sample(recent, min(wanted, len(recent)))
+        tree = commits[parents[0]][2] if parents else {p: _file(line, 9) for p in PATHS[:2]}
+        for other in parents[1:]:
+            theirs = commits[other][2]
+            subtree = tree | {f"lib/{path}": theirs[path] for path in PATHS[:2] if path in theirs}
+            tree = rng.choice([tree, theirs, subtree, *[_merged(rng, tree, theirs)] * 3])
+        for _ in range(rng.randrange(4)):
+            tree = _mutated(rng, tree, line, odd=True)
+        commits.append((rng.choice(MESSAGES), parents, tree))
+    return commits

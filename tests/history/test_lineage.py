@@ -14,7 +14,13 @@ from sdpm_miner.history.diff_stream import Comparison, read_diffs
 from sdpm_miner.history.objects import split_lines
 from sdpm_miner.source.scope import Scope
 from tests.helpers import sdpm
-from tests.history.random_histories import main_line, mining, random_commits, state_of
+from tests.history.random_histories import (
+    main_line,
+    mining,
+    random_commits,
+    state_of,
+    tangled_commits,
+)
 from tests.history.views import PAPER, fast_import, sizes, touches
 
 SEEDS = range(int(os.environ.get("SDPM_FUZZ", "4")))
@@ -53,8 +59,9 @@ def test_the_hunks_rebuild_every_blob(repo, seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_each_state_matches_the_blobs_and_rewinding_restores_it(repo, seed):
-    commits = random_commits(seed, 60)
+@pytest.mark.parametrize("make", [random_commits, tangled_commits])
+def test_each_state_matches_the_blobs_and_rewinding_restores_it(repo, seed, make):
+    commits = make(seed, 60)
     with mining(fast_import(repo, commits), literal=seed % 4 == 3) as (history, miner, order):
         miner.advance(history, order[-1])
         whole = state_of(history)
@@ -80,6 +87,15 @@ def test_each_state_matches_the_blobs_and_rewinding_restores_it(repo, seed):
         history = storage.unpack(storage.pack(history))
         miner.advance(history, order[-1])
         assert state_of(history) == whole
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_a_run_after_any_other_commit_gives_the_bytes_of_a_cold_one(repo, seed):
+    fast_import(repo, tangled_commits(seed, 40))
+    command = ("matrix", repo, "--jobs", 1, "--format", "csv")
+    for revision in random.Random(seed).sample(repo.git("rev-list", "HEAD").split(), 2):
+        sdpm("changes", repo, "--jobs", 1, "--rev", revision)
+    assert sdpm(*command).stdout_bytes == sdpm(*command, "--no-cache").stdout_bytes
 
 
 def blob_id(content):
