@@ -43,6 +43,7 @@ def test_the_summary_and_top_functions_need_no_script(visit, full_report, troubl
         "#backtest .plot",
     ):
         assert plain.locator(section).first.is_visible()
+    assert "times the fixes of as many random lines" in plain.inner_text("#backtest")
     assert not plain.is_visible("#filter")
     scripted = visit(full_report)
     assert texts(scripted, "#places td") == texts(plain, "#places td")
