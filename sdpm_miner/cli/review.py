@@ -9,6 +9,7 @@ from sdpm_miner.cli.numbers import Number
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
 from sdpm_miner.errors import warn
 from sdpm_miner.reports.defects import review as reports
+from sdpm_miner.reports.defects.review_summary import has_failed
 
 GATE_TRIPPED = 1
 
@@ -68,5 +69,5 @@ def command(
     for output in outputs:
         build = reports.findings if output.format in BOT_FORMATS else reports.document
         write_report(report_of(build(result, top, fail_above), output.format), output)
-    if reports.has_failed(result, fail_above):
+    if has_failed(result, fail_above):
         click.get_current_context().exit(GATE_TRIPPED)

@@ -2,15 +2,17 @@
 
 from array import array
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
-from sdpm_miner.history.diff_stream import Comparison, FileDiff, Hunk
+from sdpm_miner.analysis.review.renames import find_renames, renamed
+from sdpm_miner.history.diff_stream import Comparison, FileDiff, Follows, Hunk
 from sdpm_miner.history.git import Git
 from sdpm_miner.history.missing_blobs import read_diffs_despite_gaps
-from sdpm_miner.history.objects import find_missing, read_texts
+from sdpm_miner.history.objects import find_missing, read_texts, split_lines
 from sdpm_miner.history.versions import NO_VERSION
 from sdpm_miner.source.edits import CodeEdits, code_edits
 from sdpm_miner.source.fragments import imports_in
@@ -59,7 +61,7 @@ def read_commits_files(snapshot: Snapshot, commits: Sequence[int]) -> Iterator[l
         miner.git, comparisons, [miner.rules.follows] * len(commits)
     ):
         files = []
-        for diff in (diff for diff in diffs if diff.hunks):
+        for diff in _as_seen_from_scope(miner.git, diffs, miner.rules.follows):
             old = history.version_of(diff.old_path, diff.old_blob)
             new = history.version_of(diff.new_path, diff.new_blob)
             is_known = (old != NO_VERSION or not diff.old_path) and (
@@ -70,17 +72,52 @@ def read_commits_files(snapshot: Snapshot, commits: Sequence[int]) -> Iterator[l
         yield files
 
 
+def _as_seen_from_scope(git: Git, diffs: list[FileDiff], follows: Follows) -> list[FileDiff]:
+    """Those with hunks. A file that is moved into the scope is new, and one moved out is gone."""
+    seen, crossing = [], []
+    for diff in diffs:
+        old, new = diff.old_path, diff.new_path
+        if old and new and old != new and follows(old) != follows(new):
+            sides = (
+                (old, None, diff.old_blob, "") if follows(old) else (None, new, "", diff.new_blob)
+            )
+            crossing.append(diff := FileDiff(*sides, True, []))
+        seen.append(diff)
+    texts = _read_present(git, [diff.old_blob or diff.new_blob for diff in crossing])
+    for diff in crossing:
+        gone, come = (split_lines(texts.get(blob, b"")) for blob in (diff.old_blob, diff.new_blob))
+        diff.hunks = [Hunk(0, gone, come)] if gone or come else []
+    return [diff for diff in seen if diff.hunks]
+
+
+def _read_present(git: Git, blobs: list[str]) -> dict[str, bytes]:
+    if blobs and git.is_partial:
+        blobs = sorted(set(blobs) - find_missing(git, blobs))
+    return read_texts(git, blobs) if blobs else {}
+
+
+class _Edited(NamedTuple):
+    edits: CodeEdits
+    substantial: set[int]
+    removed: set[int]
+    is_substantial: bool
+
+
 class TrueEdits:
-    """What a change did to code, from the whole files: a diff cannot tell code from a comment.
+    """What one change did to code, from the whole files: a diff cannot tell code from a comment.
 
     The `wanted` files are read at once, and any other when it is asked about.
     """
 
     def __init__(self, git: Git, wanted: Sequence[FileChange] = ()) -> None:
-        self._git = git
+        self._git, self._files = git, wanted
         self._texts: dict[str, bytes] = {}
-        self._edits: dict[str, tuple[CodeEdits, set[int], set[int]]] = {}
-        self._read([blob for file in wanted for blob in (file.diff.old_blob, file.diff.new_blob)])
+        self._edits: dict[str, _Edited] = {}
+        self._read_all()
+
+    def belong_to(self, change: Change) -> None:
+        """Name the change, if its files were not `wanted`: a rename shows only in them all."""
+        self._files = change.files
 
     def content(self, blob: str) -> bytes:
         """Empty for no blob, and for one that is binary, too large or missing."""
@@ -92,40 +129,48 @@ class TrueEdits:
         return self._texts[file.diff.old_blob], self._texts[file.diff.new_blob]
 
     def of(self, file: FileChange) -> CodeEdits:
-        return self._worked_out(file)[0]
+        return self._worked_out(file).edits
 
     def substantial(self, file: FileChange) -> set[int]:
         """The written lines that are more than a rename, a typo or an import."""
-        return self._worked_out(file)[1]
+        return self._worked_out(file).substantial
 
     def removed(self, file: FileChange) -> set[int]:
-        """The old lines whose code is gone or changed, but for imports."""
-        return self._worked_out(file)[2]
+        """The old lines whose code is gone or changed, but for imports and renames."""
+        return self._worked_out(file).removed
 
     def is_substantial(self, file: FileChange) -> bool:
         """Whether it writes, moves or removes code, beyond renames, typos and imports."""
-        edits, removed = self.of(file), self.removed(file)
-        moves = set(edits.moved) - _imports(
-            self.content(file.diff.new_blob), file.path, edits.moved
-        )
-        return bool(self.substantial(file) or moves or len(removed) > len(edits.cosmetic))
+        return self._worked_out(file).is_substantial
 
-    def _worked_out(self, file: FileChange) -> tuple[CodeEdits, set[int], set[int]]:
+    def _worked_out(self, file: FileChange) -> _Edited:
         if file.path not in self._edits:
             old, new = self.contents(file)
-            edits = code_edits(file.path, old, new)
-            written = set(edits.written).difference(edits.cosmetic)
-            removed = set(edits.removed) - _imports(old, file.path, edits.removed)
-            self._edits[file.path] = edits, written - _imports(new, file.path, written), removed
+            edits = rest = code_edits(file.path, old, new)
+            if edits.written and (as_renamed := renamed(old, self._renames)) != old:
+                rest = code_edits(file.path, as_renamed, new)
+            written = set(edits.written).intersection(rest.written)
+            written -= _imports(new, file.path, written)
+            cosmetic = written.intersection([*edits.cosmetic, *rest.cosmetic])
+            removed = set(edits.removed).intersection(rest.removed)
+            removed -= _imports(old, file.path, removed)
+            moved = set(rest.moved) - _imports(new, file.path, rest.moved)
+            is_substantial = bool(written - cosmetic or moved or len(removed) > len(cosmetic))
+            self._edits[file.path] = _Edited(edits, written - cosmetic, removed, is_substantial)
         return self._edits[file.path]
+
+    @cached_property
+    def _renames(self) -> dict[bytes, bytes]:
+        return find_renames([file.diff for file in self._files], self._read_all)
+
+    def _read_all(self) -> dict[str, bytes]:
+        self._read([blob for f in self._files for blob in (f.diff.old_blob, f.diff.new_blob)])
+        return self._texts
 
     def _read(self, blobs: Sequence[str]) -> None:
         unread = sorted(set(blobs) - self._texts.keys())
         self._texts |= dict.fromkeys(unread, b"")
-        wanted = [blob for blob in unread if blob]
-        if wanted and self._git.is_partial:
-            wanted = sorted(set(wanted) - find_missing(self._git, wanted))
-        self._texts |= read_texts(self._git, wanted)
+        self._texts |= _read_present(self._git, [blob for blob in unread if blob])
 
 
 def _imports(content: bytes, path: str, among: Collection[int]) -> set[int]:

@@ -59,6 +59,7 @@ class Judge:
         self._worst = np.maximum.reduceat(risks, firsts) if len(firsts) else risks
 
     def concerns(self, change: Change, edits: TrueEdits, *, is_high_risk: bool) -> list[Concern]:
+        edits.belong_to(change)
         found = sorted(self._rewrites(change, edits), key=lambda concern: -concern.risk)
         passages = 0
         for concern in self.lines_by_risk(change):

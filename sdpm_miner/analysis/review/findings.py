@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.places import Place, describe_lines, fingerprint_of
 from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.snapshot import Integers
 from sdpm_miner.analysis.review.changes import Change, FileChange, TrueEdits
 from sdpm_miner.analysis.review.concerns import Concern, Judge, Kind
 from sdpm_miner.analysis.review.new_lines import REACH
@@ -14,8 +16,6 @@ from sdpm_miner.analysis.story import Failure, PastFix, Story, Teller
 from sdpm_miner.inputs.coverage import LineState
 from sdpm_miner.source import shape
 from sdpm_miner.source.text import decode_lines
-
-CONTEXT_LINES = 1
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,19 @@ class Finding:
     failures: list[Failure]  # in the function
     fix: PastFix | None  # the one that it undoes
     fix_lines: list[str]  # that go, or that come back
-    edited_tests: list[str]  # of that fix's tests, those that this change edits too
+    earlier_changes: int  # of the passage's lines, in the year before
+    file_fixes: list[PastFix]  # of the year before, anywhere in its file
 
     @property
     def kind(self) -> Kind:
         return self.concern.kind
+
+    @property
+    def is_removal(self) -> bool:
+        """Whether its anchor only stands where code was removed."""
+        return not any(
+            each.is_marked and each.number == self.place.line for each in self.story.source
+        )
 
 
 class Finder:
@@ -53,12 +61,13 @@ class Finder:
             zip(self._snapshot.paths, self._snapshot.file_starts.tolist(), strict=False)
         )
         self._files = [file for file in change.files if file.path in self._starts and file.new]
+        self._changed_lines: dict[str, list[int]] = {}
 
     def findings(self, *, is_high_risk: bool) -> list[Finding]:
         concerns = self._judge.concerns(self._change, self._edits, is_high_risk=is_high_risk)
-        concerns = [*concerns, *self._of_tests()]
         if is_high_risk and not concerns:
             concerns = list(self._any_changed_line())[:1]
+        concerns = [*concerns, *self._of_tests()]
         concerns = [concern for concern in concerns if concern.file.path in self._starts]
         concerns.sort(key=lambda concern: (list(Kind).index(concern.kind), -concern.risk))
         # A function has one finding of each kind, and a risky passage only if it has no other.
@@ -76,6 +85,8 @@ class Finder:
 
     def _changed(self, file: FileChange) -> list[int]:
         """The lines whose code was written or moved, and those above a removal."""
+        if file.path in self._changed_lines:
+            return self._changed_lines[file.path]
         edits = self._edits.of(file)
         lines, removed = {*edits.written, *edits.moved}, set(edits.removed)
         for hunk, start in file.hunks():
@@ -85,21 +96,21 @@ class Finder:
             )
             if removed.intersection(old) and lines.isdisjoint(new):
                 lines.add(max(start - 1, 0))
-        return sorted(lines)
+        return self._changed_lines.setdefault(file.path, sorted(lines))
 
     def _any_changed_line(self) -> Iterator[Concern]:
         """For a change that only moves or removes code: its lines, the riskiest first."""
         lines = [
             (float(self._rating.expected[self._index(file, line)]), number, line)
             for number, file in enumerate(self._files)
+            if self._edits.is_substantial(file)
             for line in set(self._changed(file)).difference(self._edits.of(file).cosmetic)
         ]
-        for risk, number, line in sorted(lines, reverse=True):
-            if risk > 0:
-                yield Concern(Kind.RISKY_PASSAGE, self._files[number], line)
+        for _, number, line in sorted(lines, key=lambda each: -each[0]):
+            yield Concern(Kind.RISKY_PASSAGE, self._files[number], line)
 
     def _of_tests(self) -> Iterator[Concern]:
-        snapshot, coverage = self._snapshot, self._rating.coverage
+        snapshot = self._snapshot
         for failure in self._rating.failures:
             near = [
                 (abs(self._index(file, line) - failure.line), line, file)
@@ -110,18 +121,17 @@ class Finder:
             if near:
                 _, line, file = min(near, key=lambda each: each[:2])
                 yield Concern(Kind.FAILING_TEST, file, line, len(failure.tests))
-        for concern in self._judge.lines_by_risk(self._change) if coverage is not None else ():
-            if concern.file.path in self._starts and concern.line in self._untested(concern.file):
-                yield replace(concern, kind=Kind.UNTESTED)
+        untested = {file.path: self._untested(file) for file in self._files}
+        if any(untested.values()):
+            for concern in self._judge.lines_by_risk(self._change):
+                if concern.line in untested.get(concern.file.path, ()):
+                    yield replace(concern, kind=Kind.UNTESTED)
 
     def _untested(self, file: FileChange) -> set[int]:
-        coverage = self._rating.coverage
-        lines = self._edits.substantial(file) if coverage is not None else set()
-        return {
-            n
-            for n in lines
-            if coverage is not None and coverage[self._index(file, n)] == LineState.UNTESTED
-        }
+        if (coverage := self._rating.coverage) is None:
+            return set()
+        lines = self._edits.substantial(file)
+        return {n for n in lines if coverage[self._index(file, n)] == LineState.UNTESTED}
 
     def _finding(self, concern: Concern, place_number: int) -> Finding:
         snapshot, file = self._snapshot, concern.file
@@ -137,10 +147,10 @@ class Finder:
             )
 
         passage = changed[np.abs(changed - anchor) <= REACH]
-        around = np.arange(
-            max(passage[0] - CONTEXT_LINES, 0), min(passage[-1] + CONTEXT_LINES + 1, len(snapshot))
-        )
-        first, last = around[snapshot.line_place[around] == place_number][[0, -1]].tolist()
+        first, last = passage[[0, -1]].tolist()
+        # Context is never a changed line, which would look like part of the passage.
+        context = set(np.flatnonzero(snapshot.line_place == place_number).tolist()) - {*changed}
+        first, last = first - (first - 1 in context), last + (last + 1 in context)
         text = decode_lines(self._edits.content(file.diff.new_blob))
         edits = self._edits.of(file)
         marked = {start + line for line in (*edits.written, *edits.moved)}
@@ -153,7 +163,7 @@ class Finder:
             replace(story, source=self._teller.source(first, last, text, marked)),
             passage=(int(passage[0]) - start + 1, int(passage[-1]) - start + 1),
             conditions=int((snapshot.shapes["marks"][passage] & shape.CONDITION > 0).sum()),
-            calls=int(snapshot.shapes["calls"][passage].sum()),
+            calls=int(snapshot.shapes["calls"][passage[~self._opens_function(passage)]].sum()),
             untested=sorted(n + 1 for n in self._untested(file) if start + n in changed),
             failures=[
                 Failure(int(snapshot.line_numbers[each.line]), each.tests, each.message)
@@ -164,9 +174,23 @@ class Finder:
             fix_lines=[line.decode(errors="replace").strip() for line in undone.texts]
             if undone
             else [],
-            edited_tests=[test for test in fix.tests if test in self.edited_tests()] if fix else [],
+            earlier_changes=self._earlier_changes(first, last),
+            file_fixes=self._teller.citations.fixes(self._recent_fixes(anchor), file.path),
         )
 
-    def edited_tests(self) -> list[str]:
-        last = len(self._snapshot.history.commits) - 1
-        return self._teller.citations.tests_of(last, last)
+    def _opens_function(self, lines: Integers) -> NDArray[np.bool_]:
+        """A function's own name and bracket look like a call."""
+        snapshot = self._snapshot
+        starts = np.array([*(each.start_line for each in snapshot.functions), 0])
+        return np.asarray(starts[snapshot.line_function[lines]] == snapshot.line_numbers[lines])
+
+    def _earlier_changes(self, first: int, last: int) -> int:
+        snapshot, (lines, _) = self._snapshot, self._snapshot.matrix
+        here = (lines >= first) & (lines <= last) & snapshot.is_code[lines]
+        change_sets = np.setdiff1d(snapshot.matrix_change_sets[here], self._change.change_set)
+        return int((snapshot.ages[change_sets] <= 1).sum())
+
+    def _recent_fixes(self, line: int) -> set[int]:
+        snapshot, (lines, fixes) = self._snapshot, self._snapshot.scars
+        in_file = snapshot.line_file[lines] == snapshot.line_file[line]
+        return set(fixes[in_file & (snapshot.fix_ages[fixes] <= 1)].tolist())

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.errors import InputError
+from sdpm_miner.errors import InputError, warn
+from sdpm_miner.history.objects import path_of
 from sdpm_miner.history.repository import Repository
 from sdpm_miner.history.scratch_objects import ScratchObjects
 from sdpm_miner.history.work_tree import commit_work_tree
@@ -42,18 +43,19 @@ def find_proposal(workspace: Workspace, base: str | None, with_edits: bool) -> P
     name, commit = (
         (base, repository.resolve(base, "--base"))
         if base is not None
-        else _default_branch(repository, head)
+        else _default_branch(repository, head) or _other_branch(repository, head, with_edits)
     )
-    merge_base = repository.merge_base(commit, head)
+    tip = head
+    if with_edits:
+        scope = Scope(workspace.settings.include, workspace.settings.exclude)
+        tip = commit_work_tree(repository, head, lambda path: scope(path) or is_test(path))
+    # From the tip, since a merge in progress brings in more of the base.
+    merge_base = repository.merge_base(commit, tip)
     if merge_base is None:
         raise InputError(
             f"--base '{name}' shares no history with the head. Name the branch that the pull "
             "request targets, such as origin/main, in a full clone."
         )
-    tip = head
-    if with_edits:
-        scope = Scope(workspace.settings.include, workspace.settings.exclude)
-        tip = commit_work_tree(repository, head, lambda path: scope(path) or is_test(path))
     has_edits = tip != head
     if tip == merge_base:  # an empty change is still a change set
         scratch = ScratchObjects(repository.git, like=head)
@@ -61,7 +63,7 @@ def find_proposal(workspace: Workspace, base: str | None, with_edits: bool) -> P
     return Proposal(name, base is None, merge_base, head, tip, has_edits)
 
 
-def _default_branch(repository: Repository, head: str) -> tuple[str, str]:
+def _default_branch(repository: Repository, head: str) -> tuple[str, str] | None:
     """Its name and its commit. Of two remotes, it is that of the one which the head left last."""
     found = {
         name: commit
@@ -71,10 +73,7 @@ def _default_branch(repository: Repository, head: str) -> tuple[str, str]:
         if commit
     }
     if not found:
-        raise InputError(
-            f"Cannot tell the default branch: there is no origin/HEAD, {', '.join(_BRANCHES)}. "
-            "Name the branch that your work will be merged into with --base."
-        )
+        return None
     name = next(iter(found))
     if name.startswith("refs/remotes/upstream/"):
         own = next((each for each in found if each.startswith("refs/remotes/origin/")), name)
@@ -92,3 +91,22 @@ def _default_branch(repository: Repository, head: str) -> tuple[str, str]:
             (n for n in found if n != name and n.startswith(folder) and found[n] == commit), name
         )
     return name.split("/", 2)[2], commit
+
+
+def _other_branch(repository: Repository, head: str, with_edits: bool) -> tuple[str, str]:
+    """The default branch of a remote of another name, or the clone's only branch."""
+    listed = repository.clone.run(
+        "for-each-ref", "--format=%(refname)", "refs/remotes", "refs/heads"
+    )
+    names = list(map(path_of, listed.splitlines()))
+    likely = [n for last in ("HEAD", *_BRANCHES) for n in names if n.split("/", 3)[3:] == [last]]
+    likely = [name for name in likely if name.startswith("refs/remotes/")]
+    if likely or len(names) == 1:
+        name = (likely or names)[0]
+        return name.split("/", 2)[2], repository.resolve(name, "--base")
+    cause = f"Cannot tell the default branch: there is no origin/HEAD, {', '.join(_BRANCHES)}."
+    remedy = "Name the branch that your work will be merged into with --base."
+    if not with_edits:
+        raise InputError(f"{cause} {remedy}")
+    warn(f"{cause} So only uncommitted edits are reviewed. {remedy}")  # and a hook still passes
+    return "HEAD", head

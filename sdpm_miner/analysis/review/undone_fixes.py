@@ -26,7 +26,7 @@ NEAR = 2
 class UndoneFix(NamedTuple):
     """`texts` are the fix's lines that go, or with `brings_back` the lines that return.
 
-    `new_lines` count from 0: those written in their place, or else the line where they were.
+    `new_lines` count from 0: those written in their place, or else the line above them.
     """
 
     fix: int
@@ -92,12 +92,9 @@ class _Search:
         added = set(range(start, start + len(hunk.added)))
         if substantial := added & self._edits.substantial(file):
             return sorted(substantial)
-        is_cosmetic = added.intersection(self._edits.of(file).written)
-        return (
-            []
-            if is_cosmetic or len(hunk.removed) > LONGEST_REMOVAL
-            else [min(start, len(file.new) - 1)]
-        )
+        if added.intersection(self._edits.of(file).written) or len(hunk.removed) > LONGEST_REMOVAL:
+            return []
+        return [start if added else max(start - 1, 0)]
 
     def _size_of(self, fix: int) -> int:
         edits = self._snapshot.history.edits
@@ -117,10 +114,12 @@ class _Search:
                 ):
                     sites[fix].append((file, hunk, start))
         diffs = read_commits_files(snapshot, snapshot.fixes.commits[list(sites)].tolist())
+        every_hunk = (hunk for file in self._change.files if sites for hunk in file.diff.hunks)
+        moving = {_squeezed(text) for hunk in every_hunk for text in hunk.removed}  # already back
         for (fix, hunks), fixed_files in zip(sites.items(), diffs, strict=True):
             gone = {file.file: _removed_code(file) for file in fixed_files}
             for file, hunk, start in hunks:
-                wanted = gone.get(file.file, set()) - set(map(_squeezed, hunk.removed))
+                wanted = gone.get(file.file, set()) - moving
                 back = [n for n, text in enumerate(hunk.added) if _squeezed(text) in wanted]
                 back = [n for n in back if start + n in self._edits.substantial(file)]
                 # One stock line of a long removal is chance.

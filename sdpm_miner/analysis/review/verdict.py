@@ -6,24 +6,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdpm_miner.analysis.focus import Focus, read_focus
-from sdpm_miner.analysis.line_model.change_risk import HIGH_PERCENTILE, change_risks, percentile_of
+from sdpm_miner.analysis.line_model.change_risk import (
+    HIGH_PERCENTILE,
+    MEDIUM_PERCENTILE,
+    change_risks,
+    percentile_of,
+)
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import warn_of_gaps
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
-from sdpm_miner.analysis.review.changes import Change, TrueEdits, read_changes
+from sdpm_miner.analysis.review.changes import TrueEdits, read_changes
 from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, Judge, Kind, comparable
+from sdpm_miner.analysis.review.extent import Extent, extent_of
 from sdpm_miner.analysis.review.findings import Finder, Finding
 from sdpm_miner.analysis.review.new_lines import NewLines
 from sdpm_miner.analysis.review.proposal import Proposal, find_proposal
 from sdpm_miner.history.commits import read_commits
-from sdpm_miner.source.fragments import changes_inline_tests
-from sdpm_miner.source.measure import Outcome
 
 SETTLED_CHANGE_SETS = 1000
 FEWEST_SETTLED = 100
+HIGHEST_IF_TRIVIAL = MEDIUM_PERCENTILE - 1.0
 
 
 @dataclass(frozen=True)
@@ -32,19 +37,15 @@ class Review:
 
     rating: Rating
     proposal: Proposal
-    size: int  # the lines in scope that it wrote, or whose code it moved
-    removed: int
-    files: int
-    changes_code: bool
-    unread: list[str]  # changed files in scope that are binary or too large
-    is_substantial: bool  # it does more than rename, mend typos and edit imports
-    lacks_tests: bool  # the repository has tests, and it changes none
+    extent: Extent
     percentile: float
     compared: int
     needed_a_fix: float | None  # the share of past change sets of about this risk
     expected_defects: float
     findings: list[Finding]
     dismissed: int
+    outside_paths: int  # the findings that --path leaves out
+    failing_elsewhere: int  # the failing tests whose traces end in no changed function
 
 
 def review(
@@ -63,71 +64,40 @@ def review(
             snapshot, [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
         )
         edits = TrueEdits(miner.git, change.files)
-        changes_code = any(edits.of(file).changes_code for file in change.files)
-        is_substantial = any(map(edits.is_substantial, change.files))
-        _count_true_edits(snapshot, change, edits)
-        size, removed = (
-            int(snapshot.by_change_set(snapshot.edits[n])[own]) for n in ("added", "removed")
-        )
+        extent = extent_of(snapshot, change, edits)
         snapshot.is_fix[own] = _says_fix(snapshot)
         new = NewLines(snapshot, [*earlier, change])
-        finder = Finder(
-            rating, change, edits, Judge(snapshot, new, new.risks(fitted()["new_lines"]))
-        )
+        judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
 
-        risks = change_risks(
-            snapshot, fitted()["change_sets"], trivial=None if is_substantial else own
-        )
+        trivial = None if extent.is_substantial else own
+        risks = change_risks(snapshot, fitted()["change_sets"], trivial)
         percentile, compared = percentile_of(risks, own)
-        percentile *= changes_code
-        found = finder.findings(is_high_risk=percentile >= HIGH_PERCENTILE) if changes_code else []
-        has_tests = bool(finder.edited_tests()) or any(
-            changes_inline_tests(file.path, *edits.contents(file)) for file in change.files
-        )
+        if not extent.is_substantial:  # even where most changes are as small
+            percentile = min(percentile, HIGHEST_IF_TRIVIAL) * extent.changes_code
+        finder = Finder(rating, change, edits, judge)
+        found = finder.findings(is_high_risk=percentile >= HIGH_PERCENTILE)
 
     shown, dismissed = _in_focus(snapshot, found, focus)
     is_own = snapshot.touch_change_set[snapshot.line_touch] == own
     return Review(
         rating=rating,
         proposal=proposal,
-        size=size,
-        removed=removed,
-        files=int(
-            snapshot.by_change_set(snapshot.edits["added"] + snapshot.edits["removed"] > 0)[own]
-        ),
-        changes_code=changes_code,
-        unread=_unread(snapshot),
-        is_substantial=is_substantial,
-        lacks_tests=is_substantial
-        and not has_tests
-        and bool(snapshot.chronicle.changed_tests.any()),
+        extent=extent,
         percentile=percentile,
         compared=compared,
-        needed_a_fix=_share_that_needed_a_fix(rating, risks) if changes_code else None,
+        needed_a_fix=_share_that_needed_a_fix(rating, risks) if extent.is_substantial else None,
         expected_defects=float(rating.expected[is_own].sum()),
         findings=shown,
         dismissed=dismissed,
+        outside_paths=len(found) - len(shown) - dismissed,
+        failing_elsewhere=_failing_elsewhere(rating, found),
     )
 
 
-def _count_true_edits(snapshot: Snapshot, change: Change, edits: TrueEdits) -> None:
-    """Count as written the statements that the change moves. Their lines keep their past, but the
-    program does something else."""
-    table = snapshot.edits
-    for file in change.files:
-        true, row = (
-            edits.of(file),
-            (table["change_set"] == change.change_set) & (table["file"] == file.file),
-        )
-        moved = len(true.moved)
-        if true.changes_code and not (
-            moved or table["added"][row].any() or table["removed"][row].any()
-        ):
-            moved = 1  # a block went to another function or file
-        table["added"][row] += moved
-        table["removed"][row] += moved
-        snapshot.sizes[change.change_set] += moved
-        snapshot.changes_lines[change.change_set] |= moved > 0
+def _failing_elsewhere(rating: Rating, findings: list[Finding]) -> int:
+    failing = {test for failure in rating.failures for test in failure.tests}
+    named = {test for each in findings for failure in each.failures for test in failure.tests}
+    return len(failing.union(rating.unplaced_failures) - named)
 
 
 def _says_fix(snapshot: Snapshot) -> bool:
@@ -136,13 +106,6 @@ def _says_fix(snapshot: Snapshot) -> bool:
     return any(
         snapshot.miner.rules.recognise(name, commit.message) for name, commit in commits.items()
     )
-
-
-def _unread(snapshot: Snapshot) -> list[str]:
-    history, left_out = snapshot.history, snapshot.files.left_out
-    own = history.edits["new_path"][history.edits["commit"] == len(history.commits) - 1]
-    paths = (history.paths[path] for path in own.tolist() if path >= 0)
-    return [path for path in paths if left_out.get(path) in (Outcome.NOT_TEXT, Outcome.TOO_LARGE)]
 
 
 def _in_focus(

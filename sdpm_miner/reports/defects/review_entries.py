@@ -6,6 +6,7 @@ from math import floor
 from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.review.concerns import RISKY, Kind
 from sdpm_miner.analysis.review.findings import Finding
+from sdpm_miner.analysis.review.verdict import Review
 from sdpm_miner.history.remote import Remote
 from sdpm_miner.reports.defects.entries import (
     cited,
@@ -17,52 +18,58 @@ from sdpm_miner.reports.defects.entries import (
 )
 from sdpm_miner.reports.entry import Entry, Link, Quoted, Sentence, Statement
 from sdpm_miner.reports.text import shortened
+from sdpm_miner.source.scope import is_source
 
 FIXES_SHOWN = 2
 LINES_QUOTED = 3
 LONGEST_QUOTE = 120
-HEADLINES = {
-    Kind.FAILING_TEST: "a test fails here",
-    Kind.REWRITES_FIX: "rewrites a recent fix",
-    Kind.UNTESTED: "no test runs these lines",
-    Kind.RISKY_PASSAGE: "riskier than most new code",
-}
 
 
-def entry_of(finding: Finding, remote: Remote, revision: str | None) -> Entry:
+def entry_of(finding: Finding, review: Review, revision: str | None) -> Entry:
     """Lines are linked only if they are in a `revision`, and not uncommitted."""
-    (start, end), place = finding.passage, finding.place
+    (start, end), place, remote = finding.passage, finding.place, review.rating.snapshot.remote
     url = remote.lines_url(revision, place.path, start, end) if revision else None
     statements = list(_TELLERS[finding.kind](finding, remote))
-    if step := next_step(finding):
+    if step := next_step(finding, review):
         statements.append(Statement(step))
     location = Link(f"{place.path}:{ranges(range(start, end + 1))}", url)
-    return Entry(
-        location, name_of(place), HEADLINES[finding.kind], finding.story.source, statements
-    )
+    return Entry(location, name_of(place), _headline(finding), finding.story.source, statements)
 
 
-def next_step(finding: Finding) -> Sentence:
+def _headline(finding: Finding) -> str:
+    if finding.kind is Kind.FAILING_TEST:
+        return "a test fails here"
+    if finding.kind is Kind.UNTESTED:
+        return "changed code that no test runs"
+    if undone := finding.concern.undone:
+        if undone.brings_back:
+            return "brings back what a recent fix removed"
+        return "removes lines of a recent fix" if finding.is_removal else "rewrites a recent fix"
+    if (finding.concern.beats or 0) >= RISKY:
+        return "riskier than most new code"
+    return "among this change's riskiest lines"
+
+
+def next_step(finding: Finding, review: Review) -> Sentence:
     """Nothing, rather than advice that would fit any code."""
-    fix = finding.fix
     if finding.kind is Kind.UNTESTED:
         return [f"Add a test that runs {'it' if len(finding.untested) == 1 else 'them'}."]
-    if fix and finding.edited_tests:
-        test = Quoted(finding.edited_tests[0])
-        return [
-            "That fix came with ",
-            test,
-            ", which this change edits too: check that its case is still there.",
-        ]
-    if fix and fix.tests:
-        more = f" and {len(fix.tests) - 1} more" if len(fix.tests) > 1 else ""
-        return [
-            "That fix came with ",
-            Quoted(fix.tests[0]),
-            f"{more}, which this change leaves alone: run that.",
-        ]
-    if fix and fix.lacks_test:
+    if not (fix := finding.fix):
+        return []
+    if fix.lacks_test:
         return ["That fix changed no test, so check its case by hand."]
+    extent, tests = review.extent, sorted(fix.tests, key=lambda test: not is_source(test))
+    for among, ending in (
+        (extent.deleted_tests, "which this change deletes."),
+        (extent.edited_tests, "which this change edits too: check that its case is still there."),
+        (
+            review.rating.snapshot.blobs,
+            "which this change leaves alone: check that it still passes.",
+        ),
+        (tests, "which is no longer there."),
+    ):
+        if test := next((test for test in tests if test in among), None):
+            return ["That fix came with ", Quoted(test), f", {ending}"]
     return []
 
 
@@ -76,7 +83,7 @@ def _rewrites_fix(finding: Finding, remote: Remote) -> Iterator[Statement]:
     if undone.brings_back:
         opening = f"Brings back {lines} that this fix removed:"
     else:
-        verb = "Rewrites" if any(line.is_marked for line in finding.story.source) else "Removes"
+        verb = "Removes" if finding.is_removal else "Rewrites"
         opening = f"{verb} {lines} that this fix wrote:"
     yield Statement([opening], [cited(finding.fix.citation, remote)])
     quoted = [[Quoted(shortened(text, LONGEST_QUOTE))] for text in finding.fix_lines[:LINES_QUOTED]]
@@ -91,16 +98,21 @@ def _untested(finding: Finding, remote: Remote) -> Iterator[Statement]:
 
 
 def _risky_passage(finding: Finding, remote: Remote) -> Iterator[Statement]:
-    beats, story = finding.concern.beats, finding.story
+    beats = finding.concern.beats
     counts = ((finding.conditions, "condition"), (finding.calls, "call"))
     holds = " and ".join(count_of(count, noun) for count, noun in counts if count)
-    yield Statement([f"Among this change's riskiest lines{f', with {holds}' if holds else ''}."])
+    if finding.is_removal:
+        yield Statement(["This change removes code here."])
+    else:
+        yield Statement(
+            [f"Among this change's riskiest lines{f', with {holds}' if holds else ''}."]
+        )
     if beats is not None and beats >= RISKY:
         share = min(floor(100 * beats), 99)
         yield Statement([f"{share}% of recent changes wrote nothing as risky."], is_stable=False)
     yield from _fixes_near(finding, remote)
-    if (earlier := story.recent_changes - 1) > 0:
-        changed = f"The code here was changed {how_often(earlier)} in the year before."
+    if (earlier := finding.earlier_changes) > 0:
+        changed = f"The code here was written or changed {how_often(earlier)} in the year before."
         yield Statement([changed], is_stable=False)
 
 
@@ -110,7 +122,10 @@ def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Statement]:
         yield fix_statement(f"Fixed here {how_often(len(here))} before", here, remote, FIXES_SHOWN)
     elif elsewhere:
         opening = f"Other lines of this function were fixed {how_often(len(elsewhere))}"
-        yield fix_statement(opening, elsewhere, remote, FIXES_SHOWN)
+        yield fix_statement(opening, elsewhere, remote, FIXES_SHOWN)._replace(is_stable=False)
+    elif in_file := finding.file_fixes:
+        opening = f"Other lines of this file were fixed {how_often(len(in_file))} in the last year"
+        yield fix_statement(opening, in_file, remote, FIXES_SHOWN)._replace(is_stable=False)
 
 
 _TELLERS = {

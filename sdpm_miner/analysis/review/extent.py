@@ -1,0 +1,109 @@
+"""What a change touches: its lines, its source files, its tests, and what is not reviewed."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.review.changes import Change, FileChange, TrueEdits
+from sdpm_miner.history.lineage import NO_PATH
+from sdpm_miner.source.fragments import changes_inline_tests
+from sdpm_miner.source.measure import Outcome
+from sdpm_miner.source.paths import is_test, kinds_of
+
+_PROSE_OR_PICTURE = re.compile(
+    r".*\.(?i:md|rst|txt|adoc|png|jpe?g|gif|svg|ico|pdf)|(?:.*/)?(?:[A-Z_-]+|LICEN[CS]E[^/]*)"
+)
+
+
+class Extent(NamedTuple):
+    """Lines and `files` are those in scope."""
+
+    size: int  # the lines that it wrote, or whose code it moved
+    moved: int  # those of them that stood somewhere before
+    removed: int
+    files: int
+    changes_code: bool
+    is_substantial: bool  # it does more than rename, mend typos and edit imports
+    touches_source: bool  # be it only a comment, a file's name or its mode
+    renamed: list[str]  # source files, by their new paths
+    unread: list[str]  # source files that are binary or too large
+    out_of_scope: list[str]  # files that are no source, yet may be part of the product
+    edited_tests: list[str]  # by their old paths and their new
+    deleted_tests: list[str]
+    lacks_tests: bool  # the repository has tests, and it changes none
+
+
+def extent_of(snapshot: Snapshot, change: Change, edits: TrueEdits) -> Extent:
+    """For the last change set of a snapshot, whose counts gain the code that it moves."""
+    own, history, table = change.change_set, snapshot.history, snapshot.edits
+    moved = sum(
+        _moved(snapshot, own, f, edits.of(f).written + edits.of(f).moved) for f in change.files
+    )
+    size, removed = (int(snapshot.by_change_set(table[name])[own]) for name in ("added", "removed"))
+    for file in change.files:
+        _count_moves(snapshot, own, file, edits)
+
+    rows = history.edits["commit"] == len(history.commits) - 1
+    olds, news = (
+        ["" if n == NO_PATH else history.paths[n] for n in history.edits[side][rows].tolist()]
+        for side in ("old_path", "new_path")
+    )
+    paths, follows = sorted({*olds, *news} - {""}), snapshot.miner.rules.follows
+    left_out, pairs = snapshot.files.left_out, list(zip(olds, news, strict=True))
+    source = {path for path in paths if follows(path) and path not in left_out}
+    tests = list(filter(is_test, paths))
+    deleted_tests = [old for old, new in pairs if old in tests and not new]
+    is_substantial = any(map(edits.is_substantial, change.files))
+    has_tests = tests or any(changes_inline_tests(f.path, *edits.contents(f)) for f in change.files)
+    return Extent(
+        size=size + moved,
+        moved=moved,
+        removed=removed,
+        files=int(snapshot.by_change_set(table["added"] + table["removed"] > 0)[own]),
+        changes_code=any(edits.of(file).changes_code for file in change.files),
+        is_substantial=is_substantial,
+        touches_source=bool(source),
+        renamed=[new for old, new in pairs if old != new and {old, new} <= source],
+        unread=[p for p in paths if left_out.get(p) in (Outcome.NOT_TEXT, Outcome.TOO_LARGE)],
+        out_of_scope=[
+            path
+            for path in paths
+            if not (follows(path) or kinds_of(path) or _PROSE_OR_PICTURE.fullmatch(path))
+        ],
+        edited_tests=[test for test in tests if test not in deleted_tests],
+        deleted_tests=deleted_tests,
+        lacks_tests=bool(
+            is_substantial and not has_tests and snapshot.chronicle.changed_tests.any()
+        ),
+    )
+
+
+def _moved(snapshot: Snapshot, own: int, file: FileChange, changed: Collection[int]) -> int:
+    """How many of the `changed` lines keep their past, and so are not counted as written.
+
+    Of two statements that swap places, the history may count the other one.
+    """
+    is_own = snapshot.touch_change_set[list(file.new)] == own
+    gone = {text for hunk in file.diff.hunks for text in hunk.removed if text.strip()}
+    instead = {
+        line
+        for hunk, start in file.hunks()
+        for line, text in enumerate(hunk.added, start)
+        if is_own[line] and text in gone
+    }
+    return max(int((~is_own[list(changed)]).sum()) - len(instead.difference(changed)), 0)
+
+
+def _count_moves(snapshot: Snapshot, own: int, file: FileChange, edits: TrueEdits) -> None:
+    """For the risk, a statement that changes places in its function counts as rewritten. A block
+    that goes elsewhere whole counts as one line, since past changes' moves count as none."""
+    table, true = snapshot.edits, edits.of(file)
+    row = (table["change_set"] == own) & (table["file"] == file.file)
+    moved = _moved(snapshot, own, file, true.moved)
+    if not (moved or table["added"][row].any() or table["removed"][row].any()):
+        moved = int(true.changes_code)
+    table["added"][row] += moved
+    table["removed"][row] += moved
+    snapshot.sizes[own] += moved
+    snapshot.changes_lines[own] |= moved > 0

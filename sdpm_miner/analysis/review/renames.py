@@ -1,0 +1,65 @@
+"""Names that a change replaces in all its files. In one alone, that looks like another call."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from sdpm_miner.history.diff_stream import FileDiff
+from sdpm_miner.source.code import bare_code
+from sdpm_miner.source.cosmetic import Cosmetics
+from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.text import decode_lines
+
+_NAME = re.compile(rb"\b[A-Za-z_]\w*")
+_GO_RECEIVER = re.compile(rb"^func \([^)]*\)")
+
+
+def find_renames(
+    diffs: Sequence[FileDiff], read_blobs: Callable[[], Mapping[str, bytes]]
+) -> dict[bytes, bytes]:
+    """The new name for each old one that the changed files declared, and no longer use."""
+    lines: defaultdict[tuple[bytes, bytes], list[tuple[bytes, bytes]]] = defaultdict(list)
+    for before, after in _paired_lines(diffs):
+        for pair in _substitutions(before, after):
+            lines[pair].append((before, after))
+    declared = [pair for pair, uses in lines.items() if _is_declared(*pair, uses)]
+    if not declared:
+        return {}
+    texts, old_names, new_names = read_blobs(), set[bytes](), set[bytes]()
+    for diff in diffs:
+        old_names |= _names_in_code(texts[diff.old_blob], diff.old_path)
+        new_names |= _names_in_code(texts[diff.new_blob], diff.new_path)
+    return {old: new for old, new in declared if old not in new_names and new not in old_names}
+
+
+def renamed(content: bytes, renames: Mapping[bytes, bytes]) -> bytes:
+    return _NAME.sub(lambda name: renames.get(name[0], name[0]), content) if renames else content
+
+
+def _paired_lines(diffs: Sequence[FileDiff]) -> Iterator[tuple[bytes, bytes]]:
+    """A hunk may also add or remove lines, so its sides are paired from both ends."""
+    for hunk in (hunk for diff in diffs for hunk in diff.hunks):
+        yield from zip(hunk.removed, hunk.added, strict=False)
+        if len(hunk.removed) != len(hunk.added):
+            yield from zip(hunk.removed[::-1], hunk.added[::-1], strict=False)
+
+
+def _substitutions(before: bytes, after: bytes) -> set[tuple[bytes, bytes]]:
+    """Nothing, unless the lines differ in names alone."""
+    if _NAME.sub(b"x", before).split() != _NAME.sub(b"x", after).split():
+        return set()
+    pairs = zip(_NAME.findall(before), _NAME.findall(after), strict=True)
+    return {(old, new) for old, new in pairs if old != new}
+
+
+def _is_declared(old: bytes, new: bytes, uses: Sequence[tuple[bytes, bytes]]) -> bool:
+    before, after = (
+        [_GO_RECEIVER.sub(b"func", line).decode("latin-1") for line in side]
+        for side in zip(*uses, strict=True)
+    )
+    return Cosmetics(before, after).covers(old.decode(), new.decode())
+
+
+def _names_in_code(content: bytes, path: str | None) -> set[bytes]:
+    code = bare_code(decode_lines(content), COMMENT_STYLES.get(extension_of(path or ""), "none"))
+    return set(_NAME.findall("\n".join(code).encode(errors="replace")))

@@ -1,0 +1,111 @@
+"""What a review says of the change as a whole."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from math import floor
+
+from sdpm_miner.analysis.line_model.change_risk import HIGH_PERCENTILE, MEDIUM_PERCENTILE
+from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.review.extent import Extent
+from sdpm_miner.analysis.review.verdict import Review
+
+FEW_TO_COMPARE = 20
+PATHS_NAMED = 3
+
+
+def grade_of(review: Review) -> str:
+    if not review.extent.changes_code:
+        return "none"
+    if review.percentile >= HIGH_PERCENTILE:
+        return "high"
+    return "medium" if review.percentile >= MEDIUM_PERCENTILE else "low"
+
+
+def has_failed(review: Review, gate: float | None) -> bool:
+    return gate is not None and review.percentile > gate
+
+
+def title(review: Review) -> str:
+    proposal = review.proposal
+    edits = " and uncommitted edits" * proposal.has_uncommitted_edits
+    change = f"{proposal.merge_base[:7]}..{proposal.head[:7]}{edits}"
+    if proposal.head == proposal.merge_base and edits:
+        change = "the uncommitted edits"
+    tests = ", and no test changed" * review.extent.lacks_tests
+    return f"Risk of {change} in {review.rating.snapshot.remote.name}: {grade_of(review)}{tests}"
+
+
+def summary(review: Review, gate: float | None) -> list[str]:
+    return [*_of_the_change(review, gate), *_of_the_rest(review)]
+
+
+def _of_the_change(review: Review, gate: float | None) -> Iterator[str]:
+    proposal, extent = review.proposal, review.extent
+    if proposal.is_empty:
+        yield f"There is nothing to review: {proposal.head[:7]} is already in {proposal.base_name}."
+    elif not extent.changes_code:
+        yield from _no_code(extent)
+    else:
+        opening = f"Against {proposal.base_name}, it" if proposal.is_base_guessed else "It"
+        verb = "writes or moves" if extent.moved else "writes"
+        yield (
+            f"{opening} {verb} {count_of(extent.size, 'line')} and removes {extent.removed:,}, "
+            f"in {count_of(extent.files, 'source file')}. {_comparison(review)}"
+        )
+        if (share := review.needed_a_fix) is not None:
+            yield f"Of past changes about as risky, {share:.0%} needed a fix."
+        if extent.is_substantial and not (
+            review.findings or review.dismissed or review.outside_paths
+        ):
+            is_high = grade_of(review) == "high"  # and then only deleted files have no finding
+            yield (
+                "Its risk is in the files that it deletes."
+                if is_high
+                else "No changed place stands out."
+            )
+    if gate is not None and has_failed(review, gate):
+        yield f"The gate failed: {_above(review.percentile, gate)} is above --fail-above {gate:g}."
+
+
+def _comparison(review: Review) -> str:
+    if not review.extent.is_substantial:
+        return "It only renames, mends wording or edits imports."
+    past = f"{count_of(review.compared, 'change')} to source"
+    if review.compared < FEW_TO_COMPARE:
+        return f"With {past} to compare it with, the grade is rough."
+    # Rounded down, so that 84.97 does not read as the 85 at which "high" begins.
+    return f"That is riskier than {floor(review.percentile)}% of the last {past}."
+
+
+def _above(percentile: float, gate: float) -> str:
+    """With as many decimals as show that it is above."""
+    texts = (f"{floor(percentile * 10**n) / 10**n:.{n}f}" for n in count(1))
+    return next(text for text in texts if float(text) > gate or len(text) > 16)
+
+
+def _no_code(extent: Extent) -> Iterator[str]:
+    if extent.renamed:
+        files = count_of(len(extent.renamed), "source file")
+        yield f"It renames {files}, and changes no code in scope."
+    elif extent.touches_source:
+        yield "In source files it changes no code: at most comments, layout or inline tests."
+    elif not (extent.unread or extent.out_of_scope):
+        yield "This change touches no production code."
+    if extent.out_of_scope:
+        yield f"Not reviewed, being out of scope: {_some(extent.out_of_scope)}."
+
+
+def _of_the_rest(review: Review) -> Iterator[str]:
+    if review.extent.unread:
+        yield f"Not reviewed, being binary or too large: {_some(review.extent.unread)}."
+    if review.outside_paths:
+        findings = count_of(review.outside_paths, "finding lies", "findings lie")
+        yield f"The risk is that of the whole change, and {findings} outside --path."
+    if review.failing_elsewhere:
+        tests = count_of(review.failing_elsewhere, "test fails", "tests fail")
+        yield f"{tests} with a trace that ends outside the changed functions."
+
+
+def _some(paths: Sequence[str]) -> str:
+    more = len(paths) - PATHS_NAMED
+    return ", ".join(paths[:PATHS_NAMED]) + f" and {more:,} more" * (more > 0)
