@@ -59,6 +59,10 @@ NEWER = {"traced_fixes", "last_commit", "covered", "records", "coverage", "test_
 NEWER |= {"repository", "repository_url", "paths", "class"}
 PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
 NEWER_IN = {
+    "review": {
+        *("base", "uncommitted_edits", "moved_lines", "lacks_tests", "changed_tests", "kind"),
+        *("unreviewed_files", "dismissed_findings", "findings_outside_paths", "fix", "evidence"),
+    },
     "explain": {"start_line", "end_line", "evidence"},
     "complexity": {"model", "defects_outside_components", "lines", "untested_defects"},
     "volatility": {*PACE, "no_factor_reason"},

@@ -9,7 +9,7 @@ from tests.helpers import sdpm
 
 DEDENT = cart("        charge(user)", "    charge(user)")
 NOTIFY = "        notify(user)\n"
-# The files; then the lines written or moved, those that keep their past, those removed, and the files.
+# The files; then `size`, `moved_lines`, `removed_lines` and `changed_files`.
 CHANGES = {
     "out of its if": (DEDENT, (1, 1, 0, 1)),
     "swapped": (cart(NOTIFY, "", "charge(user)\n", f"charge(user)\n{NOTIFY}"), (1, 0, 1, 1)),

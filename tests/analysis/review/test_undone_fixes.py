@@ -1,4 +1,5 @@
 import pytest
+from jsonschema import Draft202012Validator
 
 from tests.analysis.review.shop import (
     CART,
@@ -15,6 +16,7 @@ from tests.analysis.review.shop import (
     said,
 )
 from tests.helpers import sdpm_rows
+from tests.reports.test_schema import SCHEMA, closed
 
 
 def undone(report):
@@ -51,6 +53,7 @@ def test_a_rewritten_fix_is_cited_with_all_its_evidence(shop):
     assert (finding["lines"], finding["start_line"], finding["end_line"]) == (1, 3, 8)
     assert finding["reasons"][0].startswith(f"Rewrites 1 line that this fix wrote: {fix[:7]}")
     assert finding["next_step"].startswith(f"That fix came with {TEST}, which this change leaves")
+    Draft202012Validator(closed(SCHEMA, ())).validate(report)
     [row] = sdpm_rows("review", shop)
     assert (row["kind"], row["fix"], row["line"]) == ("rewrites-fix", fix, "5")
 

@@ -1,0 +1,109 @@
+"""Which lines are named, for risks that are given by hand."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from sdpm_miner.analysis.line_model.change_risk import percentile_of
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import take_snapshot
+from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.review.changes import TrueEdits, read_changes
+from sdpm_miner.analysis.review.concerns import RISKY, RISKY_FOR_A_REWRITE, Judge
+from sdpm_miner.analysis.review.new_lines import NewLines
+from sdpm_miner.analysis.review.undone_fixes import SMALL_FIX
+from tests.analysis.worked import build
+
+TOP = 1000  # above every past risk
+PASSAGE, REWRITE = "risky-passage", "rewrites-fix"
+
+
+@pytest.fixture(scope="module")
+def judged(tmp_path_factory):
+    """The change writes 100 lines of new.py, a typo in typo.py, and lines of three fixes.
+
+    most.py has half of a large fix rewritten, part.py one line of one, small.py one of a small one.
+    """
+    large = 2 * SMALL_FIX + 2
+    sizes = {"most": (large, large // 2), "part": (large, 1), "small": (SMALL_FIX, 1)}
+
+    def lines(name, value, count=0):
+        values = [value + 1] * count + [value] * (sizes[name][0] - count)
+        return {f"{name}.py": [f"{name}_{n}(it, {each})" for n, each in enumerate(values)]}
+
+    start = {"typo.py": ['say("all the wrods here")']}
+    last = {"typo.py": ['say("all the words here")'], "new.py": [f"n{n}(1)" for n in range(100)]}
+    for name, (_, count) in sizes.items():
+        start, last = start | lines(name, 0), last | lines(name, 1, count)
+    repo = build(
+        tmp_path_factory,
+        (2, "ann", "Start", start),
+        *((0.5, "ann", "Fix a crash", lines(name, 1)) for name in sizes),
+        (0, "ann", "Change", last),
+    )
+    with open_workspace(Request(repo.path, use_cache=False, jobs=1)) as workspace:
+        snapshot = take_snapshot(workspace)
+        [change] = read_changes(snapshot, [4])
+        own, edits = NewLines(snapshot, [change]), TrueEdits(snapshot.miner.git)
+
+        def judge(risks, past=range(1, 101), is_high_risk=False):
+            """Each past change has two lines, of which `past` gives the riskier."""
+            places = zip(own.slot, own.line.tolist(), strict=True)
+            given = [risks.get((own.files[slot][1].path[:-3], n), 0.5) for slot, n in places]
+            padding = np.zeros(2 * len(past), int)
+            new = SimpleNamespace(
+                files=own.files,
+                change_set=np.append(np.repeat(np.arange(-len(past), 0), 2), own.change_set),
+                slot=np.append(padding, own.slot),
+                line=np.append(padding, own.line),
+            )
+            every = np.array([*(each for risk in past for each in (0, risk)), *given])
+            found = Judge(snapshot, new, every).concerns(change, edits, is_high_risk=is_high_risk)
+            return [(each.kind, each.file.path[:-3], each.line, each.beats) for each in found]
+
+        yield judge
+
+
+def passages(found):
+    return [each[1:] for each in found if each[0] == PASSAGE]
+
+
+def test_a_passage_must_beat_enough_of_the_past_changes(judged):
+    enough = round(100 * RISKY)
+    found = judged({("new", 0): enough + 0.5, ("new", 50): enough})
+    assert passages(found) == [("new", 0, RISKY)]
+
+
+def test_passages_are_three_at_most_and_apart_and_no_typo(judged):
+    risks = {("new", n): TOP - n for n in (0, 20, 21, 50, 90)} | {("typo", 0): 2 * TOP}
+    assert passages(judged(risks)) == [("new", 0, 1), ("new", 21, 1), ("new", 50, 1)]
+
+
+def test_a_high_risk_names_its_riskiest_passage_unless_that_is_named(judged):
+    risks = {("new", 7): 10.5, ("new", 70): 9}
+    assert passages(judged(risks)) == []
+    assert passages(judged(risks, is_high_risk=True)) == [("new", 7, 0.1)]
+    assert passages(judged(risks | {("most", 1): 20}, is_high_risk=True)) == []
+
+
+def test_only_the_latest_changes_are_compared_and_never_too_few(judged):
+    risks = {("new", 7): 2}
+    assert passages(judged(risks, past=[5, 5, *[1] * 149])) == [("new", 7, 149 / 150)]
+    assert passages(judged(risks, past=[1] * 20)) == [("new", 7, 1)]
+    assert passages(judged(risks, past=[1] * 19, is_high_risk=True)) == [("new", 7, None)]
+
+
+def test_a_small_part_of_a_large_fix_is_named_only_if_it_is_risky(judged):
+    enough = round(100 * RISKY_FOR_A_REWRITE)
+    named = [(REWRITE, "most", 2, 0.03), (REWRITE, "small", 0, 0)]
+    assert judged({("part", 0): enough, ("most", 2): 3.5}) == named
+    found = judged({("part", 0): enough + 0.5, ("most", 2): 3.5})
+    assert found == [(REWRITE, "part", 0, RISKY_FOR_A_REWRITE), *named]
+
+
+def test_a_percentile_counts_ties_and_the_change_itself_as_half():
+    risks = np.array([1, 0, 2, 3, 3, 4, 3, 9])
+    assert percentile_of(risks, 6) == (pytest.approx(100 * (2 + 1 + 0.5) / 6), 5)
+    assert percentile_of(risks, 0) == (50, 0)
+    assert percentile_of(np.array([9, *[1] * 1000, 2]), 1001) == (100 * 1000.5 / 1001, 1000)
