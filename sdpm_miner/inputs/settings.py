@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from itertools import product
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -83,8 +83,9 @@ def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
     section.allow("format_version", *(field.name for field in fields(Settings)))
     bug_keys = section.text("bug_keys", None)
     fixes, not_fixes = _hashes(section, "fixes"), _hashes(section, "not_fixes")
-    for fix, other in product(fixes, not_fixes):
-        if fix.startswith(other) or other.startswith(fix):
+    whole, starts = set(fixes), {start for fix in fixes for start in accumulate(fix)}
+    for other in not_fixes:
+        if other in starts or not whole.isdisjoint(accumulate(other)):
             raise section.error("not_fixes", f"'{other}' is in 'fixes' too. Remove one of the two.")
     return Settings(
         model=section.text("model", None, choices=MODELS),
