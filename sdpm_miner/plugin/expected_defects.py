@@ -12,6 +12,7 @@ from sdpm_miner.analysis.line_model.places import ranked_groups
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputError
 
@@ -74,9 +75,18 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
         listing = repository.git.run("rev-list", "--first-parent", "--timestamp", tip).decode()
         dated = map(str.split, listing.splitlines())
         last = next((commit for time, commit in dated if int(time) <= self._to), None)
+        if last and last != tip:
+            last = self._work_before_release(workspace, tip, last)
         if first and last and repository.merge_base(first, last) != first:
             return first, None
         return first, last
+
+    def _work_before_release(self, workspace: Workspace, tip: str, last: str) -> str:
+        """Where work stood at the range's end: past `last`, if a later merge released it."""
+        chronicle = take_snapshot(workspace, tip).chronicle
+        history, dates = chronicle.history, chronicle.commit_dates
+        at, known = chronicle.tip_at(self._to), history.numbers[last]
+        return history.commits[at] if at > known and dates[at] <= self._to else last
 
 
 def _seconds(name: str, date: datetime | None, default: float) -> float:

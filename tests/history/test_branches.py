@@ -1,11 +1,12 @@
 """Pull requests, picked fixes and ignored merges, from git to the command line."""
 
+import re
 import subprocess
 
 import pytest
 
 from tests.helpers import Repo, sdpm, sdpm_json, sdpm_rows
-from tests.history.habits import Graph
+from tests.history.habits import Graph, deliver, direct, story, untitled_release
 from tests.history.test_habits import CODE, edited, fixes, last_commits, subjects, text
 from tests.history.views import PAPER, fresh_report, numbered, report
 
@@ -146,3 +147,14 @@ def test_a_thousand_nested_pulls(repo):
         mine = graph.commit("Note", text(lines) | {"NOTES": f"{n}\n"}, n / 99, start)
         tip = graph.commit("Merge branch 'main' of example.org:a", text(lines), n / 99, mine, tip)
     assert subjects(graph.into(repo)) == ["Start", *["Note"] * 1100]
+
+
+def test_since_may_name_a_commit_that_a_release_delivered(tmp_path):
+    sentences = []
+    for habit in (direct, untitled_release):
+        repo = deliver(story(3, 30), [habit]).into(Repo(tmp_path / habit.__name__))
+        since = repo.git("log", "--no-merges", "--format=%H").split()[10]
+        sentences += re.findall(
+            r"\d+ change sets earlier.*", sdpm("analyze", repo, "--since", since).stdout
+        )
+    assert sentences[0] == sentences[1] and sentences[0].startswith("10 ")

@@ -118,3 +118,13 @@ def test_wrong_arguments_are_type_errors(ends, message):
 def test_an_unknown_commit_is_named(repo, hashes):
     with pytest.raises(InputError, match="'v9' for to_commit"):
         ExpectedDefects(repo.path, since=day(1), to_commit="v9").count()
+
+
+def test_dates_between_two_releases_hold_the_work_on_develop(repo, hashes):
+    repo.git("switch", "-qc", "develop")
+    for name in "efg":
+        repo.commit("Add", {f"{name}.py": function(name)})
+    repo.git("switch", "-q", "main")
+    repo.merge("develop", message="Merge branch 'develop'")
+    assert set(ExpectedDefects(repo.path, since=day(5), to=day(6)).count()) == {"e.py", "f.py"}
+    assert set(ExpectedDefects(repo.path, since=day(7), to=day(8)).count()) == {"g.py"}
