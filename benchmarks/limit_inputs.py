@@ -43,7 +43,7 @@ def analyze(folder: Path, *trees: dict[str, str], message: str = "Fix a crash") 
 
 
 def given(folder: Path, option: str, parts: Iterable[str]) -> list[str]:
-    with open(folder / "input", "w") as file:
+    with (folder / "input").open("w") as file:
         file.writelines(parts)
     return [*analyze(folder), f"{option}={folder / 'input'}"]
 
