@@ -68,9 +68,11 @@ def place_columns(places: Sequence[Place], level: str) -> Columns:
     return columns
 
 
-def matrix_columns(rating: Rating) -> Columns:
+def matrix_columns(rating: Rating, chosen: NDArray[np.bool_]) -> Columns:
+    """Of the chosen lines."""
     snapshot = rating.snapshot
     order = np.lexsort((snapshot.matrix_change_sets, snapshot.matrix[0]))
+    order = order[chosen[snapshot.matrix[0][order]]]
     lines = snapshot.matrix[0][order]
     return {
         "path": _texts(snapshot.paths, snapshot.line_file[lines]),

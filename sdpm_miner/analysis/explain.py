@@ -1,4 +1,4 @@
-"""The fixes, change sets and factors behind the figure of a file, a function or some lines."""
+"""The fixes, change sets and factors behind the figure of any place that a report names."""
 
 import difflib
 import re
@@ -15,6 +15,7 @@ from sdpm_miner.analysis.line_model.places import (
     describe,
     describe_lines,
     grouping,
+    ranked_groups,
     short_list,
 )
 from sdpm_miner.analysis.line_model.rating import Rating, rate
@@ -58,19 +59,26 @@ class _Target(NamedTuple):
     start: int | None = None
     end: int | None = None
     function: str | None = None
+    is_folder: bool = False
 
 
 def explain(request: Request, text: str) -> Explanation:
     with open_workspace(request) as workspace:
         target = _locate(workspace, text)
         snapshot = take_snapshot(workspace)
-        file = _file_of(snapshot, target.path)
-        level, group = _group_of(snapshot, file, target)
-        source = decode_lines(workspace.repository.read(snapshot.blobs[target.path]))
-        rating = rate(workspace, snapshot)
+        if target.is_folder:
+            level, group = "directory", _folder_of(snapshot, target.path)
+        else:
+            level, group = _group_of(snapshot, _file_of(snapshot, target.path), target)
+        return _explain(workspace, rate(workspace, snapshot), target, level, group)
 
-    if level in ("line", "passage"):
-        numbers = snapshot.line_numbers
+
+def _explain(
+    workspace: Workspace, rating: Rating, target: _Target, level: str, group: int
+) -> Explanation:
+    snapshot, is_run = rating.snapshot, level in ("line", "passage")
+    if is_run:
+        numbers, file = snapshot.line_numbers, snapshot.paths.index(target.path)
         chosen = (snapshot.line_file == file) & (numbers >= (target.start or 1))
         chosen &= numbers <= (target.end or 1)
         place = describe_lines(rating, level, chosen.astype(np.intp) - 1, np.array([group]))[0]
@@ -80,28 +88,33 @@ def explain(request: Request, text: str) -> Explanation:
     lines, functions = np.flatnonzero(chosen), _inside(rating, "function", chosen)
     if level == "passage" and len(set(snapshot.line_place[chosen & snapshot.is_code])) > 1:
         place = replace(place, function=None, qualified_name=None, owner="")
-    passage, first, last = place, int(lines[0]), int(lines[-1])
-    if level in ("function", "file") and len(best := _inside(rating, "passage", chosen)[:1]):
+    passage, first, last = place if is_run else None, int(lines[0]), int(lines[-1])
+    if not is_run and len(best := _inside(rating, "passage", chosen)[:1]):
         passage = describe(rating, "passage", best)[0]
         first, last = (int(bounds[best[0]]) for bounds in rating.passages[:2])
-    has_passage = passage is not place or level in ("line", "passage")
+    if passage:
+        source = decode_lines(workspace.repository.read(snapshot.blobs[passage.path]))
+        passage = replace(passage, story=Teller(rating).story(first, last, source))
     return Explanation(
         rating,
         level,
         place,
-        replace(passage, story=Teller(rating).story(first, last, source)) if has_passage else None,
+        passage,
         _influences(Reasons(rating, chosen.astype(np.intp) - 1, 1))
         if place.expected_defects
         else [],
         _change_sets(rating, chosen),
-        describe(rating, "function", functions) if level == "file" else [],
+        describe(rating, "function", functions) if level in ("file", "directory") else [],
     )
 
 
 def _inside(rating: Rating, level: str, lines: np.ndarray) -> Integers:
     """The passages or functions that hold some of these lines, the riskiest first."""
+    places = rating.snapshot.line_place[lines]
     groups = short_list(rating, level)
-    return groups.compress(np.isin(groups, rating.snapshot.line_place[lines]))
+    if level == "passage" and not np.isin(groups, places).any():  # mere declarations
+        groups = ranked_groups(rating, level)
+    return groups.compress(np.isin(groups, places))
 
 
 def _group_of(snapshot: Snapshot, file: int, target: _Target) -> tuple[str, int]:
@@ -164,6 +177,9 @@ def _locate(workspace: Workspace, text: str) -> _Target:
         for spelling in spellings(workspace, reading.path):
             if spelling in tree:
                 return reading._replace(path=spelling)
+    for spelling in spellings(workspace, text):
+        if spelling == "." or any(path.startswith(f"{spelling}/") for path in tree):
+            return _Target(spelling, is_folder=True)
     wanted = readings[-1].path
     alike = [path for path in tree if path.endswith(f"/{wanted}")][:1]
     alike = alike or difflib.get_close_matches(wanted, list(tree)[:20_000], 1)
@@ -171,6 +187,15 @@ def _locate(workspace: Workspace, text: str) -> _Target:
         f"Did you mean '{alike[0]}'?" if alike else "Give a committed file's path from the root."
     )
     raise InputError(f"'{wanted}' is not a file of revision {workspace.commit[:7]}. {advice}")
+
+
+def _folder_of(snapshot: Snapshot, path: str) -> int:
+    if path not in snapshot.folders:
+        raise InputError(
+            f"No source file in scope lies directly in '{path}'. "
+            f"`sdpm analyze --path {path}` reports on all below it."
+        )
+    return snapshot.folders.index(path)
 
 
 def _file_of(snapshot: Snapshot, path: str) -> int:

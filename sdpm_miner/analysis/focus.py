@@ -3,7 +3,7 @@
 import os
 import posixpath
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -25,11 +25,19 @@ class Focus:
     chosen: NDArray[np.bool_]
     dismissed: NDArray[np.bool_]
 
+    def holds(self, path: str) -> bool:
+        return any(_holds(each, path) for each in self.paths or ".")
 
-def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = ()) -> Focus:
+
+def choose(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str]) -> Focus:
+    """Without dismissals."""
     resolved = tuple(dict.fromkeys(_resolve(workspace, snapshot, path) for path in paths))
     resolved = () if "." in resolved else resolved
     files = [any(_holds(each, path) for each in resolved or ".") for path in snapshot.paths]
+    return Focus(resolved, np.array(files, bool)[snapshot.line_file], np.zeros(len(snapshot), bool))
+
+
+def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = ()) -> Focus:
     dismissed = np.zeros(len(snapshot), bool)
     for dismissal in workspace.settings.dismiss:
         lines = _dismissed_lines(snapshot, dismissal)
@@ -37,7 +45,7 @@ def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = 
             named = "::".join(filter(None, (dismissal.path, dismissal.function)))
             warn(f"[[dismiss]] names {named}, which is gone or not in scope. Correct or remove it.")
         dismissed |= lines
-    return Focus(resolved, np.array(files, bool)[snapshot.line_file], dismissed)
+    return replace(choose(workspace, snapshot, paths), dismissed=dismissed)
 
 
 def warn_of_subfolder(workspace: Workspace) -> None:

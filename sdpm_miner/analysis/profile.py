@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sdpm_miner.analysis import columns
-from sdpm_miner.analysis.line_model.places import ranked_groups, ranked_places
-from sdpm_miner.analysis.line_model.rating import Rating, rate_request
+from sdpm_miner.analysis.focus import Focus
+from sdpm_miner.analysis.line_model.places import describe
+from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.records.change_set_names import commits_by_prefix
+from sdpm_miner.analysis.survey import Survey, rate_paths
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.settings import MODELS, Settings
 from sdpm_miner.models.hazard import Interval
@@ -31,13 +33,12 @@ class Profile:
     The DataFrames have the columns and the order of the commands' CSV.
     """
 
-    def __init__(self, rating: Rating) -> None:
-        self._rating = rating
+    def __init__(self, rating: Rating, focus: Focus) -> None:
+        self._rating, self._survey = rating, Survey(rating, focus, None, None, {})
 
     def __repr__(self) -> str:
-        return (
-            f"<Profile of {self.revision[:7]}: {self._rating.expected.sum():.3g} expected defects>"
-        )
+        expected = self._rating.expected[self._survey.focus.chosen].sum()
+        return f"<Profile of {self.revision[:7]}: {expected:.3g} expected defects>"
 
     @property
     def revision(self) -> str:
@@ -46,12 +47,12 @@ class Profile:
     @property
     def total(self) -> Interval:
         """The expected defects of the whole, as `estimate`, `low` and `high`."""
-        return self._rating.total
+        return self._survey.total()
 
     @property
     def forecast(self) -> Interval | None:
         """The fixes that will touch these lines in twelve months; None for the paper's model."""
-        return self._rating.level.forecast if self._rating.level else None
+        return self._survey.forecast()
 
     @property
     def basis(self) -> str:
@@ -61,7 +62,7 @@ class Profile:
     @cached_property
     def lines(self) -> "pandas.DataFrame":
         """The index is each line's row in `matrix`."""
-        lines = ranked_groups(self._rating, "line")
+        lines = self._survey.ranked("line")
         return _frame(columns.line_columns(self._rating, lines), lines)
 
     @cached_property
@@ -114,14 +115,16 @@ class Profile:
         self, *, inspection_efficiency: float | None = None, test_efficiency: float | None = None
     ) -> "Profile":
         """The same code, had inspection and test found at least these shares of its defects."""
-        return Profile(self._rating.what_if(inspection_efficiency, test_efficiency))
+        better = self._rating.what_if(inspection_efficiency, test_efficiency)
+        return Profile(better, self._survey.focus)
 
     @cached_property
     def _find(self) -> Any:
         return commits_by_prefix(self._rating.snapshot.history)
 
     def _places(self, level: str) -> "pandas.DataFrame":
-        return _frame(columns.place_columns(ranked_places(self._rating, level), level))
+        places = describe(self._rating, level, self._survey.ranked(level))
+        return _frame(columns.place_columns(places, level))
 
 
 def analyze(
@@ -141,9 +144,11 @@ def analyze(
     jobs: int | None = None,
     coverage: Iterable[StrPath] | StrPath = (),
     test_results: Iterable[StrPath] | StrPath = (),
+    paths: Iterable[StrPath] | StrPath = (),
 ) -> Profile:
     """Analyse a clone, as `sdpm analyze` does with the options of the same names.
 
+    `paths` is `--path`; it leaves `change_sets` and `matrix` whole.
     Raises `InputError` for bad input, and warns with `InputWarning` of what it skips.
     """
     if model not in (None, *MODELS):
@@ -170,7 +175,7 @@ def analyze(
         cache_dir=Path(cache_dir) if cache_dir else None,
         jobs=jobs,
     )
-    return Profile(rate_request(request))
+    return Profile(*rate_paths(request, [os.fspath(path) for path in _several(paths)]))
 
 
 def _several(values: Any) -> tuple[Any, ...]:

@@ -8,12 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
+from sdpm_miner.history.clock import DAY
 from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.source.languages import extension_of
 
 SMALL_CHANGE_SET = 5  # commits; a larger one's tests may be about anything
 _WITH_INLINE_TESTS = (".rs", ".zig")
+SAME_DELIVERY = DAY  # a rebased pull request is several change sets, and any may hold its tests
 
 
 class Citation(NamedTuple):
@@ -49,7 +52,7 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True)
 class Story:
-    """Fixes come newest first. `other_fixes` are those elsewhere in the same function."""
+    """Fixes come newest first. The `other_` ones are those elsewhere in the same function."""
 
     source: list[SourceLine]
     fixes: list[PastFix]
@@ -58,6 +61,7 @@ class Story:
     last_change: Citation | None
     fixes_elsewhere: int  # that were traced to the last change
     recent_changes: int  # the change sets of the last year that touched these lines
+    other_failures: Sequence[Failure] = ()
 
     @property
     def untested(self) -> list[int]:
@@ -89,16 +93,17 @@ class Citations:
         tests = self.tests_of(commit, commit)
         if not tests and (commit == last or last - first <= SMALL_CHANGE_SET):
             tests = self.tests_of(first, last)
+        tests.sort(key=lambda test: extension_of(test) != extension_of(path))  # data comes last
         return PastFix(self.commit(commit), tests, self.lacks_test(fix, path))
 
     def lacks_test(self, fix: int, path: str) -> bool:
-        """Whether a fix's change set left all tests alone, in a repository that had some."""
-        changed_tests = self._snapshot.chronicle.changed_tests
-        change_set = self._snapshot.fixes.change_sets[fix]
-        had_tests = change_set > self._first_with_tests
-        return bool(
-            had_tests and not changed_tests[change_set] and not path.endswith(_WITH_INLINE_TESTS)
-        )
+        """Whether a fix's author left all tests alone that day, in a repository that had some."""
+        chronicle, change_set = self._snapshot.chronicle, self._snapshot.fixes.change_sets[fix]
+        if change_set <= self._first_with_tests or path.endswith(_WITH_INLINE_TESTS):
+            return False
+        near = np.abs(chronicle.times - chronicle.times[change_set]) < SAME_DELIVERY
+        is_own = chronicle.authors[near] == chronicle.authors[change_set]
+        return not (chronicle.changed_tests[near] & is_own).any()
 
     def tests_of(self, first: int, last: int) -> list[str]:
         """The test files that these commits wrote to, those that still exist first."""
@@ -138,13 +143,14 @@ class Teller:
     def story(self, first: int, last: int, text: Sequence[str]) -> Story:
         """`first` and `last` index the snapshot's lines, and `text` holds those of their file."""
         snapshot, (scarred, fixes) = self._snapshot, self._snapshot.scars
-        path, place = snapshot.paths[snapshot.line_file[first]], snapshot.line_place[first]
+        path, around = snapshot.paths[snapshot.line_file[first]], self._function_around(first, last)
         here = (scarred >= first) & (scarred <= last)
         own, marked = set(fixes[here].tolist()), set(scarred[here].tolist())
-        in_function = place == snapshot.line_place[last] and place < len(snapshot.functions)
-        others = (
-            set(fixes[snapshot.line_place[scarred] == place].tolist()) if in_function else set()
-        )
+        others = set(fixes[(scarred >= around.start) & (scarred < around.stop)].tolist())
+        failures = {
+            each.line: Failure(int(snapshot.line_numbers[each.line]), each.tests, each.message)
+            for each in self._rating.failures
+        }
         commit = self._last_commit(first, last)
         entries = (snapshot.matrix[0] >= first) & (snapshot.matrix[0] <= last)
         change_sets = np.unique(snapshot.matrix_change_sets[entries & self._entry_is_code])
@@ -152,14 +158,16 @@ class Teller:
             source=self.source(first, last, text, marked),
             fixes=self.citations.fixes(own, path),
             other_fixes=self.citations.fixes(others - own, path),
-            failures=[
-                Failure(int(snapshot.line_numbers[each.line]), each.tests, each.message)
-                for each in self._rating.failures
-                if first <= each.line <= last
-            ],
+            failures=[each for line, each in failures.items() if first <= line <= last],
             last_change=None if commit is None else self.citations.commit(commit),
             fixes_elsewhere=len(self._blaming(commit) - own),
             recent_changes=int((snapshot.ages[change_sets] <= 1).sum()),
+            other_failures=[
+                each
+                for line, each in failures.items()
+                if snapshot.line_place[line] == snapshot.line_place[first]
+                and not first <= line <= last
+            ],
         )
 
     def source(
@@ -176,6 +184,17 @@ class Teller:
             )
             for line in range(first, last + 1)
         ]
+
+    def _function_around(self, first: int, last: int) -> range:
+        """The lines of the one function that holds all the code of these, with those it nests."""
+        snapshot, lines = self._snapshot, slice(first, last + 1)
+        is_code, numbers = snapshot.is_code[lines], snapshot.line_function[lines]
+        holders = set((numbers[is_code] if is_code.any() else numbers).tolist())
+        if len(holders) > 1 or NO_FUNCTION in holders:
+            return range(0)
+        function = snapshot.functions[holders.pop()]
+        start = int(snapshot.file_starts[snapshot.line_file[first]])
+        return range(start + function.start_line - 1, start + function.end_line)
 
     @cached_property
     def _entry_is_code(self) -> np.ndarray:

@@ -4,10 +4,11 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from sdpm_miner.analysis.focus import Focus, read_focus, warn_of_subfolder
+from sdpm_miner.analysis.focus import Focus, choose, read_focus, warn_of_subfolder
 from sdpm_miner.analysis.line_model.places import (
     Place,
     describe,
@@ -25,8 +26,17 @@ from sdpm_miner.analysis.story import Teller
 from sdpm_miner.analysis.trend import Trend, compare
 from sdpm_miner.errors import InputWarning
 from sdpm_miner.history.objects import read_objects
+from sdpm_miner.inputs.coverage import LineState
 from sdpm_miner.models.hazard import Interval
 from sdpm_miner.source.text import decode_lines
+
+
+class Untested(NamedTuple):
+    """A function, the numbers of its lines of code that no test runs, and their defects."""
+
+    place: Place
+    lines: list[int]
+    expected_defects: float
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,33 @@ class Survey:
             return rating.total
         low, high = rating.intervals(chosen.astype(np.intp) - 1, 1)
         return Interval(float(rating.expected[chosen].sum()), float(low[0]), float(high[0]))
+
+    def forecast(self) -> Interval | None:
+        """The chosen lines' share of the next year's fixes."""
+        level = self.rating.level
+        if not level or not self.focus.paths:
+            return level.forecast if level else None
+        latent = self.rating.latent.expected
+        share = float(latent[self.focus.chosen].sum() / (latent.sum() or 1))
+        return replace(level, yearly_fixes=level.yearly_fixes * share).forecast
+
+    def untested(self, top: int) -> list[Untested]:
+        """The functions with the most expected defects on lines that no test runs."""
+        rating, snapshot = self.rating, self.rating.snapshot
+        if rating.coverage is None:
+            return []
+        lines = (rating.coverage == LineState.UNTESTED) & snapshot.is_code
+        lines &= self.focus.chosen & ~self.focus.dismissed
+        expected = np.bincount(snapshot.line_place[lines], rating.expected[lines])
+        groups = np.argsort(-expected, kind="stable")[: min(top, int(np.count_nonzero(expected)))]
+        return [
+            Untested(
+                place,
+                snapshot.line_numbers[lines & (snapshot.line_place == place.group)].tolist(),
+                float(expected[place.group]),
+            )
+            for place in describe(rating, "function", groups)
+        ]
 
     def ranked(self, level: str) -> Integers:
         """All groups of the chosen lines, for programs."""
@@ -119,6 +156,13 @@ def survey(
             files = set(snapshot.line_file[rating.passages.first[np.concatenate(listed)]].tolist())
         wanted = (snapshot.paths[file] for file in files)
         return replace(result, sources=read_sources(workspace, snapshot, wanted))
+
+
+def rate_paths(request: Request, paths: Sequence[str]) -> tuple[Rating, Focus]:
+    """For exports, to which dismissals do not apply."""
+    with open_workspace(request) as workspace:
+        snapshot = checked_snapshot(workspace)
+        return rate(workspace, snapshot), choose(workspace, snapshot, paths)
 
 
 def read_sources(

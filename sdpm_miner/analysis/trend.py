@@ -49,10 +49,20 @@ def compare(earlier: Rating, now: Rating, focus: Focus) -> Trend:
     groups = order[(changed & (after > NOTABLE_RISE * before))[order]]
     return Trend(
         earlier.snapshot.commit,
-        float(earlier.expected.sum()),
+        float(earlier.expected[_chosen_before(earlier.snapshot, snapshot, files, focus)].sum()),
         len(snapshot.times) - known,
         [Rise(place, float(before[place.group])) for place in describe(now, "function", groups)],
     )
+
+
+def _chosen_before(
+    earlier: Snapshot, now: Snapshot, numbers: dict[int, int], focus: Focus
+) -> np.ndarray:
+    """A mask over the earlier lines. A file that has moved counts where it lies now."""
+    paths = dict(zip(now.file_numbers.tolist(), now.paths, strict=True))
+    files = zip(earlier.file_numbers.tolist(), earlier.paths, strict=True)
+    chosen = [focus.holds(paths.get(numbers[number], path)) for number, path in files]
+    return np.take(np.array(chosen, bool), earlier.line_file)
 
 
 def _file_numbers(earlier: Snapshot, now: Snapshot) -> dict[int, int]:

@@ -22,7 +22,7 @@ def command(request: Request, outputs: list[Output], target: str, top: int | Non
     """Show the fixes, the change sets and the factors behind a place's figure.
 
     \b
-    PLACE is a file, a line, some lines or a function:
+    PLACE is a folder, a file, a line, some lines or a function:
       sdpm explain src/cart.py
       sdpm explain src/cart.py:120
       sdpm explain src/cart.py:118-127

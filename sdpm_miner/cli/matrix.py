@@ -2,19 +2,22 @@
 
 import click
 
-from sdpm_miner.analysis.line_model.rating import rate_request
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.cli.options import profile_options, top_option
+from sdpm_miner.analysis.survey import rate_paths
+from sdpm_miner.cli.options import path_option, profile_options, top_option
 from sdpm_miner.cli.output import Output, open_output, output_options, write_document
 from sdpm_miner.errors import InputError
 from sdpm_miner.reports.defects import changes
 
 
 @click.command()
+@path_option
 @top_option(changes.SHORT_LIST)
 @output_options("npz")
 @profile_options
-def command(request: Request, outputs: list[Output], top: int | None) -> None:
+def command(
+    request: Request, outputs: list[Output], paths: tuple[str, ...], top: int | None
+) -> None:
     """Export the Software Change Matrix of REPO: a row for each touch of a living line.
 
     A line's reliability is the product of its entries.
@@ -26,10 +29,10 @@ def command(request: Request, outputs: list[Output], top: int | None) -> None:
     """
     if Output("npz", None) in outputs:
         raise InputError("An .npz archive is not text. Write it with --output matrix.npz.")
-    rating = rate_request(request)
+    rating, focus = rate_paths(request, paths)
     for output in outputs:
         if output.format == "npz":
             with open_output(output) as stream:
-                changes.write_npz(rating, stream)
+                changes.write_npz(rating, focus, stream)
         else:
-            write_document(changes.matrix_document(rating, top), [output])
+            write_document(changes.matrix_document(rating, focus, top), [output])

@@ -17,7 +17,9 @@ _ADDRESS = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _AZURE_SSH = re.compile(r"v3/([^/]+)/([^/]+)/([^/]+)")
-_BITBUCKET_SERVER = re.compile(r"(?:scm/)?([^/]+)/([^/]+)")
+_BITBUCKET_SERVER = re.compile(r"(?P<scm>(?P<context>[^/]+/)?scm/)?(?P<key>[^/]+)/(?P<repo>[^/]+)")
+_BITBUCKET_SSH_PORT = ":7999"
+LONGEST_ADDRESS = 4000
 # The address of a commit, of a pull request, and of some lines of a file.
 _GITHUB = ("/commit/{commit}", "/pull/{number}", "/blob/{commit}/{path}#L{start}-L{end}")
 _GITLAB = (
@@ -74,14 +76,19 @@ def read_remote(repository: Repository) -> Remote:
     address = entries[0][2].strip() if entries else ""
     if remote := parse_remote(address):
         return remote
-    is_local = address and not re.search(r"@|^(?!file:)\w\w+:", address)
+    is_local = address and not re.search(r"[@?#]|^(?!file:)[\w+.-]{2,}:", address)
     folder = address.replace("\\", "/") if is_local else repository.common_folder.as_posix()
     return Remote(re.sub(r"/?\.git$", "", folder.rstrip("/")).rpartition("/")[2])
 
 
 def parse_remote(address: str) -> Remote | None:
-    found = _ADDRESS.fullmatch(address[:2000])
-    if not found:
+    """None also where it is unclear which part is the secret, as in host/a?b@host/c."""
+    if len(address) > LONGEST_ADDRESS or not (found := _ADDRESS.fullmatch(address)):
+        return None
+    if any(
+        _ADDRESS.fullmatch(address[: mark.start()])
+        for mark in re.finditer("[?#]", address.rpartition("@")[0])
+    ):
         return None
     host, path = (found["host"] or found["scp_host"]).lower(), found["path"].replace(" ", "%20")
     is_web = found["scheme"] in ("http", "https")
@@ -92,12 +99,17 @@ def parse_remote(address: str) -> Remote | None:
     site = f"{found['scheme']}://{host}{found['port'] or ''}" if is_web else f"https://{host}"
     if host.endswith((".azure.com", ".visualstudio.com")) and (parts := _AZURE_SSH.fullmatch(path)):
         site, path = "https://dev.azure.com", "{}/{}/_git/{}".format(*parts.groups())
-    name = unquote(path.replace("/_git/", "/").removeprefix("scm/"))
+    name = unquote(path.replace("/_git/", "/"))
     if "/_git/" in f"/{path}":
         return Remote(name, f"{site}/{path}", _AZURE)
     if host == "bitbucket.org":
         return Remote(name, f"{site}/{path}", _BITBUCKET)
-    if "bitbucket" in host and (parts := _BITBUCKET_SERVER.fullmatch(path)):
-        return Remote(name, f"{site}/projects/{parts[1].upper()}/repos/{parts[2]}", _OWN_BITBUCKET)
-    forms = _GITHUB if "github" in host else _GITLAB if "gitlab" in host else None
-    return Remote(name, f"{site}/{path}", forms) if forms else Remote(name)
+    if "github" in host or "gitlab" in host:
+        return Remote(name, f"{site}/{path}", _GITHUB if "github" in host else _GITLAB)
+    parts = _BITBUCKET_SERVER.fullmatch(path)
+    if parts and (parts["scm"] or "bitbucket" in host or found["port"] == _BITBUCKET_SSH_PORT):
+        context, key, repo = parts["context"] or "", parts["key"], parts["repo"]
+        owner = f"users/{key[1:]}" if key.startswith("~") else f"projects/{key.upper()}"
+        url = f"{site}/{context}{owner}/repos/{repo}"
+        return Remote(unquote(f"{key}/{repo}"), url, _OWN_BITBUCKET)
+    return Remote(name)

@@ -51,3 +51,25 @@ def test_a_colon_may_be_part_of_a_name(repo, commits):
 )
 def test_a_wrong_target_names_the_remedy(repo, commits, target, remedy):
     assert remedy in sdpm("explain", target, "--repo", repo, code=2).stderr
+
+
+def test_a_function_by_its_name_or_its_class(repo):
+    methods = [f"    {line}" for line in simple("total")]
+    repo.commit("Start", {"pkg/x/a.py": ["class Cart:", *methods, "class Bill:", *methods]})
+
+    def explain(place, code):
+        return sdpm("explain", place, "--repo", repo, code=code).output
+
+    assert explain("pkg/x/a.py::Bill.total", 0).startswith("pkg/x/a.py:7-9 in Bill.total\n")
+    assert explain("pkg/x/a.py::(top level)", 0).startswith("pkg/x/a.py::(top level)\n")
+    choices = "pkg/x/a.py:2-4 (Cart.total), pkg/x/a.py:7-9 (Bill.total)"
+    assert choices in explain("pkg/x/a.py::total", 2)
+    assert "Did you mean 'Cart.total'?" in explain("pkg/x/a.py::Cart.totl", 2)
+    assert "has no function 'zzz'" in explain("pkg/x/a.py::zzz", 2)
+    assert "run backwards" in explain("pkg/x/a.py:4-2", 2)
+    assert "--path pkg" in explain("pkg", 2)
+
+
+def test_outside_a_clone_it_names_the_option(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert "--repo" in sdpm("explain", "a.py", code=2).stderr

@@ -12,6 +12,7 @@ from sdpm_miner.analysis.line_model.reasons import Reasons
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Floats, Integers, Snapshot
 from sdpm_miner.analysis.story import Story
 from sdpm_miner.source import shape
+from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
 
 LEVELS = ("line", "passage", "function", "file", "directory")
 TOP_LEVEL = "(top level)"
@@ -110,17 +111,16 @@ def short_list(rating: Rating, level: str) -> Integers:
 
 
 def _has_logic(rating: Rating) -> np.ndarray:
-    """For each passage, whether it is in a function or else does more than declare things."""
-    shapes, (passage, count) = rating.snapshot.shapes, grouping(rating, "passage")
+    """For each passage, whether it is in a function, is prose, or does more than declare things."""
+    snapshot, (passage, count) = rating.snapshot, grouping(rating, "passage")
+    shapes = snapshot.shapes
     branches = np.bincount(passage, shapes["marks"] & shape.CONDITION > 0, count)
     calls = np.bincount(passage, shapes["calls"] > 0, count)
     has_logic: np.ndarray = (branches > 0) | (calls >= LINES_WITH_CALLS_IN_A_SCRIPT)
-    has_logic[: len(rating.snapshot.functions)] = True
+    has_logic[: len(snapshot.functions)] = True
+    is_prose = [extension_of(path) not in COMMENT_STYLES for path in snapshot.paths]
+    has_logic[len(snapshot.functions) : -1] |= np.array(is_prose, bool)
     return has_logic
-
-
-def ranked_places(rating: Rating, level: str) -> list[Place]:
-    return describe(rating, level, ranked_groups(rating, level))
 
 
 def select(group_of_line: Integers, count: int, groups: Integers) -> Integers:

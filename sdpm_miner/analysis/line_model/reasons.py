@@ -26,6 +26,7 @@ from sdpm_miner.source import shape
 RAISED = 1.1
 MOST_REASONS = 3
 LARGE = 2.0  # times the mean size of its kind
+LONG_LINES = 1.3  # times the mean length of a line of code
 RECENT_FIX_YEARS = 3
 
 
@@ -85,7 +86,7 @@ class Reasons:
             if strengths.get("complexity", 1) >= RAISED and "complexity" not in clauses:
                 clauses["complexity"] = self.words("complexity", group)
             size = count_of(lines, "line")
-            clauses["size"] = f"{size} long" if clauses else f"{size}, never fixed"
+            clauses["size"] = f"{size} long" if clauses else f"{size} with no known fix"
         return list(clauses.values())
 
     def _next_step(self, group: int) -> str:
@@ -139,10 +140,10 @@ class Reasons:
             if (count := tally.counts[group]) > 1 or (count and when):
                 times = {1: "once", 2: "twice"}.get(count, f"{count:,} times")
                 return f"changed {times}{when} ({self._latest(tally.latest[group], count)})"
-        return "among lines that were changed lately"
+        return ""
 
     def _tell_fixes(self, group: int) -> str:
-        return self._own_fixes(group) or "uses names that occur in often-fixed code"
+        return self._own_fixes(group) or "shares identifiers with code that was fixed"
 
     def _tell_origin(self, group: int) -> str:
         change_set = int(self._most_blamed[group])
@@ -172,11 +173,11 @@ class Reasons:
         return f"complexity {most}" if self._one_place[group] else f"complexity up to {most}"
 
     def _tell_shape(self, group: int) -> str:
-        if self._sizes[group] == 1:
-            return "a denser line than most"
         if (count := int(self._intricate[group])) >= 3:
             return f"compound conditions or arithmetic on {count:,} lines"
-        return "longer or more varied lines than most"
+        if (length := self._line_length[group]) < LONG_LINES:
+            return ""
+        return f"{'a line' if self._sizes[group] == 1 else 'lines'} {length:.1f}x the usual length"
 
     def _tell_records(self, group: int) -> str:
         change_set = int(self._worst_recorded[group])
@@ -307,6 +308,13 @@ class Reasons:
     def _intricate(self) -> Floats:
         marks = self._snapshot.shapes["marks"][self._lines]
         return self._sum(marks & (shape.LOGIC | shape.ARITHMETIC) > 0)
+
+    @cached_property
+    def _line_length(self) -> Floats:
+        """Each group's mean, against the repository's."""
+        is_code, lengths = self._snapshot.is_code, self._snapshot.shapes["characters"]
+        usual = np.maximum(self._sum(is_code[self._lines]), 1) * lengths[is_code].mean()
+        return np.asarray(self._sum((lengths * is_code)[self._lines]) / usual)
 
     @cached_property
     def _one_place(self) -> Any:

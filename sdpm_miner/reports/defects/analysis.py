@@ -1,24 +1,24 @@
 """The report of `sdpm analyze`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from sdpm_miner.analysis.columns import line_columns, place_columns
 from sdpm_miner.analysis.line_model.places import Place, expected_by
 from sdpm_miner.analysis.line_model.reasons import count_of
-from sdpm_miner.analysis.survey import Survey
+from sdpm_miner.analysis.survey import Survey, Untested
 from sdpm_miner.analysis.trend import Rise
-from sdpm_miner.models.hazard import Interval
 from sdpm_miner.reports.defects import overview
-from sdpm_miner.reports.defects.effects import effect_keys
-from sdpm_miner.reports.defects.entries import entry_of, story_keys
+from sdpm_miner.reports.defects.effects import effect_keys, effect_sentences
+from sdpm_miner.reports.defects.entries import entry_of, legend, ranges, story_keys
 from sdpm_miner.reports.document import Column, Document, Records, Row, Table
 from sdpm_miner.reports.entry import Entry
 from sdpm_miner.reports.findings import Findings, location_of, why
-from sdpm_miner.reports.text import amount
+from sdpm_miner.reports.text import amount, shortened
 
 SHORT_LIST = 10
+UNTESTED_SHOWN = 5
+LONGEST_RANGES = 100
 AFTER_WHAT_IF = ("last_commit", "covered", "class")  # new columns go after all released ones
 PLURALS = {
     "line": "lines",
@@ -45,8 +45,10 @@ def summary_of(survey: Survey) -> list[str]:
             f"interval {overview.span(own.low, own.high)}), of {amount(rating.total.estimate)} in "
             "the whole repository."
         )
-        if forecast := forecast_of(survey):
+        if forecast := survey.forecast():
             sentences[1] = overview.forecast_sentence(forecast)
+        effects = effect_sentences(rating)
+        sentences = [_of_the_whole(each) if each in effects else each for each in sentences]
     if survey.what_if and own.estimate:
         better = survey.total(survey.what_if)
         sentences.append(
@@ -63,23 +65,17 @@ def summary_of(survey: Survey) -> list[str]:
     return sentences + overview.caveats(rating)
 
 
-def forecast_of(survey: Survey) -> Interval | None:
-    """The chosen lines' share of the next year's fixes."""
-    rating = survey.rating
-    if not rating.level or not survey.focus.paths:
-        return rating.level.forecast if rating.level else None
-    share = survey.total().estimate / (rating.total.estimate or 1)
-    return replace(rating.level, yearly_fixes=rating.level.yearly_fixes * share).forecast
+def _of_the_whole(sentence: str) -> str:
+    if not any(map(str.isdigit, sentence)):
+        return sentence
+    return f"In the whole repository, {sentence[0].lower()}{sentence[1:]}"
 
 
 def listed(survey: Survey, level: str, top: int | None) -> tuple[list[Place], list[str]]:
     """The short list, and notes on how to read it."""
     groups, hidden = survey.short_list(level, top or SHORT_LIST)
     places = [place for place in survey.places(level, groups) if place.expected_defects > 0]
-    lines = [line for place in places if place.story for line in place.story.source]
-    marks = ["> a line that a fix changed"] * any(line.is_marked for line in lines)
-    marks += ["! a line that no test runs"] * any(line.is_untested for line in lines)
-    notes = [f"Marks: {'; '.join(marks)}."] if marks else []
+    notes = legend(entries_of(survey, places).values())
     return places, notes + [dismissed_note(hidden)] * bool(hidden)
 
 
@@ -108,6 +104,7 @@ def for_people(survey: Survey, level: str, top: int | None) -> Document:
         what_if = expected_by(survey.what_if, level)[groups] if survey.what_if else None
         heading = f"{PLURALS[level].capitalize()} with the most expected defects"
         tables.append(_table(heading, places, level, what_if))
+    tables.append(_untested_table(survey.untested(top or UNTESTED_SHOWN)))
     if trend := survey.trend:
         riskier = trend.riskier[: top or SHORT_LIST]
         tables.append(rise_table(f"Riskier since {trend.revision[:7]}", riskier))
@@ -134,7 +131,7 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         "total_change_sets": len(snapshot.times),
         "traced_fixes": len(rating.traces.traced),
         **overview.interval_keys("expected_defects", survey.total()),
-        **overview.interval_keys("forecast_fixes", forecast_of(survey)),
+        **overview.interval_keys("forecast_fixes", survey.forecast()),
         **effect_keys(rating),
     }
     if survey.what_if:
@@ -174,6 +171,18 @@ def place_table(title: str, rows: Sequence[Row], *figures: Column) -> Table:
 def rise_table(title: str, rises: Sequence[Rise]) -> Table:
     rows = [place_row(rise.place) | {"before": amount(rise.before)} for rise in rises]
     return place_table(title, rows, Column("before", "before", ""))
+
+
+def _untested_table(functions: Sequence[Untested]) -> Table:
+    rows = [
+        place_row(each.place)
+        | {
+            "defects": amount(each.expected_defects),
+            "why": f"No test runs {shortened(ranges(each.lines), LONGEST_RANGES)}",
+        }
+        for each in functions
+    ]
+    return place_table("Most expected defects on lines that no test runs", rows)
 
 
 def _table(title: str, places: Sequence[Place], level: str, what_if: Any) -> Table:

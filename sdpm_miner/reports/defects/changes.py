@@ -11,6 +11,7 @@ from sdpm_miner.analysis.columns import (
     matrix_columns,
     sparse_matrix,
 )
+from sdpm_miner.analysis.focus import Focus
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.reports.defects import overview
@@ -64,9 +65,9 @@ def changes_document(rating: Rating, top: int | None) -> Document:
     )
 
 
-def matrix_document(rating: Rating, top: int | None) -> Document:
-    snapshot = rating.snapshot
-    columns = {name: values[:top] for name, values in matrix_columns(rating).items()}
+def matrix_document(rating: Rating, focus: Focus, top: int | None) -> Document:
+    snapshot, everything = rating.snapshot, matrix_columns(rating, focus.chosen)
+    columns = {name: values[:top] for name, values in everything.items()}
     shown = overview.rows_of(
         {name: values[: top or SHORT_LIST] for name, values in columns.items()}
     )
@@ -78,25 +79,26 @@ def matrix_document(rating: Rating, top: int | None) -> Document:
     ]
     rows = [{**row, "change_set": row["change_set"][:7]} for row in shown]
     summary = [
-        f"{count_of(len(snapshot), 'line')} by {count_of(len(snapshot.times), 'change set')}, with "
-        f"{count_of(len(rating.entry_hazard), 'touch', 'touches')}.",
+        f"{count_of(int(focus.chosen.sum()), 'line')} by "
+        f"{count_of(len(snapshot.times), 'change set')}, with "
+        f"{count_of(len(everything['line']), 'touch', 'touches')}.",
         *overview.caveats(rating),
     ]
     records = overview.records_of(columns)
     return Document(
         "matrix",
-        f"Software Change Matrix at {snapshot.commit[:7]}",
+        f"Software Change Matrix of {snapshot.remote.name} at {snapshot.commit[:7]}",
         summary,
-        {**overview.rating_keys(rating), "touches": records},
+        {**overview.rating_keys(rating), "paths": focus.paths, "touches": records},
         records,
         [Table(f"The first {len(rows):,}", headings, rows)],
         notes=["--format csv or --output matrix.npz gives them all."],
     )
 
 
-def write_npz(rating: Rating, stream: IO[bytes]) -> None:
+def write_npz(rating: Rating, focus: Focus, stream: IO[bytes]) -> None:
     """The arrays of `scipy.sparse.save_npz`, and the labels of the rows and columns."""
-    matrix, snapshot = sparse_matrix(rating), rating.snapshot
+    matrix, snapshot = sparse_matrix(rating)[focus.chosen], rating.snapshot
     np.savez_compressed(
         stream,
         format=np.array(b"csr"),
@@ -105,7 +107,7 @@ def write_npz(rating: Rating, stream: IO[bytes]) -> None:
         indices=matrix.indices,
         indptr=matrix.indptr,
         paths=np.array(snapshot.paths, str),
-        row_path=snapshot.line_file,
-        row_line=snapshot.line_numbers,
+        row_path=snapshot.line_file[focus.chosen],
+        row_line=snapshot.line_numbers[focus.chosen],
         change_sets=np.array(snapshot.chronicle.hashes, str),
     )

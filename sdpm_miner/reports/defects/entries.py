@@ -1,6 +1,6 @@
 """What is said of a passage: only facts that a reader can check."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -17,11 +17,14 @@ LONGEST_SUBJECT = 90
 LONGEST_MESSAGE = 200
 
 
-def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int = FIXES_SHOWN) -> Entry:
+def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None = None) -> Entry:
+    """With `most_fixes`, the fixes elsewhere in the function are always listed too."""
     story = place.story
     assert story and place.start_line and place.end_line
     url = remote.lines_url(revision, place.path, place.start_line, place.end_line)
     headline = "a test fails here" if story.failures else f"{times(place)} the average line"
+    if not story.failures and not place.expected_defects:
+        headline = "no code"
     if story.untested:
         headline += f"; no test runs {ranges(story.untested)}"
     return Entry(
@@ -29,8 +32,22 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int = FIXE
         name_of(place),
         headline,
         story.source,
-        [*map(failure_statement, story.failures), *_past(place, story, remote, most_fixes)],
+        [
+            *map(failure_statement, [*story.failures, *story.other_failures]),
+            *_fixes(place, story, remote, most_fixes),
+            *_changes(story, remote, most_fixes or FIXES_SHOWN),
+        ],
     )
+
+
+def legend(entries: Iterable[Entry]) -> list[str]:
+    """A note on the marks that these entries show, if any."""
+    lines = [line for entry in entries for line in entry.source]
+    marks = ["> a fix changed this line, or code that stood there"] * any(
+        line.is_marked for line in lines
+    )
+    marks += ["! no test runs this line"] * any(line.is_untested for line in lines)
+    return [f"Marks: {'; '.join(marks)}."] if marks else []
 
 
 def name_of(place: Place) -> str:
@@ -55,20 +72,30 @@ def failure_statement(failure: Failure) -> Statement:
     return Statement([Quoted(failure.tests[0]), f"{verb} at line {failure.line}", *ending])
 
 
-def _past(place: Place, story: Story, remote: Remote, most: int) -> Iterator[Statement]:
-    name, elsewhere = Quoted(name_of(place)), len(story.other_fixes)
+def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iterator[Statement]:
+    name, others = Quoted(name_of(place)), story.other_fixes
     if story.fixes:
-        yield fix_statement(f"Fixed here {how_often(len(story.fixes))}", story.fixes, remote, most)
-        if elsewhere:
-            more = count_of(elsewhere, "more fix", "more fixes")
+        opening = f"Fixed here {how_often(len(story.fixes))}"
+        yield fix_statement(opening, story.fixes, remote, most or FIXES_SHOWN)
+        if others and most:
+            opening = f"Fixed {how_often(len(others))} elsewhere in the function"
+            yield fix_statement(opening, others, remote, most)
+        elif others:
+            more = count_of(len(others), "more fix", "more fixes")
             yield Statement([f"{more} changed other lines of ", name, "."], is_stable=False)
-    elif elsewhere:
-        opening = f"Never fixed here, but {how_often(elsewhere)} elsewhere in the function"
-        yield fix_statement(opening, story.other_fixes, remote, max(most - 1, 1))
-    else:
-        yield Statement([f"No fix has changed {'this function' if name else 'these lines'}."])
+    elif others:
+        opening = f"No known fix here, but {len(others):,} elsewhere in the function"
+        yield fix_statement(opening, others, remote, most or FIXES_SHOWN - 1)
+    elif any(line.is_code for line in story.source):
+        yield Statement([f"No known fix has changed {'this function' if name else 'this code'}."])
+
+
+def _changes(story: Story, remote: Remote, most_fixes: int) -> Iterator[Statement]:
     if change := story.last_change:
-        is_cited = any(fix.citation == change for fix in story.fixes[:most])
+        shown = [fix.citation for fix in story.fixes[:most_fixes]]
+        is_cited = change in shown or any(
+            change.request is not None and change.request == each.request for each in shown
+        )
         if not is_cited:
             yield Statement(["Last changed by ", *cited(change, remote)])
         if count := story.fixes_elsewhere:
@@ -88,7 +115,9 @@ def how_often(count: int) -> str:
 
 
 def fix_statement(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Statement:
-    ending = ", most recently:" if len(fixes) > most else ":"
+    dates, ending = [fix.citation.date for fix in fixes], ":"
+    if dates[most:]:
+        ending = ", most recently:" if min(dates[:most]) >= max(dates[most:]) else ", including:"
     return Statement([opening + ending], [_fix_item(fix, remote) for fix in fixes[:most]])
 
 

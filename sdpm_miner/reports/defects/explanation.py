@@ -8,14 +8,14 @@ from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.analysis import place_row, place_table
 from sdpm_miner.reports.defects.changes import change_set_table
-from sdpm_miner.reports.defects.entries import entry_of, name_of, story_keys
+from sdpm_miner.reports.defects.entries import entry_of, legend, name_of, story_keys
 from sdpm_miner.reports.document import Column, Document, Table
 from sdpm_miner.reports.findings import location_of, why
 from sdpm_miner.reports.text import amount
 
 SHORT_LIST = 10
 FAMILY_TITLES = {
-    "changes": "recent change",
+    "changes": "changes here and nearby",
     "fixes": "past fixes",
     "origin": "commits that needed fixes",
     "file": "fixes in the file",
@@ -46,6 +46,7 @@ def document(explanation: Explanation, top: int | None) -> Document:
         "times_average": place.times_average,
         "reasons": place.reasons,
         "next_step": place.next_step,
+        "evidence_path": passage and passage.path,
         "evidence": story_keys(passage.story, remote) if passage and passage.story else None,
         "factors": factors,
         "change_sets": records,
@@ -59,9 +60,10 @@ def document(explanation: Explanation, top: int | None) -> Document:
         Column("reliability", "reliability", ".5f"),
     ]
     count = len(explanation.change_sets["size"])
+    part = f" ({len(shown['size'])} of {count:,})" if len(shown["size"]) < count else ""
     tables = [
         Table(
-            "What multiplies the risk of an average line",
+            "How each factor multiplies its risk, against the average line",
             [
                 Column("title", "factor"),
                 Column("multiplier", "times", ".2f"),
@@ -70,7 +72,7 @@ def document(explanation: Explanation, top: int | None) -> Document:
             [factor | {"title": FAMILY_TITLES[factor["family"]]} for factor in factors],
         ),
         change_set_table(
-            f"Change sets, by their share ({len(shown['size'])} of {count:,})", shown, figures
+            f"Change sets that touched it, by their share of its risk{part}", shown, figures
         ),
         place_table(
             "Its riskiest functions",
@@ -79,11 +81,13 @@ def document(explanation: Explanation, top: int | None) -> Document:
         ),
     ]
     title = location_of(place) + (f" in {name}" if (name := name_of(place)) else "")
+    if explanation.level == "directory":
+        title = f"The files directly in {'the root folder' if place.path == '.' else place.path}"
     entries = (
         [entry_of(passage, remote, rating.snapshot.commit, top or SHORT_LIST)] if passage else []
     )
-    summary = _summary(explanation)
-    return Document("explain", title, summary, data, records, tables, entries=entries)
+    summary, notes = _summary(explanation), legend(entries)
+    return Document("explain", title, summary, data, records, tables, (), notes, entries)
 
 
 def _summary(explanation: Explanation) -> list[str]:
@@ -95,7 +99,7 @@ def _summary(explanation: Explanation) -> list[str]:
         figure = f"Reliability {1 - place.expected_defects:.5f}, or {figure}"
     else:
         figure += f" in {count_of(place.lines, 'line')}"
-    is_larger = explanation.passage and explanation.level in ("function", "file")
+    is_larger = explanation.passage and explanation.level not in ("line", "passage")
     return [
         f"{figure} (90% interval {overview.span(place.low, place.high)}): "
         f"{amount(place.times_average)} times the average line.",

@@ -56,16 +56,17 @@ def _say(console: Console, text: str, style: str = "", indent: int = 0) -> None:
 
 def _print_wrapped(console: Console, text: Text, indent: int, later_indent: int) -> None:
     """A long word, such as a path, stays whole so that it can be copied."""
-    room = max(console.width - later_indent, NARROWEST_PROSE)
-    for number, line in enumerate(text.divide(_breaks(text.plain, room))):
+    rooms = (max(console.width - each, NARROWEST_PROSE) for each in (indent, later_indent))
+    for number, line in enumerate(text.divide(_breaks(text.plain, *rooms))):
         line.rstrip()
         _print_line(console, Text(" " * (later_indent if number else indent)) + line)
 
 
-def _breaks(text: str, room: int) -> Iterator[int]:
+def _breaks(text: str, first_room: int, later_room: int) -> Iterator[int]:
     """Where each line but the first begins."""
     start = 0
     for word in re.finditer(r"[^ ]+", text):
+        room = later_room if start else first_room
         if word.start() > start and cell_len(text[start : word.end()]) > room:
             yield (start := word.start())
 
@@ -81,7 +82,7 @@ def _print_entry(console: Console, entry: Entry, bullet: str) -> None:
         line.truncate(console.width, overflow="ellipsis")
         _print_line(console, line)
     for statement in entry.statements:
-        _print_wrapped(console, _text(statement.sentence), ENTRY_INDENT, ENTRY_INDENT)
+        _print_wrapped(console, _text(statement.sentence), ENTRY_INDENT, ENTRY_INDENT + 2)
         for item in statement.items:
             _print_wrapped(console, _text(item), ENTRY_INDENT + 2, ENTRY_INDENT + ITEM_INDENT)
 

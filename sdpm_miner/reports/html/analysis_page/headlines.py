@@ -8,7 +8,6 @@ from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.analysis.trend import Trend
 from sdpm_miner.inputs.coverage import LineState
-from sdpm_miner.reports.defects.analysis import forecast_of
 from sdpm_miner.reports.defects.overview import span
 from sdpm_miner.reports.text import amount
 
@@ -24,7 +23,7 @@ class Headline:
 
 def headlines(survey: Survey) -> list[Headline]:
     total, found = survey.total(), [_total(survey)]
-    if forecast := forecast_of(survey):
+    if forecast := survey.forecast():
         label = "bug fixes expected in the next twelve months"
         detail = f"90% interval {forecast.low:,.0f} to {forecast.high:,.0f}"
         found.append(Headline(amount(forecast.estimate), label, detail))

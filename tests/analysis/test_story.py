@@ -1,0 +1,128 @@
+"""Which fixes and tests an entry names, and the words for them."""
+
+import pytest
+
+from tests.analysis.records.suites import junit
+from tests.helpers import sdpm, sdpm_json
+from tests.stories import branchy, simple
+
+TEST = {"tests/test_a.py": ["assert True"]}
+PAY = ["def pay(order):", "    total = order.net * 2", "    log(order)", "    return total", ""]
+
+
+def pay(line):
+    return [PAY[0], line, *PAY[2:]]
+
+
+def fixes_by_function(repo):
+    rows = sdpm_json("analyze", repo, "--level=passage", "--top=9")["passages"]
+    return {row["function"]: [fix["commit"] for fix in row["evidence"]["fixes"]] for row in rows}
+
+
+def said(repo, *place):
+    command = ("explain", *place, "--repo", repo) if place else ("analyze", repo)
+    return " ".join(sdpm(*command).stdout.split())
+
+
+def test_a_fix_is_named_after_its_line_was_rewritten(repo):
+    repo.commit("Start", {"a.py": PAY})
+    fix = repo.commit("Fix the total", {"a.py": pay("    total = order.net * 3")})
+    repo.commit("Use the tariff", {"a.py": pay("    (total,) = TARIFF.lookup([cart], when=now())")})
+    assert fixes_by_function(repo) == {"pay": [fix]}
+    assert f"Fixed here once: {fix[:7]} 2020-09-15 Fix the total Last changed by" in said(repo)
+
+
+def test_a_fix_that_only_removed_code_is_named(repo):
+    repo.commit("Start", {"a.py": PAY})
+    fix = repo.commit("Fix the double entry", {"a.py": [*PAY[:2], *PAY[3:]]})
+    assert fixes_by_function(repo) == {"pay": [fix]}
+
+
+def test_a_fix_inside_a_pull_request_is_named_with_it(repo):
+    repo.commit("Start", {"a.py": PAY, **TEST})
+    repo.git("switch", "-qc", "topic")
+    fix = repo.commit("Fix the total", {"a.py": pay("    total = order.net * 3")})
+    repo.commit("More", {"tests/data/order.txt": ["3"], "tests/test_pay.py": ["assert pay"]})
+    repo.git("switch", "-q", "main")
+    repo.merge("topic", message="Merge pull request #7 from dev/topic\n\nNew tariffs")
+    assert fixes_by_function(repo) == {"pay": [fix]}
+    assert "Fix the total #7 (with tests/test_pay.py and 1 more)" in said(repo)
+
+
+@pytest.mark.parametrize("position", [0, 1, 2])
+@pytest.mark.parametrize("message", ["Drop it", "Fix a crash by dropping it"])
+def test_a_deleted_neighbours_fix_is_not_named(repo, position, message):
+    def module(*neighbour):
+        functions = [simple("first"), simple("second")]
+        functions.insert(position, neighbour)
+        return {"a.py": [line for function in functions for line in function]}
+
+    repo.commit("Start", module(*PAY))
+    repo.commit("Fix the total", module(*pay("    total = order.net * 3")))
+    repo.commit(message, module())
+    assert fixes_by_function(repo) == {"first": [], "second": []}
+    assert said(repo).count("No known fix has changed this function.") == 2
+
+
+def test_a_functions_fixes_are_named_from_anywhere_in_it(repo):
+    def module(value):
+        inner = [f"    {line}" for line in simple("inner", value)[:3]]
+        return {"a.py": ["import os", "", "def outer():", *inner, "    return inner", "", "x = 1"]}
+
+    repo.commit("Start", module(0))
+    fix = repo.commit("Fix the size", module(1))
+    for place in ("a.py:7", "a.py:7-8", "a.py::outer"):
+        assert f"No known fix here, but 1 elsewhere in the function: {fix[:7]}" in said(repo, place)
+    assert "No known fix has changed this code." in said(repo, "a.py:7-9")
+    assert "No known fix" not in said(repo, "a.py:1")
+
+
+def test_explain_lists_the_fixes_that_the_short_list_only_counts(repo, tmp_path):
+    lines = branchy("f")
+    repo.commit("Start", {"a.py": lines, **TEST})
+    for line, subject in ((2, "Fix the first limit"), (32, "Fix the last limit")):
+        lines[line] = lines[line].replace(">", ">=")
+        repo.commit(subject, {"a.py": lines})
+    run = junit(tmp_path / "run.xml", one="a.py:3")  # which draws the passage there
+    short = sdpm("analyze", repo, "--test-results", run).stdout
+    assert "1 more fix changed other lines of f." in short and "Fix the last limit" not in short
+    assert "Fixed once elsewhere in the function:" in (text := said(repo, "a.py:3"))
+    assert "Fix the last limit" in text
+
+
+@pytest.mark.parametrize(
+    ("path", "author", "days", "lacks_test"),
+    [
+        ("a.py", "dev", 0.001, False),
+        ("a.py", "dev", 5, True),
+        ("a.py", "other", 0.001, True),
+        ("a.rs", "dev", 5, False),
+    ],
+    ids=["rebased with it", "later", "someone else's", "tests may be inline"],
+)
+def test_changed_no_test_is_said_only_when_sure(repo, path, author, days, lacks_test):
+    def source(value):
+        return {path: simple("f", value) if path == "a.py" else ["fn f() {", f"g({value});", "}"]}
+
+    repo.commit("Start", source(0) | TEST)
+    repo.commit("Fix the size", source(1), days=9)
+    repo.commit("Cover it", {"tests/test_b.py": ["assert f"]}, author=author, days=days)
+    assert ("Fix the size (changed no test)" in said(repo)) == lacks_test
+
+
+def test_most_recently_is_said_only_of_the_most_recent(repo):
+    repo.commit("Start", {"a.py": simple("f")})
+    for value in range(1, 5):
+        repo.commit("Fix the size", {"a.py": simple("f", value)})
+    assert "Fixed here 4 times, most recently:" in said(repo)
+    repo.commit("Fix a crash", {"a.py": simple("f", 5)})
+    repo.git("commit", "--amend", "-qm", "Fix the tests")
+    (repo.path / "sdpm.toml").write_text(f'fixes = ["{repo.git("rev-parse", "HEAD")}"]')
+    assert "Fixed here 5 times, including:" in said(repo)
+
+
+def test_every_failure_of_a_function_is_named(repo, tmp_path):
+    repo.commit("Start", {"a.py": branchy("f"), **TEST})
+    run = junit(tmp_path / "run.xml", one="a.py:3", two="a.py:33")
+    text = sdpm("analyze", repo, "--test-results", run).stdout
+    assert "one fails at line 3: Boom" in text and "two fails at line 33: Boom" in text
