@@ -40,18 +40,26 @@ UNCLEAR = [
         ("ssh://git@ssh.github.com:443/acme/shop.git", "acme/shop", GITHUB),
         ("git@gitlab.com:acme/web/shop.git", "acme/web/shop", "https://gitlab.com/acme/web/shop"),
         ("ssh://git@gitlab.example.org:2222/a/b.git", "a/b", "https://gitlab.example.org/a/b"),
-        ("http://gitlab.example.org:8080/scm/a/b", "scm/a/b", "http://gitlab.example.org:8080/scm/a/b"),
+        (
+            "http://gitlab.example.org:8080/scm/a/b",
+            "scm/a/b",
+            "http://gitlab.example.org:8080/scm/a/b",
+        ),
         ("git@bitbucket.org:acme/shop.git", "acme/shop", "https://bitbucket.org/acme/shop"),
         ("https://code.example.org/scm/acme/shop.git", "acme/shop", SERVER),
         ("ssh://git@code.example.org:7999/acme/shop.git", "acme/shop", SERVER),
-        ("https://example.org/bb/scm/~dev/a.git", "~dev/a", "https://example.org/bb/users/dev/repos/a"),
+        (
+            "https://example.org/bb/scm/~dev/a.git",
+            "~dev/a",
+            "https://example.org/bb/users/dev/repos/a",
+        ),
         ("https://acme@dev.azure.com/acme/web/_git/shop", "acme/web/shop", AZURE),
         ("git@ssh.dev.azure.com:v3/acme/web/shop", "acme/web/shop", AZURE),
         ("acme@vs-ssh.visualstudio.com:v3/acme/web/shop", "acme/web/shop", AZURE),
         ("https://example.org/tfs/A B/_git/c", "tfs/A B/c", "https://example.org/tfs/A%20B/_git/c"),
         ("https://code.example.org/acme/shop.git", "acme/shop", None),
     ],
-)  # fmt: skip
+)
 def test_each_form_of_address(address, name, url):
     remote = parse_remote(address)
     assert (remote.name, remote.url) == (name, url)
@@ -61,13 +69,32 @@ def test_each_form_of_address(address, name, url):
     ("address", "commit", "request_", "lines"),
     [
         (GITHUB, "/commit/abc", "/pull/7", "/blob/abc/a%20%23.py#L2-L4"),
-        ("https://gitlab.com/a/b", "/-/commit/abc", "/-/merge_requests/7", "/-/blob/abc/a%20%23.py#L2-4"),
-        ("https://bitbucket.org/a/b", "/commits/abc", "/pull-requests/7", "/src/abc/a%20%23.py#lines-2:4"),
-        ("https://example.org/scm/a/b", "/commits/abc", "/pull-requests/7", "/browse/a%20%23.py?at=abc#2-4"),
-        (AZURE, "/commit/abc", "/pullrequest/7",
-         "?path=/a%20%23.py&version=GCabc&line=2&lineEnd=5&lineStartColumn=1&lineEndColumn=1"),
+        (
+            "https://gitlab.com/a/b",
+            "/-/commit/abc",
+            "/-/merge_requests/7",
+            "/-/blob/abc/a%20%23.py#L2-4",
+        ),
+        (
+            "https://bitbucket.org/a/b",
+            "/commits/abc",
+            "/pull-requests/7",
+            "/src/abc/a%20%23.py#lines-2:4",
+        ),
+        (
+            "https://example.org/scm/a/b",
+            "/commits/abc",
+            "/pull-requests/7",
+            "/browse/a%20%23.py?at=abc#2-4",
+        ),
+        (
+            AZURE,
+            "/commit/abc",
+            "/pullrequest/7",
+            "?path=/a%20%23.py&version=GCabc&line=2&lineEnd=5&lineStartColumn=1&lineEndColumn=1",
+        ),
     ],
-)  # fmt: skip
+)
 def test_each_hosts_links(address, commit, request_, lines):
     remote = parse_remote(address)
     links = remote.commit_url("abc"), remote.request_url(7), remote.lines_url("abc", "a #.py", 2, 4)

@@ -2,11 +2,17 @@
 
 from dataclasses import astuple, replace
 from math import log
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from sdpm_miner.analysis.line_model.adjustments import UNTESTED_RISK, coverage_factors, hazard_of
+from sdpm_miner.analysis.line_model.adjustments import (
+    UNTESTED_RISK,
+    coverage_factors,
+    hazard_of,
+    towards_findings,
+)
 from sdpm_miner.analysis.records import testing
 from sdpm_miner.inputs.coverage import LineState
 from sdpm_miner.models.sdpm import change_set_reliability, decision_diagram
@@ -34,6 +40,13 @@ def covered(project, tmp_path_factory):
 
 def test_a_hazard_is_minus_the_log_of_a_reliability():
     assert list(hazard_of(np.array([0, 0.5, 1]))) == [0, pytest.approx(log(2)), np.inf]
+
+
+def test_a_finding_draws_half_of_its_change_sets_losses():
+    snapshot = SimpleNamespace(matrix_change_sets=np.array([0, 0, 1]))
+    evidence = SimpleNamespace(pull=np.array([0.5, 0, 0]))
+    moved = towards_findings(snapshot, hazard_of(np.array([0.1, 0.3, 0.2])), evidence)
+    assert list(moved) == close(-log(1 - loss) for loss in (0.1 + 0.15, 0.15, 0.2))
 
 
 def test_coverage_moves_hazard_among_the_lines_that_it_knows():
