@@ -78,15 +78,16 @@ def _as_seen_from_scope(git: Git, diffs: list[FileDiff], follows: Follows) -> li
     for diff in diffs:
         old, new = diff.old_path, diff.new_path
         if old and new and old != new and follows(old) != follows(new):
-            sides = (
-                (old, None, diff.old_blob, "") if follows(old) else (None, new, "", diff.new_blob)
-            )
-            crossing.append(diff := FileDiff(*sides, True, []))
+            gone = FileDiff(old, None, diff.old_blob, "", True, [])
+            diff = gone if follows(old) else FileDiff(None, new, "", diff.new_blob, True, [])
+            crossing.append(diff)
         seen.append(diff)
     texts = _read_present(git, [diff.old_blob or diff.new_blob for diff in crossing])
     for diff in crossing:
-        gone, come = (split_lines(texts.get(blob, b"")) for blob in (diff.old_blob, diff.new_blob))
-        diff.hunks = [Hunk(0, gone, come)] if gone or come else []
+        removed, added = (
+            split_lines(texts.get(blob, b"")) for blob in (diff.old_blob, diff.new_blob)
+        )
+        diff.hunks = [Hunk(0, removed, added)] if removed or added else []
     return [diff for diff in seen if diff.hunks]
 
 

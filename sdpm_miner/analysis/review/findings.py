@@ -149,7 +149,8 @@ class Finder:
         passage = changed[np.abs(changed - anchor) <= REACH]
         first, last = passage[[0, -1]].tolist()
         # Context is never a changed line, which would look like part of the passage.
-        context = set(np.flatnonzero(snapshot.line_place == place_number).tolist()) - {*changed}
+        has_text = (snapshot.line_place == place_number) & (snapshot.shapes["characters"] > 0)
+        context = set(np.flatnonzero(has_text).tolist()) - {*changed}
         first, last = first - (first - 1 in context), last + (last + 1 in context)
         text = decode_lines(self._edits.content(file.diff.new_blob))
         edits = self._edits.of(file)

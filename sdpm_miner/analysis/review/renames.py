@@ -11,13 +11,17 @@ from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
 from sdpm_miner.source.text import decode_lines
 
 _NAME = re.compile(rb"\b[A-Za-z_]\w*")
+_NAME_OR_CALL = re.compile(rb"\b([A-Za-z_]\w*)(\(?)")
 _GO_RECEIVER = re.compile(rb"^func \([^)]*\)")
 
 
 def find_renames(
     diffs: Sequence[FileDiff], read_blobs: Callable[[], Mapping[str, bytes]]
 ) -> dict[bytes, bytes]:
-    """The new name for each old one that the changed files declared, and no longer use."""
+    """The new name for each old one that the changed files declared, and no longer use.
+
+    A function whose name a variable keeps is given with its bracket, as `name(`.
+    """
     lines: defaultdict[tuple[bytes, bytes], list[tuple[bytes, bytes]]] = defaultdict(list)
     for before, after in _paired_lines(diffs):
         for pair in _substitutions(before, after):
@@ -29,11 +33,20 @@ def find_renames(
     for diff in diffs:
         old_names |= _names_in_code(texts[diff.old_blob], diff.old_path)
         new_names |= _names_in_code(texts[diff.new_blob], diff.new_path)
-    return {old: new for old, new in declared if old not in new_names and new not in old_names}
+    renames = {}
+    for old, new in declared:
+        if old not in new_names and new not in old_names:
+            renames[old] = new
+        elif old + b"(" not in new_names and new not in old_names:
+            renames[old + b"("] = new
+    return renames
 
 
 def renamed(content: bytes, renames: Mapping[bytes, bytes]) -> bytes:
-    return _NAME.sub(lambda name: renames.get(name[0], name[0]), content) if renames else content
+    def new_name(use: re.Match[bytes]) -> bytes:
+        return renames.get(use[0], renames.get(use[1], use[1])) + use[2]
+
+    return _NAME_OR_CALL.sub(new_name, content) if renames else content
 
 
 def _paired_lines(diffs: Sequence[FileDiff]) -> Iterator[tuple[bytes, bytes]]:
@@ -62,4 +75,5 @@ def _is_declared(old: bytes, new: bytes, uses: Sequence[tuple[bytes, bytes]]) ->
 
 def _names_in_code(content: bytes, path: str | None) -> set[bytes]:
     code = bare_code(decode_lines(content), COMMENT_STYLES.get(extension_of(path or ""), "none"))
-    return set(_NAME.findall("\n".join(code).encode(errors="replace")))
+    uses = set(_NAME_OR_CALL.findall("\n".join(code).encode(errors="replace")))
+    return {text for name, bracket in uses for text in (name, name + bracket)}

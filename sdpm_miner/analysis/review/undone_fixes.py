@@ -64,7 +64,7 @@ class _Search:
         found: dict[int, list[tuple[FileChange, list[bytes], list[int]]]] = defaultdict(list)
         for file in self._files:
             for hunk, start in file.hunks():
-                for fix, texts in self._fixed_lines(file, hunk).items():
+                for fix, texts in self._fixed_lines(file, hunk, start).items():
                     if new_lines := self._in_their_place(file, hunk, start):
                         found[fix].append((file, texts, new_lines))
         for fix, hunks in found.items():
@@ -72,7 +72,7 @@ class _Search:
             file, texts, new_lines = max(hunks, key=lambda hunk: len(hunk[1]))
             yield UndoneFix(fix, file, texts, new_lines, size <= SMALL_FIX or 2 * gone >= size)
 
-    def _fixed_lines(self, file: FileChange, hunk: Hunk) -> dict[int, list[bytes]]:
+    def _fixed_lines(self, file: FileChange, hunk: Hunk, start: int) -> dict[int, list[bytes]]:
         """By fix, the lines of code that it wrote and this hunk does away with."""
         snapshot, by_fix = self._snapshot, defaultdict(list)
         touches = file.old[hunk.start : hunk.start + len(hunk.removed)]
@@ -82,9 +82,12 @@ class _Search:
         wanted = {t for t in wanted if sum(f.old.count(t) - f.new.count(t) for f in files) > 0}
         if wanted:
             removed, telling = self._edits.removed(file), _is_telling(hunk.removed, file.path)
-            for offset, touch in enumerate(touches):
-                if touch in wanted and hunk.start + offset in removed and telling[offset]:
-                    by_fix[int(snapshot.touch_fix[touch])].append(hunk.removed[offset])
+            written = set(self._edits.of(file).written)
+            kept = {_words(text) for n, text in enumerate(hunk.added, start) if n not in written}
+            for offset, (touch, text) in enumerate(zip(touches, hunk.removed, strict=True)):
+                is_gone = hunk.start + offset in removed and _words(text) not in kept
+                if touch in wanted and is_gone and telling[offset]:
+                    by_fix[int(snapshot.touch_fix[touch])].append(text)
         return by_fix
 
     def _in_their_place(self, file: FileChange, hunk: Hunk, start: int) -> list[int]:
@@ -148,3 +151,8 @@ def _is_telling(lines: list[bytes], path: str) -> np.ndarray:
 
 def _squeezed(line: bytes) -> bytes:
     return re.sub(rb"\s+", b"", line)
+
+
+def _words(line: bytes) -> bytes:
+    """The same for `} else if (a) {` and `if (a)`."""
+    return _squeezed(re.sub(rb"[{}]|\belse\b", b"", line))

@@ -134,7 +134,9 @@ def test_a_rename_hides_no_other_change(used, files):
 
 def test_a_go_method_that_is_made_public_is_renamed(shop):
     def go(name, argument):
-        method = f"package a\nfunc (c *Cmd) {name}() string {{\n\treturn c.n\n}}\n"
+        method = (
+            f"package a\nfunc (c *Cmd) {name}() string {{\n\ttitle := c.n\n\treturn title\n}}\n"
+        )
         return {
             "a.go": method,
             "b.go": f"package a\nfunc f() {{\n\tuse(c.{name}(), {argument})\n}}\n",

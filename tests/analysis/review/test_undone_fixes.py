@@ -160,3 +160,15 @@ def test_one_line_of_a_long_removal_is_chance(shop, back, count):
     shop.commit("Fix a double charge", {"steps.py": ["start()", "stop()"]})
     shop.git("branch", "-f", "main")
     assert len(undone(review(shop, {"steps.py": ["start()", *steps[:back], "stop()"]}))) == count
+
+
+def test_a_condition_that_only_loses_its_else_is_not_removed(shop):
+    def branches(between):
+        return {
+            "a.c": f"int f() {{\n  if (a) {{\n    go(1);\n  }}{between} {{\n    go(2);\n  }}\n}}\n"
+        }
+
+    shop.commit("Add", branches(" else if (b)"))
+    shop.commit("Fix a crash", branches(" else if (b && c)"))
+    shop.git("branch", "-f", "main")
+    assert undone(review(shop, branches("\n  if (b && c)"))) == []
