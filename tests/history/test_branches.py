@@ -158,3 +158,29 @@ def test_since_may_name_a_commit_that_a_release_delivered(tmp_path):
             r"\d+ change sets earlier.*", sdpm("analyze", repo, "--since", since).stdout
         )
     assert sentences[0] == sentences[1] and sentences[0].startswith("10 ")
+
+
+def test_a_pick_that_names_its_original_counts_once_whatever_it_says_and_edits(repo):
+    repo.commit("Start", text(CODE))
+    repo.git("branch", "1.x")
+    original = repo.commit("Fix a crash", text(edited(1)))
+    repo.git("switch", "-q", "1.x")
+    repo.commit(f"Fix it here too\n\n(cherry picked from commit {original})", text(edited(2)))
+    repo.git("switch", "-q", "main")
+    repo.merge("1.x", "-s", "ours", message="Merge branch '1.x'")
+    assert [subject for subject, _ in fixes(repo)] == ["Fix a crash"]
+
+
+def test_only_keys_of_bugs_count(repo, tmp_path):
+    messages = [
+        "Start",
+        "Bug 103 - Round",
+        "Sum\n\nBug: 104",
+        "Carry AB#101",
+        "Fix a crash, SHOP-7",
+    ]
+    graph, keys = Graph(), tmp_path / "keys.csv"
+    graph.chain((message, text(edited(*range(n))), n) for n, message in enumerate(messages))
+    keys.write_text("id,type\n101,Bug\n103,Story\n104,Bug\n")
+    found = fixes(graph.into(repo), "--bug-keys", keys)
+    assert [subject for subject, _ in found] == ["Sum", "Carry AB#101"]
