@@ -173,7 +173,7 @@ def report_tag(folder, size):
 def entities(folder, depth):
     levels = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(depth))
     start, name = (
-        (f'<!DOCTYPE t [<!ENTITY e0 "x">{levels}]>', f"&e{depth};") if depth else ("", "a")
+        (f'<!DOCTYPE testsuite [<!ENTITY e0 "x">{levels}]>', f"&e{depth};") if depth else ("", "a")
     )
     return given(
         folder, "--test-results", [start, f'<testsuite><testcase name="{name}"/></testsuite>']
@@ -211,8 +211,8 @@ LIMITS = [
     Limit("table: 5,000,000 lines", table_lines, 4_990_000, 100_000_000, 2, "5,000,000"),
     Limit("table: 2,000,000 xlsx elements", workbook, 1_990_000, 12_000_000, 2, "xlsx"),
     Limit("table: 5,000,000 JSON values", json_values, 4_990_000, 40_000_000, 2, "5,000,000"),
-    Limit("table: 32 JSON levels", json_depth, 29, 1_000_000, 2, "deep"),
-    Limit("report: 1,024 MB", report, 1_020_000_000, 1_500_000_000, 2, "1,024 MB"),
+    Limit("table: 32 JSON levels", json_depth, 29, 1_000_000, 2, "32 levels"),
+    Limit("report: 1,024 MB", report, 1_020_000_000, 1_500_000_000, 2, "1024 MB"),
     Limit("report: 64 MB a JSON entry", report_entry, 63_000_000, 300_000_000, 2, "64 MB"),
     Limit("report: 16 MB a tag", report_tag, 15_000_000, 200_000_000, 2, "16 MB"),
     Limit("report: no XML entities", entities, 0, 12, 2, "entit"),
