@@ -61,6 +61,13 @@ def test_a_function_has_one_passage_inside_it_with_its_fingerprint(shop, model):
         assert passage.lines <= 10
 
 
+def test_a_reason_does_not_repeat_the_fix_as_a_change(repo):
+    repo.commit("Start", {"a.py": simple("f"), "b.py": branchy("g")})
+    fix = repo.commit("Fix the size", {"a.py": simple("f", 1)}, days=900)
+    reasons = sdpm_json("explain", "a.py:2", "--repo", repo)["reasons"]
+    assert reasons[0].startswith("1 bug fix changed it") and "".join(reasons).count(fix[:7]) == 1
+
+
 def test_imports_carry_no_risk(shop):
     lines = analyze(shop).lines
     assert lines[lines.path == "src/cart.py"].line.min() == len(IMPORTS) + 1

@@ -26,6 +26,7 @@ from sdpm_miner.source import shape
 RAISED = 1.1
 MOST_REASONS = 3
 LARGE = 2.0  # times the mean size of its kind
+NOTABLE_COMPLEXITY = 5
 LONG_LINES = 1.3  # times the mean length of a line of code
 RECENT_FIX_YEARS = 3
 
@@ -78,6 +79,10 @@ class Reasons:
         strengths = {family: values[group] for family, values in self.multipliers.items()}
         raised = [family for family, strength in strengths.items() if strength >= RAISED]
         clauses = {"fixes": own} if (own := self._own_fixes(group)) else {}
+        if own and self._recent_changes.counts[group] == 1:  # perhaps that very fix
+            fixed = self._snapshot.fixes.change_sets[self.fixes.latest[group]]
+            if self._recent_changes.latest[group] == fixed:
+                raised = [family for family in raised if family != "changes"]
         for family in sorted(raised, key=lambda family: -strengths[family]):
             if len(clauses) < MOST_REASONS and (clause := self.words(family, group)):
                 clauses[family] = clause
@@ -168,7 +173,7 @@ class Reasons:
 
     def _tell_complexity(self, group: int) -> str:
         most = int(self._complexity[group])
-        if most < 2:
+        if most < NOTABLE_COMPLEXITY:
             return ""
         return f"complexity {most}" if self._one_place[group] else f"complexity up to {most}"
 

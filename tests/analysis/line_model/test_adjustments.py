@@ -17,7 +17,7 @@ from sdpm_miner.analysis.records import testing
 from sdpm_miner.inputs.coverage import LineState
 from sdpm_miner.models.sdpm import change_set_reliability, decision_diagram
 from tests.analysis.records.suites import lcov, source
-from tests.analysis.worked import Analysis, build, close
+from tests.analysis.worked import Analysis, build, close, four_changes
 
 LOSS = 1 - change_set_reliability(1000, 20, 14)
 
@@ -84,6 +84,14 @@ def test_a_failing_test_is_one_certain_defect_and_draws_the_passage(plain):
     bounds = np.ravel(rated.intervals(others, 1))
     assert list(astuple(failing.total)) == close([1 + 29 * rated.expected[0], *(1 + bounds)])
     assert list(failing.passages.anchor) == [25]
+
+
+def test_without_records_each_touch_of_a_line_would_cost_the_same(tmp_path_factory, tmp_path):
+    repo, records = four_changes(tmp_path_factory), tmp_path / "counts.csv"
+    commit = repo.git("rev-parse", "HEAD")
+    records.write_text(f"change_set,inspection_defects,test_defects\n{commit},1,0\n")
+    total = Analysis(repo, inspections=(records,)).paper.total_without_records
+    assert total == pytest.approx(4 * LOSS + 4 * (1 - (1 - LOSS) ** 2))
 
 
 def test_a_record_is_set_against_the_total_without_it(project, plain, tmp_path):
