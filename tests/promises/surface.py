@@ -65,7 +65,10 @@ def action(root):
 def schema_keys(schema, root, path=""):
     """Every path that the schema describes, after the command's name."""
     if "$ref" in schema:
-        yield from schema_keys(root["$defs"][schema["$ref"].rpartition("/")[2]], root, path)
+        target = root
+        for name in schema["$ref"].split("/")[1:]:
+            target = target[name]
+        yield from schema_keys(target, root, path)
     for key, each in schema.get("properties", {}).items():
         yield f"{path}.{key}"
         yield from schema_keys(each, root, f"{path}.{key}")
