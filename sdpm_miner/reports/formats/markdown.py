@@ -34,7 +34,7 @@ FOOTER = (
     "shows the evidence, and `[[dismiss]]` in `sdpm.toml` hides a place.</sub>"
 )
 _WORD = re.compile(r"--[a-z-]+ [^ ]+|[^ ]+")  # an option stays with its value
-_PLAIN_WORD = re.compile(r"\(?([A-Za-z0-9]+|[A-Za-z]+(['-][a-z]+)+|[0-9][0-9,.-]*%?)\)?[.,;:]?")
+_PLAIN_WORD = re.compile(r"\(?([A-Za-z0-9]+|[A-Za-z]+(['-][a-z]+)+|[0-9][0-9,.-]*[%x]?)\)?[.,;:]?")
 
 
 def write(findings: Findings, stream: Writable) -> None:
