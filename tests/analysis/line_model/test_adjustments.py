@@ -104,3 +104,12 @@ def test_a_record_is_set_against_the_total_without_it(project, plain, tmp_path):
         plain.calibrated({}, 0.1).total.estimate
     )
     assert (plain.paper.basis, plain.paper.total_without_records) == ("defaults", None)
+
+
+def test_five_records_are_the_basis_of_the_papers_total(tmp_path_factory, tmp_path):
+    commits = [(0, "ann", "Grow", {"a.py": source("a", 30 + n)}) for n in range(6)]
+    repo, records = build(tmp_path_factory, *commits), tmp_path / "counts.csv"
+    for count, basis in ((4, "defaults"), (5, "records")):
+        rows = [f"{commit},0,0\n" for commit in repo.git("rev-list", f"-{count}", "HEAD").split()]
+        records.write_text("".join(["change_set,inspection_defects,test_defects\n", *rows]))
+        assert Analysis(repo, inspections=(records,)).paper.basis == basis
