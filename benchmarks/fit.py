@@ -2,7 +2,7 @@
 
     python benchmarks/fit.py CLONE...
 
-Each clone is cut on 1 July of three years. The line weights are those under which the fixes of the
+Each clone is cut on 1 July of four years. The line weights are those under which the fixes of the
 next two years were most likely to land where they did, and the passage weights do the same inside
 each function. The change-set weights predict which of the next year's change sets a fix was traced
 to. Each recall is for a clone left out of the fit.
@@ -27,13 +27,13 @@ from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.models import hazard, ranking
 
-CUT_YEARS = (2024, 2022, 2020)
+CUT_YEARS = (2024, 2022, 2020, 2018)
 FEWEST_COMMITS, FEWEST_FIXES, FEWEST_BLAMED = 50, 12, 5
 MOST_LINES_IN_A_FIX = 60  # a larger one is mostly something else
 LONGEST_FUNCTION = 400
 LEAST_OF_A_FIX = 0.15  # that must have landed in a function, for it to count
 LINES_SAMPLED = 2000
-LINE_RIDGE, PASSAGE_RIDGE, CHANGE_RIDGE = 0.1, 0.02, 0.04
+LINE_RIDGE, PASSAGE_RIDGE, CHANGE_RIDGE = 0.04, 0.02, 0.04
 FOLDS = 6
 # Complexity is held above its fitted weight, which is near 0 once the other factors are known:
 # a repository without history has little else.

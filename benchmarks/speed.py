@@ -1,10 +1,11 @@
 """Speed and memory, as ratios measured in one run. Run it on an otherwise idle machine.
 
-    python benchmarks/speed.py --large CURL --medium SCRAPY --scaling
+    python benchmarks/speed.py --large CURL --medium SCRAPY --branches MBEDTLS --scaling
 
 Times are medians of wall time. Memory is the peak of the resident sizes of all processes, summed.
 """
 
+import json
 import shutil
 import statistics
 import subprocess
@@ -98,10 +99,51 @@ def against_the_log(clone: Path, scratch: Path, runs: int) -> None:
     run_once([SDPM, "analyze", clone, "--rev", "HEAD~20", "--cache-dir", yesterday])
     nightly = [SDPM, "analyze", clone, "--cache-dir", cache]
     costs["analyze after 20 new change sets"] = measure(nightly, runs + 2, restore)
-    review = [SDPM, "review", clone, "--base", "HEAD~20", "--head", "HEAD~19", "--cache-dir", cache]
-    costs["review of one change set, warm"] = measure(review, runs + 2, restore)
+    costs["review of a change to source, warm"] = warm_review(clone, cache, runs + 2)
     for name, cost in costs.items():
         show(f"{clone.name}: {name}", cost, f"{cost.seconds / unit.seconds:.3f} units")
+
+
+def warm_review(clone: Path, cache: Path, count: int) -> Cost:
+    """The median over the latest changes to source, each with its base in the cache."""
+    listed = subprocess.check_output(
+        [SDPM, "changes", clone, "--format", "json", "--top", "100", "--cache-dir", cache]
+    )
+    heads = [row["change_set"] for row in json.loads(listed)["change_sets"] if row["size"]][-count:]
+    costs = []
+    for head in heads:
+        own = cache.with_name("review")
+        shutil.rmtree(own, ignore_errors=True)
+        shutil.copytree(cache, own)
+        run_once([SDPM, "analyze", clone, "--rev", f"{head}^", "--cache-dir", own])
+        costs.append(
+            run_once(
+                [SDPM, "review", clone, "--base", f"{head}^", "--head", head, "--cache-dir", own]
+            )
+        )
+    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+
+
+def with_branches(clone: Path, scratch: Path, runs: int, other: str | None) -> None:
+    cache = scratch / "cache"
+    cost, ratio = cold(clone, cache, runs), ""
+    if other:
+        theirs = measure([other, "analyze", clone, "--no-cache"], runs)
+        show(f"{clone.name}: cold analyze by the other release", theirs)
+        ratio = f"{cost.seconds / theirs.seconds:.2f} times that"
+    show(f"{clone.name}: cold analyze", cost, ratio)
+    run_once([SDPM, "analyze", clone, "--rev", "HEAD~1", "--cache-dir", scratch / "earlier"])
+
+    def restore() -> None:
+        shutil.rmtree(cache)
+        shutil.copytree(scratch / "earlier", cache)
+
+    warm = measure([SDPM, "analyze", clone, "--cache-dir", cache], runs, restore)
+    show(
+        f"{clone.name}: analyze after one more merge",
+        warm,
+        f"{warm.seconds / cost.seconds:.2f} of cold",
+    )
 
 
 def against_pydriller(clone: Path, scratch: Path, runs: int) -> None:
@@ -133,10 +175,20 @@ CLONE = click.Path(exists=True, resolve_path=True, path_type=Path)
 @click.command(help=__doc__)
 @click.option("--large", type=CLONE, help="Cold, nightly and review, against `git log -p`.")
 @click.option("--medium", type=CLONE, help="Cold, against PyDriller.")
+@click.option("--branches", type=CLONE, help="Cold, and after one more merge.")
+@click.option("--against", metavar="SDPM", help="Another release's command, for --branches.")
 @click.option("--scaling", "scales", is_flag=True, help="Ten times the history, and the files.")
 @click.option("--cold", "others", type=CLONE, multiple=True, help="One cold and one warm run.")
 @click.option("--runs", default=3, show_default=True)
-def main(large: Path, medium: Path, scales: bool, others: list[Path], runs: int) -> None:
+def main(
+    large: Path,
+    medium: Path,
+    branches: Path,
+    against: str | None,
+    scales: bool,
+    others: list[Path],
+    runs: int,
+) -> None:
     start_up()
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
@@ -144,6 +196,8 @@ def main(large: Path, medium: Path, scales: bool, others: list[Path], runs: int)
             against_the_log(large, scratch, runs)
         if medium:
             against_pydriller(medium, scratch, runs)
+        if branches:
+            with_branches(branches, scratch, runs, against)
         if scales:
             scaling(scratch, runs)
         for clone in others:

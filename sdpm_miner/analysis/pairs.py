@@ -25,7 +25,8 @@ class PairGroups(NamedTuple):
 
 def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
     """The two halves of `sorted(set(zip(first, second)))`."""
-    return _unpack(np.unique(_pack(first, second)))
+    keys = np.sort(_pack(first, second))  # np.unique would hash them, which takes far longer
+    return _unpack(keys[np.diff(keys, prepend=-1) != 0])
 
 
 def group_by_pair(first: Integers, second: Integers) -> PairGroups:

@@ -31,7 +31,8 @@ class Clues(NamedTuple):
     lines: Integers
 
     def where(self, chosen: NDArray[np.bool_]) -> "Clues":
-        return Clues(*(column[chosen] for column in self))
+        rows = np.flatnonzero(chosen)
+        return Clues(*(column.take(rows) for column in self))
 
 
 def telling_clues(snapshot: Snapshot) -> Clues:
@@ -63,8 +64,10 @@ def likeliest(snapshot: Snapshot, clues: Clues) -> tuple[Integers, Integers]:
         return clues.fix, clues.fix
     suspects, weights = Suspects(snapshot, clues), fitted()["suspects"]
     scores = sum(weights[name] * values for name, values in suspects.factors())
-    order = np.lexsort((np.round(scores, 9), suspects.fix))
-    best = order[np.append(np.diff(suspects.fix[order]) != 0, True)]
+    scores, highest = np.round(scores, 9), np.full(suspects.fix[-1] + 1, -np.inf)
+    np.maximum.at(highest, suspects.fix, scores)
+    best = np.flatnonzero(scores == highest[suspects.fix])
+    best = best[np.append(np.diff(suspects.fix[best]) != 0, True)]
     return suspects.fix[best], suspects.commit[best]
 
 

@@ -14,7 +14,7 @@ from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
 from sdpm_miner.analysis.pairs import distinct_pairs
 from sdpm_miner.history.clock import YEAR
 from sdpm_miner.history.splices import Clue
-from sdpm_miner.history.touches import NO_FIX
+from sdpm_miner.history.touches import NO_FIX, NO_TOUCH
 from sdpm_miner.models import hazard
 
 
@@ -52,7 +52,7 @@ def trace_fixes(snapshot: Snapshot) -> Traces:
     )
     shares = 1 / np.bincount(suspecting)[suspecting]
     lags = np.maximum(fixes.times[blaming] - snapshot.times[culprit], 0) / YEAR
-    traced = np.unique(fix)
+    traced = np.flatnonzero(np.bincount(fix))
     return Traces(
         fix=fix,
         cause=cause,
@@ -74,9 +74,9 @@ def _stated(snapshot: Snapshot) -> tuple[Integers, Integers]:
 
 def _oldest_line_ages(snapshot: Snapshot, clues: Clues) -> Floats:
     """For each fix, the years from the birth of the oldest line that it points at."""
-    first = clues.touch.copy()
-    while len(older := np.flatnonzero(snapshot.touch_previous[first])):
-        first[older] = snapshot.touch_previous[first[older]]
+    first, rows = clues.touch.copy(), np.arange(len(clues.touch))
+    while len(rows := rows[snapshot.touch_previous[first[rows]] != NO_TOUCH]):
+        first[rows] = snapshot.touch_previous[first[rows]]
     ages = snapshot.ages[snapshot.touch_change_set[first]] - snapshot.fix_ages[clues.fix]
     oldest = np.zeros(len(snapshot.fixes))
     np.maximum.at(oldest, clues.fix, ages)

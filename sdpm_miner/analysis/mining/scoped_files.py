@@ -26,8 +26,8 @@ class ScopedFiles(NamedTuple):
 def scoped_files(workspace: Workspace, history: History, miner: Miner) -> ScopedFiles:
     tree, scope = workspace.tree(history.commits[-1]), miner.rules.follows
     assert isinstance(scope, Scope)
-    followed = np.unique(history.edits["new_path"][history.edits["file"] != NO_FILE])
-    ever_followed = [history.paths[path] for path in followed.tolist() if path != NO_PATH]
+    followed = set(history.edits["new_path"][history.edits["file"] != NO_FILE].tolist())
+    ever_followed = [history.paths[path] for path in sorted(followed - {NO_PATH})]
     ever_followed = [path for path in ever_followed if path not in tree or scope(path)]
     marks = linguist_marks(workspace.repository, tree, ever_followed)
     left_out = {
