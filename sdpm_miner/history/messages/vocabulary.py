@@ -115,6 +115,10 @@ TIDYING_VERBS = _words("""
     deprecated optimize optimized optimise document documented clarify mention explain describe
     polish translate translated cleans rework rewrite test""")
 
+# "Avoid a copy" guards against nothing when it is done for speed.
+SPEEDING_UP = _words("""
+    optimization optimizations optimisation optimisations performance speedup faster""")
+
 # Cosmetic wherever they stand in a subject.
 COSMETIC = _words("""
     typo typos tpyo spelling misspelling misspellings misspelled misspelt grammar grammatical

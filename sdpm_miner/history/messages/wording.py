@@ -95,6 +95,9 @@ def _is_fix(subject: str, body: str, cues: int = 0, is_squashed: bool = False) -
             return True
         return not (typed_as_other or upkeep.fixes_only_upkeep(words))
 
+    if not fails and (kind == "perf" or vocabulary.SPEEDING_UP & present):
+        return bool(_CERTAIN_TRAILER.search("\n" + body[-_TRAILER_CHARS:].lower()))
+
     adds_missing = "missing" in words[:4] and not {"test", "tests"} & present
     is_feature = verb in vocabulary.FEATURE_VERBS and not adds_missing
     if typed_as_other or is_feature or verb in vocabulary.TIDYING_VERBS:

@@ -78,6 +78,8 @@ OTHERS = [
     "build(deps): bump yaml from 1.0 to 1.1\n\nThis fixes a crash.",
     "Fix the name and the date in the docs",
     "tests: fix a race",
+    "Avoid reloading the keys, for performance",
+    "perf(parser): skip a copy\n\nThis follows the fix in the lexer.",
     "Add a test for the overflow",
     "ci: fix the cache",
     "fix typing again",
