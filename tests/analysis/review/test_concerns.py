@@ -10,7 +10,7 @@ from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.review.changes import TrueEdits, read_changes
-from sdpm_miner.analysis.review.concerns import RISKY, RISKY_FOR_A_REWRITE, Judge
+from sdpm_miner.analysis.review.concerns import RISKY, RISKY_FOR_A_REWRITE, Judge, comparable
 from sdpm_miner.analysis.review.new_lines import NewLines
 from sdpm_miner.analysis.review.undone_fixes import SMALL_FIX
 from tests.analysis.worked import build
@@ -100,6 +100,10 @@ def test_a_small_part_of_a_large_fix_is_named_only_if_it_is_risky(judged):
     assert judged({("part", 0): enough, ("most", 2): 3.5}) == named
     found = judged({("part", 0): enough + 0.5, ("most", 2): 3.5})
     assert found == [(REWRITE, "part", 0, RISKY_FOR_A_REWRITE), *named]
+
+
+def test_only_changes_of_up_to_a_thousand_lines_are_compared_with():
+    assert list(comparable(SimpleNamespace(sizes=np.array([0, 1, 1000, 1001])))) == [1, 2]
 
 
 def test_a_percentile_counts_ties_and_the_change_itself_as_half():

@@ -36,10 +36,12 @@ def mined(tmp_path_factory):
         (0.9, "ann", "Describe it", {"README.md": ["Words."]}),
         (0.75, "ann", "Fix a leak", {"a.py": last, "b.py": b, "tests/test_b.py": ["1"]}),
         (0, "ann", "Go on", {"b.py": [*b[:2], "go(2, 3)"]}),
+        (0, "ann", "Again", {"b.py": [*b[:2], "go(2, 4)"], "c.py": ["# One."]}),
+        (0, "ann", "Fill it", {"c.py": ["# One.", "go(5)"]}),
     )
     with open_workspace(Request(repo.path, use_cache=False, jobs=1)) as workspace:
         snapshot = take_snapshot(workspace)
-        return snapshot, list(read_changes(snapshot, [2, 4, 5]))
+        return snapshot, list(read_changes(snapshot, [2, 4, 5, 6, 7]))
 
 
 @pytest.fixture
@@ -103,10 +105,21 @@ def test_each_change_is_rated_by_its_own_past(mined):
     )
 
 
+def test_a_fresh_line_that_no_fix_wrote_is_no_fix(mined):
+    snapshot, changes = mined
+    factors = dict(NewLines(snapshot, changes[3:4]).factors())
+    assert (list(factors["edits"]), list(factors["edits_a_fix"])) == ([1], [0])
+
+
+def test_a_files_first_line_is_around_too(mined):
+    snapshot, changes = mined
+    assert dict(NewLines(snapshot, changes[4:]).factors())["fresh_around"] == pytest.approx([1])
+
+
 def test_risk_multiplies_the_factors(new):
     weights = dict.fromkeys(dict(new.factors()), 0) | {"lines": 2, "new_file": log(5)}
     assert list(new.risks(weights)) == pytest.approx([1, 4, 9, 4, 20, 20])
 
 
 def test_a_change_that_writes_no_code_is_not_compared_with(mined):
-    assert list(comparable(mined[0])) == [0, 1, 2, 4, 5]
+    assert list(comparable(mined[0])) == [0, 1, 2, 4, 5, 6, 7]

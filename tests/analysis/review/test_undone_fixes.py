@@ -172,3 +172,10 @@ def test_a_condition_that_only_loses_its_else_is_not_removed(shop):
     shop.commit("Fix a crash", branches(" else if (b && c)"))
     shop.git("branch", "-f", "main")
     assert undone(review(shop, branches("\n  if (b && c)"))) == []
+
+
+@pytest.mark.parametrize(("line", "count"), [("return -", 1), ("return ", 0)])
+def test_a_line_of_two_tokens_could_stand_anywhere(shop, line, count):
+    shop.commit("Fix a wrong sign", {"tax.py": TAX.replace("return net * rate", f"{line}net")})
+    shop.git("branch", "-f", "main")
+    assert len(undone(review(shop, {"tax.py": TAX.replace("net * rate", "abs(rate)")}))) == count

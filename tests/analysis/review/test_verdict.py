@@ -154,3 +154,15 @@ def test_no_figure_is_rounded_across_a_limit(shop):
         result = replace(real, percentile=percentile, compared=500)
         text = " ".join(summary(result, gate))
         assert grade_of(result) == grade and all(each in text for each in words), text
+
+
+def test_a_high_risk_that_only_removes_code_says_where(branch, monkeypatch):
+    weights = dict.fromkeys(fitted()["change_sets"], 0) | {"removed": 1}
+    monkeypatch.setattr(verdict, "fitted", lambda: fitted() | {"change_sets": weights})
+    lines = module("part7_", [0] * 8)
+    for kept, line in ((lines[8:], 1), (lines[:5] + lines[14:], 5)):
+        branch.write({"part7.py": kept})
+        [finding] = sdpm_json("review", branch)["findings"]
+        assert (finding["line"], finding["reasons"][0]) == (line, "This change removes code here")
+    branch.write({"part7.py": None})
+    assert "Its risk is in the files that it deletes." in said(branch)
