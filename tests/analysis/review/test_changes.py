@@ -106,7 +106,7 @@ def used(shop):
         cart("totl", "total"),
         cart("coupon", "voucher"),
         cart("import tax\n", "".join(f"import part{n}\n" for n in range(200))),
-        renamed(USERS | {"cart.py": CART}, "total", "amount_due"),
+        renamed(USERS | {"cart.py": CART}, "total", "amount_due") | {"tax.py": f"# total\n{TAX}"},
     ],
     ids=["a typo", "a rename on the fix's line", "imports", "a rename in many files"],
 )
