@@ -13,6 +13,7 @@ from sdpm_miner.history.clock import DAY
 from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.inputs.coverage import LineState
 from sdpm_miner.source.languages import extension_of
+from sdpm_miner.source.scope import is_source
 
 SMALL_CHANGE_SET = 5  # commits; a larger one's tests may be about anything
 _WITH_INLINE_TESTS = (".rs", ".zig")
@@ -106,11 +107,13 @@ class Citations:
         return not (chronicle.changed_tests[near] & is_own).any()
 
     def tests_of(self, first: int, last: int) -> list[str]:
-        """The test files that these commits wrote to, those that still exist first."""
+        """The test files that these commits wrote to, the likeliest to be a test first."""
         commits, paths = self._test_edits
         chosen = paths[np.searchsorted(commits, first) : np.searchsorted(commits, last, "right")]
         names = sorted({self._history.paths[path] for path in chosen.tolist()})
-        return sorted(names, key=lambda name: name not in self._snapshot.blobs)
+        return sorted(
+            names, key=lambda name: (name not in self._snapshot.blobs, not is_source(name))
+        )
 
     @cached_property
     def _first_with_tests(self) -> float:

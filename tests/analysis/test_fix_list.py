@@ -124,3 +124,12 @@ def test_bug_keys_that_match_no_commit_get_an_example_of_each_side(repo, tmp_pat
     (tmp_path / "bugs.csv").write_text("Issue key,Issue Type\nSHOP-7,Bug\n")
     warning = sdpm("fixes", repo, "--bug-keys", tmp_path / "bugs.csv").stderr
     assert "SHOP-7" in warning and "CART-7" in warning
+
+
+@pytest.mark.parametrize(
+    ("subject", "files", "counts"), [("Fix CI", 3, 1), ("Fix CI", 4, 0), ("Fix a crash", 4, 1)]
+)
+def test_a_linters_run_over_many_files_is_no_fix(repo, subject, files, counts):
+    repo.commit("Start", {f"m{n}.py": [f"text{n} = 'at %s' % place"] for n in range(files)})
+    repo.commit(subject, {f"m{n}.py": [f"text{n} = f'at {{place}}'"] for n in range(files)})
+    assert len(rows(repo)) == counts

@@ -5,8 +5,11 @@ import numpy as np
 from sdpm_miner.analysis.mining.chronicle import Chronicle
 from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.history.lineage import RECOGNITIONS
+from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.history.rules import BY_SETTINGS
 from sdpm_miner.history.touches import NO_FIX
+
+SWEEPING_FILES = 4
 
 
 class FixSet:
@@ -20,7 +23,9 @@ class FixSet:
         commits, originals = history.fixes["commit"], history.fixes["original"]
         recognitions = history.fixes["recognition"]
         repaired = np.isin(commits, history.edits["fix"][chronicle.edit_in_scope])
-        counted = repaired | (recognitions == RECOGNITIONS.index(BY_SETTINGS))
+        is_listed = recognitions == RECOGNITIONS.index(BY_SETTINGS)
+        is_sweep = (recognitions == RECOGNITIONS.index("wording")) & _is_sweep(chronicle, commits)
+        counted = (repaired & ~is_sweep) | is_listed
         rows = np.flatnonzero(counted & (commits == originals))
         rows = rows[np.argsort(chronicle.commit_times[commits[rows]], kind="stable")]
 
@@ -30,7 +35,8 @@ class FixSet:
         self.times = chronicle.commit_times[self.commits]
         self.recognitions: Integers = recognitions[rows]
         #: The commits that read as fixes and are left out.
-        self.without_code: Integers = commits[~counted]
+        self.without_code: Integers = commits[~counted & ~is_sweep]
+        self.sweeps: Integers = commits[is_sweep]
         self.copies: Integers = commits[counted & (commits != originals)]
         #: For each commit, the fix that it is or copies, else NO_FIX, which also selects itself.
         self.of_commit: Integers = np.full(len(history.commits) + 1, NO_FIX)
@@ -39,3 +45,11 @@ class FixSet:
 
     def __len__(self) -> int:
         return len(self.commits)
+
+
+def _is_sweep(chronicle: Chronicle, commits: Integers) -> np.ndarray:
+    """Which are a "Fix CI" across many source files: a linter's run, and no repair."""
+    history = chronicle.history
+    fixes = history.edits["fix"][chronicle.edit_in_scope]
+    wide = np.flatnonzero(np.bincount(fixes[fixes != NO_FIX]) >= SWEEPING_FILES).tolist()
+    return np.isin(commits, [fix for fix in wide if is_about_checks(history.title_of(fix))])

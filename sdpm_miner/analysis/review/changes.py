@@ -1,8 +1,8 @@
 """Change sets as a reviewer sees them: one diff each, with the past of the lines around it."""
 
 from array import array
-from collections.abc import Collection, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,21 +45,42 @@ class Change(NamedTuple):
 
 
 def read_changes(snapshot: Snapshot, change_sets: Sequence[int]) -> Iterator[Change]:
-    heads = snapshot.chronicle.heads[np.array(change_sets, np.intp)].tolist()
-    for change_set, files in zip(change_sets, read_commits_files(snapshot, heads), strict=True):
+    return changes_of(snapshot, change_sets, change_set_diffs(snapshot, change_sets))
+
+
+def change_set_diffs(snapshot: Snapshot, change_sets: Sequence[int]) -> Iterator[list[FileDiff]]:
+    """git's part of `read_changes`. It changes nothing in the snapshot, so any thread may do it."""
+    return _diffs(snapshot, snapshot.chronicle.heads[np.array(change_sets, np.intp)].tolist())
+
+
+def changes_of(
+    snapshot: Snapshot, change_sets: Sequence[int], diffs: Iterable[list[FileDiff]]
+) -> Iterator[Change]:
+    for change_set, files in zip(change_sets, _with_versions(snapshot, diffs), strict=True):
         yield Change(change_set, files)
 
 
 def read_commits_files(snapshot: Snapshot, commits: Sequence[int]) -> Iterator[list[FileChange]]:
     """Each commit's changed files in scope, against its first parent."""
-    history, versions, miner = snapshot.history, snapshot.history.versions, snapshot.miner
+    return _with_versions(snapshot, _diffs(snapshot, commits))
+
+
+def _diffs(snapshot: Snapshot, commits: Sequence[int]) -> Iterator[list[FileDiff]]:
+    history, miner = snapshot.history, snapshot.miner
     comparisons = [
         Comparison(history.commits[n], tuple(history.commits[p] for p in history.parents_of(n)[:1]))
         for n in commits
     ]
-    for diffs in read_diffs_despite_gaps(
-        miner.git, comparisons, [miner.rules.follows] * len(commits)
-    ):
+    return read_diffs_despite_gaps(
+        miner.git, comparisons, [cache(miner.rules.follows)] * len(commits)
+    )
+
+
+def _with_versions(
+    snapshot: Snapshot, all_diffs: Iterable[list[FileDiff]]
+) -> Iterator[list[FileChange]]:
+    history, versions, miner = snapshot.history, snapshot.history.versions, snapshot.miner
+    for diffs in all_diffs:
         files = []
         for diff in _as_seen_from_scope(miner.git, diffs, miner.rules.follows):
             old = history.version_of(diff.old_path, diff.old_blob)

@@ -1,6 +1,7 @@
 """A review: the change as one change set on top of its merge base, its risk and its findings."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ from sdpm_miner.analysis.mining.gaps import warn_of_gaps
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
-from sdpm_miner.analysis.review.changes import TrueEdits, read_changes
+from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
 from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, Judge, Kind, comparable
 from sdpm_miner.analysis.review.extent import Extent, extent_of
 from sdpm_miner.analysis.review.findings import Finder, Finding
@@ -58,15 +59,16 @@ def review(
         miner.propose(history, proposal.tip)
         snapshot = Snapshot(workspace, history, miner)
         warn_of_gaps(workspace, snapshot)
-        focus, rating = read_focus(workspace, snapshot, paths), rate(workspace, snapshot)
         own, past = len(snapshot.times) - 1, comparable(snapshot)
-        *earlier, change = read_changes(
-            snapshot, [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
-        )
+        wanted = [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
+        with ThreadPoolExecutor(1) as background:  # git reads while the model works
+            diffs = background.submit(lambda: list(change_set_diffs(snapshot, wanted)))
+            focus, rating = read_focus(workspace, snapshot, paths), rate(workspace, snapshot)
+        *earlier, change = changes_of(snapshot, wanted, diffs.result())
         edits = TrueEdits(miner.git, change.files)
         extent = extent_of(snapshot, change, edits)
         snapshot.is_fix[own] = _says_fix(snapshot)
-        new = NewLines(snapshot, [*earlier, change])
+        new = NewLines(snapshot, [*earlier, change] if extent.is_substantial else [change])
         judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
 
         trivial = None if extent.is_substantial else own

@@ -70,10 +70,11 @@ def _summary(listed: FixList) -> list[str]:
         f"{len(commits):,} {why}"
         for commits, why in (
             (fixes.without_code, "that changed no code in scope"),
+            (fixes.sweeps, "that tidied many files to make checks pass"),
             (fixes.copies, "picked from another branch"),
         )
         if len(commits)
     ]
     if left_out:
-        sentences.append(f"Not counted, whatever their message: {' and '.join(left_out)}.")
+        sentences.append(f"Not counted, whatever their message: {'; '.join(left_out)}.")
     return sentences + [overview.SHALLOW] * snapshot.is_shallow

@@ -47,7 +47,7 @@ def _headline(finding: Finding) -> str:
         return "removes lines of a recent fix" if finding.is_removal else "rewrites a recent fix"
     if (finding.concern.beats or 0) >= RISKY:
         return "riskier than most new code"
-    return "among this change's riskiest lines"
+    return "in a high-risk change"
 
 
 def next_step(finding: Finding, review: Review) -> Sentence:
