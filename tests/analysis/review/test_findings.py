@@ -100,7 +100,7 @@ def test_a_functions_own_name_is_no_call(shop):
     assert finding["reasons"] == [
         "Among this change's riskiest lines, with 1 condition and 2 calls"
     ]
-    assert finding["evidence"]["headline"] == "among this change's riskiest lines"
+    assert finding["evidence"]["headline"] == "in a high-risk change"
 
 
 def test_a_bots_message_stays_while_other_code_changes(shop):
