@@ -30,6 +30,7 @@ _PACKAGE_PARENT = os.path.dirname(os.path.dirname(__file__))  # noqa: PTH120
 _STDOUT, _STDERR = 1, 2
 _READY = b"sdpm-miner worker ready\n"
 TASKS_AHEAD_PER_WORKER = 3
+MOST_STARTED_EARLY = 2
 
 
 class WorkerLost(OSError):
@@ -70,6 +71,12 @@ class Workers:
         for process in self._processes:
             with contextlib.suppress(OSError), process:  # closes its pipes, and waits
                 pass
+
+    def start(self, prepare: Callable[[None], object]) -> None:
+        """Have some processes start and call `prepare`, while this one does other work."""
+        for _ in range(min(self.jobs, MOST_STARTED_EARLY) if self.jobs > 1 else 0):
+            if len(self._processes) < self.jobs:
+                self._threads.submit(self._call, prepare, None, None, None)
 
     def map(
         self,

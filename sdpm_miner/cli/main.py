@@ -1,5 +1,7 @@
 """The `sdpm` command: finds the subcommand, and turns errors into exit codes."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -29,12 +31,16 @@ COMMANDS = {
     "dynamics": "When the latent and open defects will run out.",
     "lifecycle": "Faults introduced, found and left in each project phase.",
 }
+RARE_COLLECTIONS = (200_000, 20, 20)
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE, TERMINATED = 2, 3, 130, 141, 143
 
 
 class _Commands(click.Group):
     def main(self, *args: Any, **options: Any) -> Any:
         # On Windows click would expand a glob, even a quoted one, against the current folder.
+        # Imports and mining make many objects and few cycles, and nothing needs collecting at exit.
+        gc.set_threshold(*RARE_COLLECTIONS)
+        atexit.register(gc.freeze)
         return super().main(*args, **{"windows_expand_args": False, **options})
 
     def list_commands(self, ctx: click.Context) -> list[str]:

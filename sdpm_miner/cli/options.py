@@ -11,7 +11,6 @@ import click
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli.progress import progress_bar
 from sdpm_miner.inputs.settings import MODELS, Settings
-from sdpm_miner.workers import collect_rarely
 
 Command = Callable[..., Any]
 _PATH = click.Path(path_type=Path)
@@ -111,7 +110,6 @@ def request_options(*first: Callable[[Command], Command]) -> Callable[[Command],
         @functools.wraps(command)
         def with_request(repo: Path | None, **options: Any) -> Any:
             chosen = {f.name: options.pop(f.name) for f in fields(Settings) if f.name in options}
-            collect_rarely()
             with progress_bar() as progress:
                 request = Request(
                     repo=repo or Path(),

@@ -55,6 +55,7 @@ class History:
         self.pull_requests = Rows("commit", "number", "is_certain")
         self.missing_blobs = Rows("commit", "path")
         self.files = Rows("first_commit")
+        self.path_facts = Rows("is_test")  # for each of the `paths`
         self.touches = Touches()
         self.versions = Versions()
         # How long everything was before each change set.
@@ -140,7 +141,9 @@ class History:
         self.marks.add(*map(len, self.growing_tables().values()), len(self.paths))
         self.change_sets.add(first, first + len(commits) - 1, is_on_main_line, delivered)
         for number, commit in enumerate(commits, first):
-            self.numbers[commit] = self._by_prefix[commit[:SHORTEST_PREFIX]] = number
+            self.numbers[commit] = number
+            if "_by_prefix" in self.__dict__:  # most warm runs never need it
+                self._by_prefix[commit[:SHORTEST_PREFIX]] = number
         self.commits += commits
 
     def rewind(self, commit: str) -> None:
@@ -154,6 +157,7 @@ class History:
             table.truncate(mark[name])
         del self.commits[count:], self.subjects[count:], self.titles[count:]
         del self.paths[mark["paths"] :]
+        self.path_facts.truncate(mark["paths"])
         self.change_sets.truncate(kept)
         self.marks.truncate(kept)
         self.versions.forget()

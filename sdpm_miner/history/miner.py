@@ -15,7 +15,7 @@ from sdpm_miner.history.rules import Rules
 from sdpm_miner.history.steps import Batch, Role, Step, Task, read_steps
 from sdpm_miner.workers import Workers
 
-SMALLEST_BATCH, LARGEST_BATCH = 60, 1500
+SMALLEST_BATCH, LARGEST_BATCH = 60, 1000
 BATCHES_PER_WORKER = 8
 
 Progress = Callable[[str, int, int], None]
@@ -84,6 +84,8 @@ class Miner:
             own = list(islice(steps, len(change_set.nodes)))
             recorder.record(change_set, own, messages.get(change_set.commit, ""))
         next(steps, None)  # reports the last batch as done
+        new_paths = history.paths[len(history.path_facts) :]
+        history.path_facts.values.extend(map(self.rules.is_test, new_paths))
 
     def _read(self, tasks: Sequence[Task]) -> Iterator[list[Step]]:
         size = len(tasks) // (BATCHES_PER_WORKER * self.workers.jobs)

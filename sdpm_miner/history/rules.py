@@ -29,6 +29,7 @@ class Rules:
     """
 
     follows: Follows
+    is_test: Callable[[str], bool]
     dialect_of: Callable[[str], Dialect]
     changes_code: Callable[[str, bytes, bytes], bool]
     fix_rule: FixRule

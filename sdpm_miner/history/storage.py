@@ -23,7 +23,8 @@ def unpack_texts(packed: NDArray[np.uint8], end: str = "\n") -> list[str]:
 
 
 def _tables(history: History) -> dict[str, Rows]:
-    return {**history.growing_tables(), "change_sets": history.change_sets, "marks": history.marks}
+    others = {name: getattr(history, name) for name in ("change_sets", "marks", "path_facts")}
+    return history.growing_tables() | others
 
 
 def pack(history: History) -> Arrays:
@@ -56,6 +57,7 @@ def unpack(arrays: Arrays) -> History:
     commits, scars = history.commits, history.touches.scars["rest"]
     if not (
         len(commits) == len(history.subjects) == len(history.titles) == len(history.facts)
+        and len(history.paths) == len(history.path_facts)
         and len(history.change_sets) == len(history.marks)
         and (previous[1:] < np.arange(1, len(previous))).all()
         and (scars[1:] < np.arange(1, len(scars))).all()

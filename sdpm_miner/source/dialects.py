@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+from rapidfuzz.distance import Postfix, Prefix
+
 from sdpm_miner.history.formatting import Dialect
 from sdpm_miner.source.languages import COMMENT_STYLES
 
@@ -22,6 +24,8 @@ _BY_COMMENT_STYLE = {
     **dict.fromkeys(("lua", "sql"), Dialect((b"--",), has_free_line_ends=True)),
     "dashes": Dialect((b"--",), has_free_spacing=False, has_free_indentation=False),
 }
+_WITH_BRACES_AT_THE_MARGIN = (".c", ".h")
+_FUNCTION_END = b"\n}\n"
 _OTHER = Dialect(has_free_spacing=False, has_free_indentation=False)
 
 
@@ -35,4 +39,15 @@ def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Whether two whole contents of a file differ in more than comments and layout."""
     from sdpm_miner.source import edits  # few runs need it, and it is slow to load
 
+    if path.endswith(_WITH_BRACES_AT_THE_MARGIN):
+        old, new = _changed_functions(old, new)
     return edits.changes_code(path, old, new)
+
+
+def _changed_functions(old: bytes, new: bytes) -> tuple[bytes, bytes]:
+    """Both sides, less the whole functions with which they begin and end alike."""
+    head = max(old.rfind(_FUNCTION_END, 0, Prefix.similarity(old, new)), -len(_FUNCTION_END))
+    old, new = (side[head + len(_FUNCTION_END) :] for side in (old, new))
+    end = old.find(_FUNCTION_END, len(old) - Postfix.similarity(old, new))
+    tail = 0 if end < 0 else len(old) - end - len(_FUNCTION_END)
+    return old[: len(old) - tail], new[: len(new) - tail]

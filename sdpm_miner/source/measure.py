@@ -89,3 +89,8 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
 
 def measure_lines_only(blob: Blob) -> Measure:
     return measure(blob, parse=False)
+
+
+def load_parsers(_: None) -> None:
+    """Measure a trifle, so that a worker has loaded lizard by the time that it is needed."""
+    measure(Blob("c", b"int f() { return 0; }\n"))

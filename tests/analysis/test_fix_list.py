@@ -3,6 +3,7 @@
 import pytest
 
 from tests.helpers import sdpm, sdpm_json, sdpm_rows
+from tests.stories import in_c
 
 PAY = [
     "def pay(user, cart):",
@@ -132,4 +133,20 @@ def test_bug_keys_that_match_no_commit_get_an_example_of_each_side(repo, tmp_pat
 def test_a_linters_run_over_many_files_is_no_fix(repo, subject, files, counts):
     repo.commit("Start", {f"m{n}.py": [f"text{n} = 'at %s' % place"] for n in range(files)})
     repo.commit(subject, {f"m{n}.py": [f"text{n} = f'at {{place}}'"] for n in range(files)})
+    assert len(rows(repo)) == counts
+
+
+@pytest.mark.parametrize(
+    ("middle", "counts"),
+    [
+        (["  /* about the", "     first step */", "  one", "  ;"], 0),
+        (["  /* on the", "     first step */", "  two", "  ;"], 1),
+    ],
+)
+def test_only_the_changed_functions_of_a_c_file_are_compared(repo, middle, counts):
+    def file(body):
+        return {"a.c": [*in_c([1, 2]), "void step(void)", "{", *body, "}", *in_c([3])]}
+
+    repo.commit("Start", file(["  /* on the", "     last step */", "  one", "  ;"]))
+    repo.commit("Fix a crash", file(middle))
     assert len(rows(repo)) == counts

@@ -12,7 +12,7 @@ from sdpm_miner.models.sdpm.placement import leaned, losses_with_coverage
 
 RECORD_PRIOR_DEFECTS = 0.2  # so that a small change set with no finding is not taken as perfect
 # An untested line's hazard against a covered one's, all else equal: benchmarks/coverage_effect.py.
-UNTESTED_RISK = 1.05
+UNTESTED_RISK = 1.03
 
 
 def hazard_of(losses: Floats) -> Floats:

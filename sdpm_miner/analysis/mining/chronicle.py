@@ -10,7 +10,6 @@ from sdpm_miner.analysis.mining.people import people
 from sdpm_miner.analysis.pairs import Integers, group_by_pair
 from sdpm_miner.history.clock import steady_times
 from sdpm_miner.history.lineage import NO_COMMIT, History
-from sdpm_miner.source.paths import is_test
 
 
 class Chronicle:
@@ -91,7 +90,7 @@ class Chronicle:
     def edit_is_of_test(self) -> NDArray[np.bool_]:
         """For each row of the history's edits, whether it writes to a test."""
         # A deleted file has NO_PATH, which selects the last.
-        tests: NDArray[np.bool_] = np.array([*map(is_test, self.history.paths), False])
+        tests: NDArray[np.bool_] = np.append(self.history.path_facts["is_test"] == 1, False)
         return tests.take(self.history.edits["new_path"])
 
     @cached_property

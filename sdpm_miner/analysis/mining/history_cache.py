@@ -11,6 +11,7 @@ from sdpm_miner.history import storage
 from sdpm_miner.history.graph import first_parents
 from sdpm_miner.history.lineage import History
 from sdpm_miner.history.miner import Miner
+from sdpm_miner.source.measure import load_parsers
 
 TIPS_KEPT = 3
 NEAR_ENOUGH = 200  # past this many new change sets, look for a later tip to rewind instead
@@ -19,7 +20,10 @@ NEAR_ENOUGH = 200  # past this many new change sets, look for a later tip to rew
 def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
     """Files are named history-KEY-ROOT-TIP."""
     prefix = f"history-{key}-"
-    history, outdated = _nearest(tip, miner, cache, cache.names(prefix))
+    names = cache.names(prefix)
+    if not any(name.endswith(tip) for name in names):
+        miner.workers.start(load_parsers)
+    history, outdated = _nearest(tip, miner, cache, names)
     known = len(history.commits)
     miner.advance(history, tip)
     family = f"{prefix}{history.commits[0]}-"
@@ -43,6 +47,9 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
                 history = cache.load(by_tip[commit], storage.unpack)
                 if history and history.commits[-1] == commit:
                     return history, by_tip[commit]
+            # An older base, which a recent history most likely holds: that spares the whole walk.
+            if len(line) == NEAR_ENOUGH and (history := _holding(tip, cache, names[:TIPS_KEPT])):
+                return history, None
     line.reverse()
     shared = {
         name: cache.load(name, lambda arrays: _shared(storage.main_line(arrays), line)) or 0
@@ -55,6 +62,16 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
             history.rewind(fork)
             return history, name if fork == stored_tip else None
     return History(), None
+
+
+def _holding(tip: str, cache: Cache, names: list[str]) -> History | None:
+    """One of these histories, rewound to a commit of its first-parent line."""
+    for name in names:
+        holds = tip in (cache.load(name, storage.main_line) or ())
+        if holds and (history := cache.load(name, storage.unpack)):
+            history.rewind(tip)
+            return history
+    return None
 
 
 def _shared(one: Iterable[str], other: Iterable[str]) -> int:

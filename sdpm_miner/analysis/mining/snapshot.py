@@ -168,22 +168,26 @@ class Snapshot:
     @cached_property
     def scars(self) -> tuple[Integers, Integers]:
         """A line and a fix for each time that a fix changed the line, or code that stood there."""
-        touches = self.history.touches
-        rest = touches.scars["rest"]
-        line, scar = np.arange(len(self), dtype=np.int32), touches.table["scars"][self.line_touch]
-        lines, scars = [line[:0]], [scar[:0]]
-        while len(line := line[scar != NO_SCARS]):
-            scars.append(scar := scar[scar != NO_SCARS])
-            lines.append(line)
-            scar = rest[scar]
-        fixes = self.fixes.of_commit[touches.scars["fix"][np.concatenate(scars)]]
-        line = np.concatenate(lines)
+        line, fixes = self.scars_of(self.line_touch)
         # A fix also scars the comments and blank lines that it writes. Of those, only a blank line
         # that it did not write tells of code: the fix removed what stood below it.
         is_above_removal = self.shapes["characters"][line] == 0
         is_above_removal &= self.touch_fix[self.line_touch[line]] != fixes
-        counts = (fixes != NO_FIX) & (self.is_code[line] | is_above_removal)
+        counts = self.is_code[line] | is_above_removal
         return distinct_pairs(line[counts], fixes[counts])
+
+    def scars_of(self, touches: Integers) -> tuple[Integers, Integers]:
+        """A position among these touches and a fix, for each of their scars."""
+        table = self.history.touches
+        rest, scar = table.scars["rest"], table.table["scars"][touches]
+        position = np.arange(len(touches), dtype=np.int32)
+        positions, scars = [position[:0]], [scar[:0]]
+        while len(position := position[scar != NO_SCARS]):
+            scars.append(scar := scar[scar != NO_SCARS])
+            positions.append(position)
+            scar = rest[scar]
+        fixes = self.fixes.of_commit[table.scars["fix"][np.concatenate(scars)]]
+        return np.concatenate(positions)[fixes != NO_FIX], fixes[fixes != NO_FIX]
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Sum a value of each entry of the matrix."""

@@ -19,6 +19,7 @@ from sdpm_miner.history.repository import Repository, open_repository
 from sdpm_miner.history.rules import Prefixes, Rules
 from sdpm_miner.inputs.settings import Settings, read_settings
 from sdpm_miner.source.dialects import changes_code, dialect_of
+from sdpm_miner.source.paths import is_test
 from sdpm_miner.source.scope import Scope, is_source, linguist_marks, overruled
 from sdpm_miner.workers import Workers
 
@@ -57,6 +58,7 @@ class Workspace:
         ignored = frozenset() if literal else self._ignored_commits(tree)
         rules = Rules(
             follows=scope,
+            is_test=is_test,
             dialect_of=dialect_of,
             changes_code=changes_code,
             fix_rule=self._fixes,

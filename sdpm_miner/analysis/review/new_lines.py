@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from sdpm_miner.analysis.line_model.change_risk import file_activity
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
-from sdpm_miner.analysis.review.changes import Change, FileChange
+from sdpm_miner.analysis.pairs import Integers, distinct_pairs
+from sdpm_miner.analysis.review.changes import Change
 from sdpm_miner.history.clock import YEAR
-from sdpm_miner.history.diff_stream import Hunk
 from sdpm_miner.history.touches import NO_FIX
 from sdpm_miner.source import shape
 from sdpm_miner.source.fragments import fragment_shapes
@@ -46,33 +46,28 @@ class NewLines:
     def __init__(self, snapshot: Snapshot, changes: Iterable[Change]) -> None:
         self._snapshot = snapshot
         self.files = [(change.change_set, file) for change in changes for file in change.files]
-        hunks, shapes, touches = [], bytearray(), array("i")
+        hunks, shapes, touches, near = [], bytearray(), array("i"), array("i")
         for slot, (change_set, file) in enumerate(self.files):
             for hunk, start in file.hunks():
                 if hunk.added:
                     shapes += fragment_shapes(hunk.added, file.path)
                     touches += file.new[start : start + len(hunk.added)]
-                    hunks.append(
-                        (
-                            slot,
-                            change_set,
-                            start,
-                            len(hunk.added),
-                            *self._around(change_set, file, hunk),
-                        )
-                    )
-        names = "slot", "change_set", "start", "added", "fresh", "changes", "fixes"
-        table = np.array(hunks, float).reshape(-1, len(names))
-        of_line = np.repeat(np.arange(len(hunks)), table[:, names.index("added")].astype(np.intp))
+                    end = hunk.start + len(hunk.removed) + AROUND
+                    near += (around := file.old[max(hunk.start - AROUND, 0) : end])
+                    hunks.append((slot, change_set, start, len(hunk.added), len(around)))
+        names = "slot", "change_set", "start", "added", "near"
+        table = dict(zip(names, np.array(hunks, np.intp).reshape(-1, len(names)).T, strict=True))
+        of_line = np.repeat(np.arange(len(hunks)), table["added"])
         offsets = np.arange(len(of_line)) - np.searchsorted(of_line, of_line)
         records = np.frombuffer(shapes, np.uint16).reshape(-1, len(shape.FIELDS))
         fields = dict(zip(shape.FIELDS, records.T, strict=True))
         touch = np.array(touches, np.intp)
-        change_sets = table[of_line, names.index("change_set")].astype(np.intp)
+        change_sets = table["change_set"][of_line]
         is_written = snapshot.touch_change_set[touch] == change_sets
         chosen = is_written & (fields["tokens"] > 0) & (fields["marks"] & shape.IMPORT == 0)
 
-        self._hunk = dict(zip(names, table[of_line[chosen]].T, strict=True))
+        columns = table | _around(snapshot, table, np.array(near, np.intp))
+        self._hunk = {name: values[of_line[chosen]] for name, values in columns.items()}
         self._shapes = {name: values[chosen] for name, values in fields.items()}
         self._touch = touch[chosen]
         self.slot, self.change_set = self._hunk["slot"].astype(np.intp), change_sets[chosen]
@@ -141,18 +136,23 @@ class NewLines:
         for name, values in file_activity(snapshot):
             yield name, np.append(values, 0)[rows][self.slot]
 
-    def _around(self, change_set: int, file: FileChange, hunk: Hunk) -> tuple[float, float, float]:
-        """How fresh the freshest old line near a hunk is, and the faded changes and fixes there."""
-        snapshot, touches = self._snapshot, self._snapshot.history.touches
-        near = set(file.old[max(hunk.start - AROUND, 0) : hunk.start + len(hunk.removed) + AROUND])
-        if not near:
-            return 0, 0, 0
-        now = snapshot.times[change_set]
-        changed = np.maximum(
-            now - snapshot.times[list(set(snapshot.touch_change_set[list(near)].tolist()))], 0
-        )
-        scars = {fix for touch in near for fix in touches.fixes_in(touches.scars_of(touch))}
-        fixes = snapshot.fixes.of_commit[list(scars)]
-        fixed = np.maximum(now - snapshot.fixes.times[fixes[fixes != NO_FIX]], 0)
-        fresh = np.exp(-changed.min() / (FRESH_YEARS * YEAR))
-        return fresh, *(np.exp(-ages / (FIX_YEARS * YEAR)).sum() for ages in (changed, fixed))
+
+def _around(
+    snapshot: Snapshot, hunks: Mapping[str, Integers], near: Integers
+) -> dict[str, NDArray[Any]]:
+    """For each hunk: how fresh the freshest old line near it is, and the faded changes and fixes
+    there. `near` holds those lines' touches, hunk after hunk."""
+    count, now = len(hunks["near"]), snapshot.times[hunks["change_set"]]
+    hunk, touch = distinct_pairs(np.repeat(np.arange(count), hunks["near"]), near)
+    changed_hunk, change_set = distinct_pairs(hunk, snapshot.touch_change_set[touch])
+    changed = np.maximum(now[changed_hunk] - snapshot.times[change_set], 0) / YEAR
+    scarred, fix = snapshot.scars_of(touch)
+    fixed_hunk, fix = distinct_pairs(hunk[scarred], fix)
+    fixed = np.maximum(now[fixed_hunk] - snapshot.fixes.times[fix], 0) / YEAR
+    fresh = np.zeros(count)
+    np.maximum.at(fresh, changed_hunk, np.exp(-changed / FRESH_YEARS))
+    return {
+        "fresh": fresh,
+        "changes": np.bincount(changed_hunk, np.exp(-changed / FIX_YEARS), count),
+        "fixes": np.bincount(fixed_hunk, np.exp(-fixed / FIX_YEARS), count),
+    }
