@@ -80,7 +80,7 @@ def basis_of(rating: Rating) -> str:
     recorded, fixes = int(rating.is_recorded.sum()), len(rating.traces.traced)
     change_sets = count_of(len(rating.snapshot.times), "change set")
     change_sets += " (commits or merged branches)"
-    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} in {change_sets}"
+    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} traced in {change_sets}"
     if rating.basis == "records":
         return f"The total rests on inspection and test counts for {recorded:,} of {change_sets}."
     if rating.basis == "history":

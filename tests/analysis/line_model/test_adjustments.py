@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sdpm_miner.analysis.line_model.adjustments import UNTESTED_RISK, (
+from sdpm_miner.analysis.line_model.adjustments import (
     UNTESTED_RISK,
     coverage_factors,
     hazard_of,
@@ -51,8 +51,8 @@ def test_a_finding_draws_half_of_its_change_sets_losses():
 
 def test_coverage_moves_hazard_among_the_lines_that_it_knows():
     states = np.array([LineState.COVERED, LineState.UNTESTED, LineState.UNKNOWN])
-    scale = (1 + 3) / (1 + 3 * UNTESTED_RISK)
-    assert list(coverage_factors(states, np.array([1.0, 3, 5]))) == close([scale, UNTESTED_RISK * scale, 1])
+    scale = (1 + 3) / (1 + 3 * 1.03)
+    assert list(coverage_factors(states, np.array([1.0, 3, 5]))) == close([scale, 1.03 * scale, 1])
 
 
 def test_the_calibrated_model_takes_coverage_last(covered):
