@@ -121,7 +121,7 @@ def command(
     \b
     Examples:
       sdpm complexity --coverage coverage.xml --target-density 2
-      sdpm complexity --components fixtures/components.csv --target-density 0.5
+      sdpm complexity --components components.csv --target-density 0.5
     """
     if components is not None:
         allow_only([*WITH_A_TABLE, *asked], "--components", ONE_MODE)

@@ -92,8 +92,8 @@ def command(
 
     \b
     Examples:
-      sdpm dynamics --bugs fixtures/dynamics/jira.csv --target 5
-      sdpm dynamics --scenario fixtures/dynamics/release_plan.toml
+      sdpm dynamics --bugs jira.csv --target 5
+      sdpm dynamics --scenario release_plan.toml
       sdpm dynamics --since v2.0 --output dynamics.html
     """
     if target is not None and not 0 < target <= MOST_DEFECTS:

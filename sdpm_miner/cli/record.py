@@ -37,7 +37,8 @@ def command(
     """Add a run of the tests to a table that --inspections reads.
 
     A new failure is charged once, to the change sets since that test last passed. Recording a run
-    again changes nothing. Keep one table for each branch and platform.
+    again changes nothing. Keep one table for each branch and platform. Test a clean checkout: a
+    failure that uncommitted edits cause would be charged to commits.
 
     \b
     Example:

@@ -95,7 +95,7 @@ def command(
     Examples:
       sdpm volatility --since v2.0 --release 2025-06-30
       sdpm volatility --removed 0.1 --added 0.1 --at 2500 --beta 0.0007
-      sdpm volatility --scenario fixtures/volatility/late_changes.toml
+      sdpm volatility --scenario late_changes.toml
     """
     settings: dict[str, Any] = {name: value for name, value in numbers.items() if value is not None}
     change: dict[str, Any] = {name: settings.pop(name) for name in ONE_CHANGE if name in settings}

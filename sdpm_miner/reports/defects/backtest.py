@@ -89,7 +89,7 @@ def document(result: Backtest) -> Document:
     if result.cuts:
         summary.append(
             f"It predicted from {count_of(len(result.cuts), 'past date')}, or cuts, "
-            f"each for the next {result.horizon_months:.3g} months: "
+            f"each for the next {_period(result.horizon_months)}: "
             f"{count_of(result.fixes, 'fix', 'fixes')} in all."
         )
     return Document(
@@ -190,3 +190,10 @@ def _change_table(result: Backtest) -> Table:
         Column("area", "area", ""),
     ]
     return Table(title, columns, rows)
+
+
+def _period(months: float) -> str:
+    if months < 1:
+        return count_of(max(1, round(months * 365.25 / 12)), "day")
+    figure = f"{months:.3g}"
+    return "month" if figure == "1" else f"{figure} months"

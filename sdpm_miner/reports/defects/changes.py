@@ -20,6 +20,11 @@ from sdpm_miner.reports.text import shortened
 
 SHORT_LIST = 20
 SUBJECT_WIDTH = 60
+LEGEND = (
+    "Size: the lines in scope that it wrote. Defects: those that it probably made, found since or "
+    "not. Reliability: the chance that it left a line free of defects. Evidence: what those rest "
+    'on; "prior" is nothing of its own.'
+)
 
 
 def change_set_table(title: str, columns: Columns, figures: Sequence[Column]) -> Table:
@@ -49,9 +54,12 @@ def changes_document(rating: Rating, top: int | None) -> Document:
         Column("reliability", "reliability", ".5f"),
         Column("evidence", "evidence"),
     ]
+    title = overview.latest(len(shown["size"]), len(everything))
+    fixing = int(snapshot.is_fix.sum())
+    in_all = f" ({len(snapshot.fixes):,} fixes in all)" * (len(snapshot.fixes) > fixing)
     summary = [
-        f"{count_of(len(everything), 'change set')}: {int(snapshot.is_fix.sum()):,} with a bug "
-        f"fix, and {rating.evidence.recorded_change_sets:,} with inspection or test records.",
+        f"{count_of(len(everything), 'change set')}: {fixing:,} with a bug fix{in_all}, "
+        f"and {rating.evidence.recorded_change_sets:,} with inspection or test records.",
         *overview.caveats(rating),
     ]
     records = overview.records_of(columns)
@@ -61,7 +69,8 @@ def changes_document(rating: Rating, top: int | None) -> Document:
         summary,
         {**overview.rating_keys(rating), "change_sets": records},
         records,
-        [change_set_table(f"The latest {len(shown['size']):,}", shown, figures)],
+        [change_set_table(title, shown, figures)],
+        notes=[LEGEND] if len(everything) else [],
     )
 
 

@@ -57,7 +57,8 @@ def document(explanation: Explanation, top: int | None) -> Document:
         Column("share", "share", ".0%"),
         *([] if line else [Column("lines", "lines", ",")]),
         Column("size", "size", ","),
-        Column("reliability", "reliability", ".5f"),
+        # Only in the paper's model do these multiply to the line's own reliability.
+        *([] if rating.level else [Column("reliability", "reliability", ".5f")]),
     ]
     count = len(explanation.change_sets["size"])
     part = f" ({len(shown['size'])} of {count:,})" if len(shown["size"]) < count else ""

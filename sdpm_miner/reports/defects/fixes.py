@@ -43,9 +43,7 @@ def document(listed: FixList, top: int | None) -> Document:
         "fixes": records,
     }
     title = f"Bug fixes of {snapshot.remote.name} up to {snapshot.commit[:7]}"
-    table = Table(
-        f"The latest {len(rows):,}" if len(rows) < len(snapshot.fixes) else "", _COLUMNS, rows
-    )
+    table = Table(overview.latest(len(rows), len(snapshot.fixes)), _COLUMNS, rows)
     return Document("fixes", title, _summary(listed), data, records, [table], (), [HOW_TO_OVERRULE])
 
 

@@ -51,6 +51,11 @@ def repository_keys(remote: Remote) -> dict[str, Any]:
     return {"repository": remote.name, "repository_url": remote.url}
 
 
+def latest(shown: int, total: int) -> str:
+    """The title of a table that keeps the last rows; none if it has them all."""
+    return "" if shown == total else "The latest" + f" {shown:,}" * (shown > 1)
+
+
 def caveats(rating: Rating) -> list[str]:
     return [SHALLOW] if rating.snapshot.is_shallow else []
 
@@ -77,10 +82,12 @@ def forecast_sentence(forecast: Interval) -> str:
 
 
 def basis_of(rating: Rating) -> str:
-    recorded, fixes = int(rating.is_recorded.sum()), len(rating.traces.traced)
+    recorded, fixes = int(rating.is_recorded.sum()), len(rating.snapshot.fixes)
     change_sets = count_of(len(rating.snapshot.times), "change set")
     change_sets += " (commits or merged branches)"
-    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} traced in {change_sets}"
+    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} in {change_sets}"
+    if (traced := len(rating.traces.traced)) < fixes:
+        history += f", {traced:,} traced to a cause"
     if rating.basis == "records":
         return f"The total rests on inspection and test counts for {recorded:,} of {change_sets}."
     if rating.basis == "history":

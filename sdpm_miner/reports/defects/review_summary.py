@@ -32,7 +32,13 @@ def title(review: Review) -> str:
     if proposal.head == proposal.merge_base and edits:
         change = "the uncommitted edits"
     tests = ", and no test changed" * review.extent.lacks_tests
+    if _fails_a_test(review):
+        tests = ", and a test fails in the changed code"
     return f"Risk of {change} in {review.rating.snapshot.remote.name}: {grade_of(review)}{tests}"
+
+
+def _fails_a_test(review: Review) -> bool:
+    return any(finding.failures for finding in review.findings)
 
 
 def summary(review: Review, gate: float | None) -> list[str]:
@@ -52,7 +58,7 @@ def _of_the_change(review: Review, gate: float | None) -> Iterator[str]:
             f"{opening} {verb} {count_of(extent.size, 'line')} and removes {extent.removed:,}, "
             f"in {count_of(extent.files, 'source file')}. {_comparison(review)}"
         )
-        if (share := review.needed_a_fix) is not None:
+        if (share := review.needed_a_fix) is not None and not _fails_a_test(review):
             yield f"Of past changes about as risky, {share:.0%} needed a fix."
         if extent.is_substantial and not (
             review.findings or review.dismissed or review.outside_paths

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.planning.complexity import Study
 from sdpm_miner.analysis.planning.shares import Shares, defective
 from sdpm_miner.models.complexity_bands import Estimate, Plan
@@ -26,6 +27,12 @@ def summary(
         "`sdpm analyze` says.",
         *_first(shares, noun, listed),
     ]
+    if known := len(shares.rating.failures):
+        sentences.insert(
+            1,
+            f"That includes {count_of(known, 'known defect')} where a test fails, which "
+            "`sdpm analyze` lists first.",
+        )
     if plan:
         sentences += _plan(plan, shares, question, noun)
     if question.found is not None:
@@ -39,8 +46,9 @@ def summary(
         )
     if len(study.bands) > 1 and total.value:
         top = np.flatnonzero(np.equal(study.positions, len(study.bands) - 1))
+        count, verb = (f"{len(top):,} ", "hold") if len(top) > 1 else ("", "holds")
         sentences.append(
-            f"The {len(top):,} most complex of {shares.count:,} {noun}s hold "
+            f"The {count}most complex of {shares.count:,} {noun}s {verb} "
             f"{_part(shares, top.tolist())}."
         )
     if shares.rating.basis == "defaults":

@@ -130,7 +130,7 @@ def _rows(study: Study) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [
         {
             "change_set": each.hash,
-            "short": each.hash[:8],
+            "short": each.hash[:7],
             "time": each.time,
             "date": _moment(each.time).isoformat(),
             "day": day_of(each.time),
