@@ -138,3 +138,8 @@ def test_fixes_that_die_down_get_a_date_only_while_the_code_stays_frozen(tagged)
     assert (result["fix_trend"], result["forecast"]["date"]) == ("falling", None)
     assert "frozen code" in result["no_date_reason"]
     assert not any(row["is_forecast"] for row in result["course"])
+
+
+def test_a_top_band_of_one_function_is_singular(cart):
+    edge = min(float(row["composite"]) for row in sdpm_rows("complexity", cart)) + 0.01
+    assert "The most complex of 2 functions holds" in said("complexity", cart, "--edges", edge)
