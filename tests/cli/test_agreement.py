@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.analysis.records.suites import junit, source
+from tests.analysis.records.suites import junit, lcov, source
 from tests.helpers import sdpm
+from tests.histories import function
 
 
 def said(*args):
@@ -72,3 +73,11 @@ def test_a_failing_test_is_not_hidden_by_a_low_grade_or_a_plan(repo, tmp_path):
     assert ", and a test fails in the changed code" in said(*review, *results)
     plan = said("complexity", repo, "--level", "file", *results)
     assert "includes 1 known defect where a test fails" in plan
+
+
+def test_complexity_puts_a_failing_test_before_untested_code(repo, tmp_path):
+    repo.commit("Start", {"a.py": function("untested"), "b.py": function("failing")})
+    coverage = lcov(tmp_path / "lcov.info", "a.py", [1], range(2, 9))
+    reports = ("--coverage", coverage, "--test-results", junit(tmp_path / "j.xml", one="b.py:3"))
+    text = sdpm("complexity", repo, *reports).stdout
+    assert text.index("b.py") < text.index("a.py")

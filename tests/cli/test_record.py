@@ -179,3 +179,12 @@ def test_a_clean_run_adds_one_short_row_however_many_tests_it_has():
         add_run(table, run, {}, Position(f"{night:040}", [], []))
         sizes.append(len(run_table_bytes(table)))
     assert sizes[0] < 135_000 and sizes[2] - sizes[1] < 80
+
+
+def test_a_failure_beside_uncommitted_edits_gets_a_warning(repo, tmp_path):
+    repo.commit("Add a", {"a.py": source("a")})
+    report = junit(tmp_path / "junit.xml", one="a.py:3")
+    command = ("record", repo, "--test-results", report, "--to", tmp_path / "runs.csv")
+    assert not sdpm(*command).stderr
+    repo.write({"a.py": source("b")})
+    assert "uncommitted edits" in sdpm(*command).stderr

@@ -51,9 +51,11 @@ class Shares:
 
     @cached_property
     def order(self) -> Integers:
-        """What to test first: most defects where no test runs, and then most defects."""
+        """What to test first: where a test fails, then most defects where no test runs, and then
+        most defects."""
         untested = np.zeros(self.count) if self.untested is None else self.untested
-        order = np.lexsort((-self.expected, -untested))
+        failing = self.line_component[[defect.line for defect in self.rating.failures]]
+        order = np.lexsort((-self.expected, -untested, ~np.isin(np.arange(self.count), failing)))
         return order.compress(self.expected[order] > 0)
 
     def estimates(self, groups: Sequence[int], count: int, outside: int = -1) -> list[Estimate]:

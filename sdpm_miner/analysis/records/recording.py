@@ -7,9 +7,10 @@ from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.analysis.records.ci_sources import report_sources
 from sdpm_miner.analysis.records.run_log import Added, Position, add_run
-from sdpm_miner.errors import InputError
+from sdpm_miner.errors import InputError, warn
 from sdpm_miner.files import update_alone
 from sdpm_miner.history.repository import Repository
+from sdpm_miner.history.work_tree import commit_work_tree
 from sdpm_miner.inputs.ci_reports import RepositoryFiles
 from sdpm_miner.inputs.junit import failure_places, read_test_results
 from sdpm_miner.inputs.run_table import HEADER, RunTable, read_run_table, run_table_bytes
@@ -37,7 +38,18 @@ def record(request: Request, to: Path) -> Added:
             added = add_run(table, run, places, at)
             if not added.is_repeat:
                 write(run_table_bytes(table))
+        if places and request.rev == "HEAD":
+            _warn_of_uncommitted_edits(workspace)
     return added
+
+
+def _warn_of_uncommitted_edits(workspace: Workspace) -> None:
+    scope = Scope(workspace.settings.include, workspace.settings.exclude)
+    if commit_work_tree(workspace.repository, workspace.commit, scope) != workspace.commit:
+        warn(
+            "The work tree has uncommitted edits, but the run is recorded for "
+            f"{workspace.commit[:7]}. If the edits cause a failure, delete its row from the table."
+        )
 
 
 def _files(workspace: Workspace) -> RepositoryFiles:
