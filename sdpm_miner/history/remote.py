@@ -3,6 +3,7 @@
 Only the host and the path of the remote are kept, so its credentials never reach a report.
 """
 
+import posixpath
 import re
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
@@ -77,8 +78,10 @@ def read_remote(repository: Repository) -> Remote:
     if remote := parse_remote(address):
         return remote
     is_local = address and not re.search(r"[@?#]|^(?!file:)[\w+.-]{2,}:", address)
-    folder = address.replace("\\", "/") if is_local else repository.common_folder.as_posix()
-    return Remote(re.sub(r"/?\.git$", "", folder.rstrip("/")).rpartition("/")[2])
+    folder = repository.common_folder.as_posix()
+    if is_local:  # it may be relative, or end in a dot
+        folder = posixpath.normpath(posixpath.join(folder, "..", address.replace("\\", "/")))
+    return Remote(re.sub(r"/?\.git$", "", folder).rpartition("/")[2])
 
 
 def parse_remote(address: str) -> Remote | None:

@@ -64,6 +64,7 @@ NEWER_IN = {
         *("base", "uncommitted_edits", "moved_lines", "lacks_tests", "changed_tests", "kind"),
         *("unreviewed_files", "dismissed_findings", "findings_outside_paths", "fix", "evidence"),
     },
+    "backtest": {"forecast_bias", "short_list", "review"},
     "explain": {"start_line", "end_line", "evidence", "evidence_path"},
     "complexity": {"model", "defects_outside_components", "lines", "untested_defects"},
     "volatility": {*PACE, "no_factor_reason"},
