@@ -38,7 +38,7 @@ PRIVATE_CONFIG = """
     attributesFile = {nothing}
     bigFileThreshold = {blob_limit}
     deltaBaseCacheLimit = 32m
-    packedGitLimit = 64m
+    packedGitLimit = 40m
     packedGitWindowSize = 8m
 [extensions]
     objectFormat = {object_format}
