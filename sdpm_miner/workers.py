@@ -5,7 +5,6 @@ run a library user's unguarded script again, and its pools cannot stop a single 
 """
 
 import contextlib
-import gc
 import json
 import os
 import pickle
@@ -17,6 +16,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self, TypeVar, cast
+
+from sdpm_miner.collector import collect_rarely
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -160,11 +161,6 @@ class Workers:
                 if line.endswith(_READY):
                     break
         return process
-
-
-def collect_rarely() -> None:
-    """Mining makes millions of small tuples and few cycles; the collector would walk them all."""
-    gc.set_threshold(200_000, 20, 20)
 
 
 def serve() -> None:

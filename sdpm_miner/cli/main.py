@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from sdpm_miner import __version__
+from sdpm_miner.collector import collect_rarely
 from sdpm_miner.errors import InputError, InputWarning
 from sdpm_miner.reports.text import inert, visible
 
@@ -31,16 +32,14 @@ COMMANDS = {
     "dynamics": "When the latent and open defects will run out.",
     "lifecycle": "Faults introduced, found and left in each project phase.",
 }
-RARE_COLLECTIONS = (200_000, 20, 20)
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE, TERMINATED = 2, 3, 130, 141, 143
 
 
 class _Commands(click.Group):
     def main(self, *args: Any, **options: Any) -> Any:
         # On Windows click would expand a glob, even a quoted one, against the current folder.
-        # Imports and mining make many objects and few cycles, and nothing needs collecting at exit.
-        gc.set_threshold(*RARE_COLLECTIONS)
-        atexit.register(gc.freeze)
+        collect_rarely()
+        atexit.register(gc.freeze)  # nothing needs collecting at exit
         return super().main(*args, **{"windows_expand_args": False, **options})
 
     def list_commands(self, ctx: click.Context) -> list[str]:
