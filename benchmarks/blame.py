@@ -17,7 +17,7 @@ from pathlib import Path
 
 import click
 
-from sdpm_miner.history.git import ALWAYS
+from sdpm_miner.history.git.processes import ALWAYS
 
 
 def output_of(*command: str | Path) -> str:

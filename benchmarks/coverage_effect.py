@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpm_miner.analysis.backtest.outcomes import follow_lines
+from sdpm_miner.analysis.backtest.later_hits import follow_lines
 from sdpm_miner.analysis.line_model.rating import rate
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.records.testing import line_coverage
-from sdpm_miner.history.clock import YEAR
-from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.history.store.clock import YEAR
+from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.inputs.settings import Settings
 
 HORIZON = 2 * YEAR

@@ -22,8 +22,8 @@ from xml.etree.ElementTree import iterparse
 import click
 import ijson
 
-from sdpm_miner.inputs.ci_reports import RepositoryFiles
-from sdpm_miner.inputs.coverage import LineState, read_coverage
+from sdpm_miner.inputs.ci.coverage import LineState, read_coverage
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 
 MEMORY_LIMIT = 300  # megabytes
 TIME_LIMIT = 2  # times the bare parse

@@ -16,15 +16,15 @@ import click
 import numpy as np
 from fitting import Sample, fit, save_weights
 
-from sdpm_miner.analysis.backtest.outcomes import follow_lines
+from sdpm_miner.analysis.backtest.later_hits import follow_lines
 from sdpm_miner.analysis.line_model.change_risk import change_factors
+from sdpm_miner.analysis.line_model.culprits import trace_fixes
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
-from sdpm_miner.analysis.line_model.passages import PASSAGE_LINES, local_factors
-from sdpm_miner.analysis.line_model.traces import trace_fixes
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.ranking.passages import PASSAGE_LINES, local_factors
 from sdpm_miner.models import hazard, ranking
 
 CUT_YEARS = (2024, 2022, 2020, 2018)

@@ -12,7 +12,7 @@ import click
 import numpy as np
 from fitting import Sample, fit, save_weights
 
-from sdpm_miner.analysis.backtest.later_fixes import fixed_within_a_year
+from sdpm_miner.analysis.backtest.review_trials import fixed_within_a_year
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace

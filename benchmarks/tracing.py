@@ -14,12 +14,12 @@ import click
 import numpy as np
 from fitting import Sample, fit, save_weights
 
-from sdpm_miner.analysis.line_model.suspects import Suspects, likeliest, telling_clues
+from sdpm_miner.analysis.line_model.culprits import Suspects, likeliest, telling_clues
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
-from sdpm_miner.history.lineage import RECOGNITIONS
-from sdpm_miner.history.splices import Clue
+from sdpm_miner.history.steps.splices import Clue
+from sdpm_miner.history.store.history import RECOGNITIONS
 
 RIDGE = 0.003
 

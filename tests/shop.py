@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from sdpm_miner.inputs.ci_reports import RepositoryFiles
-from sdpm_miner.source.scope import Scope
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
+from sdpm_miner.source.scope.selection import Scope
 
 SHOP = Path(__file__).parents[1] / "fixtures" / "shop"
 REPORTS = SHOP / "reports"

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.adjustments import unrecorded_loss
-from sdpm_miner.analysis.line_model.places import Place
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers
 from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.models import hazard, sdpm
 
 Columns = Mapping[str, NDArray[Any] | Sequence[Any]]

@@ -8,8 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.columns import Columns, change_set_columns
-from sdpm_miner.analysis.focus import spellings
-from sdpm_miner.analysis.line_model.places import (
+from sdpm_miner.analysis.line_model.rating import Rating, rate
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.ranking.focus import spellings
+from sdpm_miner.analysis.ranking.places import (
     TOP_LEVEL,
     Place,
     describe,
@@ -18,15 +22,11 @@ from sdpm_miner.analysis.line_model.places import (
     ranked_groups,
     short_list,
 )
-from sdpm_miner.analysis.line_model.rating import Rating, rate
-from sdpm_miner.analysis.line_model.reasons import RAISED, Reasons
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot, take_snapshot
-from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
-from sdpm_miner.analysis.story import Teller
+from sdpm_miner.analysis.ranking.reasons import RAISED, Reasons
+from sdpm_miner.analysis.ranking.stories import Teller
 from sdpm_miner.errors import InputError
-from sdpm_miner.source.function import Function
-from sdpm_miner.source.text import decode_lines
+from sdpm_miner.source.functions.function import Function
+from sdpm_miner.source.lexing.text import decode_lines
 
 _LINES = re.compile(r"(.*):([0-9]{1,9})(?:-([0-9]{1,9}))?", re.S)
 

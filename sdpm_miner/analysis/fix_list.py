@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdpm_miner.analysis.columns import Columns, timestamps
-from sdpm_miner.analysis.line_model.traces import Traces, trace_fixes
+from sdpm_miner.analysis.line_model.culprits import Traces, trace_fixes
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import open_workspace
-from sdpm_miner.history.lineage import RECOGNITIONS
+from sdpm_miner.history.store.history import RECOGNITIONS
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sdpm_miner.analysis import columns
-from sdpm_miner.analysis.focus import Focus
-from sdpm_miner.analysis.line_model.places import describe
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.ranking.focus import Focus
+from sdpm_miner.analysis.ranking.places import describe
 from sdpm_miner.analysis.records.change_set_names import commits_by_prefix
 from sdpm_miner.analysis.survey import Survey, rate_paths
 from sdpm_miner.errors import InputError

@@ -8,27 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpm_miner.analysis.focus import Focus, choose, read_focus, warn_of_subfolder
-from sdpm_miner.analysis.line_model.places import (
-    Place,
-    describe,
-    grouping,
-    ranked_groups,
-    short_list,
-)
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.since import find_start, read_since
 from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot, take_snapshot
-from sdpm_miner.analysis.mining.timeline import find_start, read_since
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
-from sdpm_miner.analysis.story import Teller
-from sdpm_miner.analysis.trend import Trend, compare
+from sdpm_miner.analysis.ranking.focus import Focus, choose, read_focus, warn_of_subfolder
+from sdpm_miner.analysis.ranking.places import Place, describe, grouping, ranked_groups, short_list
+from sdpm_miner.analysis.ranking.stories import Teller
+from sdpm_miner.analysis.ranking.trend import Trend, compare
 from sdpm_miner.errors import InputWarning
-from sdpm_miner.history.objects import read_objects
-from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.history.git.objects import read_objects
+from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.hazard import Interval
-from sdpm_miner.source.text import decode_lines
+from sdpm_miner.source.lexing.text import decode_lines
 
 
 class Untested(NamedTuple):

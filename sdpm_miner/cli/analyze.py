@@ -4,10 +4,10 @@ import functools
 
 import click
 
-from sdpm_miner.analysis.line_model.places import LEVELS
 from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.ranking.places import LEVELS
 from sdpm_miner.analysis.survey import survey
-from sdpm_miner.cli.numbers import Number
+from sdpm_miner.cli.option_checks import Number
 from sdpm_miner.cli.options import path_option, profile_options, top_option
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
 from sdpm_miner.errors import InputError

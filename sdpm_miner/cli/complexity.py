@@ -8,8 +8,7 @@ import click
 
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.planning.complexity import component_table, study_components
-from sdpm_miner.cli.modes import allow_only, typed_parameters
-from sdpm_miner.cli.numbers import Number
+from sdpm_miner.cli.option_checks import Number, allow_only, typed_parameters
 from sdpm_miner.cli.options import profile_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
@@ -157,8 +156,7 @@ def _from_repository(
     from sdpm_miner.analysis.line_model.rating import rate
     from sdpm_miner.analysis.mining.gaps import checked_snapshot
     from sdpm_miner.analysis.mining.workspace import open_workspace
-    from sdpm_miner.analysis.planning.components import components_of
-    from sdpm_miner.analysis.planning.shares import Shares
+    from sdpm_miner.analysis.planning.components import Shares, components_of
     from sdpm_miner.reports.planning.complexity_clone import clone_document
 
     with open_workspace(request) as workspace:

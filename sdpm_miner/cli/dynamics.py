@@ -7,14 +7,14 @@ import click
 
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.planning.dynamics import fit_bugs, fit_periods
-from sdpm_miner.cli.modes import allow_only, typed_parameters
+from sdpm_miner.cli.option_checks import allow_only, typed_parameters
 from sdpm_miner.cli.options import profile_options
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.bugs import Periods, read_bugs
-from sdpm_miner.inputs.dates import parse_date
+from sdpm_miner.inputs.bugs.found import Periods, read_bugs
 from sdpm_miner.inputs.dynamics_scenario import MOST_DEFECTS, read_scenario
-from sdpm_miner.inputs.tables import DATE_ORDERS, DateOrder, quoted
+from sdpm_miner.inputs.tables.table import DATE_ORDERS, DateOrder, quoted
+from sdpm_miner.inputs.tables.values import parse_date
 from sdpm_miner.reports.document import Document
 from sdpm_miner.reports.planning.dynamics import fit_document
 from sdpm_miner.reports.planning.dynamics_scenario import scenario_document

@@ -7,7 +7,7 @@ from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.repository import NotARepository
+from sdpm_miner.history.git.repository import NotARepository
 from sdpm_miner.reports.defects import explanation
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from sdpm_miner.history.miner import Progress
+from sdpm_miner.history.replay.miner import Progress
 
 
 class _Bar:

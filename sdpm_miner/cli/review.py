@@ -3,9 +3,9 @@
 import click
 
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.review.verdict import review
+from sdpm_miner.analysis.review.assessment import review
 from sdpm_miner.cli import options
-from sdpm_miner.cli.numbers import Number
+from sdpm_miner.cli.option_checks import Number
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
 from sdpm_miner.errors import warn
 from sdpm_miner.reports.defects import review as reports

@@ -8,8 +8,7 @@ from typing import Any
 import click
 
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.cli.modes import allow_only
-from sdpm_miner.cli.numbers import Number
+from sdpm_miner.cli.option_checks import Number, allow_only
 from sdpm_miner.cli.options import history_options
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
@@ -128,7 +127,7 @@ def _from_history(
 ) -> Document:
     # Imported here, since the other modes need neither git nor SciPy.
     from sdpm_miner.analysis.mining.workspace import open_workspace
-    from sdpm_miner.analysis.planning.timeline import read_timeline
+    from sdpm_miner.analysis.planning.period import read_timeline
     from sdpm_miner.analysis.planning.volatility import period_of, study
     from sdpm_miner.reports.planning.volatility_history import history_document
 

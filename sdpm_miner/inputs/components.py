@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.tables import Column, Table, quoted, read_table
+from sdpm_miner.inputs.tables.table import InputColumn, InputTable, quoted, read_table
 
-__all__ = ["ComponentTable", "Place", "read_component_table", "read_defect_counts"]
+__all__ = ["ComponentSite", "ComponentTable", "read_component_table", "read_defect_counts"]
 
 LARGEST_METRIC = 1e15
 MOST_METRICS = 200
@@ -22,7 +22,7 @@ _KNOWN = {
 
 
 @dataclass(frozen=True)
-class Place:
+class ComponentSite:
     path: str
     function: str | None = None
     start_line: int | None = None
@@ -40,7 +40,7 @@ class ComponentTable:
     metrics: Mapping[str, Sequence[float]]
     defects: Sequence[int | None]
     lines: float | None = None
-    places: Sequence[Place] | None = None
+    places: Sequence[ComponentSite] | None = None
 
 
 def read_component_table(
@@ -75,7 +75,7 @@ def read_component_table(
     return ComponentTable(names, values, counts.counts()[:size], _lines(table, size))
 
 
-def _name_column(table: Table) -> Column | None:
+def _name_column(table: InputTable) -> InputColumn | None:
     """The one that tells most rows apart: PROMISE has `name` for the project, then the class."""
     candidates = table.find_all("name") or [
         column
@@ -89,7 +89,7 @@ def _name_column(table: Table) -> Column | None:
     )
 
 
-def _metric_columns(table: Table, name: Column | None) -> list[Column]:
+def _metric_columns(table: InputTable, name: InputColumn | None) -> list[InputColumn]:
     others = [column for key in ("name", "defects", "id", "band") for column in table.find_all(key)]
     chosen = []
     for column in table.columns:
@@ -110,7 +110,7 @@ def _metric_columns(table: Table, name: Column | None) -> list[Column]:
     return chosen
 
 
-def _metric(column: Column, size: int) -> list[float]:
+def _metric(column: InputColumn, size: int) -> list[float]:
     values = []
     for index, value in enumerate(column.numbers()[:size]):
         if value is None:
@@ -123,7 +123,7 @@ def _metric(column: Column, size: int) -> list[float]:
     return values
 
 
-def _lines(table: Table, size: int) -> float | None:
+def _lines(table: InputTable, size: int) -> float | None:
     for name, unit in (("loc", 1), ("kloc", 1000)):
         column = table.find(name)
         if column and column.share_of_numbers() == 1:
@@ -134,7 +134,7 @@ def _lines(table: Table, size: int) -> float | None:
 
 
 def read_defect_counts(
-    path: str | os.PathLike[str], places: Sequence[Place], other_names: Sequence[str] = ()
+    path: str | os.PathLike[str], places: Sequence[ComponentSite], other_names: Sequence[str] = ()
 ) -> list[int | None]:
     """The count that a table of `path`, `function` and `defects` gives each place, or None.
 

@@ -4,8 +4,8 @@ import os
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from sdpm_miner.inputs.columns import quoted
-from sdpm_miner.inputs.toml_file import Section, read_toml
+from sdpm_miner.inputs.tables.columns import quoted
+from sdpm_miner.inputs.toml_file import TomlSection, read_toml
 from sdpm_miner.models.dynamics import RATES, Module, Steps
 from sdpm_miner.models.run_out import HORIZON
 
@@ -62,7 +62,9 @@ def read_scenario(path: str | os.PathLike[str]) -> Scenario:
     )
 
 
-def _module(part: Section, top: Section, teams: dict[str, Steps], start: date | None) -> Module:
+def _module(
+    part: TomlSection, top: TomlSection, teams: dict[str, Steps], start: date | None
+) -> Module:
     owners = {name: top if name in top and name not in part else part for name in RATES}
     each = {
         name: _rate(owner, name) if name in owner or name in RATES[:2] else 0.0
@@ -85,7 +87,7 @@ def _module(part: Section, top: Section, teams: dict[str, Steps], start: date | 
     )
 
 
-def _initial_defects(part: Section) -> float:
+def _initial_defects(part: TomlSection) -> float:
     if "kloc" not in part and "defects_per_kloc" not in part:
         return part.number("initial_defects", minimum=0, maximum=MOST_DEFECTS)
     if "initial_defects" in part:
@@ -94,11 +96,11 @@ def _initial_defects(part: Section) -> float:
     return size * part.number("defects_per_kloc", minimum=0, maximum=1000)
 
 
-def _rate(section: Section, name: str) -> float:
+def _rate(section: TomlSection, name: str) -> float:
     return section.number(name, minimum=0, maximum=100)
 
 
-def _team(top: Section, team: str, start_date: date | None) -> Steps:
+def _team(top: TomlSection, team: str, start_date: date | None) -> Steps:
     """A size, or a list of steps. Without either, the rates are the whole team's."""
     if not isinstance(top.values.get(team), list | dict):
         return Steps([0.0], [top.number(team, 1.0, minimum=0, maximum=10_000)])
@@ -115,7 +117,7 @@ def _team(top: Section, team: str, start_date: date | None) -> Steps:
     return Steps(list(sizes), list(sizes.values()))
 
 
-def _day(section: Section, start_date: date | None) -> float:
+def _day(section: TomlSection, start_date: date | None) -> float:
     if not isinstance(section.values.get("from"), date):
         return section.number("from", minimum=0, below=HORIZON)
     if start_date is None:
@@ -126,7 +128,7 @@ def _day(section: Section, start_date: date | None) -> float:
     return float(day)
 
 
-def _date(section: Section, key: str) -> date:
+def _date(section: TomlSection, key: str) -> date:
     value = section.values[key]
     if not isinstance(value, date):
         raise section.error(key, "it is not a date. Write one such as 2025-03-17, without quotes.")

@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from sdpm_miner.inputs.lifecycle_sizes import SIZE_KEYS, Sizes, errors_at
-from sdpm_miner.inputs.toml_file import Section, read_toml
+from sdpm_miner.inputs.toml_file import TomlSection, read_toml
 from sdpm_miner.models.lifecycle import Lifecycle, Phase, industry_phase, success_likelihood_index
 from sdpm_miner.models.lifecycle.industry import (
     ACTIVITIES,
@@ -56,7 +56,7 @@ def read_lifecycle(path: str | os.PathLike[str]) -> Lifecycle:
 
 
 class _PhaseReader:
-    def __init__(self, top: Section) -> None:
+    def __init__(self, top: TomlSection) -> None:
         self.sizes = Sizes(top)
         self._industry = top.text("industry", DEFAULT_INDUSTRY, choices=list(ORIGIN_SHARES))
         self._year = top.number("year", NEW_SURVEY, minimum=1900, maximum=2200)
@@ -69,7 +69,7 @@ class _PhaseReader:
             name: self._activity(name, activities.section(name)) for name in activities
         }
 
-    def phase(self, section: Section) -> Phase:
+    def phase(self, section: TomlSection) -> Phase:
         name = section.text("name")
         activity = section.text("activity", None, choices=list(ACTIVITIES))
         if activity is None:
@@ -85,7 +85,7 @@ class _PhaseReader:
                 name, activity, size, industry=self._industry, year=self._year, **fields
             )
 
-    def _own_phase(self, name: str, section: Section) -> Phase:
+    def _own_phase(self, name: str, section: TomlSection) -> Phase:
         """A phase that is none of the industry's activities, and so gives every figure itself."""
         makes = section.text("makes", None, choices=ORIGINS)
         section.allow(*PHASE_KEYS, "makes", *_figure_keys(makes))
@@ -99,7 +99,7 @@ class _PhaseReader:
         with errors_at(f"{section.where()} ({name})"):
             return Phase(name=name, function_points=size, makes=makes, **fields)
 
-    def _activity(self, name: str, section: Section) -> dict[str, Any]:
+    def _activity(self, name: str, section: TomlSection) -> dict[str, Any]:
         section.allow(*_figure_keys(ACTIVITIES[name].makes))
         fields = self._figures(section)
         with errors_at(section.where()):
@@ -107,7 +107,7 @@ class _PhaseReader:
             industry_phase(name, name, 100, **fields)
         return fields
 
-    def _figures(self, section: Section) -> dict[str, Any]:
+    def _figures(self, section: TomlSection) -> dict[str, Any]:
         plain = ("hours", "observed", "hours_per_function_point", *MAKING_FIGURES)
         fields: dict[str, Any] = {key: section.number(key) for key in plain if key in section}
         if isinstance(section.values.get("sli"), dict):
@@ -136,6 +136,6 @@ def _figure_keys(makes: str | None) -> tuple[str, ...]:
     return (*SHARED_FIGURES, *(MAKING_FIGURES if makes else REMOVAL_FIGURES))
 
 
-def _numbers(section: Section, *keys: str) -> dict[str, float]:
+def _numbers(section: TomlSection, *keys: str) -> dict[str, float]:
     section.allow(*keys)
     return {key: section.number(key) for key in section}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.toml_file import Section
+from sdpm_miner.inputs.toml_file import TomlSection
 from sdpm_miner.models.lifecycle import (
     Function,
     function_complexity,
@@ -34,7 +34,7 @@ def errors_at(place: str) -> Iterator[None]:
 class Sizes:
     """Ask for the phases' sizes in order: an iteration delivers when its first phase is met."""
 
-    def __init__(self, top: Section) -> None:
+    def __init__(self, top: TomlSection) -> None:
         self._top = top
         self._adjustment = 1.0
         if "influences" in top:
@@ -47,7 +47,7 @@ class Sizes:
         self._delivered: dict[str, float] = {}
         self._shares_built: dict[str, float] = defaultdict(float)
 
-    def of_phase(self, phase: Section, regression: bool) -> float:
+    def of_phase(self, phase: TomlSection, regression: bool) -> float:
         size = self._project
         if "iteration" in phase:
             iteration = self._iteration_of(phase)
@@ -73,7 +73,7 @@ class Sizes:
                     name, f'no phase belongs to it. Give its phases iteration = "{name}".'
                 )
 
-    def _iteration_of(self, phase: Section) -> str:
+    def _iteration_of(self, phase: TomlSection) -> str:
         is_number = type(phase.values["iteration"]) is int
         name = str(phase.integer("iteration")) if is_number else phase.text("iteration")
         if name not in self._iterations:
@@ -89,7 +89,7 @@ class Sizes:
             self._delivered[name] = section.number("delivered_function_points", so_far, above=0)
         return name
 
-    def _measure(self, section: Section) -> tuple[float, float]:
+    def _measure(self, section: TomlSection) -> tuple[float, float]:
         """The size of the work, and how much larger it makes the product."""
         if "functions" not in section:
             size = section.number("function_points", above=0)
@@ -99,7 +99,7 @@ class Sizes:
         functions = [_function(entry) for entry in section.sections("functions")]
         return function_points(functions, self._adjustment), growth(functions, self._adjustment)
 
-    def _check_shares(self, iteration: Section) -> None:
+    def _check_shares(self, iteration: TomlSection) -> None:
         """The parts of one named function may not add up to more than the whole."""
         for entry in iteration.sections("functions"):
             function = _function(entry)
@@ -114,7 +114,7 @@ class Sizes:
                     )
 
 
-def _function(entry: Section) -> Function:
+def _function(entry: TomlSection) -> Function:
     entry.allow(*FUNCTION_KEYS)
     kind = entry.text("type", choices=list(WEIGHTS))
     if "data_elements" in entry or "records" in entry:

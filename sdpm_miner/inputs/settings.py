@@ -7,7 +7,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from sdpm_miner.inputs.toml_file import Section, parse_toml
+from sdpm_miner.inputs.toml_file import TomlSection, parse_toml
 
 MODELS = ("calibrated", "paper")
 
@@ -78,7 +78,7 @@ def read_settings(read: Callable[[str], bytes | None], locate: Callable[[str], P
     return _settings(section, locate)
 
 
-def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
+def _settings(section: TomlSection, locate: Callable[[str], Path]) -> Settings:
     section.check_format_version()
     section.allow("format_version", *(field.name for field in fields(Settings)))
     bug_keys = section.text("bug_keys", None)
@@ -106,14 +106,14 @@ def _settings(section: Section, locate: Callable[[str], Path]) -> Settings:
     )
 
 
-def _dismissal(section: Section) -> Dismissal:
+def _dismissal(section: TomlSection) -> Dismissal:
     section.allow("path", "function", "reason")
     return Dismissal(
         section.text("path"), section.text("function", None), section.text("reason", "")
     )
 
 
-def _hashes(section: Section, key: str) -> tuple[str, ...]:
+def _hashes(section: TomlSection, key: str) -> tuple[str, ...]:
     hashes = tuple(text.strip().lower() for text in section.texts(key, ()))
     for text in hashes:
         if not re.fullmatch(r"[0-9a-f]{7,64}", text):

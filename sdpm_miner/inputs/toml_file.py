@@ -22,10 +22,10 @@ from enum import Enum
 from typing import Any, Literal, TypeVar, overload
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.columns import quoted
 from sdpm_miner.inputs.decoding import MEGABYTE, decode, read_bytes
+from sdpm_miner.inputs.tables.columns import quoted
 
-__all__ = ["Section", "parse_toml", "read_toml"]
+__all__ = ["TomlSection", "parse_toml", "read_toml"]
 
 MAX_BYTES = MEGABYTE
 # tomllib needs quadratic time and memory for such a key.
@@ -43,12 +43,12 @@ _Required = Literal[_Default.REQUIRED]
 _REQUIRED: _Required = _Default.REQUIRED
 
 
-def read_toml(path: str | os.PathLike[str]) -> "Section":
+def read_toml(path: str | os.PathLike[str]) -> "TomlSection":
     """The top level of a file."""
     return parse_toml(read_bytes(path, MAX_BYTES), os.fspath(path))
 
 
-def parse_toml(data: bytes, source: str) -> "Section":
+def parse_toml(data: bytes, source: str) -> "TomlSection":
     """As `read_toml`, for bytes such as a git blob; `source` names them in messages."""
     if len(data) > MAX_BYTES:
         raise InputError(
@@ -58,7 +58,7 @@ def parse_toml(data: bytes, source: str) -> "Section":
     if _LONG_DOTTED_KEY.search(text):
         raise InputError(f"{source}: a key has more than 100 dotted parts. Shorten it.")
     try:
-        return Section(tomllib.loads(text), source)
+        return TomlSection(tomllib.loads(text), source)
     except (ValueError, RecursionError) as error:
         _refuse_invisible_character(text, str(error), source)
         cause = "nested too deeply" if isinstance(error, RecursionError) else str(error)[:200]
@@ -82,7 +82,7 @@ def _refuse_invisible_character(text: str, complaint: str, source: str) -> None:
 
 
 @dataclass(frozen=True)
-class Section:
+class TomlSection:
     """One TOML table. `key in section` and iteration work on its keys; `values` is the raw data.
 
     Each getter returns its `default`, which may be None, when the key is absent. Without a
@@ -194,12 +194,12 @@ class Section:
         items = self._items(key)
         return tuple(items.number(name, **bounds) for name in items)
 
-    def section(self, key: str) -> "Section":
+    def section(self, key: str) -> "TomlSection":
         """The table [key], which is empty when absent."""
         values = self._typed(key, (dict,), "a table of keys and values") if key in self else {}
-        return Section(values, self.source, self._path_of(key))
+        return TomlSection(values, self.source, self._path_of(key))
 
-    def sections(self, key: str) -> list["Section"]:
+    def sections(self, key: str) -> list["TomlSection"]:
         """The tables [[key]]: none when absent, and one for a lone [key]."""
         if key not in self:
             return []
@@ -209,13 +209,13 @@ class Section:
     def _path_of(self, key: str) -> str:
         return f"{self.path}.{key}" if self.path else key
 
-    def _items(self, key: str) -> "Section":
+    def _items(self, key: str) -> "TomlSection":
         """A list as a section, so that each item's message names its place."""
         value = self.values[key]
         if not isinstance(value, list):
-            return Section({key: value}, self.source, self.path)
+            return TomlSection({key: value}, self.source, self.path)
         items = {f"{key}[{number}]": item for number, item in enumerate(value, 1)}
-        return Section(items, self.source, self.path)
+        return TomlSection(items, self.source, self.path)
 
     def _default(self, key: str, default: Any) -> Any:
         if default is _REQUIRED:

@@ -3,7 +3,7 @@
 import os
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.toml_file import Section, read_toml
+from sdpm_miner.inputs.toml_file import TomlSection, read_toml
 from sdpm_miner.models.volatility import Change, Project, detection_rate
 
 __all__ = ["read_scenario"]
@@ -31,7 +31,7 @@ def read_scenario(path: str | os.PathLike[str]) -> tuple[Project, list[Change]]:
     return project, changes
 
 
-def _beta(top: Section) -> float:
+def _beta(top: TomlSection) -> float:
     if "execution" not in top:
         return top.number("beta", above=0)
     if "beta" in top:
@@ -46,7 +46,7 @@ def _beta(top: Section) -> float:
     )
 
 
-def _change(section: Section, top: Section) -> Change:
+def _change(section: TomlSection, top: TomlSection) -> Change:
     section.allow("name", "at", "removed", "added", "interface", "new_density", "links")
     if "removed" not in section and "added" not in section:
         raise section.error(None, "it changes nothing. Add removed, added or both.")

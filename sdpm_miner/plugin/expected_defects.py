@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydriller.metrics.process.process_metric import ProcessMetric
 
-from sdpm_miner.analysis.line_model.places import ranked_groups
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.ranking.places import ranked_groups
 from sdpm_miner.errors import InputError
 
 CERTAIN_HAZARD = 1e9  # stands for the infinite hazard of a reliability of 0

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sdpm_miner.analysis.story import SourceLine
+from sdpm_miner.analysis.ranking.stories import SourceLine
 
 MOST_SOURCE_LINES = 24
 LONGEST_REMARK = 2  # lines of comments in a row; a longer run is left out
@@ -31,7 +31,7 @@ Part = str | Link
 Sentence = Sequence[Part]
 
 
-class Statement(NamedTuple):
+class Remark(NamedTuple):
     """A sentence, perhaps with a list below it.
 
     One that `is_stable` stays the same while the place's lines do, as a bot's message must.
@@ -48,7 +48,7 @@ class Entry:
     name: str
     headline: str
     source: Sequence[SourceLine]
-    statements: Sequence[Statement]
+    statements: Sequence[Remark]
 
     def shown_source(self) -> list[SourceLine | None]:
         """Without long comments, and less the common indentation. None stands for a gap."""

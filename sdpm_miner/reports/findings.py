@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sdpm_miner.analysis.line_model.places import TOP_LEVEL, Place
-from sdpm_miner.analysis.trend import Rise
-from sdpm_miner.reports.entry import Entry, Quoted, Sentence, Statement, plain
+from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.ranking.trend import Rise
+from sdpm_miner.reports.entry import Entry, Quoted, Remark, Sentence, plain
 from sdpm_miner.reports.text import amount, visible
 
 TOOL = "sdpm-miner"
@@ -82,7 +82,7 @@ def paragraph(
     return " ".join([*sentences, *(in_one_line(statement, render) for statement in stable)])
 
 
-def in_one_line(statement: Statement, render: Callable[[Sentence], str]) -> str:
+def in_one_line(statement: Remark, render: Callable[[Sentence], str]) -> str:
     text = " ".join([render(statement.sentence), "; ".join(map(render, statement.items))])
     return text.strip().removesuffix(".") + "."
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sdpm_miner import analyze
-from sdpm_miner.analysis.line_model.places import LEVELS
+from sdpm_miner.analysis.ranking.places import LEVELS
 from tests.analysis.records.suites import junit, lcov
 from tests.helpers import Repo, sdpm, sdpm_json, sdpm_rows
 from tests.stories import branchy, simple

@@ -11,8 +11,8 @@ import pytest
 
 from sdpm_miner import analyze
 from sdpm_miner.analysis.records.run_log import Position, add_run
-from sdpm_miner.inputs.junit import Outcome, Result, Run
-from sdpm_miner.inputs.run_table import RunTable, run_table_bytes
+from sdpm_miner.inputs.ci.junit import CaseOutcome, Result, Run
+from sdpm_miner.inputs.records.run_table import RunTable, run_table_bytes
 from tests.analysis.records.suites import junit, source
 from tests.helpers import sdpm
 
@@ -105,7 +105,10 @@ def test_shards_that_fail_at_one_place_are_one_defect(nightly):
 
 @pytest.mark.parametrize("order", list(permutations(range(4))))
 def test_runs_in_any_order_count_one_defect(order):
-    table, outcomes = RunTable(), [Outcome.PASSED, Outcome.FAILED, Outcome.FAILED, Outcome.PASSED]
+    table, outcomes = (
+        RunTable(),
+        [CaseOutcome.PASSED, CaseOutcome.FAILED, CaseOutcome.FAILED, CaseOutcome.PASSED],
+    )
     for at in order:
         seen = sorted((commit for commit, _ in table.runs.values()), reverse=True)
         earlier, later = [c for c in seen if int(c) < at], [c for c in seen if int(c) > at]
@@ -174,7 +177,7 @@ def test_another_table_is_left_as_it_is(nightly):
 
 def test_a_clean_run_adds_one_short_row_however_many_tests_it_has():
     table, sizes = RunTable(), []
-    run = Run(tuple(Result(f"test_{n}", Outcome.PASSED, None) for n in range(10_000)), None)
+    run = Run(tuple(Result(f"test_{n}", CaseOutcome.PASSED, None) for n in range(10_000)), None)
     for night in range(3):
         add_run(table, run, {}, Position(f"{night:040}", [], []))
         sizes.append(len(run_table_bytes(table)))

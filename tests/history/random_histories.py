@@ -6,8 +6,8 @@ from itertools import count
 
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.workspace import open_workspace
-from sdpm_miner.history import storage
-from sdpm_miner.history.lineage import History
+from sdpm_miner.history.store import packing
+from sdpm_miner.history.store.history import History
 from sdpm_miner.inputs.settings import Settings
 
 PATHS = ["a.py", "b.py", "c c.c", "lib/d.py", "lib/\udce9\n.js", "tests/e.py", "f.txt", "b.py/g.py"]
@@ -116,7 +116,7 @@ def mining(repo, **settings):
 
 
 def state_of(history):
-    return {name: array.tolist() for name, array in storage.pack(history).items()}
+    return {name: array.tolist() for name, array in packing.pack(history).items()}
 
 
 def main_line(commits):

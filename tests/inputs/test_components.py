@@ -1,7 +1,7 @@
 import pytest
 
 from sdpm_miner.errors import InputError, InputWarning
-from sdpm_miner.inputs.components import Place, read_component_table, read_defect_counts
+from sdpm_miner.inputs.components import ComponentSite, read_component_table, read_defect_counts
 
 
 @pytest.fixture
@@ -76,7 +76,11 @@ def test_a_table_of_another_shape_is_refused(file, text, message):
 
 
 def test_counts_find_their_functions(file):
-    places = [Place("s/a.c", "f", 1), Place("s/a.c", "g", 5), Place("s/a.c", "g", 9)]
+    places = [
+        ComponentSite("s/a.c", "f", 1),
+        ComponentSite("s/a.c", "g", 5),
+        ComponentSite("s/a.c", "g", 9),
+    ]
     header = "path,function,start_line,defects\n"
     with pytest.warns(InputWarning, match="1 of 3 rows match no component"):
         counts = read_defect_counts(file(header + "s\\a.c,f,,2\ns/a.c,g,9,0\nb.c,f,,1\n"), places)

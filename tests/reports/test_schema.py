@@ -7,7 +7,7 @@ from importlib.resources import files
 import pytest
 from jsonschema import Draft202012Validator
 
-from sdpm_miner.analysis.line_model.places import LEVELS
+from sdpm_miner.analysis.ranking.places import LEVELS
 from sdpm_miner.cli.main import COMMANDS
 from tests.helpers import FIXTURES, Repo, sdpm_json
 from tests.histories import function

@@ -14,8 +14,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
-from sdpm_miner.analysis.line_model.places import LEVELS
-from sdpm_miner.analysis.trend import Rise
+from sdpm_miner.analysis.ranking.places import LEVELS
+from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.cli.output import BOT_FORMATS
 from sdpm_miner.reports.document import Document, Records
 from sdpm_miner.reports.findings import Findings

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdpm_miner.analysis.backtest.outcomes import Outcome
-from sdpm_miner.analysis.line_model.places import grouping, short_list
+from sdpm_miner.analysis.backtest.later_hits import LaterHits
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import Floats
+from sdpm_miner.analysis.ranking.places import grouping, short_list
 from sdpm_miner.models import ranking
 from sdpm_miner.models.hazard import Interval
 
@@ -34,7 +34,7 @@ class ListScore:
     passages_fixed: int
 
 
-def list_trial(rating: Rating, outcome: Outcome) -> ListTrial:
+def list_trial(rating: Rating, outcome: LaterHits) -> ListTrial:
     passage_of_line, listed = grouping(rating, "passage")[0], short_list(rating, "passage")[:LISTED]
     is_listed, is_code = np.isin(passage_of_line, listed), rating.snapshot.is_code
     hit = is_listed[outcome.lines]

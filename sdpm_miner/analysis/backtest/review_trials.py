@@ -3,20 +3,31 @@
 A finding came true if, within a year, a fix changed a line that the change wrote within five lines
 of it. The simple rule speaks on as many changes, the largest, and points at the middle of their
 largest hunk.
+
+Which of the lines that past changes wrote were changed by a fix within a year.
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
+from rapidfuzz.distance import Indel
 
-from sdpm_miner.analysis.backtest.later_fixes import fixed_within_a_year
 from sdpm_miner.analysis.line_model.change_risk import HIGH_PERCENTILE, change_risks, percentile_of
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.snapshot import Snapshot
-from sdpm_miner.analysis.review.changes import Change, FileChange, TrueEdits, read_changes
+from sdpm_miner.analysis.review.changes import (
+    FileChange,
+    ReviewedChange,
+    TrueEdits,
+    read_changes,
+    read_commits_files,
+)
 from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, Judge, comparable
 from sdpm_miner.analysis.review.new_lines import REACH, NewLines
+from sdpm_miner.history.store.clock import YEAR
 
 MOST_CHANGES = 400
 FINDINGS_SHOWN = 3
@@ -46,7 +57,7 @@ def review_score(snapshot: Snapshot, most_changes: int = MOST_CHANGES) -> Review
         change_set, file = new.files[new.slot[row]]
         fixed[change_set, file.path].append(int(new.line[row]))
 
-    def came_true(change: Change, file: FileChange, line: int) -> bool:
+    def came_true(change: ReviewedChange, file: FileChange, line: int) -> bool:
         return any(abs(line - other) <= REACH for other in fixed[change.change_set, file.path])
 
     judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
@@ -64,7 +75,7 @@ def review_score(snapshot: Snapshot, most_changes: int = MOST_CHANGES) -> Review
     return ReviewScore(len(tried), spoken, findings, right, by_rule)
 
 
-def _middle(change: Change) -> tuple[FileChange, int] | None:
+def _middle(change: ReviewedChange) -> tuple[FileChange, int] | None:
     """The middle of a change's largest hunk."""
     hunks = [
         (len(hunk.added), file, start) for file in change.files for hunk, start in file.hunks()
@@ -73,3 +84,56 @@ def _middle(change: Change) -> tuple[FileChange, int] | None:
         return None
     size, file, start = max(hunks, key=lambda hunk: hunk[0])
     return file, start + size // 2
+
+
+MOST_LINES_IN_A_FIX = 200  # a larger one is mostly something else
+MOST_LINES_ALIGNED = 20_000
+
+
+def fixed_within_a_year(snapshot: Snapshot, new: NewLines) -> NDArray[np.bool_]:
+    """For each of the new lines, whether such a fix changed it or inserted code beside it."""
+    slots = {(change_set, file.file): slot for slot, (change_set, file) in enumerate(new.files)}
+    fixed: set[tuple[int, int]] = set()
+    start = snapshot.times[new.change_set].min(initial=snapshot.now)
+    end = snapshot.times[new.change_set].max(initial=0) + YEAR
+    fixes = np.flatnonzero((snapshot.fixes.times >= start) & (snapshot.fixes.times <= end)).tolist()
+    diffs = read_commits_files(snapshot, snapshot.fixes.commits[fixes].tolist())
+    for fix, files in zip(fixes, diffs, strict=True):
+        hunks = [hunk for file in files for hunk in file.diff.hunks]
+        if sum(len(hunk.added) + len(hunk.removed) for hunk in hunks) > MOST_LINES_IN_A_FIX:
+            continue
+        for file in files:
+            for change_set, lines in _lines_by_writer(snapshot, file).items():
+                is_later = snapshot.fixes.change_sets[fix] != change_set
+                is_soon = snapshot.fixes.times[fix] - snapshot.times[change_set] < YEAR
+                if (
+                    is_later
+                    and is_soon
+                    and (slot := slots.get((change_set, file.file))) is not None
+                ):
+                    then = _as_written(snapshot, lines, file.old, new.files[slot][1].new)
+                    fixed.update((slot, line) for line in then)
+    pairs = zip(new.slot.tolist(), new.line.tolist(), strict=True)
+    return np.array([pair in fixed for pair in pairs], bool)
+
+
+def _lines_by_writer(snapshot: Snapshot, file: FileChange) -> dict[int, list[int]]:
+    """The old lines that a fix points at, by the change set that last touched them."""
+    lines = defaultdict(list)
+    for hunk in file.diff.hunks:
+        changed = range(hunk.start, hunk.start + len(hunk.removed))
+        for line in changed or (hunk.start - 1, hunk.start):
+            if 0 <= line < len(file.old):
+                lines[int(snapshot.touch_change_set[file.old[line]])].append(line)
+    return lines
+
+
+def _as_written(
+    snapshot: Snapshot, lines: Sequence[int], now: Sequence[int], then: Sequence[int]
+) -> Iterator[int]:
+    """Where these lines stood in an earlier version, by matching each line's last commit."""
+    if max(len(now), len(then)) > MOST_LINES_ALIGNED:
+        return
+    sides = (snapshot.touch_commit[np.array(side, np.intp)].tolist() for side in (now, then))
+    for block in Indel.opcodes(*sides).as_matching_blocks():
+        yield from (line - block.a + block.b for line in lines if 0 <= line - block.a < block.size)

@@ -11,20 +11,20 @@ from pathlib import Path
 import numpy as np
 
 from sdpm_miner.analysis.backtest.baselines import Scores, rankings
+from sdpm_miner.analysis.backtest.later_hits import LaterHits, follow_lines
 from sdpm_miner.analysis.backtest.list_trials import ListScore, list_score, list_trial
-from sdpm_miner.analysis.backtest.outcomes import Outcome, follow_lines
 from sdpm_miner.analysis.backtest.review_trials import ReviewScore, review_score
 from sdpm_miner.analysis.line_model.change_risk import change_risks
+from sdpm_miner.analysis.line_model.culprits import trace_fixes
 from sdpm_miner.analysis.line_model.rating import calibrate, rate_by_paper
-from sdpm_miner.analysis.line_model.traces import trace_fixes
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot, take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
 from sdpm_miner.errors import InputWarning
-from sdpm_miner.history.clock import YEAR
-from sdpm_miner.history.remote import Remote
+from sdpm_miner.history.git.remotes import Remote
+from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.models import ranking
 from sdpm_miner.models.hazard import Interval
 
@@ -175,7 +175,7 @@ def _run(
     )
 
 
-def _trial(snapshot: Snapshot, scores: Scores, outcome: Outcome) -> _Trial:
+def _trial(snapshot: Snapshot, scores: Scores, outcome: LaterHits) -> _Trial:
     code = snapshot.is_code
     positions = ranking.positions(scores.lines[code]).of(np.cumsum(code)[outcome.lines] - 1)
     _, fix = np.unique(outcome.fixes, return_inverse=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
 from sdpm_miner.analysis.records.evidence import Evidence
-from sdpm_miner.inputs.coverage import LineState, States
+from sdpm_miner.inputs.ci.coverage import LineState, States
 from sdpm_miner.models import sdpm
 from sdpm_miner.models.hazard import Level
 from sdpm_miner.models.sdpm.estimates import PRIOR, pooled_loss

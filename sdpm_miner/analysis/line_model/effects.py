@@ -6,8 +6,8 @@ import numpy as np
 
 from sdpm_miner.analysis.line_model.adjustments import unrecorded_loss
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.inputs.coverage import LineState
-from sdpm_miner.inputs.junit import Outcome
+from sdpm_miner.inputs.ci.coverage import LineState
+from sdpm_miner.inputs.ci.junit import CaseOutcome
 
 
 class RecordsEffect(NamedTuple):
@@ -92,9 +92,9 @@ def failures_effect(rating: Rating) -> FailuresEffect | None:
         return None
     outcomes = [test.outcome for test in run.tests]
     return FailuresEffect(
-        tests=len(outcomes) - outcomes.count(Outcome.SKIPPED),
-        failing=outcomes.count(Outcome.FAILED),
-        flaky=outcomes.count(Outcome.FLAKY),
+        tests=len(outcomes) - outcomes.count(CaseOutcome.SKIPPED),
+        failing=outcomes.count(CaseOutcome.FAILED),
+        flaky=outcomes.count(CaseOutcome.FLAKY),
         unplaced=len(rating.unplaced_failures),
         known_defects=len(rating.failures),
         total_before=_total(rating.latent),

@@ -15,18 +15,18 @@ from sdpm_miner.analysis.line_model.adjustments import (
     towards_findings,
     unrecorded_loss,
 )
+from sdpm_miner.analysis.line_model.culprits import Traces, trace_fixes
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
-from sdpm_miner.analysis.line_model.passages import Passages, local_weights, place_passages
-from sdpm_miner.analysis.line_model.traces import Traces, trace_fixes
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.ranking.passages import Passages, local_weights, place_passages
 from sdpm_miner.analysis.records.evidence import Evidence, read_evidence
 from sdpm_miner.analysis.records.testing import KnownDefect, Testing, read_testing
-from sdpm_miner.inputs.coverage import States
+from sdpm_miner.inputs.ci.coverage import States
 from sdpm_miner.models import sdpm
 from sdpm_miner.models.hazard import (
     Interval,

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from sdpm_miner import history, source
 from sdpm_miner.errors import warn
 from sdpm_miner.files import PARTIAL_SUFFIX, replace_whole
-from sdpm_miner.history.storage import Arrays
+from sdpm_miner.history.store.packing import Arrays
 
 MAX_BYTES = 2 * 2**30
 MAX_FILES = 500

@@ -4,10 +4,10 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.chronicle import Chronicle
 from sdpm_miner.analysis.pairs import Integers
-from sdpm_miner.history.lineage import RECOGNITIONS
 from sdpm_miner.history.messages.upkeep import is_about_checks
-from sdpm_miner.history.rules import BY_SETTINGS
-from sdpm_miner.history.touches import NO_FIX
+from sdpm_miner.history.steps.rules import BY_SETTINGS
+from sdpm_miner.history.store.history import RECOGNITIONS
+from sdpm_miner.history.store.touches import NO_FIX
 
 SWEEPING_FILES = 4
 

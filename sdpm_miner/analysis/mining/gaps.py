@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.errors import warn
-from sdpm_miner.history.lineage import NO_COMMIT, RECOGNITIONS
 from sdpm_miner.history.messages.rule import keys_named_in
-from sdpm_miner.source.left_out import left_out_notice
-from sdpm_miner.source.measure import Outcome
-from sdpm_miner.source.scope import Scope
+from sdpm_miner.history.store.history import NO_COMMIT, RECOGNITIONS
+from sdpm_miner.source.measure import MeasureStatus
+from sdpm_miner.source.scope.selection import Scope, left_out_notice
 
 NAMED_IN_A_WARNING = 10
 
@@ -49,10 +48,10 @@ def _of_files(snapshot: Snapshot) -> None:
         )
     if notice := left_out_notice(snapshot.blobs, scope):
         warn(notice)
-    too_large = [p for p, kind in files.left_out.items() if kind is Outcome.TOO_LARGE]
+    too_large = [p for p, kind in files.left_out.items() if kind is MeasureStatus.TOO_LARGE]
     if too_large := [path for path in too_large if path not in missing]:
         warn(f"Skipped, being over 16 MiB: {_some(too_large)}.")
-    if unparsed := [p for p, each in files.measures.items() if each.kind is Outcome.UNPARSED]:
+    if unparsed := [p for p, each in files.measures.items() if each.kind is MeasureStatus.UNPARSED]:
         warn(
             "Too large, slow or deeply nested to split into functions, so only lines are "
             f"reported: {_some(unparsed)}. --exclude leaves a file out."

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from contextlib import closing
 
 from sdpm_miner.analysis.mining.cache import Cache
-from sdpm_miner.history import storage
-from sdpm_miner.history.graph import first_parents
-from sdpm_miner.history.lineage import History
-from sdpm_miner.history.miner import Miner
+from sdpm_miner.history.replay.change_sets import first_parents
+from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.history.store import packing
+from sdpm_miner.history.store.history import History
 from sdpm_miner.source.measure import load_parsers
 
 TIPS_KEPT = 3
@@ -27,7 +27,7 @@ def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
     known = len(history.commits)
     miner.advance(history, tip)
     family = f"{prefix}{history.commits[0]}-"
-    if len(history.commits) > known and cache.save(family + tip, lambda: storage.pack(history)):
+    if len(history.commits) > known and cache.save(family + tip, lambda: packing.pack(history)):
         others = [name for name in cache.names(family) if name not in (family + tip, outdated)]
         for name in [*others[TIPS_KEPT - 1 :], *([outdated] if outdated else [])]:
             cache.remove(name)
@@ -44,7 +44,7 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
         for commit in commits:
             line.append(commit)
             if commit in by_tip and len(line) <= NEAR_ENOUGH:
-                history = cache.load(by_tip[commit], storage.unpack)
+                history = cache.load(by_tip[commit], packing.unpack)
                 if history and history.commits[-1] == commit:
                     return history, by_tip[commit]
             # An older base, which a recent history most likely holds: that spares the whole walk.
@@ -52,12 +52,12 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
                 return history, None
     line.reverse()
     shared = {
-        name: cache.load(name, lambda arrays: _shared(storage.main_line(arrays), line)) or 0
+        name: cache.load(name, lambda arrays: _shared(packing.main_line(arrays), line)) or 0
         for name in names
         if name.split("-")[2] == line[0]
     }
     for name in sorted(shared, key=lambda name: -shared[name]):
-        if (history := cache.load(name, storage.unpack)) and shared[name]:
+        if (history := cache.load(name, packing.unpack)) and shared[name]:
             stored_tip, fork = history.commits[-1], line[shared[name] - 1]
             history.rewind(fork)
             return history, name if fork == stored_tip else None
@@ -67,8 +67,8 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
 def _holding(tip: str, cache: Cache, names: list[str]) -> History | None:
     """One of these histories, rewound to a commit of its first-parent line."""
     for name in names:
-        holds = tip in (cache.load(name, storage.main_line) or ())
-        if holds and (history := cache.load(name, storage.unpack)):
+        holds = tip in (cache.load(name, packing.main_line) or ())
+        if holds and (history := cache.load(name, packing.unpack)):
             history.rewind(tip)
             return history
     return None

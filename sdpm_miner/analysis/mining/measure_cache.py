@@ -10,20 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.mining.cache import Cache, key_of
-from sdpm_miner.history.miner import Miner
-from sdpm_miner.history.objects import MAX_BLOB_BYTES, read_objects, read_sizes
-from sdpm_miner.history.storage import Arrays, pack_texts, unpack_texts
-from sdpm_miner.source.function import Function
-from sdpm_miner.source.languages import extension_of
+from sdpm_miner.history.git.objects import MAX_BLOB_BYTES, read_objects, read_sizes
+from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.history.store.packing import Arrays, pack_texts, unpack_texts
+from sdpm_miner.source.functions.function import Function
+from sdpm_miner.source.functions.sections import CodeSection
+from sdpm_miner.source.lexing.languages import extension_of
 from sdpm_miner.source.measure import (
     MAX_PARSE_SECONDS,
     Blob,
     Measure,
-    Outcome,
+    MeasureStatus,
     measure,
     measure_lines_only,
 )
-from sdpm_miner.source.sections import Section
 
 SPARE_BLOBS = 300  # beyond twice those in use: room for other branches and earlier revisions
 
@@ -56,7 +56,7 @@ def measure_files(
     known, latest, room = cache.load(name, _unpack) or ({}, {}, 0)
     keys = {path: _Key(blob, extension_of(path), path in wanted) for path, blob in files.items()}
     if missing := {
-        key: known[latest[path]] if path in latest else Measure(Outcome.MEASURED)
+        key: known[latest[path]] if path in latest else Measure(MeasureStatus.MEASURED)
         for path, key in keys.items()
         if key not in known
     }:
@@ -80,7 +80,7 @@ def _measure(earlier: Mapping[_Key, Measure], miner: Miner) -> dict[_Key, Measur
     """`earlier` has each key to measure, with what is known of its file."""
     keys = sorted(earlier)
     sizes = dict(zip(keys, read_sizes(miner.git, [key.blob for key in keys]), strict=True))
-    found = {key: Measure(Outcome.TOO_LARGE) for key in keys if sizes[key] > MAX_BLOB_BYTES}
+    found = {key: Measure(MeasureStatus.TOO_LARGE) for key in keys if sizes[key] > MAX_BLOB_BYTES}
     # Largest first: neighbours then take about as long, and no worker is left alone at the end.
     unread = sorted((key for key in keys if key not in found), key=lambda key: -sizes[key])
     contents = read_objects(miner.git, [key.blob for key in unread])
@@ -121,11 +121,11 @@ def _unpack(arrays: Arrays) -> tuple[dict[_Key, Measure], dict[str, _Key], int]:
     texts = unpack_texts(arrays["function_names"]), unpack_texts(arrays["function_owners"])
     rows = zip(*texts, arrays["functions"].tolist(), strict=True)
     functions = (Function._make((name, *numbers, owner)) for name, owner, numbers in rows)
-    sections = map(Section._make, arrays["sections"].tolist())
+    sections = map(CodeSection._make, arrays["sections"].tolist())
     read = io.BytesIO(arrays["bytes"].data).read
     measures = {
         _Key.from_text(key): Measure(
-            Outcome(kind),
+            MeasureStatus(kind),
             read(shapes),
             read(names),
             [*islice(functions, n)],

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sdpm_miner.history.miner import Progress
+from sdpm_miner.history.replay.miner import Progress
 from sdpm_miner.inputs.settings import Settings
 
 

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.measure_cache import measure_files
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.history.lineage import NO_FILE, NO_PATH, History
-from sdpm_miner.history.miner import Miner
-from sdpm_miner.history.objects import find_missing
-from sdpm_miner.source.measure import Measure, Outcome
-from sdpm_miner.source.scope import Marks, Scope, linguist_marks
+from sdpm_miner.history.git.objects import find_missing
+from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.history.store.history import NO_FILE, NO_PATH, History
+from sdpm_miner.source.measure import Measure, MeasureStatus
+from sdpm_miner.source.scope.selection import Marks, Scope, linguist_marks
 
 
 class ScopedFiles(NamedTuple):
@@ -19,7 +19,7 @@ class ScopedFiles(NamedTuple):
 
     measures: dict[str, Measure]  # of those that count
     versions: list[int]  # likewise
-    left_out: dict[str, Outcome]  # the followed paths that turn out not to count
+    left_out: dict[str, MeasureStatus]  # the followed paths that turn out not to count
     in_scope: NDArray[np.bool_]  # for each of the history's file numbers, living or not
 
 
@@ -31,14 +31,16 @@ def scoped_files(workspace: Workspace, history: History, miner: Miner) -> Scoped
     ever_followed = [path for path in ever_followed if path not in tree or scope(path)]
     marks = linguist_marks(workspace.repository, tree, ever_followed)
     left_out = {
-        path: Outcome.MACHINE_MADE
+        path: MeasureStatus.MACHINE_MADE
         for path, mark in marks.items()
         if any(mark) and not scope.includes(path)
     }
     blobs = {path: tree[path] for path in sorted(ever_followed) if path in tree}
     if miner.git.lacks_only_huge_blobs and len(history.missing_blobs):
         missing = find_missing(miner.git, list(blobs.values()))
-        left_out |= {path: Outcome.TOO_LARGE for path, blob in blobs.items() if blob in missing}
+        left_out |= {
+            path: MeasureStatus.TOO_LARGE for path, blob in blobs.items() if blob in missing
+        }
     blobs = {path: blob for path, blob in blobs.items() if path not in left_out}
     wanted = {p for p in blobs if scope.includes(p) or marks.get(p, Marks()).generated is False}
     found = measure_files(blobs, miner, workspace.cache, history.commits[0], wanted)

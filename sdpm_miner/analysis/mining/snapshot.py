@@ -12,12 +12,13 @@ from sdpm_miner.analysis.mining.fix_set import FixSet
 from sdpm_miner.analysis.mining.scoped_files import scoped_files
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import distinct_pairs
-from sdpm_miner.history.clock import YEAR
-from sdpm_miner.history.lineage import History
-from sdpm_miner.history.miner import Miner
-from sdpm_miner.history.touches import NO_FIX, NO_SCARS
-from sdpm_miner.source import measure, shape
-from sdpm_miner.source.functions import ANONYMOUS, NUMBER_FIELDS, Function
+from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.history.store.clock import YEAR
+from sdpm_miner.history.store.history import History
+from sdpm_miner.history.store.touches import NO_FIX, NO_SCARS
+from sdpm_miner.source import measure
+from sdpm_miner.source.functions.finding import ANONYMOUS, NUMBER_FIELDS, Function
+from sdpm_miner.source.lexing import shape
 
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]

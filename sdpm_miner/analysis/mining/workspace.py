@@ -11,16 +11,16 @@ from sdpm_miner.analysis.mining.cache import Cache, default_folder, key_of
 from sdpm_miner.analysis.mining.history_cache import history_at
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.lineage import History
+from sdpm_miner.history.git.remotes import Remote, read_remote
+from sdpm_miner.history.git.repository import Repository, open_repository
 from sdpm_miner.history.messages.rule import FixRule
-from sdpm_miner.history.miner import Miner
-from sdpm_miner.history.remote import Remote, read_remote
-from sdpm_miner.history.repository import Repository, open_repository
-from sdpm_miner.history.rules import Prefixes, Rules
+from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.history.steps.rules import Prefixes, Rules
+from sdpm_miner.history.store.history import History
 from sdpm_miner.inputs.settings import Settings, read_settings
-from sdpm_miner.source.dialects import changes_code, dialect_of
-from sdpm_miner.source.paths import is_test
-from sdpm_miner.source.scope import Scope, is_source, linguist_marks, overruled
+from sdpm_miner.source.edits.dialects import changes_code, dialect_of
+from sdpm_miner.source.scope.paths import is_test
+from sdpm_miner.source.scope.selection import Scope, is_source, linguist_marks, overruled
 from sdpm_miner.workers import Workers
 
 
@@ -35,7 +35,7 @@ class Workspace:
         self.cache = Cache((request.cache_dir or default_folder()) if request.use_cache else None)
         bug_keys: frozenset[str] = frozenset()
         if self.settings.bug_keys:
-            from sdpm_miner.inputs.bug_keys import read_bug_keys
+            from sdpm_miner.inputs.bugs.keys import read_bug_keys
 
             bug_keys = read_bug_keys(self.settings.bug_keys)
         self._fixes = FixRule(self.settings.fix_pattern, bug_keys)
@@ -82,7 +82,7 @@ class Workspace:
         blob = tree.get(".git-blame-ignore-revs")
         if not blob:
             return frozenset()
-        from sdpm_miner.source.text import decode_lines
+        from sdpm_miner.source.lexing.text import decode_lines
 
         lines = decode_lines(self.repository.read(blob).replace(b"\r", b"\n"))
         # Nothing is looked up, so what else the clone has fetched does not matter.

@@ -8,8 +8,8 @@ from sdpm_miner.analysis.line_model.rating import rate
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.planning.dynamics import Dynamics, fit_fixes
-from sdpm_miner.analysis.planning.timeline import read_timeline
-from sdpm_miner.inputs.periods import DAY
+from sdpm_miner.analysis.planning.period import read_timeline
+from sdpm_miner.inputs.bugs.periods import DAY
 from sdpm_miner.models.growth import GrowthFit
 from sdpm_miner.models.hazard import Interval
 from sdpm_miner.models.pace import FEWEST_EVENTS, Pace, pace_of

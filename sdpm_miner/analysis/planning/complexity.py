@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.components import ComponentTable, Place
+from sdpm_miner.inputs.components import ComponentSite, ComponentTable
 from sdpm_miner.models import complexity_bands as model
 from sdpm_miner.models.complexity_bands import Band, Composite, Estimate, Plan
 from sdpm_miner.models.complexity_composite import LIZARD_COMPOSITE
@@ -17,7 +17,7 @@ from sdpm_miner.models.complexity_composite import LIZARD_COMPOSITE
 if TYPE_CHECKING:
     from sdpm_miner.analysis.planning.components import Component
 
-__all__ = ["Study", "Trial", "component_table", "study_components", "try_random_bases"]
+__all__ = ["ComplexityStudy", "Trial", "component_table", "study_components", "try_random_bases"]
 
 Mode = Literal["predict", "suggest", "complete", "history"]
 """Some counts are known, none is, all are, or all are a repository's past fixes."""
@@ -44,7 +44,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Study:
+class ComplexityStudy:
     """`values` and `positions` give each component's composite and its place among `bands`.
 
     `labels` name the components for people, where the table's names will not do.
@@ -89,7 +89,7 @@ def component_table(components: Sequence["Component"]) -> ComponentTable:
         metrics=metrics,
         defects=[component.fixes for component in components],
         lines=sum(metrics["nloc"]),
-        places=[Place(c.path, c.function, c.start_line, c.end_line) for c in components],
+        places=[ComponentSite(c.path, c.function, c.start_line, c.end_line) for c in components],
     )
 
 
@@ -99,7 +99,7 @@ def study_components(
     past_fixes: bool = False,
     edges: Sequence[float] | None = None,
     suggest: int | None = None,
-) -> Study:
+) -> ComplexityStudy:
     """Fit the composite, cut the bands, and suggest `suggest` components to test.
 
     With `past_fixes` the counts are a history and not the outcome of a test. They then only shape
@@ -115,9 +115,11 @@ def study_components(
     untested = np.flatnonzero(~known | past_fixes)
     suggested = untested[model.suggest_base(values[untested], suggest or 0)].tolist()
     if not known.any():
-        return Study(components, "suggest", composite, values, suggested=suggested)
+        return ComplexityStudy(components, "suggest", composite, values, suggested=suggested)
     bands, positions = model.make_bands(values, counts, edges)
-    study = Study(components, "predict", composite, values, bands, positions.tolist(), suggested)
+    study = ComplexityStudy(
+        components, "predict", composite, values, bands, positions.tolist(), suggested
+    )
     if past_fixes:
         bands = [replace(band, to_predict=len(band.counts)) for band in bands]
         return replace(study, mode="history", bands=bands)

@@ -1,13 +1,21 @@
-"""A repository's functions or files as the components of the complexity-band model."""
+"""A repository's functions or files as the components of the complexity-band model.
 
+The defects that `sdpm analyze` expects, shared out among components, and a plan to find them.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Floats, Integers, Snapshot
 from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.inputs.ci.coverage import LineState
+from sdpm_miner.models.complexity_bands import Estimate, Plan
 
 METRICS = ("nloc", "complexity", "tokens", "parameters", "nesting")
 
@@ -88,3 +96,89 @@ def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Intege
     inside = group_of_line[lines] >= 0
     groups, _ = distinct_pairs(group_of_line[lines[inside]], fixes[inside])
     return np.bincount(groups, minlength=count)
+
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class Shares:
+    """`line_component` is -1 for a line outside all `count` components."""
+
+    rating: Rating
+    line_component: Integers
+    count: int
+
+    def _sum(self, line_values: Floats | None) -> Floats:
+        return np.bincount(self.line_component + 1, line_values, self.count + 1)[1:].astype(float)
+
+    @property
+    def total(self) -> Estimate:
+        total = self.rating.total
+        return Estimate(total.estimate, total.low, total.high)
+
+    @cached_property
+    def expected(self) -> Floats:
+        return self._sum(self.rating.expected)
+
+    @cached_property
+    def outside(self) -> float:
+        return float(self.rating.expected[self.line_component < 0].sum())
+
+    @cached_property
+    def lines(self) -> Floats:
+        return self._sum(None)
+
+    @cached_property
+    def untested(self) -> Floats | None:
+        """Each component's defects on lines that no test runs; None without a coverage report."""
+        if (coverage := self.rating.coverage) is None:
+            return None
+        return self._sum(self.rating.expected * (coverage == LineState.UNTESTED))
+
+    @cached_property
+    def order(self) -> Integers:
+        """What to test first: where a test fails, then most defects where no test runs, and then
+        most defects."""
+        untested = np.zeros(self.count) if self.untested is None else self.untested
+        failing = self.line_component[[defect.line for defect in self.rating.failures]]
+        order = np.lexsort((-self.expected, -untested, ~np.isin(np.arange(self.count), failing)))
+        return order.compress(self.expected[order] > 0)
+
+    def estimates(self, groups: Sequence[int], count: int, outside: int = -1) -> list[Estimate]:
+        """For `count` groups of components. The lines outside them are in the group `outside`."""
+        of_line = np.array([*groups, outside], np.intp)[self.line_component]
+        values = np.bincount(of_line + 1, self.rating.expected, count + 1)[1:]
+        low, high = self.rating.intervals(of_line, count)
+        return [Estimate(*map(float, each)) for each in zip(values, low, high, strict=True)]
+
+    def plan(
+        self, bands: Sequence[int], kloc: float, target_density: float, hours_per_defect: float
+    ) -> Plan:
+        """Take the first of `order` until the target is met, or all if it cannot be.
+
+        `bands` has each component's band. As in the paper, testing finds all of its defects.
+        """
+        to_find = max(self.total.value - target_density * kloc, 0.0)
+        found_before = np.cumsum(self.expected[self.order]) - self.expected[self.order]
+        chosen = self.order[found_before < to_find]
+        is_chosen = np.isin(np.arange(self.count), chosen)
+        left, found = self.estimates(is_chosen.astype(int).tolist(), 2, outside=0)
+        return Plan(
+            bands=list(dict.fromkeys(bands[at] for at in chosen.tolist())),
+            components=len(chosen),
+            defects_to_find=to_find,
+            defects_found=found,
+            hours=found.times(hours_per_defect),
+            density_before=self.total.times(1 / kloc),
+            density_after=left.times(1 / kloc),
+        )
+
+
+def defective(expected: Floats, defects: Estimate) -> Estimate:
+    """How many of these components hold a defect, were their `defects` at each of its three values.
+
+    A component's count of defects is taken as Poisson.
+    """
+    scales = [end / defects.value if defects.value else 1 for end in (defects.low, defects.high)]
+    return Estimate(*(float(-np.expm1(-expected * scale).sum()) for scale in (1, *scales)))

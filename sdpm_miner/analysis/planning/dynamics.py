@@ -8,12 +8,12 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sdpm_miner.analysis.planning.counting import counted
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.bugs import Bug, BugList
-from sdpm_miner.inputs.periods import DAY, Periods
+from sdpm_miner.inputs.bugs.found import Bug, BugList
+from sdpm_miner.inputs.bugs.periods import DAY, Periods
 from sdpm_miner.models.closing import ClosingFit, fit_closing
 from sdpm_miner.models.growth import Floats, GrowthFit, NoFit, fit_counts, fit_times
+from sdpm_miner.plurals import count_of
 
 __all__ = ["Clock", "Dynamics", "fit_bugs", "fit_fixes", "fit_periods"]
 
@@ -182,17 +182,17 @@ def _fit_closings(
     outcomes = np.array([bug.outcome for bug in bugs], dtype=str)
     opened = _days([bug.opened for bug in bugs], start).clip(0)
     closed = _days([None if bug.outcome == "open" else bug.closed for bug in bugs], start)
-    counted = (outcomes != "undated") & (closed >= 0)
+    count_of = (outcomes != "undated") & (closed >= 0)
     unknown = (outcomes == "blank") & blank_is_unknown
-    ended = counted & (closed <= duration)
+    ended = count_of & (closed <= duration)
     spans = np.minimum(closed, duration) - opened
     closing = fit_closing(
         spans[ended & (outcomes == "fixed")],
-        open_for=spans[counted & ~ended & ~unknown],
+        open_for=spans[count_of & ~ended & ~unknown],
         reclassified_after=spans[ended & (outcomes == "reclassified")],
         unknown_for=spans[unknown],
     )
-    known = counted & ~unknown
+    known = count_of & ~unknown
     return closing, _count_by(opened[known], times) - _count_by(closed[known], times)
 
 
@@ -232,16 +232,16 @@ def _notes(
 ) -> list[str]:
     notes = []
     if export.left_out:
-        kinds = (counted(count, kind) for kind, count in sorted(export.left_out.items()))
+        kinds = (count_of(count, kind) for kind, count in sorted(export.left_out.items()))
         notes.append(f"Left out: {', '.join(kinds)}.")
     if not export.has_closings:
         hint = "No column of closing dates was found, so open bugs are not counted. "
         return [*notes, hint + "If there is one, give --column closed=NAME."] if bugs else notes
     outcomes = Counter(bug.outcome for bug in bugs)
     if outcomes["undated"]:
-        undated = counted(outcomes["undated"], "closed bug")
+        undated = count_of(outcomes["undated"], "closed bug")
         notes.append(f"The fix rate leaves out {undated} without a closing date.")
-    blanks = counted(outcomes["blank"], "bug")
+    blanks = count_of(outcomes["blank"], "bug")
     old = sum(bug.outcome == "blank" and (end - bug.opened).days > _YEAR for bug in bugs)
     if blank_is_unknown and outcomes["blank"]:
         notes.append(

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from sdpm_miner.analysis.planning.clone_dynamics import not_dying_down
-from sdpm_miner.analysis.planning.timeline import Timeline
+from sdpm_miner.analysis.planning.period import Timeline
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.models.growth import GrowthFit, NoFit, fit_times
 from sdpm_miner.models.pace import Pace, pace_of
@@ -22,7 +22,7 @@ WHAT_IF_SHARES = (0.5, 0.75, 0.9, 0.99)
 
 
 @dataclass(frozen=True)
-class ChangeSet:
+class DatedChange:
     """`removed` and `added` are lines; `change` has them as fractions."""
 
     hash: str
@@ -46,7 +46,7 @@ class Period:
     end_of_history: float
     release: float
     lines: int
-    change_sets: Sequence[ChangeSet]
+    change_sets: Sequence[DatedChange]
     fix_days: Sequence[float]
     rewritten_share: float | None
 
@@ -73,7 +73,7 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
-class Study:
+class VolatilityStudy:
     """`fit` is None when beta was given. When there is no fit, there is no outcome either."""
 
     period: Period
@@ -118,7 +118,7 @@ def period_of(timeline: Timeline, release: float | None) -> Period:
                 )
             change = Change((now - start) / DAY, removed / size, added / size)
             subject = timeline.subjects[index]
-            change_sets.append(ChangeSet(hash_, subject, now, is_fix, removed, added, change))
+            change_sets.append(DatedChange(hash_, subject, now, is_fix, removed, added, change))
             size += added - removed
     if release < start:
         raise InputError("--release is before testing starts. Give a date after --since.")
@@ -129,7 +129,7 @@ def period_of(timeline: Timeline, release: float | None) -> Period:
     return Period(start, min(end, release), release, lines, change_sets, fix_days, rewritten)
 
 
-def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Study:
+def study(period: Period, assumptions: Project, *, fit_beta: bool) -> VolatilityStudy:
     """The period sets the project's size and release; with `fit_beta`, its fixes set beta."""
     project = replace(assumptions, release=period.days, size=period.lines or None)
     changes = period.changes
@@ -138,19 +138,19 @@ def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Study:
         beta = -math.log1p(-found) / _effective_days(period, [period.days])[0]
         what_ifs.append(WhatIf(found, beta, _factor(project, changes, beta)))
     if not fit_beta:
-        return Study(period, project, None, assess(project, changes), None, what_ifs)
+        return VolatilityStudy(period, project, None, assess(project, changes), None, what_ifs)
 
     *fixed, watched = _effective_days(period, [*period.fix_days, period.pace.duration])
     fit = fit_times(fixed, watched)
     if isinstance(fit, NoFit):
-        return Study(period, project, fit, None, None, what_ifs)
+        return VolatilityStudy(period, project, fit, None, None, what_ifs)
     project = replace(project, beta=fit.rate)
     factors = [_factor(project, changes, beta) for beta in (fit.rate, *fit.rate_interval)]
     if not math.isfinite(factors[0]):
         too_fast = NoFit("they stop so abruptly that the factor would be too large to compute")
-        return Study(period, project, too_fast, None, None, what_ifs)
+        return VolatilityStudy(period, project, too_fast, None, None, what_ifs)
     interval = (min(factors), max(factors))
-    return Study(period, project, fit, assess(project, changes), interval, what_ifs)
+    return VolatilityStudy(period, project, fit, assess(project, changes), interval, what_ifs)
 
 
 def _effective_days(period: Period, days: Sequence[float]) -> list[float]:

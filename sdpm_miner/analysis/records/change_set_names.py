@@ -11,7 +11,7 @@ import numpy as np
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.errors import warn
-from sdpm_miner.history.lineage import UNREADABLE_COUNT, History
+from sdpm_miner.history.store.history import UNREADABLE_COUNT, History
 
 
 class References:

@@ -10,9 +10,9 @@ from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
 from sdpm_miner.analysis.records.located import Located, Sighting, Spot, spots_today
 from sdpm_miner.analysis.records.testing import Testing
 from sdpm_miner.errors import warn
-from sdpm_miner.history.git import Git
-from sdpm_miner.history.lineage import NO_COMMIT
-from sdpm_miner.inputs.run_table import RecordedDefect, RunTable, digest_of
+from sdpm_miner.history.git.processes import Git
+from sdpm_miner.history.store.history import NO_COMMIT
+from sdpm_miner.inputs.records.run_table import RecordedDefect, RunTable, digest_of
 
 
 class Charges(NamedTuple):

@@ -9,10 +9,10 @@ from pathlib import Path
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.history.objects import read_objects
-from sdpm_miner.inputs.ci_reports import RepositoryFiles
+from sdpm_miner.history.git.objects import read_objects
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 from sdpm_miner.inputs.settings import InWorkTree
-from sdpm_miner.source.text import decode_lines
+from sdpm_miner.source.lexing.text import decode_lines
 
 
 def repository_files(workspace: Workspace, snapshot: Snapshot) -> RepositoryFiles:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
-from sdpm_miner.history.blob_diffs import diff_blobs
-from sdpm_miner.history.diff_stream import Hunk
-from sdpm_miner.history.git import Git
-from sdpm_miner.history.versions import NO_VERSION
+from sdpm_miner.history.git.blob_diffs import diff_blobs
+from sdpm_miner.history.git.diffs import Hunk
+from sdpm_miner.history.git.processes import Git
+from sdpm_miner.history.store.versions import NO_VERSION
 
 # These are judged, not fitted: we know of no public findings with places and later fixes.
 MOST_MOVED = 2 / 3  # of a change set's remaining defects, had it very many located findings

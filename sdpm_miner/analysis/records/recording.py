@@ -9,14 +9,14 @@ from sdpm_miner.analysis.records.ci_sources import report_sources
 from sdpm_miner.analysis.records.run_log import Added, Position, add_run
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.files import update_alone
-from sdpm_miner.history.repository import Repository
-from sdpm_miner.history.work_tree import commit_work_tree
-from sdpm_miner.inputs.ci_reports import RepositoryFiles
-from sdpm_miner.inputs.junit import failure_places, read_test_results
-from sdpm_miner.inputs.run_table import HEADER, RunTable, read_run_table, run_table_bytes
-from sdpm_miner.inputs.tables import read_table
-from sdpm_miner.source.scope import Scope, is_source, linguist_marks, overruled
-from sdpm_miner.source.text import decode_lines
+from sdpm_miner.history.git.repository import Repository
+from sdpm_miner.history.git.work_tree import commit_work_tree
+from sdpm_miner.inputs.ci.junit import failure_sites, read_test_results
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
+from sdpm_miner.inputs.records.run_table import HEADER, RunTable, read_run_table, run_table_bytes
+from sdpm_miner.inputs.tables.table import read_table
+from sdpm_miner.source.lexing.text import decode_lines
+from sdpm_miner.source.scope.selection import Scope, is_source, linguist_marks, overruled
 
 
 def record(request: Request, to: Path) -> Added:
@@ -30,7 +30,7 @@ def record(request: Request, to: Path) -> Added:
         if not (sources := report_sources(workspace, "test_results")):
             raise InputError("There is no run to record. Give its JUnit XML with --test-results.")
         run = read_test_results(sources)
-        places = failure_places(run, _files(workspace))
+        places = failure_sites(run, _files(workspace))
         with update_alone(to) as write:
             table = _read(to)
             commits = {commit for commit, _ in table.runs.values()}

@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from sdpm_miner.inputs.inspections import Count, Finding, Row
-from sdpm_miner.inputs.review_comments import PullRequest
-from sdpm_miner.inputs.tables import quoted
+from sdpm_miner.inputs.records.inspections import Count, FindingRow, Row
+from sdpm_miner.inputs.records.review_comments import PullRequest
+from sdpm_miner.inputs.tables.table import quoted
 from sdpm_miner.models.capture_recapture import estimate_defects
 from sdpm_miner.models.sdpm import Priors, Record
 from sdpm_miner.models.sdpm.estimates import MOST_DEFECTIVE_BY_PROXY
@@ -21,8 +21,8 @@ def only_row(part: Sequence[Count]) -> Count:
     return part[0]
 
 
-def refuse_repeated_findings(part: Sequence[Finding]) -> None:
-    first: dict[tuple[str, str, bool], Finding] = {}
+def refuse_repeated_findings(part: Sequence[FindingRow]) -> None:
+    first: dict[tuple[str, str, bool], FindingRow] = {}
     for row in part:
         earlier = first.setdefault((row.defect, row.reviewer, row.in_test), row)
         if earlier is not row:
@@ -64,7 +64,7 @@ def _excess(row: Row, defects: float, size: int) -> str:
 
 
 def table_record(
-    counts: Sequence[Count], reviews: Sequence[Sequence[Finding]], size: int, priors: Priors
+    counts: Sequence[Count], reviews: Sequence[Sequence[FindingRow]], size: int, priors: Priors
 ) -> Record:
     """Counts win, and findings fill in what they leave empty."""
     _refuse_excess(counts, size)
@@ -89,7 +89,7 @@ def table_record(
     return record
 
 
-def _findings_record(findings: Sequence[Finding]) -> Record:
+def _findings_record(findings: Sequence[FindingRow]) -> Record:
     by_reviewer = defaultdict(set)
     for finding in findings:
         if not finding.in_test:

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
-from sdpm_miner.inputs.junit import Outcome, Place, Result, Run
-from sdpm_miner.inputs.run_table import RecordedDefect, RunTable, digest_of, shown_name
+from sdpm_miner.inputs.ci.junit import CaseOutcome, FailureSite, Result, Run
+from sdpm_miner.inputs.records.run_table import RecordedDefect, RunTable, digest_of, shown_name
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,22 @@ class Added:
     withdrawn: int = 0
 
 
-def add_run(table: RunTable, run: Run, places: Mapping[str, Place], at: Position) -> Added:
+def add_run(table: RunTable, run: Run, places: Mapping[str, FailureSite], at: Position) -> Added:
     """A run is known by its commit and its outcomes, so a copy of its report is the same run."""
     name = digest_of(repr([at.commit, *((test.id, test.outcome.value) for test in run.tests)]))
-    ran = sum(test.outcome is not Outcome.SKIPPED for test in run.tests)
+    ran = sum(test.outcome is not CaseOutcome.SKIPPED for test in run.tests)
     added = Added(at.commit, ran, is_repeat=name in table.runs)
     if added.is_repeat:
         return added
     table.runs[name] = at.commit, ran
-    passed = {digest_of(t.id) for t in run.tests if t.outcome in (Outcome.PASSED, Outcome.FLAKY)}
-    added.flaky = sum(test.outcome is Outcome.FLAKY for test in run.tests)
+    passed = {
+        digest_of(t.id) for t in run.tests if t.outcome in (CaseOutcome.PASSED, CaseOutcome.FLAKY)
+    }
+    added.flaky = sum(test.outcome is CaseOutcome.FLAKY for test in run.tests)
     added.withdrawn = _note_passes(table, passed, at)
 
     open_defect = {digest: defect for defect in table.defects for digest in defect.failing}
-    failed = [test for test in run.tests if test.outcome is Outcome.FAILED]
+    failed = [test for test in run.tests if test.outcome is CaseOutcome.FAILED]
     steady = [test for test in failed if table.last_passed.get(digest_of(test.id)) != at.commit]
     added.flaky += len(failed) - len(steady)
     for tests in _by_cause(steady, places):
@@ -66,7 +68,7 @@ def add_run(table: RunTable, run: Run, places: Mapping[str, Place], at: Position
     return added
 
 
-def _by_cause(failed: Sequence[Result], places: Mapping[str, Place]) -> list[list[Result]]:
+def _by_cause(failed: Sequence[Result], places: Mapping[str, FailureSite]) -> list[list[Result]]:
     """Without a place, one trace is one assertion, and one error from one line a broken fixture."""
     causes: dict[Hashable, str] = {}
     groups = defaultdict(list)
@@ -100,7 +102,9 @@ def _note_passes(table: RunTable, passed: set[str], at: Position) -> int:
     return before - len(table.defects)
 
 
-def _at_same_place(table: RunTable, place: Place | None, at: Position) -> RecordedDefect | None:
+def _at_same_place(
+    table: RunTable, place: FailureSite | None, at: Position
+) -> RecordedDefect | None:
     """The defect that another shard found there at this commit."""
     for defect in table.defects:
         if defect.failing and defect.commit == at.commit and (defect.path, defect.line) == place:
@@ -122,7 +126,7 @@ def _outdated(table: RunTable, tests: Sequence[Result], at: Position) -> Recorde
 
 
 def _new_defect(
-    table: RunTable, tests: Sequence[Result], place: Place | None, run: str, at: Position
+    table: RunTable, tests: Sequence[Result], place: FailureSite | None, run: str, at: Position
 ) -> RecordedDefect:
     passes = {
         digest: table.last_passed.get(digest, "") for digest in (digest_of(t.id) for t in tests)

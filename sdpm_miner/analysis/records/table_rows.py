@@ -18,10 +18,10 @@ from sdpm_miner.analysis.records.row_totals import (
     table_record,
 )
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.inspections import Finding, Row, read_record_files
-from sdpm_miner.inputs.review_comments import PullRequest
-from sdpm_miner.inputs.run_table import RunTable
-from sdpm_miner.inputs.tables import quoted
+from sdpm_miner.inputs.records.inspections import FindingRow, Row, read_record_files
+from sdpm_miner.inputs.records.review_comments import PullRequest
+from sdpm_miner.inputs.records.run_table import RunTable
+from sdpm_miner.inputs.tables.table import quoted
 from sdpm_miner.models.sdpm import Priors, Record
 
 __all__ = ["FileRecords", "read_records"]
@@ -62,7 +62,7 @@ def read_records(
         reviews = []
         for part in findings.get(index, []):
             refuse_repeated_findings(part)
-            kept: list[Finding] = []
+            kept: list[FindingRow] = []
             for row in part:
                 counted = size[index] and (not row.path or in_scope(row.path))
                 (kept if counted else out_of_scope).append(row)
@@ -89,7 +89,7 @@ def read_records(
     return FileRecords(size, tabled, commented, sightings, read.run_tables)
 
 
-def _sightings(findings: Sequence[Finding], head: str) -> list[Sighting]:
+def _sightings(findings: Sequence[FindingRow], head: str) -> list[Sighting]:
     """One for each defect. Its line is of the commit that its row names, or else of the `head`."""
     by_defect: dict[str, Sighting] = {}
     for row in sorted(findings, key=lambda row: row.line is None):

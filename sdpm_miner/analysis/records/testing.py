@@ -9,9 +9,15 @@ import numpy as np
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.records.ci_sources import report_sources, repository_files
-from sdpm_miner.inputs.ci_reports import RepositoryFiles
-from sdpm_miner.inputs.coverage import States, read_coverage, with_continuations
-from sdpm_miner.inputs.junit import Outcome, Place, Run, failure_traces, read_test_results
+from sdpm_miner.inputs.ci.coverage import States, read_coverage, with_continuations
+from sdpm_miner.inputs.ci.junit import (
+    CaseOutcome,
+    FailureSite,
+    Run,
+    failure_traces,
+    read_test_results,
+)
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 
 
 class KnownDefect(NamedTuple):
@@ -63,12 +69,12 @@ def known_defects(
     """The places where tests fail, that of the most tests first; and the failures without one."""
     starts = dict(zip(snapshot.paths, snapshot.file_starts.tolist(), strict=False))
 
-    def line_of(place: Place) -> int:
+    def line_of(place: FailureSite) -> int:
         start: int = starts[place.path]
         return start + place.line - 1
 
     traces = failure_traces(run, files)
-    failed = [test for test in run.tests if test.outcome is Outcome.FAILED]
+    failed = [test for test in run.tests if test.outcome is CaseOutcome.FAILED]
     by_line = defaultdict(list)
     for test in failed:
         if test.id in traces:

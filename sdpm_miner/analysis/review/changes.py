@@ -9,14 +9,14 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.review.renames import find_renames, renamed
-from sdpm_miner.history.diff_stream import Comparison, FileDiff, Follows, Hunk
-from sdpm_miner.history.git import Git
-from sdpm_miner.history.missing_blobs import read_diffs_despite_gaps
-from sdpm_miner.history.objects import find_missing, read_texts, split_lines
-from sdpm_miner.history.versions import NO_VERSION
-from sdpm_miner.source.edits import CodeEdits, code_edits
-from sdpm_miner.source.fragments import imports_in
-from sdpm_miner.source.text import decode_lines
+from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
+from sdpm_miner.history.git.diffs import Comparison, FileDiff, Follows, Hunk
+from sdpm_miner.history.git.objects import find_missing, read_texts, split_lines
+from sdpm_miner.history.git.processes import Git
+from sdpm_miner.history.store.versions import NO_VERSION
+from sdpm_miner.source.edits.judge import CodeEdits, code_edits
+from sdpm_miner.source.lexing.line_roles import imports_in
+from sdpm_miner.source.lexing.text import decode_lines
 
 
 class FileChange(NamedTuple):
@@ -39,12 +39,12 @@ class FileChange(NamedTuple):
             shift += len(hunk.added) - len(hunk.removed)
 
 
-class Change(NamedTuple):
+class ReviewedChange(NamedTuple):
     change_set: int
     files: list[FileChange]
 
 
-def read_changes(snapshot: Snapshot, change_sets: Sequence[int]) -> Iterator[Change]:
+def read_changes(snapshot: Snapshot, change_sets: Sequence[int]) -> Iterator[ReviewedChange]:
     return changes_of(snapshot, change_sets, change_set_diffs(snapshot, change_sets))
 
 
@@ -55,9 +55,9 @@ def change_set_diffs(snapshot: Snapshot, change_sets: Sequence[int]) -> Iterator
 
 def changes_of(
     snapshot: Snapshot, change_sets: Sequence[int], diffs: Iterable[list[FileDiff]]
-) -> Iterator[Change]:
+) -> Iterator[ReviewedChange]:
     for change_set, files in zip(change_sets, _with_versions(snapshot, diffs), strict=True):
-        yield Change(change_set, files)
+        yield ReviewedChange(change_set, files)
 
 
 def read_commits_files(snapshot: Snapshot, commits: Sequence[int]) -> Iterator[list[FileChange]]:
@@ -137,7 +137,7 @@ class TrueEdits:
         self._edits: dict[str, _Edited] = {}
         self._read_all()
 
-    def belong_to(self, change: Change) -> None:
+    def belong_to(self, change: ReviewedChange) -> None:
         """Name the change, if its files were not `wanted`: a rename shows only in them all."""
         self._files = change.files
 

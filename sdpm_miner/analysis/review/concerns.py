@@ -10,7 +10,7 @@ from enum import StrEnum
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
-from sdpm_miner.analysis.review.changes import Change, FileChange, TrueEdits
+from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
 from sdpm_miner.analysis.review.new_lines import REACH, NewLines
 from sdpm_miner.analysis.review.undone_fixes import UndoneFix, undone_fixes
 
@@ -24,7 +24,7 @@ MOST_PASSAGES = 3
 APART = 4 * REACH  # lines between two passages of one file
 
 
-class Kind(StrEnum):
+class ConcernKind(StrEnum):
     """In the order in which findings are listed."""
 
     FAILING_TEST = "failing-test"
@@ -37,7 +37,7 @@ class Kind(StrEnum):
 class Concern:
     """`line` counts from 0 in the new file. `beats` is the share of past changes with less risk."""
 
-    kind: Kind
+    kind: ConcernKind
     file: FileChange
     line: int
     risk: float = 0.0
@@ -58,7 +58,9 @@ class Judge:
         self._change_sets, firsts = np.unique(new.change_set, return_index=True)
         self._worst = np.maximum.reduceat(risks, firsts) if len(firsts) else risks
 
-    def concerns(self, change: Change, edits: TrueEdits, *, is_high_risk: bool) -> list[Concern]:
+    def concerns(
+        self, change: ReviewedChange, edits: TrueEdits, *, is_high_risk: bool
+    ) -> list[Concern]:
         edits.belong_to(change)
         found = sorted(self._rewrites(change, edits), key=lambda concern: -concern.risk)
         passages = 0
@@ -72,7 +74,7 @@ class Judge:
                 found += [concern] * (not is_named)
         return found
 
-    def lines_by_risk(self, change: Change) -> Iterator[Concern]:
+    def lines_by_risk(self, change: ReviewedChange) -> Iterator[Concern]:
         """Each line that a change wrote as the middle of a passage, the riskiest first."""
         new = self._new
         rows = np.arange(
@@ -89,18 +91,26 @@ class Judge:
                 else None
             )
             yield Concern(
-                Kind.RISKY_PASSAGE, new.files[new.slot[row]][1], int(new.line[row]), risk, beats
+                ConcernKind.RISKY_PASSAGE,
+                new.files[new.slot[row]][1],
+                int(new.line[row]),
+                risk,
+                beats,
             )
 
-    def _rewrites(self, change: Change, edits: TrueEdits) -> Iterator[Concern]:
+    def _rewrites(self, change: ReviewedChange, edits: TrueEdits) -> Iterator[Concern]:
         undone = list(undone_fixes(self._snapshot, change, edits))
         lines = list(self.lines_by_risk(change)) if undone else []
         named: list[Concern] = []
         for each in undone:
             written = set(each.new_lines)
             inside = (c for c in lines if c.file is each.file and c.line in written)
-            best = next(inside, Concern(Kind.REWRITES_FIX, each.file, each.new_lines[0], 0.0, 0.0))
-            concern = Concern(Kind.REWRITES_FIX, each.file, best.line, best.risk, best.beats, each)
+            best = next(
+                inside, Concern(ConcernKind.REWRITES_FIX, each.file, each.new_lines[0], 0.0, 0.0)
+            )
+            concern = Concern(
+                ConcernKind.REWRITES_FIX, each.file, best.line, best.risk, best.beats, each
+            )
             is_risky = best.beats is None or best.beats >= RISKY_FOR_A_REWRITE
             if (each.is_most_of_it or is_risky) and not _overlaps(concern, named):
                 named.append(concern)

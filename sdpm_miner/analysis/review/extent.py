@@ -5,11 +5,11 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
-from sdpm_miner.analysis.review.changes import Change, FileChange, TrueEdits
-from sdpm_miner.history.lineage import NO_PATH
-from sdpm_miner.source.fragments import changes_inline_tests
-from sdpm_miner.source.measure import Outcome
-from sdpm_miner.source.paths import is_test, kinds_of
+from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
+from sdpm_miner.history.store.history import NO_PATH
+from sdpm_miner.source.lexing.line_roles import changes_inline_tests
+from sdpm_miner.source.measure import MeasureStatus
+from sdpm_miner.source.scope.paths import is_test, kinds_of
 
 _PROSE_OR_PICTURE = re.compile(
     r".*\.(?i:md|rst|txt|adoc|png|jpe?g|gif|svg|ico|pdf)|(?:.*/)?(?:[A-Z_-]+|LICEN[CS]E[^/]*)"
@@ -34,7 +34,7 @@ class Extent(NamedTuple):
     lacks_tests: bool  # the repository has tests, and it changes none
 
 
-def extent_of(snapshot: Snapshot, change: Change, edits: TrueEdits) -> Extent:
+def extent_of(snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> Extent:
     """For the last change set of a snapshot, whose counts gain the code that it moves."""
     own, history, table = change.change_set, snapshot.history, snapshot.edits
     moved = sum(
@@ -65,7 +65,9 @@ def extent_of(snapshot: Snapshot, change: Change, edits: TrueEdits) -> Extent:
         is_substantial=is_substantial,
         touches_source=bool(source),
         renamed=[new for old, new in pairs if old != new and {old, new} <= source],
-        unread=[p for p in paths if left_out.get(p) in (Outcome.NOT_TEXT, Outcome.TOO_LARGE)],
+        unread=[
+            p for p in paths if left_out.get(p) in (MeasureStatus.NOT_TEXT, MeasureStatus.TOO_LARGE)
+        ],
         out_of_scope=[
             path
             for path in paths

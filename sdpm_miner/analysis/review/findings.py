@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.line_model.places import Place, describe_lines, fingerprint_of
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import Integers
-from sdpm_miner.analysis.review.changes import Change, FileChange, TrueEdits
-from sdpm_miner.analysis.review.concerns import Concern, Judge, Kind
+from sdpm_miner.analysis.ranking.places import Place, describe_lines, fingerprint_of
+from sdpm_miner.analysis.ranking.stories import Failure, PastFix, Story, Teller
+from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
+from sdpm_miner.analysis.review.concerns import Concern, ConcernKind, Judge
 from sdpm_miner.analysis.review.new_lines import REACH
-from sdpm_miner.analysis.story import Failure, PastFix, Story, Teller
-from sdpm_miner.inputs.coverage import LineState
-from sdpm_miner.source import shape
-from sdpm_miner.source.text import decode_lines
+from sdpm_miner.inputs.ci.coverage import LineState
+from sdpm_miner.source.lexing import shape
+from sdpm_miner.source.lexing.text import decode_lines
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Finding:
     file_fixes: list[PastFix]  # of the year before, anywhere in its file
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> ConcernKind:
         return self.concern.kind
 
     @property
@@ -53,7 +53,9 @@ class Finding:
 class Finder:
     """For the last change set of a rating's snapshot."""
 
-    def __init__(self, rating: Rating, change: Change, edits: TrueEdits, judge: Judge) -> None:
+    def __init__(
+        self, rating: Rating, change: ReviewedChange, edits: TrueEdits, judge: Judge
+    ) -> None:
         self._rating, self._snapshot = rating, rating.snapshot
         self._change, self._edits, self._judge = change, edits, judge
         self._teller = Teller(rating)
@@ -69,13 +71,15 @@ class Finder:
             concerns = list(self._any_changed_line())[:1]
         concerns = [*concerns, *self._of_tests()]
         concerns = [concern for concern in concerns if concern.file.path in self._starts]
-        concerns.sort(key=lambda concern: (list(Kind).index(concern.kind), -concern.risk))
+        concerns.sort(key=lambda concern: (list(ConcernKind).index(concern.kind), -concern.risk))
         # A function has one finding of each kind, and a risky passage only if it has no other.
-        chosen: dict[tuple[int, Kind], Concern] = {}
+        chosen: dict[tuple[int, ConcernKind], Concern] = {}
         for concern in concerns:
             place = int(self._snapshot.line_place[self._index(concern.file, concern.line)])
-            is_named = any((place, kind) in chosen for kind in (Kind.REWRITES_FIX, Kind.UNTESTED))
-            if not (concern.kind is Kind.RISKY_PASSAGE and is_named):
+            is_named = any(
+                (place, kind) in chosen for kind in (ConcernKind.REWRITES_FIX, ConcernKind.UNTESTED)
+            )
+            if not (concern.kind is ConcernKind.RISKY_PASSAGE and is_named):
                 chosen.setdefault((place, concern.kind), concern)
         return [self._finding(concern, place) for (place, _), concern in chosen.items()]
 
@@ -107,7 +111,7 @@ class Finder:
             for line in set(self._changed(file)).difference(self._edits.of(file).cosmetic)
         ]
         for _, number, line in sorted(lines, key=lambda each: -each[0]):
-            yield Concern(Kind.RISKY_PASSAGE, self._files[number], line)
+            yield Concern(ConcernKind.RISKY_PASSAGE, self._files[number], line)
 
     def _of_tests(self) -> Iterator[Concern]:
         snapshot = self._snapshot
@@ -120,12 +124,12 @@ class Finder:
             ]
             if near:
                 _, line, file = min(near, key=lambda each: each[:2])
-                yield Concern(Kind.FAILING_TEST, file, line, len(failure.tests))
+                yield Concern(ConcernKind.FAILING_TEST, file, line, len(failure.tests))
         untested = {file.path: self._untested(file) for file in self._files}
         if any(untested.values()):
             for concern in self._judge.lines_by_risk(self._change):
                 if concern.line in untested.get(concern.file.path, ()):
-                    yield replace(concern, kind=Kind.UNTESTED)
+                    yield replace(concern, kind=ConcernKind.UNTESTED)
 
     def _untested(self, file: FileChange) -> set[int]:
         if (coverage := self._rating.coverage) is None:
@@ -141,7 +145,7 @@ class Finder:
         selected = np.full(len(snapshot), -1)
         selected[changed] = 0
         [place] = describe_lines(self._rating, "function", selected, np.array([place_number]))
-        if concern.kind in (Kind.FAILING_TEST, Kind.UNTESTED):
+        if concern.kind in (ConcernKind.FAILING_TEST, ConcernKind.UNTESTED):
             place = replace(
                 place, fingerprint=fingerprint_of((place.fingerprint, concern.kind.value))
             )

@@ -16,11 +16,11 @@ from sdpm_miner.analysis.line_model.change_risk import file_activity
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
 from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
 from sdpm_miner.analysis.pairs import Integers, distinct_pairs
-from sdpm_miner.analysis.review.changes import Change
-from sdpm_miner.history.clock import YEAR
-from sdpm_miner.history.touches import NO_FIX
-from sdpm_miner.source import shape
-from sdpm_miner.source.fragments import fragment_shapes
+from sdpm_miner.analysis.review.changes import ReviewedChange
+from sdpm_miner.history.store.clock import YEAR
+from sdpm_miner.history.store.touches import NO_FIX
+from sdpm_miner.source.lexing import shape
+from sdpm_miner.source.lexing.line_roles import fragment_shapes
 
 REACH = 5
 AROUND = 12  # old lines on either side of a hunk
@@ -43,7 +43,7 @@ class NewLines:
     `files` lists each change with each of its files, `slot` indexes it, and `line` counts from 0.
     """
 
-    def __init__(self, snapshot: Snapshot, changes: Iterable[Change]) -> None:
+    def __init__(self, snapshot: Snapshot, changes: Iterable[ReviewedChange]) -> None:
         self._snapshot = snapshot
         self.files = [(change.change_set, file) for change in changes for file in change.files]
         hunks, shapes, touches, near = [], bytearray(), array("i"), array("i")

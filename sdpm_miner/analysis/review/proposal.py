@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.history.objects import path_of
-from sdpm_miner.history.repository import Repository
-from sdpm_miner.history.scratch_objects import ScratchObjects
-from sdpm_miner.history.work_tree import commit_work_tree
-from sdpm_miner.source.paths import is_test
-from sdpm_miner.source.scope import Scope
+from sdpm_miner.history.git.objects import ScratchObjects, path_of
+from sdpm_miner.history.git.repository import Repository
+from sdpm_miner.history.git.work_tree import commit_work_tree
+from sdpm_miner.source.scope.paths import is_test
+from sdpm_miner.source.scope.selection import Scope
 
 _BRANCHES = ("main", "master", "trunk", "develop")
 # Where the team's work lands, the likeliest first. In a fork that is `upstream`.

@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from sdpm_miner.history.diff_stream import FileDiff
-from sdpm_miner.source.code import bare_code
-from sdpm_miner.source.cosmetic import Cosmetics
-from sdpm_miner.source.languages import COMMENT_STYLES, extension_of
-from sdpm_miner.source.text import decode_lines
+from sdpm_miner.history.git.diffs import FileDiff
+from sdpm_miner.source.edits.cosmetic import Cosmetics
+from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.lexing.scanner import bare_code
+from sdpm_miner.source.lexing.text import decode_lines
 
 _NAME = re.compile(rb"\b[A-Za-z_]\w*")
 _NAME_OR_CALL = re.compile(rb"\b([A-Za-z_]\w*)(\(?)")

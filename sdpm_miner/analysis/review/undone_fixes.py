@@ -8,13 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
-from sdpm_miner.analysis.review.changes import Change, FileChange, TrueEdits, read_commits_files
-from sdpm_miner.history.clock import YEAR
-from sdpm_miner.history.diff_stream import Hunk
+from sdpm_miner.analysis.review.changes import (
+    FileChange,
+    ReviewedChange,
+    TrueEdits,
+    read_commits_files,
+)
+from sdpm_miner.history.git.diffs import Hunk
 from sdpm_miner.history.messages.upkeep import is_about_checks
-from sdpm_miner.history.touches import NO_FIX
-from sdpm_miner.source import shape
-from sdpm_miner.source.fragments import fragment_records
+from sdpm_miner.history.store.clock import YEAR
+from sdpm_miner.history.store.touches import NO_FIX
+from sdpm_miner.source.lexing import shape
+from sdpm_miner.source.lexing.line_roles import fragment_records
 
 RECENT = 1.05 * YEAR
 SMALL_FIX = 4  # lines; any one of so few is the fix
@@ -37,7 +42,9 @@ class UndoneFix(NamedTuple):
     brings_back: bool = False
 
 
-def undone_fixes(snapshot: Snapshot, change: Change, edits: TrueEdits) -> Iterator[UndoneFix]:
+def undone_fixes(
+    snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits
+) -> Iterator[UndoneFix]:
     """One for each fix at most, the newest first."""
     search = _Search(snapshot, change, edits)
     found: dict[int, UndoneFix] = {}
@@ -47,7 +54,7 @@ def undone_fixes(snapshot: Snapshot, change: Change, edits: TrueEdits) -> Iterat
 
 
 class _Search:
-    def __init__(self, snapshot: Snapshot, change: Change, edits: TrueEdits) -> None:
+    def __init__(self, snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> None:
         self._snapshot, self._change, self._edits = snapshot, change, edits
         self._files = [file for file in change.files if file.old and file.new]
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from sdpm_miner.analysis.columns import line_columns, place_columns
-from sdpm_miner.analysis.line_model.places import Place, expected_by
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.ranking.places import Place, expected_by
+from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.analysis.survey import Survey, Untested
-from sdpm_miner.analysis.trend import Rise
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.effects import effect_keys, effect_sentences
 from sdpm_miner.reports.defects.entries import entry_of, legend, ranges, story_keys

@@ -10,8 +10,8 @@ from sdpm_miner.analysis.backtest.trials import (
     Cut,
     LineScore,
 )
-from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.models.hazard import Interval
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.backtest_summary import seen_keys, seen_sentences
 from sdpm_miner.reports.defects.overview import SHALLOW, interval_keys, repository_keys
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Series, Table
@@ -90,7 +90,7 @@ def document(result: Backtest) -> Document:
         summary.append(
             f"It predicted from {count_of(len(result.cuts), 'past date')}, or cuts, "
             f"each for the next {_period(result.horizon_months)}: "
-            f"{count_of(result.fixes, 'fix', 'fixes')} in all."
+            f"{count_of(result.fixes, 'fix')} in all."
         )
     return Document(
         "backtest",

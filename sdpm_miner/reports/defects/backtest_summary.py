@@ -5,7 +5,7 @@ from typing import Any
 from sdpm_miner.analysis.backtest.list_trials import LISTED, ListScore
 from sdpm_miner.analysis.backtest.review_trials import ReviewScore
 from sdpm_miner.analysis.backtest.trials import ENOUGH_FIXES, Backtest
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.overview import interval_keys
 
 FEWEST_FOR_A_BIAS = 2  # forecasts

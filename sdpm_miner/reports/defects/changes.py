@@ -11,9 +11,9 @@ from sdpm_miner.analysis.columns import (
     matrix_columns,
     sparse_matrix,
 )
-from sdpm_miner.analysis.focus import Focus
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.ranking.focus import Focus
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.document import Column, Document, Table
 from sdpm_miner.reports.text import shortened

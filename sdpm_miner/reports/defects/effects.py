@@ -11,7 +11,7 @@ from sdpm_miner.analysis.line_model.effects import (
     records_effect,
 )
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.text import amount
 
 NOTABLE_SHARE = 0.005  # of the total

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from sdpm_miner.analysis.line_model.places import TOP_LEVEL, Place
-from sdpm_miner.analysis.line_model.reasons import count_of
-from sdpm_miner.analysis.story import Citation, Failure, PastFix, Story
-from sdpm_miner.history.remote import Remote
-from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Sentence, Statement
+from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.ranking.stories import Citation, Failure, PastFix, Story
+from sdpm_miner.history.git.remotes import Remote
+from sdpm_miner.plurals import count_of
+from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Remark, Sentence
 from sdpm_miner.reports.findings import location_of
 from sdpm_miner.reports.text import amount, shortened
 
@@ -64,15 +64,15 @@ def ranges(numbers: Sequence[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def failure_statement(failure: Failure) -> Statement:
+def failure_statement(failure: Failure) -> Remark:
     others = len(failure.tests) - 1
     verb = f" and {count_of(others, 'more test')} fail" if others else " fails"
     message = shortened(failure.message.strip().partition("\n")[0], LONGEST_MESSAGE)
     ending: list[Part] = [": ", Quoted(message)] if message else ["."]
-    return Statement([Quoted(failure.tests[0]), f"{verb} at line {failure.line}", *ending])
+    return Remark([Quoted(failure.tests[0]), f"{verb} at line {failure.line}", *ending])
 
 
-def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iterator[Statement]:
+def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iterator[Remark]:
     name, others = Quoted(name_of(place)), story.other_fixes
     if story.fixes:
         opening = f"Fixed here {how_often(len(story.fixes))}"
@@ -82,43 +82,43 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
             yield fix_statement(opening, others, remote, most)
         elif others:
             more = count_of(len(others), "more fix", "more fixes")
-            yield Statement([f"{more} changed other lines of ", name, "."], is_stable=False)
+            yield Remark([f"{more} changed other lines of ", name, "."], is_stable=False)
     elif others:
         opening = f"No known fix here, but {len(others):,} elsewhere in the function"
         yield fix_statement(opening, others, remote, most or FIXES_SHOWN - 1)
     elif any(line.is_code for line in story.source):
-        yield Statement([f"No known fix has changed {'this function' if name else 'this code'}."])
+        yield Remark([f"No known fix has changed {'this function' if name else 'this code'}."])
 
 
-def _changes(story: Story, remote: Remote, most_fixes: int) -> Iterator[Statement]:
+def _changes(story: Story, remote: Remote, most_fixes: int) -> Iterator[Remark]:
     if change := story.last_change:
         shown = [fix.citation for fix in story.fixes[:most_fixes]]
         is_cited = change in shown or any(
             change.request is not None and change.request == each.request for each in shown
         )
         if not is_cited:
-            yield Statement(["Last changed by ", *cited(change, remote)])
+            yield Remark(["Last changed by ", *cited(change, remote)])
         if count := story.fixes_elsewhere:
             commit = Link(change.commit[:7], remote.commit_url(change.commit))
             fixes = count_of(count, "fix elsewhere was", "fixes elsewhere were")
-            yield Statement([f"{fixes} traced to ", commit, "."], is_stable=False)
+            yield Remark([f"{fixes} traced to ", commit, "."], is_stable=False)
     if story.recent_changes > 1:
         changed = f"Changed {how_often(story.recent_changes)} in the last year."
-        yield Statement([changed], is_stable=False)
+        yield Remark([changed], is_stable=False)
     if story.untested:
         lines = "line" if len(story.untested) == 1 else "lines"
-        yield Statement([f"Add a test that runs {lines} {ranges(story.untested)}."])
+        yield Remark([f"Add a test that runs {lines} {ranges(story.untested)}."])
 
 
 def how_often(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
-def fix_statement(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Statement:
+def fix_statement(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Remark:
     dates, ending = [fix.citation.date for fix in fixes], ":"
     if dates[most:]:
         ending = ", most recently:" if min(dates[:most]) >= max(dates[most:]) else ", including:"
-    return Statement([opening + ending], [_fix_item(fix, remote) for fix in fixes[:most]])
+    return Remark([opening + ending], [_fix_item(fix, remote) for fix in fixes[:most]])
 
 
 def _fix_item(fix: PastFix, remote: Remote) -> Sentence:

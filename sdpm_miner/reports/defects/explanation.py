@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from sdpm_miner.analysis.columns import place_columns
 from sdpm_miner.analysis.explain import Explanation
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.analysis import place_row, place_table
 from sdpm_miner.reports.defects.changes import change_set_table

@@ -1,7 +1,7 @@
 """The report of `sdpm fixes`."""
 
 from sdpm_miner.analysis.fix_list import FixList
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.document import Column, Document, Table
 
@@ -49,7 +49,7 @@ def document(listed: FixList, top: int | None) -> Document:
 
 def _summary(listed: FixList) -> list[str]:
     snapshot, fixes, traces = listed.snapshot, listed.snapshot.fixes, listed.traces
-    found = count_of(len(fixes), "bug fix", "bug fixes")
+    found = count_of(len(fixes), "bug fix")
     sentences = [f"{found} in {count_of(len(snapshot.history.commits), 'commit')}."]
     if not len(fixes):
         sentences.append(

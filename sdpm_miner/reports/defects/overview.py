@@ -5,9 +5,9 @@ from typing import Any
 
 from sdpm_miner.analysis.columns import Columns
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.line_model.reasons import count_of
-from sdpm_miner.history.remote import Remote
+from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.models.hazard import Interval
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.effects import effect_sentences
 from sdpm_miner.reports.document import Records, Row
 from sdpm_miner.reports.text import amount
@@ -85,7 +85,7 @@ def basis_of(rating: Rating) -> str:
     recorded, fixes = int(rating.is_recorded.sum()), len(rating.snapshot.fixes)
     change_sets = count_of(len(rating.snapshot.times), "change set")
     change_sets += " (commits or merged branches)"
-    history = f"{count_of(fixes, 'bug fix', 'bug fixes')} in {change_sets}"
+    history = f"{count_of(fixes, 'bug fix')} in {change_sets}"
     if (traced := len(rating.traces.traced)) < fixes:
         history += f", {traced:,} traced to a cause"
     if rating.basis == "records":

@@ -1,7 +1,7 @@
 """What `sdpm record` says."""
 
-from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.records.run_log import Added
+from sdpm_miner.plurals import count_of
 
 
 def summary_of(added: Added) -> str:

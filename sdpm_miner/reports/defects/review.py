@@ -4,10 +4,10 @@ from dataclasses import replace
 from typing import Any
 
 from sdpm_miner.analysis.columns import place_columns
-from sdpm_miner.analysis.line_model.places import Place
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.ranking.places import Place
+from sdpm_miner.analysis.review.assessment import Review
 from sdpm_miner.analysis.review.findings import Finding
-from sdpm_miner.analysis.review.verdict import Review
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.analysis import dismissed_note
 from sdpm_miner.reports.defects.entries import citation_keys, story_keys

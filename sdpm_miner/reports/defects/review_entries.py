@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from math import floor
 
-from sdpm_miner.analysis.line_model.reasons import count_of
-from sdpm_miner.analysis.review.concerns import RISKY, Kind
+from sdpm_miner.analysis.review.assessment import Review
+from sdpm_miner.analysis.review.concerns import RISKY, ConcernKind
 from sdpm_miner.analysis.review.findings import Finding
-from sdpm_miner.analysis.review.verdict import Review
-from sdpm_miner.history.remote import Remote
+from sdpm_miner.history.git.remotes import Remote
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.entries import (
     cited,
     failure_statement,
@@ -16,9 +16,9 @@ from sdpm_miner.reports.defects.entries import (
     name_of,
     ranges,
 )
-from sdpm_miner.reports.entry import Entry, Link, Quoted, Sentence, Statement
+from sdpm_miner.reports.entry import Entry, Link, Quoted, Remark, Sentence
 from sdpm_miner.reports.text import shortened
-from sdpm_miner.source.scope import is_source
+from sdpm_miner.source.scope.selection import is_source
 
 FIXES_SHOWN = 2
 LINES_QUOTED = 3
@@ -31,15 +31,15 @@ def entry_of(finding: Finding, review: Review, revision: str | None) -> Entry:
     url = remote.lines_url(revision, place.path, start, end) if revision else None
     statements = list(_TELLERS[finding.kind](finding, remote))
     if step := next_step(finding, review):
-        statements.append(Statement(step))
+        statements.append(Remark(step))
     location = Link(f"{place.path}:{ranges(range(start, end + 1))}", url)
     return Entry(location, name_of(place), _headline(finding), finding.story.source, statements)
 
 
 def _headline(finding: Finding) -> str:
-    if finding.kind is Kind.FAILING_TEST:
+    if finding.kind is ConcernKind.FAILING_TEST:
         return "a test fails here"
-    if finding.kind is Kind.UNTESTED:
+    if finding.kind is ConcernKind.UNTESTED:
         return "changed code that no test runs"
     if undone := finding.concern.undone:
         if undone.brings_back:
@@ -52,7 +52,7 @@ def _headline(finding: Finding) -> str:
 
 def next_step(finding: Finding, review: Review) -> Sentence:
     """Nothing, rather than advice that would fit any code."""
-    if finding.kind is Kind.UNTESTED:
+    if finding.kind is ConcernKind.UNTESTED:
         return [f"Add a test that runs {'it' if len(finding.untested) == 1 else 'them'}."]
     if not (fix := finding.fix):
         return []
@@ -73,11 +73,11 @@ def next_step(finding: Finding, review: Review) -> Sentence:
     return []
 
 
-def _failing_test(finding: Finding, _: Remote) -> Iterator[Statement]:
+def _failing_test(finding: Finding, _: Remote) -> Iterator[Remark]:
     return map(failure_statement, finding.failures)
 
 
-def _rewrites_fix(finding: Finding, remote: Remote) -> Iterator[Statement]:
+def _rewrites_fix(finding: Finding, remote: Remote) -> Iterator[Remark]:
     undone, lines = finding.concern.undone, count_of(len(finding.fix_lines), "line")
     assert undone and finding.fix
     if undone.brings_back:
@@ -85,38 +85,36 @@ def _rewrites_fix(finding: Finding, remote: Remote) -> Iterator[Statement]:
     else:
         verb = "Removes" if finding.is_removal else "Rewrites"
         opening = f"{verb} {lines} that this fix wrote:"
-    yield Statement([opening], [cited(finding.fix.citation, remote)])
+    yield Remark([opening], [cited(finding.fix.citation, remote)])
     quoted = [[Quoted(shortened(text, LONGEST_QUOTE))] for text in finding.fix_lines[:LINES_QUOTED]]
     more = ", among others" if len(finding.fix_lines) > LINES_QUOTED else ""
-    yield Statement([f"The fix {'removed' if undone.brings_back else 'wrote'}{more}:"], quoted)
+    yield Remark([f"The fix {'removed' if undone.brings_back else 'wrote'}{more}:"], quoted)
 
 
-def _untested(finding: Finding, remote: Remote) -> Iterator[Statement]:
+def _untested(finding: Finding, remote: Remote) -> Iterator[Remark]:
     lines = "line" if len(finding.untested) == 1 else "lines"
-    yield Statement([f"No test runs the changed {lines} {ranges(finding.untested)}."])
+    yield Remark([f"No test runs the changed {lines} {ranges(finding.untested)}."])
     yield from _fixes_near(finding, remote)
 
 
-def _risky_passage(finding: Finding, remote: Remote) -> Iterator[Statement]:
+def _risky_passage(finding: Finding, remote: Remote) -> Iterator[Remark]:
     beats = finding.concern.beats
     counts = ((finding.conditions, "condition"), (finding.calls, "call"))
     holds = " and ".join(count_of(count, noun) for count, noun in counts if count)
     if finding.is_removal:
-        yield Statement(["This change removes code here."])
+        yield Remark(["This change removes code here."])
     else:
-        yield Statement(
-            [f"Among this change's riskiest lines{f', with {holds}' if holds else ''}."]
-        )
+        yield Remark([f"Among this change's riskiest lines{f', with {holds}' if holds else ''}."])
     if beats is not None and beats >= RISKY:
         share = min(floor(100 * beats), 99)
-        yield Statement([f"{share}% of recent changes wrote nothing as risky."], is_stable=False)
+        yield Remark([f"{share}% of recent changes wrote nothing as risky."], is_stable=False)
     yield from _fixes_near(finding, remote)
     if (earlier := finding.earlier_changes) > 0:
         changed = f"The code here was written or changed {how_often(earlier)} in the year before."
-        yield Statement([changed], is_stable=False)
+        yield Remark([changed], is_stable=False)
 
 
-def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Statement]:
+def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Remark]:
     here, elsewhere = finding.story.fixes, finding.story.other_fixes
     if here:
         yield fix_statement(f"Fixed here {how_often(len(here))} before", here, remote, FIXES_SHOWN)
@@ -129,8 +127,8 @@ def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Statement]:
 
 
 _TELLERS = {
-    Kind.FAILING_TEST: _failing_test,
-    Kind.REWRITES_FIX: _rewrites_fix,
-    Kind.UNTESTED: _untested,
-    Kind.RISKY_PASSAGE: _risky_passage,
+    ConcernKind.FAILING_TEST: _failing_test,
+    ConcernKind.REWRITES_FIX: _rewrites_fix,
+    ConcernKind.UNTESTED: _untested,
+    ConcernKind.RISKY_PASSAGE: _risky_passage,
 }

@@ -5,9 +5,9 @@ from itertools import count
 from math import floor
 
 from sdpm_miner.analysis.line_model.change_risk import HIGH_PERCENTILE, MEDIUM_PERCENTILE
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.review.assessment import Review
 from sdpm_miner.analysis.review.extent import Extent
-from sdpm_miner.analysis.review.verdict import Review
+from sdpm_miner.plurals import count_of
 
 FEW_TO_COMPARE = 20
 PATHS_NAMED = 3

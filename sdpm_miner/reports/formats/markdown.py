@@ -7,8 +7,8 @@ one goes into a code span, where nothing is interpreted.
 import re
 from collections.abc import Sequence
 
-from sdpm_miner.analysis.line_model.places import TOP_LEVEL, Place
-from sdpm_miner.analysis.trend import Rise
+from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.reports.document import Writable
 from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Sentence
 from sdpm_miner.reports.findings import (

@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import quote
 
 from sdpm_miner import __version__
-from sdpm_miner.analysis.line_model.places import Place
+from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.reports.document import Writable
 from sdpm_miner.reports.findings import TOOL, Findings, message_of, path_bytes
 from sdpm_miner.reports.formats import markdown

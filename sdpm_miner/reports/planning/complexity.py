@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
-from sdpm_miner.analysis.planning.complexity import Study, component_table, study_components
+from sdpm_miner.analysis.planning.complexity import (
+    ComplexityStudy,
+    component_table,
+    study_components,
+)
 from sdpm_miner.models import complexity_bands as model
 from sdpm_miner.models.complexity_bands import Estimate, Plan
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Row, Series, Table
@@ -28,7 +32,7 @@ class _Words:
     defective: str
 
 
-def _words(study: Study) -> _Words:
+def _words(study: ComplexityStudy) -> _Words:
     if study.mode == "history":
         return _Words("Components", "Fixes", "Ever fixed")
     return _Words("Tested", "Defects", "Defective")
@@ -43,7 +47,9 @@ def band_table_and_chart(components: Sequence["Component"]) -> tuple[Table, Char
     return _band_table(study, bands, predicting=False), _mean_chart(study, bands)
 
 
-def complexity_document(study: Study, question: Question, top: int | None = None) -> Document:
+def complexity_document(
+    study: ComplexityStudy, question: Question, top: int | None = None
+) -> Document:
     plan = None
     if question.target_density is not None and study.bands:
         plan = study.plan(question.kloc, question.target_density, question.hours_per_defect)
@@ -72,7 +78,7 @@ def complexity_document(study: Study, question: Question, top: int | None = None
     )
 
 
-def header(study: Study) -> list[str]:
+def header(study: ComplexityStudy) -> list[str]:
     places = ("path", "function", "start_line", "end_line") if study.components.places else ()
     names = ["name", *places, *study.components.metrics, *_RESULTS, "planned", "suggested"]
     return list(dict.fromkeys(names))
@@ -84,7 +90,7 @@ def estimate_keys(key: str, estimate: Estimate | None) -> dict[str, Any]:
 
 
 def data(
-    study: Study,
+    study: ComplexityStudy,
     question: Question,
     plan: Plan | None,
     defects: Estimate | None,
@@ -131,7 +137,7 @@ def _plan_data(plan: Plan, question: Question) -> dict[str, Any]:
     }
 
 
-def band_rows(study: Study) -> list[Row]:
+def band_rows(study: ComplexityStudy) -> list[Row]:
     return [
         {
             "band": number,
@@ -158,7 +164,7 @@ def band_rows(study: Study) -> list[Row]:
     ]
 
 
-def plain_rows(study: Study) -> list[dict[str, Any]]:
+def plain_rows(study: ComplexityStudy) -> list[dict[str, Any]]:
     """What is known of each component before any estimate."""
     components, suggested = study.components, set(study.suggested)
     rows = []
@@ -173,7 +179,7 @@ def plain_rows(study: Study) -> list[dict[str, Any]]:
     return rows
 
 
-def _component_rows(study: Study, plan: Plan | None) -> Sequence[Row]:
+def _component_rows(study: ComplexityStudy, plan: Plan | None) -> Sequence[Row]:
     """The suggested first, then those to predict, by falling mean defects and complexity."""
     indices = [(band.defective_probability, band.mean_defects) for band in study.bands]
     rows = plain_rows(study)
@@ -187,7 +193,7 @@ def _component_rows(study: Study, plan: Plan | None) -> Sequence[Row]:
     )
 
 
-def _band_table(study: Study, bands: Sequence[Row], predicting: bool) -> Table:
+def _band_table(study: ComplexityStudy, bands: Sequence[Row], predicting: bool) -> Table:
     words = _words(study)
     columns = [
         Column("band", "Band", "d"),
@@ -210,7 +216,7 @@ def _band_table(study: Study, bands: Sequence[Row], predicting: bool) -> Table:
     return Table(f"{words.defects} by band of complexity, simplest first", columns, rows)
 
 
-def _count_table(study: Study, bands: Sequence[Row]) -> Table:
+def _count_table(study: ComplexityStudy, bands: Sequence[Row]) -> Table:
     labels = [*map(str, range(LISTED_COUNTS + 1)), f"{LISTED_COUNTS + 1}+"]
     rows = []
     for band in bands:
@@ -260,7 +266,7 @@ def suggestion_table(components: Sequence[Row], top: int | None) -> Table:
     return Table("Suggested base", columns, rows[:top])
 
 
-def _weight_table(study: Study) -> Table:
+def _weight_table(study: ComplexityStudy) -> Table:
     composite = study.composite
     rows = [
         {"metric": name, "weight": weight, "scale": composite.scales[name]}
@@ -276,7 +282,7 @@ def _weight_table(study: Study) -> Table:
     return Table(f"Composite: the sum of weight x metric / scale, {kind} weights", columns, rows)
 
 
-def _mean_chart(study: Study, bands: Sequence[Row]) -> Chart:
+def _mean_chart(study: ComplexityStudy, bands: Sequence[Row]) -> Chart:
     label = f"{_words(study).defects} a component"
     series = Series(
         "Mean of the band", range(len(bands)), [row["mean_defects"] for row in bands], "bars"

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Floats
-from sdpm_miner.analysis.planning.complexity import Study
-from sdpm_miner.analysis.planning.shares import Shares, defective
+from sdpm_miner.analysis.planning.complexity import ComplexityStudy
+from sdpm_miner.analysis.planning.components import Shares, defective
 from sdpm_miner.models.complexity_bands import Plan
 from sdpm_miner.reports.document import Column, Document, Records, Row, Table
 from sdpm_miner.reports.planning import complexity as report
@@ -21,7 +21,7 @@ LEAST_CHANCE = 1e-6
 
 
 def clone_document(
-    study: Study, shares: Shares, question: Question, noun: str, top: int | None
+    study: ComplexityStudy, shares: Shares, question: Question, noun: str, top: int | None
 ) -> Document:
     """`noun` is what the components are: function or file."""
     plan = None
@@ -56,7 +56,7 @@ def clone_document(
     )
 
 
-def _band_rows(study: Study, shares: Shares) -> list[Row]:
+def _band_rows(study: ComplexityStudy, shares: Shares) -> list[Row]:
     """The keys that start with base_ tell of past fixes, and the others of the rating."""
     if not study.bands:
         return []
@@ -99,7 +99,7 @@ def _by_count(expected: Floats) -> list[Row]:
     return rows
 
 
-def _component_rows(study: Study, shares: Shares, plan: Plan | None) -> list[Row]:
+def _component_rows(study: ComplexityStudy, shares: Shares, plan: Plan | None) -> list[Row]:
     """The suggested first, and then in the order of testing. `rank` is 0 without a defect."""
     ranks = np.zeros(shares.count, int)
     ranks[shares.order] = np.arange(1, len(shares.order) + 1)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sdpm_miner.analysis.line_model.reasons import count_of
-from sdpm_miner.analysis.planning.complexity import Study
-from sdpm_miner.analysis.planning.shares import Shares, defective
+from sdpm_miner.analysis.planning.complexity import ComplexityStudy
+from sdpm_miner.analysis.planning.components import Shares, defective
 from sdpm_miner.models.complexity_bands import Estimate, Plan
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.planning.complexity_text import Question, hours_basis
 from sdpm_miner.reports.text import amount
@@ -16,7 +16,12 @@ __all__: list[str] = []
 
 
 def summary(
-    study: Study, shares: Shares, question: Question, plan: Plan | None, noun: str, listed: int
+    study: ComplexityStudy,
+    shares: Shares,
+    question: Question,
+    plan: Plan | None,
+    noun: str,
+    listed: int,
 ) -> list[str]:
     if not shares.count:
         remedy = " No function was found: try --level file." if len(shares.line_component) else ""
@@ -109,7 +114,7 @@ def _plan(plan: Plan, shares: Shares, question: Question, noun: str) -> Iterator
 
 
 def notes(
-    study: Study, shares: Shares, question: Question, plan: Plan | None, noun: str
+    study: ComplexityStudy, shares: Shares, question: Question, plan: Plan | None, noun: str
 ) -> list[str]:
     if not shares.count:
         return []

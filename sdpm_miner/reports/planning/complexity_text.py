@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from sdpm_miner.analysis.planning.complexity import Study
-from sdpm_miner.analysis.planning.counting import counted
+from sdpm_miner.analysis.planning.complexity import ComplexityStudy
 from sdpm_miner.models import complexity_bands as model
 from sdpm_miner.models.complexity_bands import Estimate, Plan
+from sdpm_miner.plurals import count_of
 
 __all__ = ["Question", "notes", "summary"]
 
@@ -29,7 +29,7 @@ class Question:
     found_components: int | None = None
 
 
-def summary(study: Study, question: Question, plan: Plan | None) -> list[str]:
+def summary(study: ComplexityStudy, question: Question, plan: Plan | None) -> list[str]:
     if not len(study.values):
         return ["There are no components to measure."]
     defects, defective = study.defects, study.defective
@@ -45,10 +45,12 @@ def summary(study: Study, question: Question, plan: Plan | None) -> list[str]:
     if question.found is not None:
         left = _with_range(defects.less(question.found))
         share = f" ({question.found / defects.value:.0%} of the estimate)" if defects.value else ""
-        sentences.append(f"With {counted(question.found, 'defect')} found{share}, {left} are left.")
+        sentences.append(
+            f"With {count_of(question.found, 'defect')} found{share}, {left} are left."
+        )
     if question.found_components is not None:
         left = _with_range(defective.less(question.found_components))
-        found = counted(question.found_components, "defective component")
+        found = count_of(question.found_components, "defective component")
         sentences.append(f"With {found} found, {left} are left.")
     hours = defects.less(question.found or 0).times(question.hours_per_defect)
     sentences.append(
@@ -63,20 +65,20 @@ def _with_range(estimate: Estimate, unit: str = "", digits: int = 0) -> str:
     return f"about {value}{unit} (90%: {low} to {high})"
 
 
-def _findings(study: Study, defects: Estimate, defective: Estimate) -> list[str]:
+def _findings(study: ComplexityStudy, defects: Estimate, defective: Estimate) -> list[str]:
     bands = study.bands
     base, known = sum(len(band.counts) for band in bands), sum(sum(band.counts) for band in bands)
     cbdd = model.cbdd(bands)
     grade = model.cbdd_grade(cbdd)
     hit = sum(band.defective for band in bands)
     tested = (
-        f"Of {counted(base, 'tested component')}, {hit:,} had defects, {known:,} in all. "
+        f"Of {count_of(base, 'tested component')}, {hit:,} had defects, {known:,} in all. "
         f"That share, {cbdd:.1f}%, is {grade} by the paper's scale: {_ADVICE[grade]}."
     )
     if study.mode == "predict":
         return [
             f"Expect {_with_range(defects, ' defects')} in the "
-            f"{counted(len(study.values) - base, 'untested component')}, and "
+            f"{count_of(len(study.values) - base, 'untested component')}, and "
             f"{_with_range(defective)} of those components to have one.",
             tested,
         ]
@@ -94,7 +96,7 @@ def _findings(study: Study, defects: Estimate, defective: Estimate) -> list[str]
     return sentences
 
 
-def _concentration(study: Study, known: int) -> list[str]:
+def _concentration(study: ComplexityStudy, known: int) -> list[str]:
     if len(study.bands) < 2 or not known:
         return []
     top = study.bands[-1]
@@ -117,7 +119,7 @@ def _plan(plan: Plan, question: Question) -> str:
     numbers = ", ".join(str(position + 1) for position in plan.bands)
     return (
         f"To go from {before} to {question.target_density:g}, test the "
-        f"{counted(plan.components, 'component')} of band{'s' * (len(plan.bands) > 1)} {numbers}. "
+        f"{count_of(plan.components, 'component')} of band{'s' * (len(plan.bands) > 1)} {numbers}. "
         f"That finds {_with_range(plan.defects_found, ' defects')} in "
         f"{_with_range(plan.hours, ' hours')}, "
         f"and leaves {_with_range(plan.density_after, digits=2)}."
@@ -131,7 +133,7 @@ def hours_basis(question: Question) -> str:
     return f"{basis} That figure is only a paper's example: give your own as --hours-per-defect."
 
 
-def notes(study: Study, question: Question, plan: Plan | None) -> list[str]:
+def notes(study: ComplexityStudy, question: Question, plan: Plan | None) -> list[str]:
     sentences = []
     if study.mode == "predict":
         if study.components.places:

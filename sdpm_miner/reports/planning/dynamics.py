@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from sdpm_miner.analysis.planning.counting import counted, plural
 from sdpm_miner.analysis.planning.dynamics import Dynamics
 from sdpm_miner.models.dynamics import closed_form
 from sdpm_miner.models.growth import Floats, GrowthFit, NoFit
 from sdpm_miner.models.run_out import Forecast, RunOut
+from sdpm_miner.plurals import count_of, plural_of
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Row, Series, Table
 from sdpm_miner.reports.planning.dynamics_time import (
     chart,
@@ -68,9 +68,9 @@ def _found(dynamics: Dynamics) -> int:
 
 def _evidence(dynamics: Dynamics) -> str:
     clock, closing = dynamics.clock, dynamics.closing
-    sentence = counted(_found(dynamics), dynamics.noun)
+    sentence = count_of(_found(dynamics), dynamics.noun)
     if dynamics.duration:
-        sentence += f" in {counted(dynamics.duration, clock.unit)}"
+        sentence += f" in {count_of(dynamics.duration, clock.unit)}"
     if clock.dated:
         sentence += f", from {when(clock, 0)} to {when(clock, dynamics.duration)}"
     if closing:
@@ -115,7 +115,7 @@ def _doubts(dynamics: Dynamics, growth: GrowthFit, run_out: RunOut) -> list[str]
     doubts = []
     if growth.fits_badly:
         doubts.append(
-            f"The model fits badly: the {plural(dynamics.noun)} stray from its curve "
+            f"The model fits badly: the {plural_of(dynamics.noun)} stray from its curve "
             f"{growth.dispersion:.1f} times as much as chance would (in variance). The intervals "
             "are widened to match, but take the date as rough."
         )

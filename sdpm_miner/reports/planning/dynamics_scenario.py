@@ -5,11 +5,11 @@ from datetime import UTC, datetime, time
 
 import numpy as np
 
-from sdpm_miner.analysis.planning.counting import counted
 from sdpm_miner.analysis.planning.dynamics import Clock
 from sdpm_miner.inputs.dynamics_scenario import Scenario
 from sdpm_miner.models.dynamics import Course, simulate
 from sdpm_miner.models.run_out import HORIZON, RunOut, simulate_run_out
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Row, Series, Table
 from sdpm_miner.reports.planning.dynamics_time import (
     chart,
@@ -67,7 +67,7 @@ def scenario_document(scenario: Scenario, target: float) -> Document:
         title=f"Defect dynamics of {scenario.name}",
         summary=[
             _answer(clock, run_out, target),
-            f"The plan has {counted(initial, 'latent defect')}"
+            f"The plan has {count_of(initial, 'latent defect')}"
             + (f" in {len(modules)} modules." if len(modules) > 1 else "."),
             f"The open ones peak at {peak['active']:,.0f} on {peak['when']}"
             + (", the last day shown." if peak is rows[-1] else "."),

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.analysis.planning.counting import counted
-from sdpm_miner.inputs.periods import DAY
+from sdpm_miner.inputs.bugs.periods import DAY
 from sdpm_miner.models.pace import Pace
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.text import amount
 
 __all__: list[str] = []
@@ -18,7 +18,7 @@ _UNITS = (("year", YEAR), ("month", YEAR / 12), ("week", 7))
 
 def pace_sentences(pace: Pace) -> list[str]:
     """The pace's unit of time is a day."""
-    sentence = f"{counted(pace.count, 'bug fix')} in {_days(pace.duration)}"
+    sentence = f"{count_of(pace.count, 'bug fix')} in {_days(pace.duration)}"
     if pace.p is None:
         return [f"The history shows {sentence}."]
     if unit := next((unit for unit in _UNITS if pace.duration >= unit[1]), None):
@@ -32,7 +32,7 @@ def pace_sentences(pace: Pace) -> list[str]:
 
 
 def _days(duration: float) -> str:
-    return "under a day" if duration < 1 else counted(duration, "day")
+    return "under a day" if duration < 1 else count_of(duration, "day")
 
 
 def percent(share: float) -> str:

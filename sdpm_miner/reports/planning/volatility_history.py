@@ -4,10 +4,10 @@ from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.analysis.planning.counting import counted
-from sdpm_miner.analysis.planning.volatility import DAY, Period, Study
+from sdpm_miner.analysis.planning.volatility import DAY, Period, VolatilityStudy
 from sdpm_miner.models.growth import GrowthFit, NoFit
 from sdpm_miner.models.pace import part_of
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Series, Table
 from sdpm_miner.reports.planning.pace import (
     YEAR,
@@ -49,7 +49,7 @@ QUARTER_COLUMNS = (
 )
 
 
-def history_document(study: Study, since: str | None, top: int | None) -> Document:
+def history_document(study: VolatilityStudy, since: str | None, top: int | None) -> Document:
     """Programs get any fit, with its strength. People get a factor only if it is to be believed."""
     period = study.period
     records = Records.of(HEADER, _rows(study)[:top])
@@ -76,7 +76,7 @@ def history_document(study: Study, since: str | None, top: int | None) -> Docume
     )
 
 
-def _data(study: Study, since: str | None) -> dict[str, Any]:
+def _data(study: VolatilityStudy, since: str | None) -> dict[str, Any]:
     period = study.period
     return outcome_data(study.project, study.outcome) | {
         "equivalence_factor_interval": study.factor_interval,
@@ -123,7 +123,7 @@ def _quarters(period: Period) -> list[dict[str, Any]]:
     return [row | {"share": (row["removed"] + row["added"]) / changed} for row in rows]
 
 
-def _rows(study: Study) -> list[dict[str, Any]]:
+def _rows(study: VolatilityStudy) -> list[dict[str, Any]]:
     """Costliest first; without a beta, by lines changed times days of testing missed."""
     change_sets, outcome = study.period.change_sets, study.outcome
     costs = outcome.costs if outcome else [None] * len(change_sets)
@@ -152,7 +152,10 @@ def _rows(study: Study) -> list[dict[str, Any]]:
 
 
 def _summary(
-    study: Study, since: str | None, listed: list[dict[str, Any]], quarters: list[dict[str, Any]]
+    study: VolatilityStudy,
+    since: str | None,
+    listed: list[dict[str, Any]],
+    quarters: list[dict[str, Any]],
 ) -> list[str]:
     period, outcome = study.period, study.outcome
     start = day_of(period.start)
@@ -183,8 +186,8 @@ def _summary(
 
 
 def _rewriting(period: Period, span: str, quarters: list[dict[str, Any]]) -> list[str]:
-    changed = counted(len(period.change_sets), "change set")
-    removed = counted(sum(each.removed for each in period.change_sets), "line")
+    changed = count_of(len(period.change_sets), "change set")
+    removed = count_of(sum(each.removed for each in period.change_sets), "line")
     added = sum(each.added for each in period.change_sets)
     churn = f"{changed} removed {removed} and added {added:,}, starting from {period.lines:,}."
     if period.rewritten_share is None:
@@ -201,7 +204,7 @@ def _rewriting(period: Period, span: str, quarters: list[dict[str, Any]]) -> lis
     return sentences
 
 
-def _ranking(study: Study, rows: list[dict[str, Any]]) -> Table:
+def _ranking(study: VolatilityStudy, rows: list[dict[str, Any]]) -> Table:
     columns = [
         Column("short", "Commit"),
         Column("day", "Date"),
@@ -214,7 +217,7 @@ def _ranking(study: Study, rows: list[dict[str, Any]]) -> Table:
     return Table(title, columns, rows)
 
 
-def _what_ifs(study: Study) -> Table:
+def _what_ifs(study: VolatilityStudy) -> Table:
     columns = [
         Column("found", "If testing finds", ".0%"),
         Column("beta", "--beta", ".3g"),
@@ -224,7 +227,7 @@ def _what_ifs(study: Study) -> Table:
     return Table("The cost, if you can say what share of the defects testing finds", columns, rows)
 
 
-def _cost_chart(study: Study, rows: list[dict[str, Any]]) -> Chart:
+def _cost_chart(study: VolatilityStudy, rows: list[dict[str, Any]]) -> Chart:
     series = []
     for name, is_fix in (("Other change sets", False), ("Fixes", True)):
         chosen = [row for row in rows[:MOST_POINTS] if row["is_fix"] == is_fix]
@@ -239,7 +242,7 @@ def _cost_chart(study: Study, rows: list[dict[str, Any]]) -> Chart:
     return Chart(f"Size of {which}", "Date", "Lines removed and added", series, dates=True)
 
 
-def _notes(study: Study, since: str | None) -> list[str]:
+def _notes(study: VolatilityStudy, since: str | None) -> list[str]:
     if not study.period.change_sets:
         return []
     notes = [MEANING, COST_MEANING] if study.outcome else [LINE_DAYS, MEANING]

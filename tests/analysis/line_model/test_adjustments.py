@@ -14,7 +14,7 @@ from sdpm_miner.analysis.line_model.adjustments import (
     towards_findings,
 )
 from sdpm_miner.analysis.records import testing
-from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.sdpm import change_set_reliability, decision_diagram
 from tests.analysis.records.suites import lcov, source
 from tests.analysis.worked import Analysis, build, close, four_changes

@@ -75,4 +75,4 @@ def test_without_files_neither_scipy_nor_a_table_reader_is_loaded():
         "gather_evidence([5], [], {0: (1, 0)}, None, None, Priors()); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert not {"scipy", "pandas", "sdpm_miner.inputs.tables"} & set(loaded)
+    assert not {"scipy", "pandas", "sdpm_miner.inputs.tables.table"} & set(loaded)

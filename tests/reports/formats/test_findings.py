@@ -8,8 +8,8 @@ from dataclasses import replace
 import jsonschema
 import pytest
 
-from sdpm_miner.analysis.line_model.places import LEVELS, Place
-from sdpm_miner.analysis.trend import Rise
+from sdpm_miner.analysis.ranking.places import LEVELS, Place
+from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.cli.output import BOT_FORMATS, report_of
 from sdpm_miner.errors import InputWarning
 from sdpm_miner.reports.findings import Findings

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.line_model.traces import Traces
+from sdpm_miner.analysis.line_model.culprits import Traces
 from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
 from sdpm_miner.models import hazard
 

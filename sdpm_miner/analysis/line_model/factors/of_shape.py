@@ -15,7 +15,7 @@ from sdpm_miner.analysis.line_model.factors.code_lines import (
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
 from sdpm_miner.analysis.pairs import group_by_pair
 from sdpm_miner.models.complexity_composite import LIZARD_COMPOSITE
-from sdpm_miner.source import shape
+from sdpm_miner.source.lexing import shape
 
 KIND_PRIOR_LINES = 300  # see `pooled`
 NEIGHBOUR_REACH = 3  # in lines of code on either side

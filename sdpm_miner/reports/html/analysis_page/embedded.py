@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from sdpm_miner.analysis.line_model.places import expected_by
 from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
-from sdpm_miner.analysis.story import Citations, Failure
+from sdpm_miner.analysis.ranking.places import expected_by
+from sdpm_miner.analysis.ranking.stories import Citations, Failure
 from sdpm_miner.analysis.survey import Survey
-from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.reports.defects.entries import failure_statement
 from sdpm_miner.reports.entry import plain
 from sdpm_miner.reports.text import visible

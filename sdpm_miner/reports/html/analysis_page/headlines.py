@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.ranking.trend import Trend
 from sdpm_miner.analysis.survey import Survey
-from sdpm_miner.analysis.trend import Trend
-from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.inputs.ci.coverage import LineState
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.overview import span
 from sdpm_miner.reports.text import amount
 

@@ -6,11 +6,11 @@ from urllib.parse import urlencode
 
 import numpy as np
 
-from sdpm_miner.analysis.line_model.places import Place, counted_lines, expected_by, grouping
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.line_model.reasons import count_of
+from sdpm_miner.analysis.ranking.places import Place, counted_lines, expected_by, grouping
 from sdpm_miner.analysis.survey import Survey
-from sdpm_miner.inputs.coverage import LineState
+from sdpm_miner.inputs.ci.coverage import LineState
+from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.analysis import place_row
 from sdpm_miner.reports.defects.entries import name_of, times
 from sdpm_miner.reports.document import Row

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.line_model.reasons import count_of
 from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
+from sdpm_miner.plurals import count_of
 
 MOST_COLUMNS, MOST_ROWS = 160, 72
 SHADE_QUANTILES = (0.4, 0.7, 0.9, 0.98)

@@ -1,0 +1,88 @@
+"""Which of a snapshot's lines the fixes after it went on to change."""
+
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
+from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.history.steps.splices import Clue
+from sdpm_miner.history.store import packing
+from sdpm_miner.history.store.history import History
+from sdpm_miner.history.store.touches import NO_FIX, NO_SCARS, NO_TOUCH
+from sdpm_miner.history.store.versions import NO_VERSION
+
+
+@dataclass(frozen=True)
+class LaterHits:
+    """An entry for each later fix and each line of code that it hit.
+
+    `was_edited` tells that another commit had changed the line between the snapshot and the fix.
+    """
+
+    fixes: Integers  # numbered as in the later snapshot
+    lines: Integers
+    times: Integers
+    was_edited: np.ndarray
+
+    def where(self, chosen: np.ndarray) -> "LaterHits":
+        return LaterHits(*(column[chosen] for column in vars(self).values()))
+
+    def until(self, time: float) -> "LaterHits":
+        return self.where(self.times <= time)
+
+    @property
+    def count(self) -> int:
+        return len(np.unique(self.fixes))
+
+    @property
+    def shares(self) -> Floats:
+        """Each fix weighs 1, shared among its lines."""
+        shares: Floats = 1 / np.bincount(self.fixes)[self.fixes]
+        return shares
+
+
+def follow_lines(snapshot: Snapshot, later: Snapshot, until: float) -> LaterHits:
+    """The fixes of `later` up to a time, on the lines of the earlier `snapshot`.
+
+    Each line gets a touch of its own in a copy of the history, and what came next is replayed.
+    """
+    history = packing.unpack(packing.pack(snapshot.history))
+    known, first_mark = len(history.clues), _mark_lines(history, snapshot)
+    end_of_marks = first_mark + len(snapshot)
+    tip = later.history.commits[later.chronicle.tip_at(until)]
+    if tip not in history.numbers:
+        snapshot.miner.advance(history, tip)
+
+    is_direct = np.isin(history.clues["clue"][known:], (Clue.CHANGED, Clue.BESIDE))
+    commits, latest = (history.clues[name][known:][is_direct] for name in ("fix", "touch"))
+    commit_of, previous = history.touches.table["commit"], history.touches.table["previous"]
+    touches = latest.copy()
+    while (is_later := touches >= end_of_marks).any():
+        touches[is_later] = previous[touches[is_later]]
+    numbers = later.history.numbers
+    fixes = later.fixes.of_commit[[numbers[history.commits[each]] for each in commits.tolist()]]
+    hit = (touches >= first_mark) & (fixes != NO_FIX)
+    hit[hit] = snapshot.is_code[touches[hit] - first_mark]
+    fixes, lines = fixes[hit], touches[hit] - first_mark
+    was_edited = commit_of[latest[hit]] >= len(snapshot.history.commits)
+    fixes, packed = distinct_pairs(fixes, lines * 2 + was_edited)
+    return LaterHits(fixes, packed // 2, later.fixes.times[fixes], packed % 2 == 1).until(until)
+
+
+def _mark_lines(history: History, snapshot: Snapshot) -> int:
+    """Return the first mark. A line's touch points to its mark, so a copy of the touch does too."""
+    table, commit = history.touches.table, len(history.commits) - 1
+    first_mark = len(table)
+    table.values.extend([commit, NO_TOUCH, NO_FIX, NO_SCARS] * len(snapshot))
+    tops = np.full((len(snapshot), len(table.columns)), (commit, 0, NO_FIX, NO_SCARS), np.intc)
+    tops[:, table.columns.index("previous")] = first_mark + np.arange(len(snapshot))
+    starts = (len(table) + snapshot.file_starts).tolist()
+    table.values.frombytes(tops.tobytes())
+    change_set = len(history.change_sets) - 1
+    for file, version in enumerate(snapshot.files.versions):
+        key, number, *_ = history.versions.table.row(version)
+        lines = array("i", range(starts[file], starts[file + 1]))
+        history.versions.add(key, number, NO_VERSION, change_set, [(0, 0, lines)])
+    return first_mark

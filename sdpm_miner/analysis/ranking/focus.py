@@ -1,0 +1,97 @@
+"""The part of a snapshot that a report is about: `--path`, less what the settings dismiss."""
+
+import os
+import posixpath
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.ranking.places import TOP_LEVEL
+from sdpm_miner.errors import InputError, warn
+from sdpm_miner.inputs.settings import Dismissal
+
+
+@dataclass(frozen=True)
+class Focus:
+    """`paths` count from the root, and none means everything. The masks are over lines."""
+
+    paths: tuple[str, ...]
+    chosen: NDArray[np.bool_]
+    dismissed: NDArray[np.bool_]
+
+    def holds(self, path: str) -> bool:
+        return any(_holds(each, path) for each in self.paths or ".")
+
+
+def choose(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str]) -> Focus:
+    """Without dismissals."""
+    resolved = tuple(dict.fromkeys(_resolve(workspace, snapshot, path) for path in paths))
+    resolved = () if "." in resolved else resolved
+    files = [any(_holds(each, path) for each in resolved or ".") for path in snapshot.paths]
+    return Focus(resolved, np.array(files, bool)[snapshot.line_file], np.zeros(len(snapshot), bool))
+
+
+def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = ()) -> Focus:
+    dismissed = np.zeros(len(snapshot), bool)
+    for dismissal in workspace.settings.dismiss:
+        lines = _dismissed_lines(snapshot, dismissal)
+        if not lines.any():
+            named = "::".join(filter(None, (dismissal.path, dismissal.function)))
+            warn(f"[[dismiss]] names {named}, which is gone or not in scope. Correct or remove it.")
+        dismissed |= lines
+    return replace(choose(workspace, snapshot, paths), dismissed=dismissed)
+
+
+def warn_of_subfolder(workspace: Workspace) -> None:
+    if (folder := spellings(workspace, ".")[0]) != "." and not folder.startswith(".."):
+        warn(f"The whole repository is reported. --path {folder} reports on that folder alone.")
+
+
+def spellings(workspace: Workspace, path: str) -> list[str]:
+    """What a path may mean, from the root: it counts from the folder given, or from the root."""
+    from_root = posixpath.normpath(path.replace(os.sep, "/"))
+    if not (root := workspace.repository.work_tree):
+        return [from_root]
+    nearby = workspace.request.repo.resolve() / path
+    return [Path(os.path.relpath(nearby, root.resolve())).as_posix(), from_root]
+
+
+def _resolve(workspace: Workspace, snapshot: Snapshot, path: str) -> str:
+    meanings = spellings(workspace, path)
+    for meaning in meanings:
+        if any(_holds(meaning, each) for each in snapshot.paths):
+            return meaning
+    if any(_holds(meaning, each) for meaning in meanings for each in snapshot.blobs):
+        raise InputError(
+            f"--path '{path}' holds no production source. --include GLOB brings in any text file."
+        )
+    raise InputError(
+        f"--path '{path}' is no folder or file of revision {snapshot.commit[:7]}. Give one from "
+        "the repository's root, such as src/billing."
+    )
+
+
+def _holds(folder: str, path: str) -> bool:
+    return folder in (".", path) or path.startswith(f"{folder}/")
+
+
+def _dismissed_lines(snapshot: Snapshot, dismissal: Dismissal) -> NDArray[np.bool_]:
+    pattern = posixpath.normpath(dismissal.path.replace("\\", "/")).lstrip("/")
+    files = [_holds(pattern, path) or fnmatchcase(path, pattern) for path in snapshot.paths]
+    lines: NDArray[np.bool_] = np.array(files, bool)[snapshot.line_file]
+    if dismissal.function is not None:
+        named = [
+            number
+            for number, function in enumerate(snapshot.functions)
+            if dismissal.function in (function.name, function.qualified_name)
+        ]
+        lines &= np.isin(
+            snapshot.line_function, named + [NO_FUNCTION] * (dismissal.function == TOP_LEVEL)
+        )
+    return lines

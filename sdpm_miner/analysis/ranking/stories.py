@@ -1,0 +1,214 @@
+"""The facts that a reader is given about some lines: their text, their fixes and their tests."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
+from sdpm_miner.history.messages.upkeep import is_about_checks
+from sdpm_miner.history.store.clock import DAY
+from sdpm_miner.inputs.ci.coverage import LineState
+from sdpm_miner.source.lexing.languages import extension_of
+from sdpm_miner.source.scope.selection import is_source
+
+SMALL_CHANGE_SET = 5  # commits; a larger one's tests may be about anything
+_WITH_INLINE_TESTS = (".rs", ".zig")
+SAME_DELIVERY = DAY  # a rebased pull request is several change sets, and any may hold its tests
+
+
+class Citation(NamedTuple):
+    """A commit, as a report names it. `request` is the number of its pull request."""
+
+    commit: str
+    date: str
+    subject: str
+    request: int | None
+
+
+class PastFix(NamedTuple):
+    """`tests` are the test files that came with it. `lacks_test` is sure that none did."""
+
+    citation: Citation
+    tests: list[str]
+    lacks_test: bool
+
+
+class SourceLine(NamedTuple):
+    number: int
+    text: str
+    is_code: bool
+    is_marked: bool  # a fix changed it; under review, the change wrote it
+    is_untested: bool
+
+
+class Failure(NamedTuple):
+    line: int
+    tests: list[str]
+    message: str
+
+
+@dataclass(frozen=True)
+class Story:
+    """Fixes come newest first. The `other_` ones are those elsewhere in the same function."""
+
+    source: list[SourceLine]
+    fixes: list[PastFix]
+    other_fixes: list[PastFix]
+    failures: list[Failure]
+    last_change: Citation | None
+    fixes_elsewhere: int  # that were traced to the last change
+    recent_changes: int  # the change sets of the last year that touched these lines
+    other_failures: Sequence[Failure] = ()
+
+    @property
+    def untested(self) -> list[int]:
+        return [line.number for line in self.source if line.is_untested]
+
+
+class Citations:
+    """Describes the commits and fixes of a snapshot."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot, self._history = snapshot, snapshot.history
+
+    def commit(self, commit: int) -> Citation:
+        history, chronicle = self._history, self._snapshot.chronicle
+        request = self._requests.get(int(chronicle.heads[chronicle.of_commit[commit]]))
+        date = chronicle.date_of_commit(commit)
+        return Citation(history.commits[commit], date, history.title_of(commit), request)
+
+    def fixes(self, fixes: Iterable[int], path: str) -> list[PastFix]:
+        """Newest first. "Fix the tests" tells a reader nothing, so such fixes come last."""
+        found = [self.fix(fix, path) for fix in sorted(fixes, reverse=True)]
+        return sorted(found, key=lambda fix: is_about_checks(fix.citation.subject))
+
+    def fix(self, fix: int, path: str) -> PastFix:
+        """A fix of the file at `path`."""
+        snapshot, chronicle = self._snapshot, self._snapshot.chronicle
+        commit, change_set = int(snapshot.fixes.commits[fix]), snapshot.fixes.change_sets[fix]
+        first, last = int(chronicle.firsts[change_set]), int(chronicle.heads[change_set])
+        tests = self.tests_of(commit, commit)
+        if not tests and (commit == last or last - first <= SMALL_CHANGE_SET):
+            tests = self.tests_of(first, last)
+        tests.sort(key=lambda test: extension_of(test) != extension_of(path))  # data comes last
+        return PastFix(self.commit(commit), tests, self.lacks_test(fix, path))
+
+    def lacks_test(self, fix: int, path: str) -> bool:
+        """Whether a fix's author left all tests alone that day, in a repository that had some."""
+        chronicle, change_set = self._snapshot.chronicle, self._snapshot.fixes.change_sets[fix]
+        if change_set <= self._first_with_tests or path.endswith(_WITH_INLINE_TESTS):
+            return False
+        near = np.abs(chronicle.times - chronicle.times[change_set]) < SAME_DELIVERY
+        is_own = chronicle.authors[near] == chronicle.authors[change_set]
+        return not (chronicle.changed_tests[near] & is_own).any()
+
+    def tests_of(self, first: int, last: int) -> list[str]:
+        """The test files that these commits wrote to, the likeliest to be a test first."""
+        commits, paths = self._test_edits
+        chosen = paths[np.searchsorted(commits, first) : np.searchsorted(commits, last, "right")]
+        names = sorted({self._history.paths[path] for path in chosen.tolist()})
+        return sorted(
+            names, key=lambda name: (name not in self._snapshot.blobs, not is_source(name))
+        )
+
+    @cached_property
+    def _first_with_tests(self) -> float:
+        changed_tests = self._snapshot.chronicle.changed_tests
+        return float(np.argmax(changed_tests)) if changed_tests.any() else np.inf
+
+    @cached_property
+    def _test_edits(self) -> tuple[Integers, Integers]:
+        edits, chosen = self._history.edits, self._snapshot.chronicle.edit_is_of_test
+        commits, paths = edits["commit"][chosen], edits["new_path"][chosen]
+        order = np.argsort(commits, kind="stable")
+        return commits[order], paths[order]
+
+    @cached_property
+    def _requests(self) -> dict[int, int]:
+        table = self._history.pull_requests
+        certain = table["is_certain"] == 1
+        return dict(
+            zip(table["commit"][certain].tolist(), table["number"][certain].tolist(), strict=True)
+        )
+
+
+class Teller:
+    """Tells the story of any run of lines of a rating."""
+
+    def __init__(self, rating: Rating) -> None:
+        self._rating, self._snapshot = rating, rating.snapshot
+        self.citations = Citations(rating.snapshot)
+
+    def story(self, first: int, last: int, text: Sequence[str]) -> Story:
+        """`first` and `last` index the snapshot's lines, and `text` holds those of their file."""
+        snapshot, (scarred, fixes) = self._snapshot, self._snapshot.scars
+        path, around = snapshot.paths[snapshot.line_file[first]], self._function_around(first, last)
+        here = (scarred >= first) & (scarred <= last)
+        own, marked = set(fixes[here].tolist()), set(scarred[here].tolist())
+        others = set(fixes[(scarred >= around.start) & (scarred < around.stop)].tolist())
+        failures = {
+            each.line: Failure(int(snapshot.line_numbers[each.line]), each.tests, each.message)
+            for each in self._rating.failures
+        }
+        commit = self._last_commit(first, last)
+        entries = (snapshot.matrix[0] >= first) & (snapshot.matrix[0] <= last)
+        change_sets = np.unique(snapshot.matrix_change_sets[entries & self._entry_is_code])
+        return Story(
+            source=self.source(first, last, text, marked),
+            fixes=self.citations.fixes(own, path),
+            other_fixes=self.citations.fixes(others - own, path),
+            failures=[each for line, each in failures.items() if first <= line <= last],
+            last_change=None if commit is None else self.citations.commit(commit),
+            fixes_elsewhere=len(self._blaming(commit) - own),
+            recent_changes=int((snapshot.ages[change_sets] <= 1).sum()),
+            other_failures=[
+                each
+                for line, each in failures.items()
+                if snapshot.line_place[line] == snapshot.line_place[first]
+                and not first <= line <= last
+            ],
+        )
+
+    def source(
+        self, first: int, last: int, text: Sequence[str], marked: set[int]
+    ) -> list[SourceLine]:
+        snapshot, coverage = self._snapshot, self._rating.coverage
+        return [
+            SourceLine(
+                number := int(snapshot.line_numbers[line]),
+                text[number - 1],
+                is_code := bool(snapshot.is_code[line]),
+                is_code and line in marked,
+                is_code and coverage is not None and coverage[line] == LineState.UNTESTED,
+            )
+            for line in range(first, last + 1)
+        ]
+
+    def _function_around(self, first: int, last: int) -> range:
+        """The lines of the one function that holds all the code of these, with those it nests."""
+        snapshot, lines = self._snapshot, slice(first, last + 1)
+        is_code, numbers = snapshot.is_code[lines], snapshot.line_function[lines]
+        holders = set((numbers[is_code] if is_code.any() else numbers).tolist())
+        if len(holders) > 1 or NO_FUNCTION in holders:
+            return range(0)
+        function = snapshot.functions[holders.pop()]
+        start = int(snapshot.file_starts[snapshot.line_file[first]])
+        return range(start + function.start_line - 1, start + function.end_line)
+
+    @cached_property
+    def _entry_is_code(self) -> np.ndarray:
+        return np.asarray(self._snapshot.is_code[self._snapshot.matrix[0]])
+
+    def _last_commit(self, first: int, last: int) -> int | None:
+        snapshot, lines = self._snapshot, slice(first, last + 1)
+        commits = snapshot.touch_commit[snapshot.line_touch[lines][snapshot.is_code[lines]]]
+        times = snapshot.chronicle.commit_times
+        return max(commits.tolist(), key=lambda commit: (times[commit], commit), default=None)
+
+    def _blaming(self, commit: int | None) -> set[int]:
+        traces = self._rating.traces
+        return set(traces.fix[traces.cause == commit].tolist())

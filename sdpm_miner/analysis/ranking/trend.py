@@ -1,0 +1,72 @@
+"""What got riskier since an earlier revision."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.ranking.focus import Focus
+from sdpm_miner.analysis.ranking.places import Place, describe, expected_by, place_identities
+
+NOTABLE_RISE = 1.1
+
+
+@dataclass(frozen=True)
+class Rise:
+    place: Place
+    before: float
+
+
+@dataclass(frozen=True)
+class Trend:
+    revision: str
+    total_before: float
+    change_sets: int
+    riskier: list[Rise]
+
+
+def compare(earlier: Rating, now: Rating, focus: Focus) -> Trend:
+    """The functions that changed and rose, by their rise; `earlier` is of an ancestor.
+
+    Those that only follow the repository's level up are left out: nobody can act on that.
+    """
+    now = now.before_reports
+    snapshot, known = now.snapshot, len(earlier.snapshot.times)
+    old = expected_by(earlier, "function").tolist()
+    files = _file_numbers(earlier.snapshot, snapshot)
+    identities = [(files[file], *rest) for file, *rest in place_identities(earlier.snapshot)]
+    by_identity = dict(zip(identities, old, strict=True))
+    before = np.array([by_identity.get(identity, 0.0) for identity in place_identities(snapshot)])
+    after = expected_by(now, "function")
+    is_later = np.array(
+        [name not in earlier.snapshot.history.numbers for name in snapshot.history.commits]
+    )
+    is_new = is_later[snapshot.touch_commit[snapshot.line_touch]] & snapshot.is_code
+    is_new &= focus.chosen & ~focus.dismissed
+    changed = np.bincount(snapshot.line_place, is_new, len(after)) > 0
+    order = np.argsort(before - after, kind="stable")
+    groups = order[(changed & (after > NOTABLE_RISE * before))[order]]
+    return Trend(
+        earlier.snapshot.commit,
+        float(earlier.expected[_chosen_before(earlier.snapshot, snapshot, files, focus)].sum()),
+        len(snapshot.times) - known,
+        [Rise(place, float(before[place.group])) for place in describe(now, "function", groups)],
+    )
+
+
+def _chosen_before(
+    earlier: Snapshot, now: Snapshot, numbers: dict[int, int], focus: Focus
+) -> np.ndarray:
+    """A mask over the earlier lines. A file that has moved counts where it lies now."""
+    paths = dict(zip(now.file_numbers.tolist(), now.paths, strict=True))
+    files = zip(earlier.file_numbers.tolist(), earlier.paths, strict=True)
+    chosen = [focus.holds(paths.get(numbers[number], path)) for number, path in files]
+    return np.take(np.array(chosen, bool), earlier.line_file)
+
+
+def _file_numbers(earlier: Snapshot, now: Snapshot) -> dict[int, int]:
+    """Today's number of each earlier file. They differ if the earlier one was on another branch."""
+    versions = (now.history.version_of(path, earlier.blobs[path]) for path in earlier.paths)
+    numbers = (now.history.versions.file_of(v) if v >= 0 else -1 for v in versions)
+    return dict(zip(earlier.file_numbers.tolist(), numbers, strict=True))

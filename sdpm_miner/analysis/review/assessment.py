@@ -1,0 +1,136 @@
+"""A review: the change as one change set on top of its merge base, its risk and its findings."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdpm_miner.analysis.line_model.change_risk import (
+    HIGH_PERCENTILE,
+    MEDIUM_PERCENTILE,
+    change_risks,
+    percentile_of,
+)
+from sdpm_miner.analysis.line_model.rating import Rating, rate
+from sdpm_miner.analysis.line_model.weights import fitted
+from sdpm_miner.analysis.mining.gaps import warn_of_gaps
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.ranking.focus import Focus, read_focus
+from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
+from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, ConcernKind, Judge, comparable
+from sdpm_miner.analysis.review.extent import Extent, extent_of
+from sdpm_miner.analysis.review.findings import Finder, Finding
+from sdpm_miner.analysis.review.new_lines import NewLines
+from sdpm_miner.analysis.review.proposal import Proposal, find_proposal
+from sdpm_miner.history.git.commits import read_commits
+
+SETTLED_CHANGE_SETS = 1000
+FEWEST_SETTLED = 100
+HIGHEST_IF_TRIVIAL = MEDIUM_PERCENTILE - 1.0
+
+
+@dataclass(frozen=True)
+class Review:
+    """`percentile` is the share, from 0 to 100, of the `compared` change sets with less risk."""
+
+    rating: Rating
+    proposal: Proposal
+    extent: Extent
+    percentile: float
+    compared: int
+    needed_a_fix: float | None  # the share of past change sets of about this risk
+    expected_defects: float
+    findings: list[Finding]
+    dismissed: int
+    outside_paths: int  # the findings that --path leaves out
+    failing_elsewhere: int  # the failing tests whose traces end in no changed function
+
+
+def review(
+    request: Request, base: str | None, *, with_edits: bool = False, paths: Sequence[str] = ()
+) -> Review:
+    """Without a `base`, against the default branch."""
+    with open_workspace(request) as workspace:
+        proposal = find_proposal(workspace, base, with_edits)
+        history, miner = workspace.mine(proposal.merge_base)
+        miner.propose(history, proposal.tip)
+        snapshot = Snapshot(workspace, history, miner)
+        warn_of_gaps(workspace, snapshot)
+        own, past = len(snapshot.times) - 1, comparable(snapshot)
+        wanted = [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
+        with ThreadPoolExecutor(1) as background:  # git reads while the model works
+            diffs = background.submit(lambda: list(change_set_diffs(snapshot, wanted)))
+            focus, rating = read_focus(workspace, snapshot, paths), rate(workspace, snapshot)
+        *earlier, change = changes_of(snapshot, wanted, diffs.result())
+        edits = TrueEdits(miner.git, change.files)
+        extent = extent_of(snapshot, change, edits)
+        snapshot.is_fix[own] = _says_fix(snapshot)
+        new = NewLines(snapshot, [*earlier, change] if extent.is_substantial else [change])
+        judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
+
+        trivial = None if extent.is_substantial else own
+        risks = change_risks(snapshot, fitted()["change_sets"], trivial)
+        percentile, compared = percentile_of(risks, own)
+        if not extent.is_substantial:  # even where most changes are as small
+            percentile = min(percentile, HIGHEST_IF_TRIVIAL) * extent.changes_code
+        finder = Finder(rating, change, edits, judge)
+        found = finder.findings(is_high_risk=percentile >= HIGH_PERCENTILE)
+
+    shown, dismissed = _in_focus(snapshot, found, focus)
+    is_own = snapshot.touch_change_set[snapshot.line_touch] == own
+    return Review(
+        rating=rating,
+        proposal=proposal,
+        extent=extent,
+        percentile=percentile,
+        compared=compared,
+        needed_a_fix=_share_that_needed_a_fix(rating, risks) if extent.is_substantial else None,
+        expected_defects=float(rating.expected[is_own].sum()),
+        findings=shown,
+        dismissed=dismissed,
+        outside_paths=len(found) - len(shown) - dismissed,
+        failing_elsewhere=_failing_elsewhere(rating, found),
+    )
+
+
+def _failing_elsewhere(rating: Rating, findings: list[Finding]) -> int:
+    failing = {test for failure in rating.failures for test in failure.tests}
+    named = {test for each in findings for failure in each.failures for test in failure.tests}
+    return len(failing.union(rating.unplaced_failures) - named)
+
+
+def _says_fix(snapshot: Snapshot) -> bool:
+    names = snapshot.history.commits[snapshot.chronicle.firsts[-1] :]
+    commits = read_commits(snapshot.miner.git, names)
+    return any(
+        snapshot.miner.rules.recognise(name, commit.message) for name, commit in commits.items()
+    )
+
+
+def _in_focus(
+    snapshot: Snapshot, findings: list[Finding], focus: Focus
+) -> tuple[list[Finding], int]:
+    """The findings to show, and how many are dismissed. A failing test never is."""
+    starts = dict(zip(snapshot.paths, snapshot.file_starts.tolist(), strict=False))
+    lines = ((each, starts[each.place.path] + each.concern.line) for each in findings)
+    chosen = [(each, focus.dismissed[line]) for each, line in lines if focus.chosen[line]]
+    shown = [
+        each
+        for each, is_dismissed in chosen
+        if not is_dismissed or each.kind is ConcernKind.FAILING_TEST
+    ]
+    return shown, len(chosen) - len(shown)
+
+
+def _share_that_needed_a_fix(rating: Rating, risks: Floats) -> float | None:
+    """Among the fifth of past change sets nearest in risk, that have had a year to show it."""
+    snapshot = rating.snapshot
+    settled = np.flatnonzero(snapshot.changes_lines & (snapshot.ages >= 1))[-SETTLED_CHANGE_SETS:]
+    if len(settled) < FEWEST_SETTLED or not risks[-1] or not rating.traces.blamed.any():
+        return None
+    distance = np.abs(np.log(risks[settled] / risks[-1]))
+    nearest = settled[np.argsort(distance, kind="stable")[: len(settled) // 5]]
+    return float((rating.traces.blamed[nearest] > 0).mean())

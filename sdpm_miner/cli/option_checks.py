@@ -1,0 +1,47 @@
+"""The type of an option that takes a number within bounds.
+
+Commands with several modes refuse the options that the chosen one would ignore.
+"""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from sdpm_miner.errors import InputError
+
+
+class Number(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        if math.isnan(number):  # click's ranges let it through
+            self.fail("write a number, not NaN.", param, ctx)
+        return number
+
+    def _describe_range(self) -> str:
+        """For the help and errors, where click would print `1e-06<=x<=1000000000.0`."""
+        if self.min is None or self.max is None or self.min_open or self.max_open:
+            return super()._describe_range()
+        low, high = (f"{bound:,f}".rstrip("0").rstrip(".") for bound in (self.min, self.max))
+        return f"{low} to {high}"
+
+
+_OUTPUT = ("format_", "output")
+
+
+def typed_parameters() -> dict[str, str]:
+    """The parameters on the command line, each with the name that the user knows it by."""
+    context = click.get_current_context()
+    return {
+        each.name: each.opts[0] if isinstance(each, click.Option) else "REPO"
+        for each in context.command.params
+        if each.name and context.get_parameter_source(each.name) is ParameterSource.COMMANDLINE
+    }
+
+
+def allow_only(names: Collection[str], mode: str, remedy: str = "Leave one of them out.") -> None:
+    for name, label in typed_parameters().items():
+        if name not in (*names, *_OUTPUT):
+            raise InputError(f"{label} does not go with {mode}. {remedy}")

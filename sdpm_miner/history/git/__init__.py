@@ -1,0 +1,1 @@
+"""This package runs git: it opens a clone, and reads its objects, diffs and remotes."""

@@ -1,0 +1,118 @@
+"""Reading commits and blobs by id.
+
+Git objects of our own, kept in the private git directory.
+
+They are written here and not by git, which would refresh the date of a copy in the clone.
+"""
+
+import hashlib
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from sdpm_miner.files import replace_whole
+from sdpm_miner.history.git.processes import Git, GitFailed
+
+MAX_BLOB_BYTES = 16 * 2**20
+UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
+BYTES_THAT_GIT_SNIFFS = 8000
+
+
+def path_of(raw: bytes) -> str:
+    """Bytes that are not UTF-8 survive as surrogates, whatever the locale."""
+    return raw.decode("utf-8", "surrogateescape")
+
+
+def read_objects(git: Git, ids: Sequence[str]) -> Iterator[bytes]:
+    if not ids:
+        return
+    with git.stream("cat-file", "--batch", "--buffer", stdin=_requests(ids)) as output:
+        for _ in ids:
+            yield output.read(_size(git, output.readline()))
+            output.read(1)
+
+
+def read_sizes(git: Git, ids: Sequence[str]) -> list[int]:
+    if not ids:
+        return []
+    headers = git.run("cat-file", "--batch-check", "--buffer", stdin=_requests(ids))
+    return [_size(git, header) for header in headers.splitlines()]
+
+
+def find_missing(git: Git, ids: Sequence[str]) -> set[str]:
+    headers = git.run("cat-file", "--batch-check", "--buffer", stdin=_requests(ids)).decode()
+    return {line.split()[0] for line in headers.splitlines() if line.endswith(" missing")}
+
+
+def read_texts(git: Git, ids: Sequence[str]) -> dict[str, bytes]:
+    """The blobs that hold text within the size limit, by id."""
+    small = [i for i, size in zip(ids, read_sizes(git, ids), strict=True) if size <= MAX_BLOB_BYTES]
+    blobs = zip(small, read_objects(git, small), strict=True)
+    return {blob: content for blob, content in blobs if is_text(content)}
+
+
+def is_text(content: bytes) -> bool:
+    """git's own test, except that UTF-16 is text."""
+    return content.startswith(UTF16_MARKS) or b"\0" not in content[:BYTES_THAT_GIT_SNIFFS]
+
+
+def split_lines(content: bytes) -> list[bytes]:
+    """Lines as git counts them: only LF ends one."""
+    lines = content.split(b"\n")
+    return lines if lines[-1] else lines[:-1]
+
+
+def _requests(ids: Sequence[str]) -> bytes:
+    return "".join(f"{name}\n" for name in ids).encode()
+
+
+def _size(git: Git, header: bytes) -> int:
+    fields = header.split()
+    if len(fields) != 3:
+        raise GitFailed(f"git failed (object {header.decode().strip()}). {git.advice}")
+    return int(fields[2])
+
+
+SCRATCH_FOLDER = "scratch-objects"
+FILE_MODE, FOLDER_MODE = b"100644", b"40000"
+_SHA1_DIGITS = 40
+
+
+class ScratchObjects:
+    """`like` is the id of any object of the repository, which tells its kind of hash."""
+
+    def __init__(self, git: Git, like: str) -> None:
+        self._folder = Path(git.folder, SCRATCH_FOLDER)
+        self._algorithm = "sha1" if len(like) == _SHA1_DIGITS else "sha256"
+
+    def id_of(self, kind: bytes, content: bytes) -> str:
+        return hashlib.new(self._algorithm, _framed(kind, content)).hexdigest()
+
+    def write(self, kind: bytes, content: bytes) -> str:
+        name = self.id_of(kind, content)
+        store(self._folder, name, kind, content)
+        return name
+
+    def tree(self, entries: Iterable[tuple[bytes, bytes, str]]) -> str:
+        """Each entry is a mode, a name and an object's id."""
+        ordered = sorted(entries, key=lambda entry: entry[1] + b"/" * (entry[0] == FOLDER_MODE))
+        rows = (b"%b %b\0%b" % (mode, name, bytes.fromhex(id_)) for mode, name, id_ in ordered)
+        return self.write(b"tree", b"".join(rows))
+
+    def commit(self, tree: str, parent: str | None = None, person: bytes = b"- <> 0 +0000") -> str:
+        parents = b"parent %b\n" % parent.encode() if parent else b""
+        people = b"author %b\ncommitter %b\n" % (person, person)
+        return self.write(b"commit", b"tree %b\n%b%b\n" % (tree.encode(), parents, people))
+
+
+def store(folder: Path, name: str, kind: bytes, content: bytes) -> None:
+    """Write a loose object under any name, whole or not at all: workers may race for one."""
+    path = folder / name[:2] / name[2:]
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replace_whole(path) as stream:
+            stream.write(zlib.compress(_framed(kind, content), 1))
+
+
+def _framed(kind: bytes, content: bytes) -> bytes:
+    return b"%b %d\0%b" % (kind, len(content), content)

@@ -1,0 +1,118 @@
+"""A repository's name, and the web addresses of its commits, pull requests and lines.
+
+Only the host and the path of the remote are kept, so its credentials never reach a report.
+"""
+
+import posixpath
+import re
+from dataclasses import dataclass
+from urllib.parse import quote, unquote
+
+from sdpm_miner.history.git.processes import GitFailed
+from sdpm_miner.history.git.repository import Repository
+
+_ADDRESS = re.compile(
+    r"""(?: (?P<scheme>https?|ssh|git|git\+ssh):// (?:.*@)? (?P<host>[\w.-]+) (?P<port>:\d+)? /
+          | (?:[^/]*@)? (?P<scp_host>[\w-]+\.[\w.-]+) : (?!//) /? )  # as scp writes it
+        (?P<path>[\w.%~/ -]+?) (?:\.git)? /* (?:[?\#].*)?""",
+    re.VERBOSE | re.ASCII,
+)
+_AZURE_SSH = re.compile(r"v3/([^/]+)/([^/]+)/([^/]+)")
+_BITBUCKET_SERVER = re.compile(r"(?P<scm>(?P<context>[^/]+/)?scm/)?(?P<key>[^/]+)/(?P<repo>[^/]+)")
+_BITBUCKET_SSH_PORT = ":7999"
+LONGEST_ADDRESS = 4000
+# The address of a commit, of a pull request, and of some lines of a file.
+_GITHUB = ("/commit/{commit}", "/pull/{number}", "/blob/{commit}/{path}#L{start}-L{end}")
+_GITLAB = (
+    "/-/commit/{commit}",
+    "/-/merge_requests/{number}",
+    "/-/blob/{commit}/{path}#L{start}-{end}",
+)
+_BITBUCKET = (
+    "/commits/{commit}",
+    "/pull-requests/{number}",
+    "/src/{commit}/{path}#lines-{start}:{end}",
+)
+_OWN_BITBUCKET = (*_BITBUCKET[:2], "/browse/{path}?at={commit}#{start}-{end}")
+_AZURE = (
+    "/commit/{commit}",
+    "/pullrequest/{number}",
+    "?path=/{path}&version=GC{commit}&line={start}&lineEnd={after}&lineStartColumn=1&lineEndColumn=1",
+)
+
+
+@dataclass(frozen=True)
+class Remote:
+    """`url` is the repository's page. It is None, as is every link, unless the host is known."""
+
+    name: str
+    url: str | None = None
+    _forms: tuple[str, str, str] = ("", "", "")
+
+    def commit_url(self, commit: str) -> str | None:
+        return self.url and self.url + self._forms[0].format(commit=commit)
+
+    def request_url(self, number: int) -> str | None:
+        return self.url and self.url + self._forms[1].format(number=number)
+
+    def request_name(self, number: int) -> str:
+        return f"{'!' if self._forms in (_GITLAB, _AZURE) else '#'}{number}"
+
+    def lines_url(self, commit: str, path: str, start: int, end: int) -> str | None:
+        quoted = quote(path.encode("utf-8", "surrogateescape"))
+        tail = self._forms[2].format(
+            commit=commit, path=quoted, start=start, end=end, after=end + 1
+        )
+        return self.url and self.url + tail
+
+
+def read_remote(repository: Repository) -> Remote:
+    """By `origin`, else by the first remote, else by the clone's folder."""
+    try:
+        listed = repository.clone.run("config", "-z", "--get-regexp", r"^remote\..*\.url$")
+    except GitFailed:  # there is none
+        listed = b""
+    entries = [entry.partition("\n") for entry in listed.decode(errors="replace").split("\0")[:-1]]
+    entries.sort(key=lambda entry: entry[0] != "remote.origin.url")
+    address = entries[0][2].strip() if entries else ""
+    if remote := parse_remote(address):
+        return remote
+    is_local = address and not re.search(r"[@?#]|^(?!file:)[\w+.-]{2,}:", address)
+    folder = repository.common_folder.as_posix()
+    if is_local:  # it may be relative, or end in a dot
+        folder = posixpath.normpath(posixpath.join(folder, "..", address.replace("\\", "/")))
+    return Remote(re.sub(r"/?\.git$", "", folder).rpartition("/")[2])
+
+
+def parse_remote(address: str) -> Remote | None:
+    """None also where it is unclear which part is the secret, as in host/a?b@host/c."""
+    if len(address) > LONGEST_ADDRESS or not (found := _ADDRESS.fullmatch(address)):
+        return None
+    if any(
+        _ADDRESS.fullmatch(address[: mark.start()])
+        for mark in re.finditer("[?#]", address.rpartition("@")[0])
+    ):
+        return None
+    host, path = (found["host"] or found["scp_host"]).lower(), found["path"].replace(" ", "%20")
+    is_web = found["scheme"] in ("http", "https")
+    if not is_web:  # an alias for a second key, or the host for ssh over port 443
+        host = re.sub(
+            r"^(?:ssh\.|altssh\.)?(git(?:hub|lab)\.com|bitbucket\.org)(?:-.*)?$", r"\1", host
+        )
+    site = f"{found['scheme']}://{host}{found['port'] or ''}" if is_web else f"https://{host}"
+    if host.endswith((".azure.com", ".visualstudio.com")) and (parts := _AZURE_SSH.fullmatch(path)):
+        site, path = "https://dev.azure.com", "{}/{}/_git/{}".format(*parts.groups())
+    name = unquote(path.replace("/_git/", "/"))
+    if "/_git/" in f"/{path}":
+        return Remote(name, f"{site}/{path}", _AZURE)
+    if host == "bitbucket.org":
+        return Remote(name, f"{site}/{path}", _BITBUCKET)
+    if "github" in host or "gitlab" in host:
+        return Remote(name, f"{site}/{path}", _GITHUB if "github" in host else _GITLAB)
+    parts = _BITBUCKET_SERVER.fullmatch(path)
+    if parts and (parts["scm"] or "bitbucket" in host or found["port"] == _BITBUCKET_SSH_PORT):
+        context, key, repo = parts["context"] or "", parts["key"], parts["repo"]
+        owner = f"users/{key[1:]}" if key.startswith("~") else f"projects/{key.upper()}"
+        url = f"{site}/{context}{owner}/repos/{repo}"
+        return Remote(unquote(f"{key}/{repo}"), url, _OWN_BITBUCKET)
+    return Remote(name)

@@ -1,0 +1,213 @@
+"""Applying one commit's splices and merged files to the versions of a history."""
+
+from array import array
+from collections import Counter
+from collections.abc import Sequence
+from itertools import compress, groupby
+
+import numpy as np
+
+from sdpm_miner.history.git.diffs import Span
+from sdpm_miner.history.steps.merges import MergedFile
+from sdpm_miner.history.steps.pairing import NEW
+from sdpm_miner.history.steps.splices import Clue, FileStep, Repair, Splice
+from sdpm_miner.history.store.history import NO_FILE, NO_PATH, History
+from sdpm_miner.history.store.touches import NO_FIX, NO_TOUCH, Toucher
+from sdpm_miner.history.store.versions import NO_VERSION, Replacement, aligned, key_of
+
+# A longer hunk more often replaces one piece of code by another than rewrites it.
+LONGEST_REWRITE = 20
+CONTEXT_LINES = 3
+_CLUES = [int(clue) for clue in (Clue.CHANGED, Clue.BESIDE, Clue.MOVED, Clue.NEAR)]
+
+
+class Replay:
+    """One commit, of the change set whose number is `change_set`.
+
+    `fix` is the commit that its repairs count for: itself, its pull request's merge, or NO_FIX.
+    With `replaces`, each new version takes the place of any known one with the same text.
+    """
+
+    def __init__(
+        self, history: History, commit: int, change_set: int, fix: int, *, replaces: bool = False
+    ) -> None:
+        self._history, self._versions, self._touches = history, history.versions, history.touches
+        self._commit, self._change_set, self._fix = commit, change_set, fix
+        self._first_commit = history.change_sets.cell(change_set, "first")
+        self._toucher = Toucher(history.touches, commit, self._first_commit)
+        self._replaces = replaces
+
+    def apply(self, files: Sequence[FileStep]) -> None:
+        history, sources, followed = self._history, array("i"), []
+        for step in files:
+            old_path, new_path, old_blob, _, splices, *_ = step
+            if splices is None:
+                paths = history.path_number(old_path), history.path_number(new_path)
+                history.edits.add(self._commit, NO_FILE, *paths, 0, 0, 0, NO_FIX)
+                continue
+            base = history.version_of(old_path, old_blob)
+            lines = self._versions.lines(base)
+            for start, removed, *_ in splices:
+                sources += lines[start : start + removed]
+            followed.append((step, base, lines))
+        for step, base, lines in followed:
+            self._apply_to_file(step, base, lines, sources)
+
+    def _apply_to_file(
+        self, step: FileStep, base: int, lines: "array[int]", sources: "array[int]"
+    ) -> None:
+        history = self._history
+        old_path, new_path, _, new_blob, splices, added, removed, repair = step
+        assert splices is not None
+        is_repair = repair and self._fix != NO_FIX and (repair.sites or repair.moves)
+        repair, fix = (repair, self._fix) if is_repair else (None, NO_FIX)
+        known = history.version_of(new_path, new_blob)
+        is_known = known != NO_VERSION and not (
+            self._replaces or self._versions.returns_to(known, base, self._change_set)
+        )
+        file = self._file_of(known if base == NO_VERSION and is_known else base)
+        paths = history.path_number(old_path), history.path_number(new_path)
+        if repair:
+            self._note_clues(repair, splices, file, lines)
+        if new_path is not None and not is_known:
+            changes = self._changes(splices, repair, lines, sources)
+            self._versions.add(key_of(paths[1], new_blob), file, base, self._change_set, changes)
+        rework = 0
+        if self._commit > self._first_commit and removed:
+            rework = min(self._own_lines_replaced(splices, lines, sources), removed)
+        history.edits.add(self._commit, file, *paths, added, removed, rework, fix)
+
+    def _file_of(self, version: int) -> int:
+        if version == NO_VERSION:
+            return self._history.files.add(self._commit)
+        return self._versions.file_of(version)
+
+    def _changes(
+        self,
+        splices: Sequence[Splice],
+        repair: Repair | None,
+        lines: "array[int]",
+        sources: "array[int]",
+    ) -> list[Replacement]:
+        """The last first, so that none shifts another."""
+        toucher, changes = self._toucher, []
+        sites = set(repair.sites or repair.moves) if repair else ()
+        for number, (start, removed, origins, carried) in enumerate(splices):
+            fix, count = self._fix if number in sites else NO_FIX, len(carried)
+            if origins is None:
+                added = array("i", [toucher.after(NO_TOUCH, fix) if count else NO_TOUCH]) * count
+            else:
+                added = array("i")
+                for origin, is_carried in zip(origins, carried, strict=True):
+                    touch = NO_TOUCH if origin == NEW else sources[origin]
+                    if not is_carried:
+                        touch = toucher.after(touch, fix)
+                    added.append(touch or self._near(lines, start))
+            if 0 in carried:
+                if removed and removed <= LONGEST_REWRITE and (removed > 1 or not origins):
+                    heirs = {sources[origin] for origin in origins or () if origin != NEW}
+                    self._pass_on_scars(lines[start : start + removed], added, heirs)
+            elif fix != NO_FIX and count:  # no line of it has the fix's touch
+                added[0] = toucher.with_scar(added[0], fix)
+            elif fix != NO_FIX and start and removed <= LONGEST_REWRITE:
+                start, removed = start - 1, removed + 1
+                added.append(toucher.with_scar(lines[start], fix))
+            changes.append((start, removed, added))
+        return changes[::-1]
+
+    def _near(self, lines: "array[int]", start: int) -> int:
+        return lines[max(start - 1, 0)] if lines else self._toucher.after(NO_TOUCH)
+
+    def _pass_on_scars(self, removed: "array[int]", added: "array[int]", heirs: set[int]) -> None:
+        """Give the scars of rewritten lines that have no heir to the lines now in their place."""
+        for touch in sorted(set(removed) - heirs):
+            if self._touches.scars_of(touch):
+                position = removed.index(touch) * len(added) // len(removed)
+                added[position] = self._toucher.with_scars_of(added[position], touch)
+
+    def _note_clues(
+        self, repair: Repair, splices: Sequence[Splice], file: int, lines: "array[int]"
+    ) -> None:
+        beside, near = [], []
+        for site in repair.sites:
+            start, end = splices[site][0], splices[site][0] + splices[site][1]
+            if site in repair.insertions:
+                beside += [start - 1, end]
+            near += [*range(start - CONTEXT_LINES, start), *range(end, end + CONTEXT_LINES)]
+        pointed = repair.changed, beside, repair.moved, set(near).difference(beside)
+        for clue, numbers in zip(_CLUES, pointed, strict=True):
+            touches = sorted([lines[number] for number in numbers if 0 <= number < len(lines)])
+            for touch, same in groupby(touches):
+                self._history.clues.values.extend((self._fix, file, touch, clue, len(list(same))))
+
+    def _own_lines_replaced(
+        self, splices: Sequence[Splice], lines: "array[int]", sources: "array[int]"
+    ) -> int:
+        """How many of the lines that it edits or removes were written by the same change set."""
+        gone: Counter[int] = Counter()
+        for start, removed, origins, carried in splices:
+            gone.update(lines[start : start + removed])
+            gone.subtract(sources[each] for each in compress(origins or (), carried) if each != NEW)
+        commit_of, first = self._touches.commit_of, self._first_commit
+        return sum(max(count, 0) for touch, count in gone.items() if commit_of(touch) >= first)
+
+    def merge(self, merged: MergedFile) -> None:
+        """Each line takes the latest touch that any parent has for it."""
+        history, path = self._history, self._history.path_number(merged.path)
+        if not merged.followed:
+            history.edits.add(self._commit, NO_FILE, path, path, 0, 0, 0, NO_FIX)
+            return
+        if history.version_of(merged.path, merged.blob) != NO_VERSION:
+            return
+        bases = [history.version_of(side.path, side.blob) for side in merged.sides]
+        olds = [self._versions.lines(base) for base in bases]
+        views = [aligned(old, side.spans) for old, side in zip(olds, merged.sides, strict=True)]
+        result = np.maximum.reduce(views) if views else np.zeros(len(merged.own_lines), np.intc)
+        for line, side, source, is_carried in merged.own_lines:
+            touch = NO_TOUCH if side == NEW else olds[side][source]
+            result[line] = touch if is_carried else self._toucher.after(touch)
+        base = bases[0] if bases else NO_VERSION
+        spans = merged.sides[0].spans if bases else [(0, 0, len(result))]
+        changes = _changes_to(result, spans, views[0] if views else result)
+        file = self._file_of(base)
+        self._versions.add(key_of(path, merged.blob), file, base, self._change_set, changes)
+        old_path = history.path_number(merged.sides[0].path) if bases else NO_PATH
+        written = [own for own in merged.own_lines if not own.is_carried]
+        replaced = [olds[own.side][own.source] for own in written if own.side != NEW]
+        rework = sum(self._touches.commit_of(touch) >= self._first_commit for touch in replaced)
+        counts = len(written), len(replaced), rework
+        history.edits.add(self._commit, file, old_path, path, *counts, NO_FIX)
+
+    def restore(self, path: str, blob: str, earlier: int, spans: Sequence[Span]) -> None:
+        """Give the lines that this commit wrote their past in an `earlier` version of the file."""
+        version = self._history.version_of(path, blob)
+        now = np.array(self._versions.lines(version), np.intc)
+        then = aligned(self._versions.lines(earlier), spans)
+        own = [t for t in set(now.tolist()) if self._touches.commit_of(t) == self._commit]
+        result = np.where(np.isin(now, own) & (then != NO_TOUCH), then, now)
+        self._supersede(path, blob, version, self._file_of(earlier), result)
+
+    def keep_fixes(self, path: str, blob: str, detailed: int) -> None:
+        """Mark this commit's lines with the fixes that its change set made in `detailed`."""
+        version = self._history.version_of(path, blob)
+        result = np.array(self._versions.lines(version), np.intc)
+        for line, other in enumerate(self._versions.lines(detailed)):
+            fix, touch = self._touches.table.cell(other, "fix"), int(result[line])
+            if fix >= self._first_commit and self._touches.commit_of(touch) == self._commit:
+                result[line] = self._toucher.after(touch, fix)
+        self._supersede(path, blob, version, self._file_of(version), result)
+
+    def _supersede(self, path: str, blob: str, version: int, file: int, result: np.ndarray) -> None:
+        changes = _changes_to(result, [], np.array(self._versions.lines(version), np.intc))
+        key = key_of(self._history.path_number(path), blob)
+        self._versions.add(key, file, version, self._change_set, changes)
+
+
+def _changes_to(result: np.ndarray, spans: Sequence[Span], kept: np.ndarray) -> list[Replacement]:
+    """What turns a base into `result`. `kept` is the base, aligned with the result by `spans`."""
+    lines, changes, shift = array("i", result.astype(np.intc).tobytes()), [], 0
+    for start, removed, added in spans:
+        changes.append((start + shift, removed, lines[start + shift : start + shift + added]))
+        shift += added - removed
+    differing = np.flatnonzero((kept != NO_TOUCH) & (kept != result)).tolist()
+    return changes + [(line, 1, lines[line : line + 1]) for line in differing]

@@ -1,0 +1,92 @@
+"""Lines that come back keep their past: a file restored soon after, or a revert of a revert.
+
+A file that comes back unchanged needs none of this, since its version is known.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sdpm_miner.history.git.blob_diffs import diff_blobs
+from sdpm_miner.history.git.processes import Git
+from sdpm_miner.history.replay.lines import Replay
+from sdpm_miner.history.steps.reading import Step
+from sdpm_miner.history.store.clock import DAY
+from sdpm_miner.history.store.history import NO_COMMIT, NO_FILE, NO_PATH, History
+from sdpm_miner.history.store.versions import NO_VERSION
+
+SOON = 90 * DAY
+COMMITS_SEARCHED_FOR_A_REVERT = 2000
+
+
+class Restorable(NamedTuple):
+    """A file's new version, and the commit that had removed its lines."""
+
+    path: str
+    blob: str
+    remover: int
+
+
+class Restorer:
+    def __init__(self, history: History, git: Git) -> None:
+        self._history, self._git = history, git
+
+    def find(self, commit: int, step: Step) -> list[Restorable]:
+        """A step's files whose lines may have stood there before. Call it before the replay."""
+        history = self._history
+        revert = NO_COMMIT if step.remarks.reapplies is None else self._revert(commit, step)
+        found = []
+        for old_path, path, _, blob, splices, *_ in step.files:
+            if not path or not splices:
+                continue
+            if revert != NO_COMMIT:
+                found.append(Restorable(path, blob, revert))
+            elif not old_path and path in history.path_numbers:
+                is_new = history.version_of(path, blob) == NO_VERSION
+                if is_new and (deleter := self._deleter(path, step.time)) != NO_COMMIT:
+                    found.append(Restorable(path, blob, deleter))
+        return found
+
+    def restore(self, replay: Replay, files: Sequence[Restorable]) -> None:
+        """Call it after the replay. At least half of the earlier lines must be back."""
+        history = self._history
+        files = [
+            file for file in files if history.parents_of(file.remover) and "\n" not in file.path
+        ]
+        if not files:
+            return
+        names = (f"{history.commits[history.parents_of(f.remover)[0]]}:{f.path}\n" for f in files)
+        request = "".join(names).encode("utf-8", "surrogateescape")
+        answers = self._git.run("cat-file", "--batch-check=%(objectname)", stdin=request)
+        known = [
+            (file, blob.decode(), version)
+            for file, blob in zip(files, answers.split(b"\n"), strict=False)
+            if blob.isalnum()
+            and (version := history.version_of(file.path, blob.decode())) != NO_VERSION
+        ]
+        diffs = diff_blobs(self._git, [(blob, file.blob) for file, blob, _ in known])
+        for (file, _, version), hunks in zip(known, diffs, strict=True):
+            spans = [hunk.span for hunk in hunks]
+            if 2 * sum(removed for _, removed, _ in spans) <= len(history.versions.lines(version)):
+                replay.restore(file.path, file.blob, version, spans)
+
+    def _revert(self, commit: int, step: Step) -> int:
+        """The revert that a commit undoes, by its hash or else by the title that both quote."""
+        history = self._history
+        if step.remarks.reapplies:
+            found = history.find(step.remarks.reapplies)
+            return found if found < commit else NO_COMMIT
+        quoted = [part for part in step.subject.split('"')[1:-1] if not part.startswith("Revert")]
+        wanted = f'Revert "{max(quoted, key=len, default="")}"'
+        earlier = range(commit - 1, max(commit - COMMITS_SEARCHED_FOR_A_REVERT, -1), -1)
+        return next((n for n in earlier if history.title_of(n).startswith(wanted)), NO_COMMIT)
+
+    def _deleter(self, path: str, time: int) -> int:
+        """The commit that deleted a followed file at this path a short time ago."""
+        history, edits = self._history, self._history.edits
+        for row in np.flatnonzero(edits["old_path"] == history.path_numbers[path])[::-1].tolist():
+            commit, file, _, new_path, *_ = edits.row(row)
+            if new_path == NO_PATH and file != NO_FILE:
+                return commit if time - history.facts.cell(commit, "time") <= SOON else NO_COMMIT
+        return NO_COMMIT

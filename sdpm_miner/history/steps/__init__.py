@@ -1,0 +1,1 @@
+"""This package turns one commit's diff into a step, which is all that the replay needs of it."""

@@ -1,0 +1,158 @@
+"""The files that a merge took from none of its parents whole.
+
+Any other file needs no work: it is a version that one parent already had.
+"""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from sdpm_miner.history.git.blob_diffs import diff_blobs, with_stand_ins
+from sdpm_miner.history.git.diffs import Comparison, Follows, Hunk, RawDiff, Span, read_raw_diffs
+from sdpm_miner.history.git.processes import Git, GitFailed
+from sdpm_miner.history.steps.pairing import NEW, Pairing
+
+RENAME_LIMIT = 1000  # lower than a commit's, since a merge's diff spans many commits
+MOST_CANDIDATES = 200  # of one parent's removed lines, as the past of a line that the merge wrote
+
+
+class Side(NamedTuple):
+    """The file in one parent, with the spans in which the merged file differs from it."""
+
+    path: str
+    blob: str
+    spans: list[Span]
+
+
+class OwnLine(NamedTuple):
+    """A line that stands so in no parent. `side` is NEW unless it continues a parent's line."""
+
+    line: int
+    side: int
+    source: int
+    is_carried: bool
+
+
+class MergedFile(NamedTuple):
+    """A file that is not followed has neither sides nor lines."""
+
+    path: str
+    blob: str
+    followed: bool
+    sides: list[Side]
+    own_lines: list[OwnLine]
+
+    def as_reformatted(self) -> "MergedFile":
+        """The same, if the merge only changed the layout of the lines that it continues."""
+        lines = [own._replace(is_carried=own.side != NEW) for own in self.own_lines]
+        return self._replace(own_lines=lines)
+
+
+def read_merges(
+    git: Git, merges: Sequence[Comparison], follows: Sequence[Follows], *, literal: bool
+) -> list[list[MergedFile]]:
+    """For each merge, its files that differ from those of all its parents."""
+    listed = [
+        [diff for diff in diffs if diff.regular_blob(-1)]
+        for diffs in read_raw_diffs(git, merges, "-c", "--no-renames")
+    ]
+    wanted = [
+        (number, diff)
+        for number, diffs in enumerate(listed)
+        for diff in diffs
+        if follows[number](diff.path)
+    ]
+    renames = _renames(git, merges, wanted, follows)
+    wanted.sort(key=lambda pair: pair[1].path)  # git then finds each blob's neighbours in its cache
+    origins = [_origins(merges[number], diff, renames) for number, diff in wanted]
+    pairs = [
+        (blob, diff.blobs[-1])
+        for (_, diff), sides in zip(wanted, origins, strict=True)
+        for _, blob in sides or [("", "")]
+    ]
+    diffs = diff_blobs(git, pairs)
+    merged = [
+        [MergedFile(d.path, d.blobs[-1], False, [], []) for d in own if not test(d.path)]
+        for own, test in zip(listed, follows, strict=True)
+    ]
+    for (number, diff), sides in zip(wanted, origins, strict=True):
+        hunks = [next(diffs) for _ in range(max(len(sides), 1))]
+        spans = [[hunk.span for hunk in each] for each in hunks]
+        known = [Side(*side, own) for side, own in zip(sides, spans, strict=False)]
+        own_lines = _own_lines(hunks, literal)
+        merged[number].append(MergedFile(diff.path, diff.blobs[-1], True, known, own_lines))
+    diffs.close()
+    return merged
+
+
+_Renames = dict[tuple[Comparison, str], RawDiff]
+
+
+def _renames(
+    git: Git,
+    merges: Sequence[Comparison],
+    wanted: Sequence[tuple[int, RawDiff]],
+    follows: Sequence[Follows],
+) -> _Renames:
+    """The renames from each parent that lacks a wanted path, by that comparison and new path."""
+    tests = {
+        Comparison(merges[number].commit, (parent,)): follows[number]
+        for number, diff in wanted
+        for side, parent in enumerate(merges[number].parents)
+        if not diff.regular_blob(side)
+    }
+    options = ("-M", f"-l{RENAME_LIMIT}", "--diff-filter=R")
+    try:
+        listed = list(read_raw_diffs(git, list(tests), *options))
+    except GitFailed:
+        if not git.is_partial:
+            raise
+        patched, _ = with_stand_ins(git, list(tests), list(tests.values()))
+        listed = list(read_raw_diffs(patched, list(tests), *options))
+    return {
+        (comparison, diff.path): diff
+        for comparison, diffs in zip(tests, listed, strict=True)
+        for diff in diffs
+    }
+
+
+def _origins(merge: Comparison, diff: RawDiff, renames: _Renames) -> list[tuple[str, str]]:
+    """The file's path and blob in each parent that has it."""
+    origins = []
+    for side, parent in enumerate(merge.parents):
+        if blob := diff.regular_blob(side):
+            origins.append((diff.path, blob))
+        elif rename := renames.get((Comparison(merge.commit, (parent,)), diff.path)):
+            origins += [(rename.old_path, rename.blobs[0])] * bool(rename.regular_blob(0))
+    return origins
+
+
+def _own_lines(sides: Sequence[list[Hunk]], literal: bool) -> list[OwnLine]:
+    """The lines that every side's diff adds, each paired with a line that those hunks remove."""
+    adders = [_adding_hunks(hunks) for hunks in sides]
+    own = sorted(set(adders[0]).intersection(*adders[1:]))
+    if not own:
+        return []
+    hunks, sources = [], []
+    for covering, run in groupby(own, lambda line: [adder[line][0] for adder in adders]):
+        removed: list[bytes] = []
+        for side, number in reversed(list(enumerate(covering))):  # of equals, the branch's line
+            hunk = sides[side][number]
+            removed += hunk.removed[:MOST_CANDIDATES]
+            sources += [(side, hunk.start + n) for n in range(len(hunk.removed))][:MOST_CANDIDATES]
+        hunks.append(Hunk(0, removed, [adders[0][line][1] for line in run]))
+    pairing = Pairing(hunks, [0] * len(hunks), literal=literal)
+    return [
+        OwnLine(line, *(sources[source] if source != NEW else (NEW, 0)), bool(carried))
+        for line, source, carried in zip(own, pairing.source, pairing.carried, strict=True)
+    ]
+
+
+def _adding_hunks(hunks: Sequence[Hunk]) -> dict[int, tuple[int, bytes]]:
+    """For each added line of the new file, its hunk's number and its text."""
+    lines, shift = {}, 0
+    for number, hunk in enumerate(hunks):
+        for line, text in enumerate(hunk.added, hunk.start + shift):
+            lines[line] = number, text
+        shift += len(hunk.added) - len(hunk.removed)
+    return lines

@@ -1,0 +1,168 @@
+"""Which removed line each added line of a change set continues.
+
+An added line is carried (the same line, moved or re-indented), edited (it replaced a similar line
+of its hunk), or new. Lines are compared without the white space at their ends.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, islice
+
+from rapidfuzz.distance.Indel import normalized_similarity
+
+from sdpm_miner.history.git.diffs import Hunk
+
+NEW = -1
+TRIVIAL_LENGTH = 3  # braces and blanks say nothing about where a block came from
+LINES_IN_A_BLOCK = 2
+PLACES_TRIED = 24
+NEARBY_HUNKS = (1, -1, 2, -2)
+SIMILAR_ENOUGH = 0.5
+COMPARED_BYTES = 200
+FULL_SEARCH_PAIRS = 900
+SEARCH_BAND = 12
+_EDGES = b" \t\r\f\v\0"
+_BOM = b"\xef\xbb\xbf"
+
+
+def keys_of(sides: Iterable[list[bytes]]) -> list[bytes]:
+    """The lines of some hunks' removed or added sides, as they are compared."""
+    return [line.strip(_EDGES).removeprefix(_BOM) for lines in sides for line in lines]
+
+
+class Pairing:
+    """Lines are numbered through all the hunks: removed ones in one series, added ones in another.
+
+    `source[a]` is the removed line that added line `a` continues, or NEW. `carried[a]` and
+    `kept[r]` mark the two ends of a line that did not change.
+    """
+
+    def __init__(self, hunks: Sequence[Hunk], files: Sequence[int], *, literal: bool) -> None:
+        self._hunks, self._files = hunks, files
+        self.removed = keys_of([hunk.removed for hunk in hunks])
+        self.added = keys_of([hunk.added for hunk in hunks])
+        self._removed_from = [0, *accumulate(len(hunk.removed) for hunk in hunks)]
+        self._added_from = [0, *accumulate(len(hunk.added) for hunk in hunks)]
+        self.source = [NEW] * len(self.added)
+        self.carried = bytearray(len(self.added))
+        self.kept = bytearray(len(self.removed))
+        if not literal and not set(self.removed).isdisjoint(self.added):
+            self._carry_whole_hunks()
+            self._carry_blocks()
+            self._carry_single_lines()
+        for number, hunk in enumerate(hunks):
+            if hunk.removed and hunk.added:
+                self._pair_edits(number)
+
+    def removed_in(self, hunk: int) -> range:
+        return range(self._removed_from[hunk], self._removed_from[hunk + 1])
+
+    def added_in(self, hunk: int) -> range:
+        return range(self._added_from[hunk], self._added_from[hunk + 1])
+
+    def _carry(self, added: int, removed: int, length: int = 1) -> None:
+        self.source[added : added + length] = range(removed, removed + length)
+        self.carried[added : added + length] = self.kept[removed : removed + length] = (
+            b"\1" * length
+        )
+
+    def _carry_whole_hunks(self) -> None:
+        for number in range(len(self._hunks)):
+            old, new = self.removed_in(number), self.added_in(number)
+            if self.removed[old.start : old.stop] == self.added[new.start : new.stop]:
+                self._carry(new.start, old.start, len(new))
+
+    def _carry_blocks(self) -> None:
+        """Runs may cross hunks, since git splits a moved block at every brace that it can match."""
+        places: dict[bytes, deque[int]] = defaultdict(deque)
+        for index, key in enumerate(self.removed):
+            if len(key) > TRIVIAL_LENGTH and not self.kept[index]:
+                places[key].append(index)
+        for index, key in enumerate(self.added):
+            if self.carried[index] or not (candidates := places.get(key)):
+                continue
+            while candidates and self.kept[candidates[0]]:
+                candidates.popleft()
+            runs = [self._run(index, place) for place in islice(candidates, PLACES_TRIED)]
+            length, added, removed = max(runs, key=lambda run: run[0], default=(0, 0, 0))
+            block = self.added[added : added + length]
+            if sum(len(line) > TRIVIAL_LENGTH for line in block) >= LINES_IN_A_BLOCK:
+                self._carry(added, removed, length)
+
+    def _run(self, added: int, removed: int) -> tuple[int, int, int]:
+        """The length and the two starts of the longest match through this pair of lines."""
+        new, old, carried, kept = self.added, self.removed, self.carried, self.kept
+        ahead, room = 0, min(len(new) - added, len(old) - removed)
+        while (
+            ahead < room
+            and new[added + ahead] == old[removed + ahead]
+            and not (carried[added + ahead] or kept[removed + ahead])
+        ):
+            ahead += 1
+        back, room = 0, min(added, removed) if ahead else 0
+        while (
+            back < room
+            and new[added - back - 1] == old[removed - back - 1]
+            and not (carried[added - back - 1] or kept[removed - back - 1])
+        ):
+            back += 1
+        return ahead + back, added - back, removed - back
+
+    def _carry_single_lines(self) -> None:
+        """Within its hunk; or, if it was re-indented, from a hunk close by."""
+        free: dict[tuple[int, bytes], deque[int]] = defaultdict(deque)
+        for number in range(len(self._hunks)):
+            for index in self.removed_in(number):
+                if not self.kept[index]:
+                    free[number, self.removed[index]].append(index)
+        left = {key for _, key in free}
+        waiting = [
+            (number, index)
+            for number in range(len(self._hunks))
+            for index in self.added_in(number)
+            if not self.carried[index] and self.added[index] in left
+        ]
+        for offset in (0, *NEARBY_HUNKS):
+            for number, index in waiting:
+                places = free.get((number + offset, self.added[index]))
+                if not places or self.carried[index]:
+                    continue
+                if not offset or self._is_reindented(number, index, number + offset, places[0]):
+                    self._carry(index, places.popleft())
+
+    def _is_reindented(self, hunk: int, added: int, other: int, removed: int) -> bool:
+        new = self._hunks[hunk].added[added - self._added_from[hunk]]
+        old = self._hunks[other].removed[removed - self._removed_from[other]]
+        return self._files[hunk] == self._files[other] and new != old
+
+    def _pair_edits(self, hunk: int) -> None:
+        old = [index for index in self.removed_in(hunk) if not self.kept[index]]
+        new = [index for index in self.added_in(hunk) if not self.carried[index]]
+        if not old or not new:
+            return
+        if len(old) == len(new) == 1:
+            self.source[new[0]] = old[0]
+            return
+        used = set()
+        for _, _, added, removed in sorted(self._similar_pairs(old, new)):
+            if self.source[added] == NEW and removed not in used:
+                self.source[added] = removed
+                used.add(removed)
+        # As many lines in as out: a rewrite, line for line, however unlike.
+        old = [index for index in old if index not in used and self.removed[index]]
+        new = [index for index in new if self.source[index] == NEW and self.added[index]]
+        if len(old) == len(new):
+            for added, removed in zip(new, old, strict=True):
+                self.source[added] = removed
+
+    def _similar_pairs(self, old: list[int], new: list[int]) -> list[tuple[float, int, int, int]]:
+        """Sorted, the most alike come first, and of equals the nearest in position."""
+        band = len(old) if len(old) * len(new) <= FULL_SEARCH_PAIRS else SEARCH_BAND
+        texts = [self.removed[index][:COMPARED_BYTES] for index in old]
+        pairs = []
+        for position, added in enumerate(new):
+            text, centre = self.added[added][:COMPARED_BYTES], position * len(old) // len(new)
+            for place in range(max(centre - band, 0), min(centre + band + 1, len(old))):
+                if score := normalized_similarity(text, texts[place], score_cutoff=SIMILAR_ENOUGH):
+                    pairs.append((-score, abs(place - position), added, old[place]))
+        return pairs

@@ -1,0 +1,181 @@
+"""From commits to steps: all that the replay needs of each, and no source text.
+
+Nothing here depends on earlier commits, so ranges of history are read in parallel.
+"""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cache
+from typing import NamedTuple
+
+from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
+from sdpm_miner.history.git.commits import MAX_SUBJECT, Commit, count_trailers, read_commits
+from sdpm_miner.history.git.diffs import Comparison, FileDiff, Follows
+from sdpm_miner.history.git.objects import find_missing, read_texts
+from sdpm_miner.history.git.processes import Git
+from sdpm_miner.history.messages import causes, titles
+from sdpm_miner.history.steps.merges import MergedFile, read_merges
+from sdpm_miner.history.steps.picked_fixes import bare_title
+from sdpm_miner.history.steps.rules import Rules
+from sdpm_miner.history.steps.splices import FileStep, Repair, file_steps
+
+
+class Role(Enum):
+    """How a commit's diff is read, which may depend on the change set that holds it."""
+
+    BY_MESSAGE = auto()  # as a fix if its message says so
+    AS_FIX = auto()  # its pull request's title says so
+    AS_NO_FIX = auto()  # the settings overrule its pull request, or it is under review
+    FLATTENED = auto()  # a merge that --literal also compares with its first parent alone
+    SKIPPED = auto()  # only its message counts
+
+
+class Task(NamedTuple):
+    """`only` replaces the scope with a set of paths. `change_set` is the commit that names it."""
+
+    comparison: Comparison
+    role: Role = Role.BY_MESSAGE
+    only: frozenset[str] | None = None
+    change_set: str = ""
+
+
+@dataclass(slots=True)
+class Remarks:
+    """What a message says beyond its subject."""
+
+    title: str = ""  # if it is not the subject
+    recognised_by: str = ""
+    causes: list[str] = field(default_factory=list)
+    picked_from: str | None = None
+    reapplies: str | None = None  # the hash of the revert that it undoes, or "" if not given
+    trailers: list[tuple[bool, int | None]] = field(default_factory=list)
+    pull_requests: list[tuple[int, bool]] = field(default_factory=list)
+    reviewers: int = 0
+
+
+class Step(NamedTuple):
+    """One commit. `origin` is a checksum of its author, their date and its title."""
+
+    subject: str
+    time: int
+    name: int
+    email: int
+    origin: int
+    remarks: Remarks
+    files: list[FileStep]
+    merged: list[MergedFile]
+    missing: list[str]  # the paths whose new blob a partial clone lacks
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`git` may skip the diffs of files out of scope; `thorough_git` skips none."""
+
+    git: Git
+    thorough_git: Git
+    rules: Rules
+    tasks: Sequence[Task]
+
+
+def read_steps(batch: Batch) -> list[Step]:
+    # git is quicker newest first, since it stores an old blob as a change to a newer one.
+    rules, tasks = batch.rules, batch.tasks[::-1]
+    commits = read_commits(batch.git, [task.comparison.commit for task in tasks])
+    in_scope = cache(rules.follows)
+
+    def scope_of(task: Task) -> Follows:
+        return in_scope if task.only is None else task.only.__contains__
+
+    merges = [task for task in tasks if _is_merge(task)]
+    comparisons = [task.comparison for task in merges]
+    merged = iter(
+        read_merges(
+            batch.thorough_git, comparisons, [*map(scope_of, merges)], literal=rules.literal
+        )
+    )
+    diffed = [task for task in tasks if _is_diffed(task)]
+    comparisons = [Comparison(commit, parents[:1]) for (commit, parents), *_ in diffed]
+    all_diffs = read_diffs_despite_gaps(batch.git, comparisons, [*map(scope_of, diffed)])
+    steps = [
+        _step(
+            task,
+            commits[task.comparison.commit],
+            next(all_diffs) if _is_diffed(task) else [],
+            next(merged) if _is_merge(task) else [],
+            rules,
+        )
+        for task in tasks
+    ]
+    next(all_diffs, None)  # lets git finish
+    _settle_doubtful_repairs(batch, steps)
+    return steps[::-1]
+
+
+def _is_merge(task: Task) -> bool:
+    return len(task.comparison.parents) > 1 and task.role is not Role.SKIPPED
+
+
+def _is_diffed(task: Task) -> bool:
+    return task.role is Role.FLATTENED or (task.role is not Role.SKIPPED and not _is_merge(task))
+
+
+def _step(
+    task: Task, commit: Commit, diffs: list[FileDiff], merged: list[MergedFile], rules: Rules
+) -> Step:
+    name, subject = task.comparison.commit, commit.subject
+    remarks = _remarks(commit.message, subject, rules)
+    if task.role not in (Role.AS_NO_FIX, Role.SKIPPED) and not _is_merge(task):
+        remarks.recognised_by = rules.recognise(name, commit.message)
+    is_fix = bool(remarks.recognised_by) or task.role is Role.AS_FIX
+    if is_fix:
+        remarks.causes = causes.stated_causes(commit.message)
+        remarks.picked_from = causes.picked_from(commit.message)
+    is_ignored = rules.ignores(name) or rules.ignores(task.change_set)
+    files = file_steps(
+        diffs, rules.dialect_of, literal=rules.literal, is_fix=is_fix, is_ignored=is_ignored
+    )
+    if is_ignored:
+        merged = [file.as_reformatted() for file in merged]
+    origin = zlib.crc32(bare_title(subject) if is_fix else subject.encode()) << 31 ^ zlib.crc32(
+        commit.authored
+    )
+    missing = [diff.new_path for diff in diffs if diff.is_missing and diff.new_path]
+    return Step(
+        subject, commit.time, commit.name, commit.email, origin, remarks, files, merged, missing
+    )
+
+
+def _remarks(message: str, subject: str, rules: Rules) -> Remarks:
+    title = titles.title_of(message)
+    return Remarks(
+        title="" if title == subject else title[:MAX_SUBJECT].replace("\n", " "),
+        reapplies=(causes.reverted(message) or "") if causes.is_reapplication(message) else None,
+        trailers=count_trailers(message),
+        pull_requests=titles.pull_requests(message),
+        reviewers=titles.reviewers(message),
+    )
+
+
+def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
+    """Compare whole blobs for the fixes whose hunks may be only prose, or only layout."""
+    doubtful = [files for step in steps if (files := _doubtful_files(step))]
+    blobs = {blob for files in doubtful for _, _, *sides, _ in files for blob in sides if blob}
+    if blobs and batch.git.is_partial:
+        blobs -= find_missing(batch.git, list(blobs))
+    texts = read_texts(batch.git, sorted(blobs))
+    for files in doubtful:
+        for old_path, new_path, old, new, repair in files:
+            path = new_path or old_path or ""
+            if batch.rules.changes_code(path, texts.get(old, b""), texts.get(new, b"")):
+                break
+            repair.sites, repair.moves = [], []
+
+
+def _doubtful_files(step: Step) -> list[tuple[str | None, str | None, str, str, Repair]]:
+    """The paths, blobs and repairs of a fix, unless one of them surely changes code."""
+    files = [(*file[:4], repair) for file in step.files if (repair := file[-1])]
+    if any(repair.is_certain for *_, repair in files):
+        return []
+    return [file for file in files if file[-1].sites or file[-1].moves]

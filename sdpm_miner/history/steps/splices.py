@@ -1,0 +1,179 @@
+"""From one commit's diffs to splices: where lines go, and which old lines they continue."""
+
+import re
+import zlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from sdpm_miner.history.git.diffs import FileDiff, Hunk
+from sdpm_miner.history.steps.formatting import Dialect, is_same_code, is_same_line
+from sdpm_miner.history.steps.pairing import NEW, Pairing
+
+SHORT_MOVE = 10  # lines; a longer block may be a whole function, whose place does not matter
+
+_BLANK_OR_COMMENT = re.compile(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
+# What prose in a docstring or a block comment seldom has. Without it, the blobs are compared.
+_SURELY_CODE = re.compile(
+    rb"""(?! [>.]{3} | .*(?:`|\*/|"{3}|'{3}) )  # no example, and no end of a comment or docstring
+    (?: .*(?: \w\( | [ ]=[ ] | [;{]$ )  # a call, an assignment, or the end of a statement
+      | \#[ ]*(?:if|el|endif|define|undef|include)
+      | (?:if|elif|for|while|except|case)[ ].*:$
+      | (?:import|return|raise)[ ]\S+$ | from[ ]\S+[ ]import[ ]
+      | ["'].*["'][,)]*$
+    )""",
+    re.VERBOSE,
+)
+
+# Its start in the old file and how many lines it removes; then, for each line that it adds, the
+# removed line that it continues, and whether it is carried over unchanged. Sources are counted
+# through all the splices of the commit, since a block can move between files; without any there is
+# no list. A plain tuple, since millions pass between processes.
+Splice = tuple[int, int, list[int] | None, bytes]
+
+
+class Clue(IntEnum):
+    """How a fix points at an old line."""
+
+    CHANGED = 0  # it edited or removed the line
+    BESIDE = 1  # it inserted code right next to it
+    MOVED = 2  # it moved or re-indented it
+    NEAR = 3  # the line is close to code that it wrote
+
+
+@dataclass(slots=True)
+class Repair:
+    """What a fix did to one file. `sites` and `moves` index its splices."""
+
+    changed: list[int] = field(default_factory=list)  # the old lines of code that are gone
+    moved: list[int] = field(default_factory=list)  # those that it moved or re-indented
+    insertions: list[int] = field(default_factory=list)  # the sites that remove no code
+    sites: list[int] = field(default_factory=list)  # those that write or remove code
+    moves: list[int] = field(default_factory=list)  # those that only move it
+    is_certain: bool = False  # that code changed, and not only prose or layout
+    checksum: int = 0  # of the changed text, which a cherry-pick keeps
+
+
+# Its old and new paths and blobs, as in FileDiff, then its splices, or None if it is not followed,
+# how many lines it wrote and removed, and what it repaired if the commit is a fix.
+FileStep = tuple[str | None, str | None, str, str, list[Splice] | None, int, int, Repair | None]
+
+
+def file_steps(
+    diffs: Sequence[FileDiff],
+    dialect_of: Callable[[str], Dialect],
+    *,
+    literal: bool,
+    is_fix: bool = False,
+    is_ignored: bool = False,
+) -> list[FileStep]:
+    """An ignored commit only reformats, so it touches no line of a file that was there before."""
+    hunks = [hunk for diff in diffs for hunk in diff.hunks]
+    if not hunks and not any(diff.followed for diff in diffs):
+        return [_unfollowed(diff) for diff in diffs]
+    files = [number for number, diff in enumerate(diffs) for _ in diff.hunks]
+    pairing = Pairing(hunks, files, literal=literal)
+    steps: list[FileStep] = []
+    number = 0
+    for diff in diffs:
+        if not diff.followed:
+            steps.append(_unfollowed(diff))
+            continue
+        splices: list[Splice] = []
+        repair = Repair() if is_fix and diff.hunks else None
+        written = removed = 0
+        dialect = dialect_of(diff.new_path or "") if diff.hunks and not literal else None
+        for hunk in diff.hunks:
+            old, new = pairing.removed_in(number), pairing.added_in(number)
+            number += 1
+            if (is_ignored and diff.old_path) or (
+                dialect and _reformats(hunk, pairing, new, dialect)
+            ):
+                splices.append(
+                    (hunk.start, len(old), _carry_all(pairing, old, new), b"\1" * len(new))
+                )
+                continue
+            sources = pairing.source[new.start : new.stop]
+            has_sources = sources.count(NEW) < len(sources)
+            if dialect and has_sources:
+                _carry_respaced(pairing, new, dialect)
+            carried = bytes(pairing.carried[new.start : new.stop])
+            written += carried.count(0)
+            removed += pairing.kept.count(0, old.start, old.stop)
+            if repair:
+                indents_freely = bool(dialect and dialect.has_free_indentation)
+                _note_repair(repair, len(splices), hunk.start, pairing, old, new, indents_freely)
+            splices.append((hunk.start, len(old), sources if has_sources else None, carried))
+        sides = diff.old_path, diff.new_path, diff.old_blob, diff.new_blob
+        steps.append((*sides, splices, written, removed, repair))
+    return steps
+
+
+def _unfollowed(diff: FileDiff) -> FileStep:
+    return diff.old_path, diff.new_path, "", "", None, 0, 0, None
+
+
+def _reformats(hunk: Hunk, pairing: Pairing, new: range, dialect: Dialect) -> bool:
+    """Whether a hunk wraps the same code in another way."""
+    if not hunk.removed or not new or len(hunk.removed) == len(new) == 1:
+        return False
+    if pairing.carried.find(0, new.start, new.stop) < 0:
+        return False
+    return is_same_code(hunk.removed, hunk.added, dialect)
+
+
+def _carry_respaced(pairing: Pairing, new: range, dialect: Dialect) -> None:
+    """Mark as carried the edited lines of a hunk that differ only in layout."""
+    for line in new:
+        source = pairing.source[line]
+        if source == NEW or pairing.carried[line]:
+            continue
+        if is_same_line(pairing.removed[source], pairing.added[line], dialect):
+            pairing.carried[line] = pairing.kept[source] = True
+
+
+def _carry_all(pairing: Pairing, old: range, new: range) -> list[int]:
+    """A formatter splits and joins lines: one with no partner continues the line before it.
+
+    A carried line that is still NEW continues the line above its splice.
+    """
+    sources, source = [], old.start if old else NEW
+    for line in new:
+        if pairing.source[line] != NEW:
+            source = pairing.source[line]
+        sources.append(source)
+    return sources
+
+
+def _note_repair(
+    repair: Repair,
+    splice: int,
+    start: int,
+    pairing: Pairing,
+    old: range,
+    new: range,
+    indents_freely: bool,
+) -> None:
+    """Add what one hunk of a fix does to code."""
+    old_code = [line for line in old if not _BLANK_OR_COMMENT.match(pairing.removed[line])]
+    new_code = [line for line in new if not _BLANK_OR_COMMENT.match(pairing.added[line])]
+    gone = [line for line in old_code if not pairing.kept[line]]
+    written = [pairing.added[line] for line in new_code if not pairing.carried[line]]
+    if (
+        indents_freely
+        and not (gone or written)
+        and old_code == [pairing.source[n] for n in new_code]
+    ):
+        return
+    repair.changed += [start + line - old.start for line in gone]
+    repair.moved += [start + line - old.start for line in old_code if pairing.kept[line]]
+    if gone or written:
+        texts = [*(pairing.removed[line] for line in gone), b"", *written]
+        repair.sites.append(splice)
+        repair.insertions += [splice] * (not gone)
+        repair.checksum = zlib.crc32(b"\n".join(texts), repair.checksum)
+    else:
+        is_short_move = not old and len(new) <= SHORT_MOVE
+        texts = [pairing.added[line] for line in new_code] * is_short_move
+        repair.moves += [splice] * bool(new_code)
+    repair.is_certain = repair.is_certain or any(map(_SURELY_CODE.match, texts))

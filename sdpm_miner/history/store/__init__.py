@@ -1,0 +1,1 @@
+"""This package holds the tables in which a mined history is kept."""

@@ -1,0 +1,1 @@
+"""This package reads what a CI job writes: coverage reports and test results."""

@@ -1,0 +1,13 @@
+"""Coverage reports, as the state of each line of the repository's files.
+
+files = RepositoryFiles(paths, in_scope, lines_of)
+for path, states in read_coverage(["coverage.xml", "shards/"], files).items():
+    states = with_continuations(states, path, lines_of(path))
+    untested = states == LineState.UNTESTED  # index 0 is line 1
+"""
+
+from sdpm_miner.inputs.ci.coverage.continuations import with_continuations
+from sdpm_miner.inputs.ci.coverage.reading import read_coverage
+from sdpm_miner.inputs.ci.coverage.states import LineState, States
+
+__all__ = ["LineState", "States", "read_coverage", "with_continuations"]

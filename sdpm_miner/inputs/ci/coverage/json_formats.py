@@ -1,0 +1,149 @@
+"""A large JSON object, one member at a time.
+
+The standard library decodes each member, several times as fast as ijson can build it.
+
+The JSON of coverage.py and of Istanbul, holding one source file's entry in memory at a time.
+"""
+
+import codecs
+import json
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from sdpm_miner.errors import InputError
+from sdpm_miner.inputs.ci.coverage.states import Listed, Report
+from sdpm_miner.inputs.ci.streams import Stream, cut_short
+from sdpm_miner.inputs.decoding import MEGABYTE
+
+VALUE_LIMIT = 64 * MEGABYTE
+_SPACE = re.compile(r"\s*")
+_LONGEST_TOKEN = len("-Infinity")  # an error so near the end may be only a token cut in two
+
+
+class JsonStream:
+    def __init__(self, stream: Stream) -> None:
+        self._path = stream.path
+        self._texts = codecs.iterdecode(stream.chunks, "utf-8", "replace")
+        self._text, self._position = "", 0
+        self._decode = json.JSONDecoder().raw_decode
+
+    def members(self) -> Iterator[str]:
+        """The keys of the object that comes next. Follow each with `value` or `members`."""
+        self._take("{")
+        while self.peek() != "}":
+            key = self.value()
+            if not isinstance(key, str):
+                raise self._invalid()
+            self._take(":")
+            yield key
+            if self.peek() != "}":
+                self._take(",")
+        self._take("}")
+
+    def value(self) -> Any:
+        self.peek()
+        while True:
+            try:
+                value, end = self._decode(self._text, self._position)
+            except json.JSONDecodeError as error:
+                is_near_end = error.pos + _LONGEST_TOKEN >= len(self._text)
+                if not is_near_end and not error.msg.startswith("Unterminated string"):
+                    raise self._invalid() from error
+                if not self._read_more():
+                    raise cut_short(self._path) from error
+            except (RecursionError, ValueError) as error:
+                raise self._invalid() from error
+            else:
+                # A number may go on in the next chunk.
+                if end + _LONGEST_TOKEN < len(self._text) or not self._read_more():
+                    self._position = end
+                    return value
+
+    def peek(self) -> str:
+        """The next character that is not space, or "" at the end."""
+        while True:
+            space = _SPACE.match(self._text, self._position)
+            self._position = space.end() if space else self._position
+            if self._position < len(self._text) or not self._read_more():
+                return self._text[self._position : self._position + 1]
+
+    def _take(self, mark: str) -> None:
+        if (found := self.peek()) != mark:
+            # What is left of a number such as 1.5e+3 may be all there is.
+            is_cut = not found or (len(self._text) - self._position < 3 and found in ".eE")
+            raise cut_short(self._path) if is_cut else self._invalid()
+        self._position += 1
+
+    def _read_more(self) -> bool:
+        """Doubles what is held, so that a long value is decoded only a few times."""
+        rest = self._text[self._position :]
+        if len(rest) > VALUE_LIMIT:
+            raise InputError(
+                f"{self._path}: one file's entry is larger than the limit of "
+                f"{VALUE_LIMIT // MEGABYTE} MB. Write the report without contexts, or as lcov."
+            )
+        pieces, added = [rest], 0
+        for text in self._texts:
+            pieces.append(text)
+            added += len(text)
+            if added >= min(len(rest), VALUE_LIMIT + 1 - len(rest)):
+                break
+        if added:
+            self._text, self._position = "".join(pieces), 0
+        return bool(added)
+
+    def _invalid(self) -> InputError:
+        near = self._text[self._position : self._position + 40]
+        return InputError(
+            f"{self._path}: not valid JSON at or after {near!r}. "
+            "Give the report as the tool wrote it."
+        )
+
+
+def read_coverage_py(stream: Stream) -> Report:
+    def names(source: JsonStream) -> Iterator[str]:
+        for key in source.members():
+            if key == "files":
+                yield from source.members()
+            else:
+                source.value()
+
+    def add(entry: Any, listed: Listed) -> None:
+        excluded = set(entry.get("excluded_lines", ()))
+        listed.covered.extend(set(entry["executed_lines"]) - excluded)
+        listed.untested.extend(entry["missing_lines"])
+
+    return _read(stream, names, add, "`coverage json`")
+
+
+def read_istanbul(stream: Stream) -> Report:
+    """A statement counts on its first line, as in Istanbul's own reports."""
+
+    def add(entry: Any, listed: Listed) -> None:
+        entry = entry.get("data", entry)
+        counts = entry["s"]
+        for key, place in entry["statementMap"].items():
+            (listed.covered if counts[key] else listed.untested).append(place["start"]["line"])
+
+    return _read(stream, JsonStream.members, add, "Istanbul's `json` reporter")
+
+
+def _read(
+    stream: Stream,
+    names: Callable[[JsonStream], Iterator[str]],
+    add: Callable[[Any, Listed], None],
+    writer: str,
+) -> Report:
+    report, source = Report(), JsonStream(stream)
+    while source.peek():  # shards may have been joined into one file
+        for name in names(source):
+            entry = source.value()
+            try:
+                add(entry, report.files[name])
+            except (AttributeError, KeyError, TypeError, OverflowError) as error:
+                raise InputError(
+                    f"{stream.path}: the entry {name[:200]!r} does not list lines. "
+                    f"Give the file that {writer} writes."
+                ) from error
+    return report

@@ -1,0 +1,78 @@
+"""Where each failing test failed: the deepest frame of its trace that is in scope."""
+
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from sdpm_miner.errors import warn
+from sdpm_miner.inputs.ci.coverage.states import SourceFile
+from sdpm_miner.inputs.ci.junit.results import CaseOutcome, Result, Run
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
+
+
+class FailureSite(NamedTuple):
+    path: str
+    line: int
+
+
+def failure_sites(run: Run, files: RepositoryFiles) -> dict[str, FailureSite]:
+    """By test id. A failed test has none if its trace stays outside the scope, as a plain failed
+    assertion's does. Nor has it, with a warning, if its frame fits two files or another revision.
+    """
+    return {test: places[0] for test, places in failure_traces(run, files).items()}
+
+
+def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSite]]:
+    """For each test that has a place: that place, and then its other frames in scope."""
+    by_report: dict[Path, list[Result]] = defaultdict(list)
+    for test in run.tests:
+        if test.outcome is CaseOutcome.FAILED:
+            by_report[test.report].append(test)
+    is_idle = cache(lambda path: SourceFile(path, files.lines_of(path)).is_idle)
+
+    def has_code(path: str, line: int) -> bool:
+        return 0 < line <= len(is_idle(path)) and not is_idle(path)[line - 1]
+
+    places, doubts = {}, []
+    for report, tests in by_report.items():
+        matches = files.index.match(_names(tests, files), near=files.folder_of(report))
+        in_scope = {name for name, paths in matches.items() if any(map(files.in_scope, paths))}
+        for test in tests:
+            frame = next((frame for frame in test.frames if frame.path in in_scope), None)
+            if frame is None:
+                continue
+            path, *others = matches[frame.path]
+            if others:
+                doubts.append(
+                    f"{report}: {frame.path!r} could mean {path} or {others[0]}, so a failure "
+                    "there has no place. Run the tests from the repository's root."
+                )
+            elif not has_code(path, frame.line):
+                doubts.append(
+                    f"{report}: seems to be of another revision: {path} has no code on line "
+                    f"{frame.line}, so a failure there has no place. Analyse the commit that was "
+                    "tested, or run the tests again."
+                )
+            else:
+                places[test.id] = [
+                    FailureSite(matches[each.path][0], each.line)
+                    for each in test.frames
+                    if each.path in in_scope
+                    and len(matches[each.path]) == 1
+                    and has_code(matches[each.path][0], each.line)
+                ]
+        if not matches and (frames := [test.frames[-1] for test in tests if test.frames]):
+            doubts.append(
+                f"{report}: its traces match no file of the repository; they name "
+                f"{frames[0].path!r}, for one. Check that it is this repository's report."
+            )
+    for doubt in dict.fromkeys(doubts):
+        warn(doubt)
+    return places
+
+
+def _names(tests: list[Result], files: RepositoryFiles) -> list[str]:
+    """A class must match with its whole package: java.util.List is not our util/List.java."""
+    frames = (frame for test in tests for frame in test.frames)
+    return sorted({f.path for f in frames if not f.class_name or files.index.has_ending(f.path)})

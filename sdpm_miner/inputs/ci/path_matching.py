@@ -1,0 +1,236 @@
+"""Which of the repository's files a report means by each of its names.
+
+A name and a path that end alike suggest a *move*: "where the report says /ci/app, read web". A tool
+names all its files alike, so the move that explains most of a report settles a name that fits two
+files, and a move that explains next to nothing is a coincidence.
+
+The revision that a report is read against.
+"""
+
+import posixpath
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import NamedTuple
+from urllib.parse import unquote
+
+from sdpm_miner.source.scope.paths import kinds_of
+
+Parts = tuple[str, ...]
+
+# Of the names under a report's folder, the share that the repository must have.
+MIN_SHARE = 0.2
+# So many names that agree on a move need no other evidence for it.
+CONVINCING_NAMES = 3
+_INSTALLED = ("site-packages", "dist-packages")
+_BORROWED = re.compile(
+    r"(^|/)(node_modules|site-packages|dist-packages|pkg/mod|\.cargo|\.rustup|_deps"
+    r"|lib(64)?/python\d[\d.]*|Python\d+/Lib)(/|$)|^(usr(/local)?/(include|lib|lib64)|rustc)(/|$)"
+)
+
+
+class Move(NamedTuple):
+    """What is left of a name and of a path, once their common ending is taken off."""
+
+    theirs: Parts
+    ours: Parts
+
+
+class PathIndex:
+    def __init__(self, paths: Collection[str]) -> None:
+        self._paths = frozenset(paths)
+        self._by_file_name: dict[str, list[Parts]] = defaultdict(list)
+        self._by_ending: dict[Parts, list[Parts]] = defaultdict(list)
+        for path in sorted(paths):
+            self._by_file_name[posixpath.basename(path)].append(tuple(path.split("/")))
+        self._words = {word for path in paths for word in path.split("/")}
+        self._spellings = {_folded(word): word for word in sorted(self._words)}
+
+    def match(
+        self, names: Collection[str], roots: Sequence[str] = (), near: str = ""
+    ) -> dict[str, list[str]]:
+        """The paths that each name may mean: one, or several if nothing tells them apart.
+
+        A name that means none is left out. `roots` are the folders that the report says its names
+        are relative to, and `near` is the repository's folder that the report lies in.
+        """
+        spelled = {name: self._spell(name, roots) for name in names}
+        options = self._options(spelled)
+        explained: dict[Move, set[str]] = defaultdict(set)
+        for name, found in options.items():
+            for move, _ in found:
+                explained[move].add(name)
+        credible = _credible_moves(explained, spelled, options)
+        is_within = cache(lambda move, other: explained[move] < explained[other])
+        matches = {}
+        for name, found in options.items():
+            if found := [(move, path) for move, path in found if move in credible]:
+                matches[name] = _choose(found, explained, is_within, near)
+        return matches
+
+    def has_ending(self, name: str) -> bool:
+        return bool(self._ending_in(tuple(name.split("/"))))
+
+    def _spell(self, name: str, roots: Sequence[str]) -> list[Parts]:
+        is_absolute = re.match(r"[/\\]|\w+:[/\\]", name)
+        if is_absolute or not roots:
+            return [self._parts(name)]
+        return list(dict.fromkeys(self._parts(f"{root}/{name}") for root in roots))
+
+    def _parts(self, name: str) -> Parts:
+        if name.startswith("file:"):
+            name = unquote(name.removeprefix("file:"))
+        ignores_case = bool(re.search(r"\\|^/*[A-Za-z]:/", name))
+        words = posixpath.normpath(name.replace("\\", "/")).split("/")
+        return tuple(
+            self._respell(word, ignores_case) for word in words if word not in ("", ".", "..")
+        )
+
+    def _respell(self, word: str, ignores_case: bool) -> str:
+        """Windows may change a name's case, and macOS how its accents are encoded."""
+        if word in self._words or (word.isascii() and not ignores_case):
+            return word
+        return self._spellings.get(_folded(word), word)
+
+    def _ending_in(self, ending: Parts) -> list[Parts]:
+        """Paths are indexed by their endings only once their file name is asked for."""
+        for path in self._by_file_name.pop(ending[-1], ()):
+            for start in range(len(path)):
+                self._by_ending[path[start:]].append(path)
+        return self._by_ending.get(ending, [])
+
+    def _options(self, spelled: dict[str, list[Parts]]) -> dict[str, list[tuple[Move, Parts]]]:
+        """For each name, the paths that any name's longest ending would move it to."""
+        moves = {
+            move for each in spelled.values() for parts in each for move in self._nearest(parts)
+        }
+        folders = {move.theirs for move in moves}
+        return {
+            name: [
+                (move, path)
+                for parts in each
+                for start in range(len(parts))
+                if parts[:start] in folders
+                for path in self._ending_in(parts[start:])
+                if (move := Move(parts[:start], path[: start - len(parts)])) in moves
+            ]
+            for name, each in spelled.items()
+        }
+
+    def _nearest(self, parts: Parts) -> Iterator[Move]:
+        for start in range(len(parts)):
+            if paths := self._ending_in(parts[start:]):
+                moves = (Move(parts[:start], path[: start - len(parts)]) for path in paths)
+                yield from filter(self._is_ours, moves)
+                return
+
+    def _is_ours(self, move: Move) -> bool:
+        """Not a library's file. An installed copy of ours has the same whole import path."""
+        if _is_installed(move):
+            return "/".join((*move.ours, "__init__.py")) not in self._paths
+        return not is_borrowed("/".join(move.theirs))
+
+
+def is_borrowed(name: str) -> bool:
+    """Whether a name lies where package managers and compilers keep other people's code."""
+    return bool(_BORROWED.search(name.replace("\\", "/").lstrip("/")))
+
+
+def _is_installed(move: Move) -> bool:
+    return bool(move.theirs) and move.theirs[-1] in _INSTALLED
+
+
+def _folded(word: str) -> str:
+    return unicodedata.normalize("NFC", word).casefold()
+
+
+def _credible_moves(
+    explained: dict[Move, set[str]],
+    spelled: dict[str, list[Parts]],
+    options: dict[str, list[tuple[Move, Parts]]],
+) -> set[Move]:
+    found_under: dict[Parts, set[str]] = defaultdict(set)
+    best_under: Counter[Parts] = Counter()
+    for move, names in explained.items():
+        found_under[move.theirs] |= names
+        best_under[move.theirs] = max(best_under[move.theirs], len(names))
+    listed_under: Counter[Parts] = Counter()
+    for each in spelled.values():
+        own = (parts for parts in each if not is_borrowed("/".join(parts)))
+        listed_under.update({parts[:end] for parts in own for end in range(len(parts))})
+    share_a_folder = {
+        move for found in options.values() for move, path in found if len(path) > len(move.ours) + 1
+    }
+    best = max(best_under.values(), default=0)
+
+    def is_credible(move: Move) -> bool:
+        folder, count = move.theirs, len(explained[move])
+        if _is_installed(move):
+            return True
+        # Modules may pool their evidence, but file names alone agree by chance all over a tree.
+        found = len(found_under[folder]) if move in share_a_folder else count
+        if found < MIN_SHARE * listed_under[folder]:
+            return False
+        # The report's root is known, so this is a file that was built there or is gone.
+        is_inside_better = any(best_under[folder[:end]] > count for end in range(len(folder)))
+        is_other_kind = bool(folder and kinds_of(f"{folder[-1]}/_"))
+        if is_inside_better or is_other_kind:
+            is_most = 2 * count > listed_under[folder]
+            return is_most and count >= CONVINCING_NAMES and move in share_a_folder
+        return count >= min(best, CONVINCING_NAMES) or move in share_a_folder or not any(move)
+
+    return set(filter(is_credible, explained))
+
+
+def _choose(
+    found: list[tuple[Move, Parts]],
+    explained: dict[Move, set[str]],
+    is_within: Callable[[Move, Move], bool],
+    near: str,
+) -> list[str]:
+    """Two moves that each explain names of their own both stand: the report has two roots."""
+    if len(found) > 1:
+        widest = max((move for move, _ in found), key=lambda move: len(explained[move]))
+        moves = {move for move, _ in found if not is_within(move, widest)}
+        moves = _best(moves, lambda move: -len(move.theirs))
+        if len({len(explained[move]) for move in moves}) == 1:
+            moves = _best(moves, lambda move: _shared_folders(move.ours, near))
+            moves = _best(moves, lambda move: not move.ours)
+        found = [(move, path) for move, path in found if move in moves]
+    return sorted({"/".join(path) for _, path in found})
+
+
+def _best(moves: Iterable[Move], merit: Callable[[Move], int]) -> set[Move]:
+    merits = {move: merit(move) for move in moves}
+    highest = max(merits.values())
+    return {move for move, value in merits.items() if value == highest}
+
+
+def _shared_folders(folder: Parts, near: str) -> int:
+    return len(posixpath.commonprefix([folder, tuple(near.split("/"))]))
+
+
+@dataclass(frozen=True)
+class RepositoryFiles:
+    # Every file, in scope or not: knowing tests/util.py keeps it from being taken for src/util.py.
+    paths: Collection[str]
+    in_scope: Callable[[str], bool]
+    # A file's lines, as `source.text.decode_lines` gives them. Asked only of files in scope.
+    lines_of: Callable[[str], list[str]]
+    # The working tree, if any. A report that lies inside it is likelier to mean the files near it.
+    clone: Path | None = None
+
+    @cached_property
+    def index(self) -> PathIndex:
+        return PathIndex(self.paths)
+
+    def folder_of(self, report: Path) -> str:
+        """The repository's folder that holds the report, or "" if none does."""
+        folder = report.resolve().parent
+        if self.clone is None or not folder.is_relative_to(self.clone.resolve()):
+            return ""
+        return "/".join(folder.relative_to(self.clone.resolve()).parts)

@@ -1,0 +1,164 @@
+"""Reports as streams of UTF-8 chunks, found from files, folders and globs.
+
+Streaming XML from a stranger: no entity is expanded, and no file or address is opened.
+"""
+
+import codecs
+import glob
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+from xml.parsers import expat
+
+from sdpm_miner.errors import InputError, warn
+from sdpm_miner.inputs.decoding import MEGABYTE, wide_encoding
+
+Sources = Iterable[str | os.PathLike[str]]
+Format = TypeVar("Format")
+
+SIZE_LIMIT = 1024 * MEGABYTE
+CHUNK = 256 * 1024
+_REPORT_SUFFIXES = (".xml", ".json", ".info", ".lcov", ".out", ".cov", ".dat")
+
+
+class Stream(NamedTuple):
+    path: Path
+    chunks: Iterator[bytes]
+    is_recoded: bool  # to UTF-8, so that the encoding which it declares no longer holds
+
+
+def open_reports(
+    sources: Sources, recognise: Callable[[bytes], Format | None], wanted: str
+) -> Iterator[tuple[Stream, Format]]:
+    """Each report once, with the format that `recognise` finds in its first chunk.
+
+    A file that is named must be a report. In a folder or a glob, other files are passed over.
+    """
+    is_report: dict[Path, bool] = {}
+    for source in (os.fspath(each) for each in sources):
+        is_named = os.path.lexists(source) and not Path(source).is_dir()
+        paths = [Path(source)] if is_named else _files_in(source)
+        for path in paths:
+            if path.resolve() not in is_report:
+                head, stream = _open(path)
+                found = recognise(head)
+                is_report[path.resolve()] = found is not None
+                if found is not None:
+                    yield stream, found
+                elif not head and is_named:
+                    raise InputError(f"{path}: empty. Check that the tests ran to their end.")
+                elif not head and path.suffix in _REPORT_SUFFIXES:
+                    warn(f"{path}: empty, so left out. Check that its tests ran to their end.")
+        if not any(is_report[path.resolve()] for path in paths):
+            raise InputError(f"{source}: {'not' if is_named else 'no file there is'} {wanted}.")
+
+
+def cut_short(path: Path) -> InputError:
+    return InputError(
+        f"{path}: truncated. Check that the tests ran to their end and the whole file was copied."
+    )
+
+
+def _files_in(source: str) -> list[Path]:
+    matches = [source] if source and Path(source).is_dir() else glob.glob(source, recursive=True)  # noqa: PTH207
+    if not matches:
+        raise InputError(f"No file or folder matches '{source}'. Check where the tests write it.")
+    inside = (path.rglob("*") if path.is_dir() else [path] for path in map(Path, matches))
+    return sorted({path for path in chain.from_iterable(inside) if path.is_file()})
+
+
+def _open(path: Path) -> tuple[bytes, Stream]:
+    chunks = _chunks(path)
+    head = next(chunks, b"")
+    encoding = wide_encoding(head)
+    if encoding:
+        texts = codecs.iterdecode(chain([head], chunks), encoding, "replace")
+        chunks = (text.encode() for text in texts)
+        head = next(chunks, b"")
+    while head.startswith(codecs.BOM_UTF8):
+        head = head.removeprefix(codecs.BOM_UTF8)
+    head = head.lstrip()
+    return head, Stream(path, chain([head], chunks), bool(encoding))
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as stream:
+            stated, read = os.fstat(stream.fileno()).st_size, 0
+            while chunk := stream.read(CHUNK):
+                read += len(chunk)
+                # Not at the first chunk: a large file that is no report is only passed over.
+                if read > CHUNK and max(stated, read) > SIZE_LIMIT:
+                    raise InputError(
+                        f"{path}: larger than the limit of {SIZE_LIMIT // MEGABYTE} MB a report. "
+                        "Split it, or leave out what is not the repository's own code."
+                    )
+                yield chunk
+    except OSError as error:
+        raise InputError(
+            f"Cannot read '{path}': {error.strerror}. "
+            "Check that the path names a file that you may read."
+        ) from error
+
+
+# Expat scans an unfinished tag again with every chunk, which takes quadratic time.
+TAG_LIMIT = 16 * MEGABYTE
+_ROOT = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s++)*+<?([\w:.-]+)", re.DOTALL)
+
+
+def root_name(head: bytes) -> str | None:
+    """The name of the outermost element, if this is the start of XML."""
+    found = _ROOT.match(head) if head.startswith(b"<") else None
+    return found[1].decode() if found else None
+
+
+def new_parser(stream: Stream) -> expat.XMLParserType:
+    """Expat itself opens nothing, so a DOCTYPE that only names its DTD is harmless."""
+
+    def refuse_declarations(_name: str, _system: object, _public: object, has_own: bool) -> None:
+        if has_own:
+            raise InputError(
+                f"{stream.path}: its DOCTYPE declares entities or other markup, which is unsafe "
+                "to read. Give the report as the tool wrote it."
+            )
+
+    parser = expat.ParserCreate("utf-8" if stream.is_recoded else None)
+    parser.StartDoctypeDeclHandler = refuse_declarations
+    parser.buffer_text = True
+    return parser
+
+
+def parse(parser: expat.XMLParserType, stream: Stream) -> None:
+    """Runs the parser's handlers over the stream. They may raise on a missing or bad attribute."""
+    fed, is_at_end = 0, False
+    try:
+        for chunk in stream.chunks:
+            parser.Parse(chunk)
+            fed += len(chunk)
+            if fed - parser.CurrentByteIndex > TAG_LIMIT:
+                raise InputError(
+                    f"{stream.path}: a tag is longer than the limit of {TAG_LIMIT // MEGABYTE} MB. "
+                    "Have the tool write shorter messages."
+                )
+        is_at_end = True
+        parser.Parse(b"", True)
+    except InputError:
+        raise
+    except expat.ExpatError as error:
+        if is_at_end:
+            raise cut_short(stream.path) from error
+        raise _damaged(stream, parser, expat.ErrorString(error.code)) from error
+    except KeyError as error:
+        raise _damaged(stream, parser, f"the attribute {error} is missing") from error
+    except (ValueError, LookupError, OverflowError) as error:
+        raise _damaged(stream, parser, str(error)[:100]) from error
+
+
+def _damaged(stream: Stream, parser: expat.XMLParserType, cause: str) -> InputError:
+    return InputError(
+        f"{stream.path}, line {parser.CurrentLineNumber}: cannot be read ({cause}). "
+        "Give each report in a file of its own, as the tool wrote it."
+    )

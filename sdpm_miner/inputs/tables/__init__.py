@@ -1,0 +1,1 @@
+"""This package reads users' tables, in CSV, TSV, xlsx, JSON and JSON Lines."""

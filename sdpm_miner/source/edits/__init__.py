@@ -1,0 +1,1 @@
+"""This package decides whether an edit changed the code, or only its comments and layout."""

@@ -1,0 +1,1 @@
+"""This package finds where each function starts and ends, and what it is called."""

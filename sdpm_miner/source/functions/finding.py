@@ -1,0 +1,115 @@
+"""Function bounds and metrics, from lizard, checked against the layout."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+
+from sdpm_miner.source.functions.by_indentation import Block, find_blocks
+from sdpm_miner.source.functions.by_lizard import Unreadable, by_lizard
+from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, NUMBER_FIELDS, Function
+from sdpm_miner.source.functions.sections import CodeSection, split
+from sdpm_miner.source.lexing.languages import COMMENT_STYLES, JAVASCRIPT_STYLES
+
+__all__ = ["ANONYMOUS", "NUMBER_FIELDS", "Function", "by_section", "find_functions"]
+
+MAX_NESTED_BLOCKS = 20
+# lizard reads these languages, but does not know the extension.
+_READ_AS = {"c++": "cpp", "hxx": "cpp", "inl": "cpp", "ipp": "cpp", "cu": "cpp", "cuh": "cpp"}
+_READ_AS |= {"cts": "ts", "mts": "ts"}
+_BRANCH = re.compile(
+    r"\b(?:if|elif|elsif|elseif|unless|for|while|until|when|case|catch|rescue)\b|&&|\|\|"
+)
+_TOKEN = re.compile(r'""|\w+|[^\w\s]')
+_PARAMETERS = re.compile(r"\(([^()]*+)\)")
+
+
+def by_section(
+    functions: Sequence[Function], sections: Sequence[CodeSection]
+) -> dict[int, list[Function]]:
+    """For each section's digest, its functions with lines counted from its start."""
+    starts = [function.start_line for function in functions]
+    return {
+        digest: [
+            function.shifted(-start)
+            for function in functions[bisect_right(starts, start) : bisect_right(starts, stop)]
+        ]
+        for digest, start, stop in sections
+    }
+
+
+def find_functions(
+    extension: str, lines: list[str], code: list[str], known: Mapping[int, list[Function]]
+) -> tuple[list[Function], list[CodeSection]]:
+    """Outer functions come before those inside them. `known` is as `by_section` gives it."""
+    # Their patterns take a while to compile, and a run from the cache needs none.
+    from sdpm_miner.source.functions.bindings import as_bound, missed_at_margin
+    from sdpm_miner.source.functions.by_indentation import properties
+    from sdpm_miner.source.functions.owners import with_owners
+
+    read_as = _READ_AS.get(extension, extension)
+    if extension in ("js", "cjs", "mjs") and any("</" in text or "/>" in text for text in code):
+        read_as = "jsx"
+    functions, sections = [], []
+    for section, text in split(read_as, lines, code):
+        found = known[section.digest] if section.digest in known else by_lizard(read_as, text)
+        functions += [function.shifted(section.start) for function in found]
+        sections.append(section)
+    own = functions = _in_order(functions)
+    is_javascript = COMMENT_STYLES.get(extension) in JAVASCRIPT_STYLES
+    if is_javascript or extension == "go":
+        functions = as_bound(functions, code)
+    named = {each.start_line: each for each in functions if not each.name.endswith(ANONYMOUS)}
+    if is_javascript:
+        blocks = list(missed_at_margin(functions, code))
+    elif extension == "cs":
+        blocks = list(properties(functions, code))
+    else:
+        blocks = find_blocks(extension, lines, code, named)
+    if sum(block.end_line - block.start_line for block in blocks) > MAX_NESTED_BLOCKS * len(code):
+        raise Unreadable  # counting them all would take quadratic time
+    corrected = {
+        block.start_line: function
+        for block in blocks
+        if (function := _correct(named.get(block.start_line), block, code))
+    }
+    # What lizard ends on the same line is the same function, read from the middle of its header.
+    ends = {each.end_line for each in corrected.values()} if is_javascript else set()
+    functions = [f for f in functions if f.start_line not in corrected and f.end_line not in ends]
+    functions = _in_order([*functions, *corrected.values()])
+    reusable = sections if functions == own else []  # only lizard's own answers are
+    return with_owners(functions, extension, code), reusable
+
+
+def _in_order(functions: list[Function]) -> list[Function]:
+    return sorted(functions, key=lambda function: (function.start_line, -function.end_line))
+
+
+def _correct(found: Function | None, block: Block, code: list[str]) -> Function | None:
+    """The function that lizard missed or misread, if it did."""
+    if found is None:
+        return _counted(block.name, block, code) if block.name else None
+    overruns = found.end_line > block.end_line
+    if block.is_sure and (overruns or (block.name and found.end_line < block.end_line)):
+        return _counted(block.name or found.name, block, code)
+    if block.name and not found.name[-1].isalnum():  # it cuts operators short
+        return found._replace(name=block.name[:MAX_NAME])
+    return None
+
+
+def _counted(name: str, block: Block, code: list[str]) -> Function:
+    """Metrics in lizard's manner, from keywords and indentation."""
+    body = [line for line in code[block.start_line - 1 : block.end_line] if line.strip()]
+    text = "\n".join(body)
+    branching = {len(line) - len(line.lstrip()) for line in body if _BRANCH.search(line)}
+    listed = _PARAMETERS.search(text)
+    is_signature = listed and listed.start() < len(body[0])
+    return Function(
+        name[:MAX_NAME],
+        block.start_line,
+        block.end_line,
+        len(body),
+        1 + len(_BRANCH.findall(text)),
+        len(_TOKEN.findall(text)),
+        sum(bool(each.strip()) for each in listed[1].split(",")) if listed and is_signature else 0,
+        len(branching),
+    )

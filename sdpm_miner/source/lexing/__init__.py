@@ -1,0 +1,1 @@
+"""This package tells code from comments and strings, and says what each line looks like."""

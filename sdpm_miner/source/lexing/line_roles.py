@@ -1,0 +1,191 @@
+"""The lines that only bring in other code, or name the file's package.
+
+The patterns are verbose, and read bare code: it has no comments, and every string is "".
+
+The tests that Rust and Zig keep beside the code.
+
+What a review asks of a diff's lines: their shapes, and whether they are imports or tests.
+"""
+
+import re
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.lexing.scanner import bare_code
+from sdpm_miner.source.lexing.shape import FIELDS, MAX_LINE, line_shapes
+from sdpm_miner.source.lexing.text import decode_lines
+
+_END = r"(?= [ \t]*+ ;? [ \t]*+ $ )"  # no other statement shares the line
+_LIST = r"[\w\s,.*$]{0,20000}+"
+_PYTHON = rf"""
+    (?: from [ ]++ [\w.]++ [ ]*+ )? c?import \b [ ]*+
+    (?: \( {_LIST} \) | (?: [\w ,.*] | \\\n )++ ) {_END}"""
+_C = r"\# [ \t]*+ (?: include | include_next | import ) \b"
+_CPP = rf"{_C} | using [ ] (?: namespace[ ] )? [\w:]++ ; {_END} | @?import [ ] [\w.:<>]++ ;"
+_CSHARP = rf"""
+    (?: global[ ] )? using [ ] (?: static[ ] )? [\w.:]++ (?: [ ]*+ = [\w .:<>,]++ )? ; {_END}
+    | namespace [ ] [\w.]++ ; {_END}"""
+_JVM = rf"""
+    import [ ]++ [\w.*`$ ,]++ (?: \{{ [\w\s,.*=>`]{{0,20000}}+ \}} )? {_END}
+    | package [ ]++ [\w.`]++ {_END}"""
+_GO = rf"""
+    import [ ]*+ (?: \( [\w\s.;"]{{0,20000}}+ \) | [\w. ]*+ "" ) {_END}
+    | package [ ] \w++ {_END}"""
+_RUST = rf"""
+    (?: \#\[ [^\n]{{0,200}} \] \s*+ ){{0,4}}   # as in cfg(unix), which says when to import
+    (?: pub (?: \( [\w: ]++ \) )? [ ] )?
+    (?: use [ ] [\w\s:{{}},*\#$]{{1,4000}}+
+      | mod [ ] [\w\#]++ | extern [ ] crate [\w ]++ ) ; {_END}"""
+_BINDINGS = r"[\w$ ,*]*+ (?: \{ [\w\s,$\"]{0,20000}+ \} )?"  # a, * as b, {{ c as d }}
+_REQUIRE = r"""require [ ]*+ \( [ ]*+ "" [ ]*+ \) (?: \.[\w$]++ )*+"""
+_REQUIRED = rf"(?: [\w$]++ | \{{ [\w\s,:$]{{0,20000}}+ \}} ) [ ]*+ = \s*+ {_REQUIRE}"
+_JAVASCRIPT = rf"""
+    (?: import (?! [\w$] ) {_BINDINGS} \s*+ (?: from [ ]*+ )? ""
+        (?: [ ] (?:with|assert) [ ]*+ \{{ [^{{}}\n]*+ \}} )?
+      | export (?= [ ]*+ [{{*] | [ ]type ) {_BINDINGS} \s*+ (?: from [ ]*+ )? ""
+      | (?: const | let | var | import ) [ ]++ {_REQUIRED} (?: , \s*+ {_REQUIRED} )*+ ,?
+      | {_REQUIRE}
+    ) {_END}"""
+_RUBY = rf"""
+    (?: require | require_relative | autoload [ ] :\w++ , ) [ (]*+ "" \)? {_END}"""
+_PHP = rf"""
+    (?<! [ \t] ) use [ ] [\w\s\\,{{}}]{{1,4000}}+ ; {_END}   # indented, it mixes in a trait
+    | namespace [ ] [\w\\]++ ; {_END}
+    | (?: require | include ) (?: _once )? [ (]*+ (?: __DIR__ [ .]++ )? "" [ )]*+ {_END}"""
+_BY_EXTENSIONS = {
+    "py pyx": _PYTHON,
+    "c": _C,
+    "h cc cpp cxx c++ hh hpp hxx inl ipp cu cuh m mm": _CPP,
+    "cs": _CSHARP,
+    "java kt kts scala groovy hx": _JVM,
+    "go": _GO,
+    "rs": _RUST,
+    "js cjs mjs jsx ts cts mts tsx vue svelte astro": _JAVASCRIPT,
+    "rb cr": _RUBY,
+    "php": _PHP,
+    "swift d": rf"(?: @\w++[ ] | public[ ] | static[ ] )? import [ ] [\w .,:=]++ {_END}",
+    "dart": rf'(?: import | export | part (?:[ ]of)? ) [ ] "" [\w\s,]{{0,2000}}+ ; {_END}',
+    "sol": rf'import \b [\w\s,*{{}}"]{{1,2000}}+ ; {_END}',
+    "zig": rf'(?: pub[ ] )? const [ ] \w++ [ ]=[ ] @import\(""\) [\w.]*+ ; {_END}',
+    "lua": rf'(?: local [ ] \w++ [ ]*+ = [ ]*+ )? require [ (]*+ "" \)? [\w.]*+ {_END}',
+    "pl pm": rf"""(?: use | require | package ) [ ] (?! constant | overload ) [\w:.]++
+        (?: [ ] qw [ ]? [(/] [\w\s:$@%]{{0,2000}}+ [)/] | [ "(),]*+ ) ; {_END}""",
+    "ex exs": rf"(?: import | alias | require ) [ ] [A-Z][\w.]*+ (?: \{{ {_LIST} \}} )?",
+    "jl": rf"(?: using | import ) [ ] (?: , \s*+ | [\w .:@!] )++ {_END}",
+    "hs elm": r"import [ ] [^\n]*+ (?: \n [ ]++ [(,)] [^\n]*+ )*+",
+    "nim": r"import [ ] | from [ ] \S++ [ ] import [ ]",
+    "ml fs fsx": rf"open [ ] [\w.]++ {_END}",
+    "erl hrl": r"- (?: include | include_lib | import ) \(",
+    "r": rf'(?: library | require ) \( [\w."]++ \) {_END}',
+    "f f90 f95 f03 f08": r"(?i: use ) [ ,]++ \w++ [ ]*+ (?: $ | , | :: )",
+    "razor cshtml": rf"@using [ ] [\w. =]++ {_END}",
+    "vb": r"Imports [ ]",
+}
+_PATTERNS = {name: each for names, each in _BY_EXTENSIONS.items() for name in names.split()}
+
+
+def import_lines(code: list[str], extension: str) -> set[int]:
+    """Their numbers, from 0. `code` is as `bare_code` gives it."""
+    if extension not in _PATTERNS:
+        return set()
+    text, found = "\n" + "\n".join(code), set[int]()
+    line = position = 0
+    for statement in _compiled(_PATTERNS[extension]).finditer(text):
+        line += text.count("\n", position, statement.start())
+        position = statement.start()
+        found.update(range(line, line + statement[0].count("\n")))
+    return found
+
+
+@cache
+def _compiled(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\n [ \t]*+ (?: {pattern} )", re.VERBOSE | re.MULTILINE)
+
+
+HAS_INLINE_TESTS = ("rs", "zig")
+_INLINE_TEST = re.compile(
+    r"""^[ \t]*+
+    (?: \# (?P<inner> !? ) \[                # with a "!", it marks the whole module
+        (?: cfg\( (?: all\( (?:\w++,[ ]){0,4} )? test\b [^\]\n]{0,200}    # cfg(all(unix, test))
+          | (?:\w++::)? (?:test|bench) (?: \( [^\]\n]{0,200} )?           # tokio::test(...)
+        ) \]
+      | test[ ] (?: (?:""|\w++)[ ] )? (?=\{)  # Zig
+    )""",
+    re.VERBOSE | re.MULTILINE,
+)
+_STRUCTURE = re.compile(r"[\[\](){};]|,$|\b(?:fn|impl|struct|enum|trait|type)\b", re.MULTILINE)
+
+
+def inline_tests(code: list[str]) -> list[range]:
+    """Their lines, from 0. `code` is as `bare_code` gives it."""
+    text, spans = "\n".join(code), []
+    position = line = 0
+    while start := _INLINE_TEST.search(text, position):
+        end = _end_of_item(text, start.end(), whole_module=bool(start["inner"]))
+        first = line + text.count("\n", position, start.start())
+        line = first + text.count("\n", start.start(), end)
+        spans.append(range(first, line + 1))
+        position = end
+    return spans
+
+
+def _end_of_item(text: str, start: int, whole_module: bool) -> int:
+    """An attribute may also mark one field, variant or match arm, which a comma ends."""
+    depth, is_declaration = 0, False
+    for mark in _STRUCTURE.finditer(text, start):
+        if mark[0] in "([{":
+            depth += 1
+        elif mark[0] in ")]}":
+            depth -= 1
+        if depth < 0:
+            return max(text.rfind("\n", start, mark.start()), start)
+        if depth == 0 and not whole_module:
+            is_declaration |= mark[0].isalpha()
+            if mark[0] in "};" or (mark[0] == "," and not is_declaration):
+                return mark.end()
+    return len(text)
+
+
+LONGEST_IMPORT = 200  # lines
+# The inside of a comment or docstring that opened above: a starred line, or four words in a row.
+_PROSE = re.compile(
+    r"\s*(?:\*(?:\s|/|$)|(?:(?!(?:if|for|return|static|public|private)\b)[A-Za-z,']+ ){4})"
+)
+
+
+def fragment_shapes(lines: list[bytes], path: str) -> bytes:
+    """The records that `line_shapes` makes. Without the lines above, they are a good guess."""
+    extension = path.rpartition(".")[2].lower()
+    texts = [line[:MAX_LINE].decode("latin-1").replace("\0", "") for line in lines]
+    if style := COMMENT_STYLES.get(extension):
+        code = bare_code(["" if _PROSE.match(text) else text for text in texts], style)
+        return line_shapes(code, texts, import_lines(code, extension))[0]
+    return line_shapes(texts, texts, ())[0]
+
+
+def fragment_records(lines: list[bytes], path: str) -> dict[str, NDArray[np.uint16]]:
+    """The same, as each field's value for each line."""
+    records = np.frombuffer(fragment_shapes(lines, path), np.uint16).reshape(-1, len(FIELDS))
+    return dict(zip(FIELDS, records.T, strict=True))
+
+
+def imports_in(lines: list[str], path: str, last: int) -> set[int]:
+    """The import lines of a whole file, as far as the line `last`."""
+    extension = extension_of(path)
+    code = bare_code(lines[: last + LONGEST_IMPORT], COMMENT_STYLES.get(extension, "none"))
+    return import_lines(code, extension)
+
+
+def changes_inline_tests(path: str, old: bytes, new: bytes) -> bool:
+    """Whether an edit changes the tests that Rust and Zig keep beside the code."""
+    extension = extension_of(path)
+
+    def tests(content: bytes) -> list[list[str]]:
+        lines = decode_lines(content)
+        spans = inline_tests(bare_code(lines, COMMENT_STYLES[extension]))
+        return [lines[span.start : span.stop] for span in spans]
+
+    return extension in ("rs", "zig") and tests(old) != tests(new)

@@ -1,0 +1,59 @@
+"""A blob as lines of text, numbered as git numbers them.
+
+The parts of a text that are not plain code.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from enum import Enum, auto
+
+from sdpm_miner.history.git.objects import UTF16_MARKS
+
+# Python, and so lizard, would end a line at each of these; git does not.
+_FALSE_LINE_ENDS = re.compile("[\r\f\v\x1c-\x1e\x85\u2028\u2029]")
+
+
+def decode_lines(content: bytes) -> list[str]:
+    count = content.count(b"\n") + (content[-1:] not in (b"", b"\n"))
+    if content.startswith(UTF16_MARKS):
+        # git sees a line end in every 0x0A byte, even inside another character.
+        text = "\n".join(
+            line + "\n" * line.encode("utf-16-le").count(b"\n")
+            for line in content.decode("utf-16", "replace").split("\n")
+        )
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252", "replace")
+    lines = _FALSE_LINE_ENDS.sub(" ", text.replace("\r\n", "\n")).split("\n")[:count]
+    return lines + [""] * (count - len(lines))
+
+
+def is_lfs_pointer(content: bytes) -> bool:
+    return content.startswith(b"version https://git-lfs.github.com/spec/")
+
+
+class Part(Enum):
+    COMMENT = auto()
+    DOCSTRING = auto()
+    STRING = auto()
+    PROSE = auto()  # the text between the tags of JSX or a template
+    STRAY = auto()  # what seems to open a comment or string, but nothing closes
+
+
+Span = tuple[int, int, Part]  # its start and stop, in characters
+
+
+def span_of(match: re.Match[str]) -> Span:
+    """For a match of `syntax.literal_pattern`."""
+    is_comment = (match.lastgroup or "").startswith("comment")
+    return match.start(), match.end(), Part.COMMENT if is_comment else Part.STRING
+
+
+def replace(text: str, spans: Iterable[Span], rewrite: Callable[[str, Part], str]) -> str:
+    pieces, position = list[str](), 0
+    for start, stop, part in spans:
+        pieces += text[position:start], rewrite(text[start:stop], part)
+        position = stop
+    return "".join(pieces) + text[position:]

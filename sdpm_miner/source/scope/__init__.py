@@ -1,0 +1,1 @@
+"""This package decides which files count as production source."""

@@ -1,0 +1,124 @@
+"""Uncommitted edits, as `sdpm review` sees them."""
+
+import json
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+from sdpm_miner.history.git import work_tree
+from tests.analysis.review.shop import CART, REWRITE, TAX, build, cart, kinds, review, said
+from tests.helpers import sdpm, sdpm_json
+
+FOUND = [("rewrites-fix", "total", 5)]
+needs_sh = pytest.mark.skipif(os.name == "nt", reason="its hooks are shell scripts")
+
+
+@pytest.fixture
+def shop(repo):
+    return build(repo)
+
+
+def counts(report):
+    return report["size"], report["removed_lines"], report["changed_files"]
+
+
+def test_commits_and_staged_unstaged_untracked_and_deleted_files_are_one_change(shop):
+    shop.commit("Add", {"one.py": "one(1)\n", ".gitignore": "ignored.py\n"})
+    shop.write({"staged.py": "two(2)\n"})
+    shop.git("add", "staged.py")
+    report = review(shop, REWRITE | {"é/new.py": "three(3)\n", "ignored.py": "4\n", "tax.py": None})
+    assert (counts(report), kinds(report)[0]) == ((4, 4, 5), FOUND[0])
+    assert report["uncommitted_edits"] and report["revision"] == shop.git("rev-parse", "HEAD")
+    shop.commit("All of it", days=0)
+    committed = review(shop)
+    assert (counts(committed), committed["uncommitted_edits"]) == ((4, 4, 5), False)
+
+
+def test_a_crlf_checkout_is_no_edit(shop):
+    shop.git("config", "core.autocrlf", "true")
+    assert not review(shop, {"cart.py": CART.replace("\n", "\r\n")})["uncommitted_edits"]
+    assert counts(review(shop, {"cart.py": REWRITE["cart.py"].replace("\n", "\r\n")})) == (1, 1, 1)
+
+
+def test_a_linked_worktree_and_a_subfolder(shop, tmp_path):
+    shop.git("worktree", "add", "-q", "-b", "other", str(tmp_path / "linked"))
+    (tmp_path / "linked" / "cart.py").write_text(REWRITE["cart.py"])
+    assert kinds(sdpm_json("review", tmp_path / "linked" / "tests")) == FOUND
+    assert not review(shop)["uncommitted_edits"]
+
+
+@pytest.mark.parametrize("index", ["--sparse-index", "--no-sparse-index"])
+def test_what_a_sparse_checkout_leaves_out_is_not_deleted(shop, index):
+    shop.commit("Add", {"lib/far.py": "far(1)\n"})
+    shop.git("branch", "-f", "main")
+    shop.git("sparse-checkout", "set", "--cone", index, "tests")
+    assert not (shop.path / "lib").exists()
+    assert counts(review(shop, REWRITE)) == (1, 1, 1)
+
+
+def test_what_a_merge_in_progress_brings_from_the_base_is_not_reviewed(shop):
+    shop.commit("Mine", {"tax.py": TAX.replace("*", "/")})
+    shop.git("switch", "-q", "main")
+    theirs = shop.commit(
+        "Theirs", {"tax.py": TAX.replace("*", "+"), "new.py": "new(1)\n"} | REWRITE
+    )
+    shop.git("switch", "-q", "topic")
+    shop.git("merge", "main", check=False)
+    assert "'tax.py' has an unresolved conflict" in sdpm("review", shop, code=2).stderr
+    report = review(shop, {"tax.py": TAX.replace("*", "/")})
+    assert (counts(report), report["merge_base"]) == ((1, 1, 1), theirs)
+
+
+def test_an_edit_in_the_same_instant_as_the_last_git_add_is_seen(shop):
+    file = shop.path / "cart.py"
+    shop.write(cart("paid = 1", "paid = 2"))
+    shop.git("add", "cart.py")
+    instant = file.stat().st_mtime_ns
+    shop.write(cart("charge(user)", "refund(user)"))
+    for path in (file, shop.path / ".git" / "index"):
+        os.utime(path, ns=(instant, instant))
+    report = review(shop, None, "--coverage", _untested(shop, 14))
+    assert ("untested", "pay", 14) in kinds(report)
+
+
+def _untested(shop, line):
+    report = shop.path.parent / "lcov"
+    report.write_text(f"SF:cart.py\nDA:{line},0\nend_of_record\n")
+    return report
+
+
+def test_a_file_that_grows_too_large_is_not_taken_for_deleted(shop):
+    shop.write({"tax.py": TAX + "#" * work_tree.MAX_BLOB_BYTES})
+    assert "Not reviewed, being binary or too large: tax.py." in said(shop)
+
+
+@needs_sh
+def test_nothing_is_written_to_the_clone_and_nothing_of_it_runs(shop, tmp_path):
+    def contents():
+        files = (path for path in shop.path.rglob("*") if path.is_file())
+        return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
+
+    shop.write(REWRITE | {"new.py": TAX, ".gitattributes": "*.py filter=own diff=own\n"})
+    script = shop.path / ".git" / "hooks" / "post-index-change"
+    script.write_text(f"#!/bin/sh\ntouch '{tmp_path}/ran'\ncat\n")
+    script.chmod(0o755)
+    for key in ("filter.own.clean", "filter.own.smudge", "diff.own.textconv", "core.fsmonitor"):
+        shop.git("config", key, str(script))
+    before = contents()
+    assert kinds(review(shop))[0] == FOUND[0]
+    assert contents() == before and not (tmp_path / "ran").exists()
+
+
+@needs_sh
+@pytest.mark.parametrize("how", [["--all"], ["cart.py"]])
+def test_inside_a_real_pre_commit_hook(shop, tmp_path, monkeypatch, how):
+    monkeypatch.setenv("PYTHONPATH", str(Path(work_tree.__file__).parents[3]))
+    hook, output = shop.path / ".git" / "hooks" / "pre-commit", tmp_path / "review.json"
+    hook.write_text(f"#!/bin/sh\n'{sys.executable}' -m sdpm_miner review --output '{output}'\n")
+    hook.chmod(0o755)
+    shop.write(REWRITE)
+    shop.git("commit", "-qm", "Simplify", *how)
+    assert kinds(json.loads(output.read_text())) == FOUND
+    assert shop.git("status", "--porcelain") == ""
