@@ -37,11 +37,11 @@ def dialect_of(path: str) -> Dialect:
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Whether two whole contents of a file differ in more than comments and layout."""
-    from sdpm_miner.source.edits import judge as edits
+    from sdpm_miner.source.edits import judge
 
     if path.endswith(_WITH_BRACES_AT_THE_MARGIN):
         old, new = _changed_functions(old, new)
-    return edits.changes_code(path, old, new)
+    return judge.changes_code(path, old, new)
 
 
 def _changed_functions(old: bytes, new: bytes) -> tuple[bytes, bytes]:

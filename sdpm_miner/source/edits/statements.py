@@ -1,6 +1,6 @@
-"""Settles the commas, parentheses and semicolons that a formatter is free to add or drop.
+"""This module splits source into statements of tokens, in a form that no formatter changes.
 
-Source as statements of tokens, in a form that no formatter changes.
+To that end it settles the commas, parentheses and semicolons that a formatter may add or drop.
 """
 
 from dataclasses import dataclass
@@ -17,6 +17,12 @@ from sdpm_miner.source.edits.tokens import (
     split_tokens,
 )
 
+_OPERATORS = frozenset([
+    ".", ",", "=", "+", "-", "*", "/", "%", "&&", "||", "?", ":", "|", "&",
+    "==", "!=", "===", "!==", "=>", "->", "and", "or",
+])  # fmt: skip
+_LEADING_OPERATORS = _OPERATORS - {"*", "&", "-"} | {"{", ")", "]"}
+
 _BEFORE_A_WHOLE_VALUE = frozenset(
     ["=", "+=", "-=", ":=", "=>", "return", "yield", "import", "(", "[", ",", "?", ":"]
 )
@@ -27,6 +33,13 @@ _NOT_CALLED = frozenset(
 )
 
 
+class Statement(NamedTuple):
+    tokens: list[Token]
+    texts: tuple[str, ...]
+    indent: int
+    home: tuple[str, ...] = ()  # the header of the outermost function that it is in
+
+
 @dataclass
 class _Group:
     """Brackets and what is in them. `statement` is the first token of the statement around."""
@@ -34,6 +47,58 @@ class _Group:
     start: int
     statement: str = ""
     commas: int = 0
+
+
+def split_statements(marked: list[str], lines: range, language: Language) -> list[Statement]:
+    """The statements in these of the `marked_lines`."""
+    rows = [
+        (number, texts) for number in lines if (texts := split_tokens(marked[number], language))
+    ]
+    ends_at_line_end = language.is_words or language.style == "python"
+    nests = (
+        ("(", "[", "{") if language.style == "python" else () if language.is_words else ("(", "[")
+    )
+    tokens: list[Token] = []
+    starts, brackets = {0}, []
+    in_directive = False
+    for row, (number, texts) in enumerate(rows):
+        in_directive |= texts[0] == "#" and language.style in ("c", "csharp")
+        is_joined = texts[-1] == "\\"
+        for text in texts[:-1] if is_joined else texts:
+            if text in ("(", "[", "{"):
+                brackets.append(text)
+            elif text in (")", "]", "}") and brackets:
+                brackets.pop()
+            tokens.append(Token(text, number))
+        if is_joined or texts[-1].endswith(f"\r{CLOSE}"):
+            continue
+        is_nested = bool(brackets) and brackets[-1] in nests
+        if in_directive or (ends_at_line_end and not is_nested):
+            if texts[-1] != END and not (language.is_words and texts[-1] in ("|", "&&", "||")):
+                tokens.append(Token(END, number))
+            starts.add(len(tokens))
+        elif not is_nested and not _goes_on(texts, rows[row + 1][1] if row + 1 < len(rows) else []):
+            starts.add(len(tokens))
+        in_directive = False
+    return _grouped(tokens, starts, marked, language)
+
+
+def _goes_on(line: list[str], following: list[str]) -> bool:
+    if line[-1] in (END, "{", "}", ",") or not following:
+        return False
+    return line[-1] in _OPERATORS or following[0] in _LEADING_OPERATORS
+
+
+def _grouped(
+    tokens: list[Token], starts: set[int], marked: list[str], language: Language
+) -> list[Statement]:
+    settled = settle_punctuation(tokens, starts, language)
+    statements = []
+    for start, stop in pairwise(sorted({*starts, len(tokens)})):
+        if kept := [token for each in settled[start:stop] for token in each]:
+            indent = indent_of(marked[tokens[start].line])
+            statements.append(Statement(kept, tuple(token.text for token in kept), indent))
+    return statements
 
 
 def settle_punctuation(
@@ -108,91 +173,3 @@ def _is_tuple_of_one(texts: list[str], group: _Group, language: Language) -> boo
     if opener == "[":
         return follows_value and language.extension in ("py", "r")
     return opener == "(" and not follows_value and language.style in ("python", "rust", "julia")
-
-
-_OPERATORS = frozenset(
-    [
-        ".",
-        ",",
-        "=",
-        "+",
-        "-",
-        "*",
-        "/",
-        "%",
-        "&&",
-        "||",
-        "?",
-        ":",
-        "|",
-        "&",
-        "==",
-        "!=",
-        "===",
-        "!==",
-        "=>",
-        "->",
-        "and",
-        "or",
-    ]
-)
-_LEADING_OPERATORS = _OPERATORS - {"*", "&", "-"} | {"{", ")", "]"}
-
-
-class Statement(NamedTuple):
-    tokens: list[Token]
-    texts: tuple[str, ...]
-    indent: int
-    home: tuple[str, ...] = ()  # the header of the outermost function that it is in
-
-
-def split_statements(marked: list[str], lines: range, language: Language) -> list[Statement]:
-    """The statements in these of the `marked_lines`."""
-    rows = [
-        (number, texts) for number in lines if (texts := split_tokens(marked[number], language))
-    ]
-    ends_at_line_end = language.is_words or language.style == "python"
-    nests = (
-        ("(", "[", "{") if language.style == "python" else () if language.is_words else ("(", "[")
-    )
-    tokens: list[Token] = []
-    starts, brackets = {0}, []
-    in_directive = False
-    for row, (number, texts) in enumerate(rows):
-        in_directive |= texts[0] == "#" and language.style in ("c", "csharp")
-        is_joined = texts[-1] == "\\"
-        for text in texts[:-1] if is_joined else texts:
-            if text in ("(", "[", "{"):
-                brackets.append(text)
-            elif text in (")", "]", "}") and brackets:
-                brackets.pop()
-            tokens.append(Token(text, number))
-        if is_joined or texts[-1].endswith(f"\r{CLOSE}"):
-            continue
-        is_nested = bool(brackets) and brackets[-1] in nests
-        if in_directive or (ends_at_line_end and not is_nested):
-            if texts[-1] != END and not (language.is_words and texts[-1] in ("|", "&&", "||")):
-                tokens.append(Token(END, number))
-            starts.add(len(tokens))
-        elif not is_nested and not _goes_on(texts, rows[row + 1][1] if row + 1 < len(rows) else []):
-            starts.add(len(tokens))
-        in_directive = False
-    return _grouped(tokens, starts, marked, language)
-
-
-def _goes_on(line: list[str], following: list[str]) -> bool:
-    if line[-1] in (END, "{", "}", ",") or not following:
-        return False
-    return line[-1] in _OPERATORS or following[0] in _LEADING_OPERATORS
-
-
-def _grouped(
-    tokens: list[Token], starts: set[int], marked: list[str], language: Language
-) -> list[Statement]:
-    settled = settle_punctuation(tokens, starts, language)
-    statements = []
-    for start, stop in pairwise(sorted({*starts, len(tokens)})):
-        if kept := [token for each in settled[start:stop] for token in each]:
-            indent = indent_of(marked[tokens[start].line])
-            statements.append(Statement(kept, tuple(token.text for token in kept), indent))
-    return statements

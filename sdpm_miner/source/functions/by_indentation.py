@@ -1,6 +1,7 @@
-"""Function bounds by indentation: for languages that lizard lacks, or loses its place in.
+"""This module finds the bounds of functions where lizard cannot.
 
-C# properties, which lizard does not know as functions.
+Indentation gives them in the languages that lizard lacks, or loses its place in. Braces give those
+of C# properties, which lizard does not know as functions.
 """
 
 import re
@@ -46,6 +47,15 @@ _HEADERS = _BRACED | _ENDED
 _CLOSER = re.compile(r"\}|end\b")
 # At the indentation of a header, these do not end its function.
 _GOES_ON = re.compile(r"[)\]{#=:]|->|(?:rescue|ensure|else|catch|after|do|where|when|throws)\b")
+
+_PROPERTY = r"""
+    ^[ \t]*+ (?! (?: return | await | yield | case | var | new | else | when ) \b )
+    (?: (?: [\w<>\[\],.?]++ | \( [\w<>\[\],.? ]++ \) \?? ) [ ] ){1,12}?    # modifiers and a type
+    (?: [\w<>,]++ \. )*+ (?P<name> \w++ ) (?: \[ [^\]]{0,200}+ \] )? \s*+  # an indexer is `this`
+    (?: => | (?P<accessors> \{ ) (?= \s*+ (?: \[ [^\]]{0,200}+ \] \s*+ | \w++[ ] )*?
+                                      (?: get | set | init | add | remove ) \s*+ (?: [{;] | => ) ) )
+"""
+_BRACE_OR_END = re.compile(r"[{};]")
 
 
 class Block(NamedTuple):
@@ -109,24 +119,12 @@ def find_blocks(
     return blocks
 
 
-_PROPERTY = re.compile(
-    r"""^[ \t]*+ (?! (?: return | await | yield | case | var | new | else | when ) \b )
-    (?: (?: [\w<>\[\],.?]++ | \( [\w<>\[\],.? ]++ \) \?? ) [ ] ){1,12}?    # modifiers and a type
-    (?: [\w<>,]++ \. )*+ (?P<name> \w++ ) (?: \[ [^\]]{0,200}+ \] )? \s*+  # an indexer is `this`
-    (?: => | (?P<accessors> \{ ) (?= \s*+ (?: \[ [^\]]{0,200}+ \] \s*+ | \w++[ ] )*?
-                                      (?: get | set | init | add | remove ) \s*+ (?: [{;] | => ) ) )
-    """,
-    re.VERBOSE | re.MULTILINE,
-)
-_BRACE_OR_END = re.compile(r"[{};]")
-
-
 def properties(functions: list[Function], code: list[str]) -> Iterator[Block]:
     """The C# properties, indexers and events that hold code. `functions` are in order."""
-    text = "\n".join(code)
+    pattern, text = re.compile(_PROPERTY, re.VERBOSE | re.MULTILINE), "\n".join(code)
     starts = [function.start_line for function in functions]
     line, counted, position = 1, 0, 0
-    while header := _PROPERTY.search(text, position):
+    while header := pattern.search(text, position):
         line += text.count("\n", counted, header.start())
         counted, position = header.start(), header.end()
         before = bisect_right(starts, line - 1)

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 
-from sdpm_miner.source.functions.by_indentation import Block, find_blocks
+from sdpm_miner.source.functions.by_indentation import Block, find_blocks, properties
 from sdpm_miner.source.functions.by_lizard import Unreadable, by_lizard
 from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, NUMBER_FIELDS, Function
 from sdpm_miner.source.functions.sections import CodeSection, split
@@ -43,7 +43,6 @@ def find_functions(
     """Outer functions come before those inside them. `known` is as `by_section` gives it."""
     # Their patterns take a while to compile, and a run from the cache needs none.
     from sdpm_miner.source.functions.bindings import as_bound, missed_at_margin
-    from sdpm_miner.source.functions.by_indentation import properties
     from sdpm_miner.source.functions.owners import with_owners
 
     read_as = _READ_AS.get(extension, extension)

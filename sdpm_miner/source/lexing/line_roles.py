@@ -1,23 +1,26 @@
-"""The lines that only bring in other code, or name the file's package.
+"""This module finds the lines that are imports or inline tests, and the shapes of a diff's lines.
 
-The patterns are verbose, and read bare code: it has no comments, and every string is "".
-
-The tests that Rust and Zig keep beside the code.
-
-What a review asks of a diff's lines: their shapes, and whether they are imports or tests.
+An import only brings in other code, or names the file's package. Inline tests are those that Rust
+and Zig keep beside the code.
 """
 
 import re
 from functools import cache
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING
 
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
 from sdpm_miner.source.lexing.scanner import bare_code
 from sdpm_miner.source.lexing.shape import FIELDS, MAX_LINE, line_shapes
 from sdpm_miner.source.lexing.text import decode_lines
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+HAS_INLINE_TESTS = ("rs", "zig")
+LONGEST_IMPORT = 200  # lines
+
+# The patterns of imports are verbose. They read bare code: no comments, and "" for every string.
 _END = r"(?= [ \t]*+ ;? [ \t]*+ $ )"  # no other statement shares the line
 _LIST = r"[\w\s,.*$]{0,20000}+"
 _PYTHON = rf"""
@@ -86,6 +89,23 @@ _BY_EXTENSIONS = {
 }
 _PATTERNS = {name: each for names, each in _BY_EXTENSIONS.items() for name in names.split()}
 
+_INLINE_TEST = re.compile(
+    r"""^[ \t]*+
+    (?: \# (?P<inner> !? ) \[                # with a "!", it marks the whole module
+        (?: cfg\( (?: all\( (?:\w++,[ ]){0,4} )? test\b [^\]\n]{0,200}    # cfg(all(unix, test))
+          | (?:\w++::)? (?:test|bench) (?: \( [^\]\n]{0,200} )?           # tokio::test(...)
+        ) \]
+      | test[ ] (?: (?:""|\w++)[ ] )? (?=\{)  # Zig
+    )""",
+    re.VERBOSE | re.MULTILINE,
+)
+_STRUCTURE = re.compile(r"[\[\](){};]|,$|\b(?:fn|impl|struct|enum|trait|type)\b", re.MULTILINE)
+
+# The inside of a comment or docstring that opened above: a starred line, or four words in a row.
+_PROSE = re.compile(
+    r"\s*(?:\*(?:\s|/|$)|(?:(?!(?:if|for|return|static|public|private)\b)[A-Za-z,']+ ){4})"
+)
+
 
 def import_lines(code: list[str], extension: str) -> set[int]:
     """Their numbers, from 0. `code` is as `bare_code` gives it."""
@@ -100,23 +120,16 @@ def import_lines(code: list[str], extension: str) -> set[int]:
     return found
 
 
+def imports_in(lines: list[str], path: str, last: int) -> set[int]:
+    """The import lines of a whole file, as far as the line `last`."""
+    extension = extension_of(path)
+    code = bare_code(lines[: last + LONGEST_IMPORT], COMMENT_STYLES.get(extension, "none"))
+    return import_lines(code, extension)
+
+
 @cache
 def _compiled(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"\n [ \t]*+ (?: {pattern} )", re.VERBOSE | re.MULTILINE)
-
-
-HAS_INLINE_TESTS = ("rs", "zig")
-_INLINE_TEST = re.compile(
-    r"""^[ \t]*+
-    (?: \# (?P<inner> !? ) \[                # with a "!", it marks the whole module
-        (?: cfg\( (?: all\( (?:\w++,[ ]){0,4} )? test\b [^\]\n]{0,200}    # cfg(all(unix, test))
-          | (?:\w++::)? (?:test|bench) (?: \( [^\]\n]{0,200} )?           # tokio::test(...)
-        ) \]
-      | test[ ] (?: (?:""|\w++)[ ] )? (?=\{)  # Zig
-    )""",
-    re.VERBOSE | re.MULTILINE,
-)
-_STRUCTURE = re.compile(r"[\[\](){};]|,$|\b(?:fn|impl|struct|enum|trait|type)\b", re.MULTILINE)
 
 
 def inline_tests(code: list[str]) -> list[range]:
@@ -130,6 +143,18 @@ def inline_tests(code: list[str]) -> list[range]:
         spans.append(range(first, line + 1))
         position = end
     return spans
+
+
+def changes_inline_tests(path: str, old: bytes, new: bytes) -> bool:
+    """Whether an edit changes the tests that Rust and Zig keep beside the code."""
+    extension = extension_of(path)
+
+    def tests(content: bytes) -> list[list[str]]:
+        lines = decode_lines(content)
+        spans = inline_tests(bare_code(lines, COMMENT_STYLES[extension]))
+        return [lines[span.start : span.stop] for span in spans]
+
+    return extension in HAS_INLINE_TESTS and tests(old) != tests(new)
 
 
 def _end_of_item(text: str, start: int, whole_module: bool) -> int:
@@ -149,13 +174,6 @@ def _end_of_item(text: str, start: int, whole_module: bool) -> int:
     return len(text)
 
 
-LONGEST_IMPORT = 200  # lines
-# The inside of a comment or docstring that opened above: a starred line, or four words in a row.
-_PROSE = re.compile(
-    r"\s*(?:\*(?:\s|/|$)|(?:(?!(?:if|for|return|static|public|private)\b)[A-Za-z,']+ ){4})"
-)
-
-
 def fragment_shapes(lines: list[bytes], path: str) -> bytes:
     """The records that `line_shapes` makes. Without the lines above, they are a good guess."""
     extension = path.rpartition(".")[2].lower()
@@ -166,26 +184,9 @@ def fragment_shapes(lines: list[bytes], path: str) -> bytes:
     return line_shapes(texts, texts, ())[0]
 
 
-def fragment_records(lines: list[bytes], path: str) -> dict[str, NDArray[np.uint16]]:
+def fragment_records(lines: list[bytes], path: str) -> "dict[str, NDArray[np.uint16]]":
     """The same, as each field's value for each line."""
+    import numpy as np  # slow to load, and a worker that only measures blobs does without it
+
     records = np.frombuffer(fragment_shapes(lines, path), np.uint16).reshape(-1, len(FIELDS))
     return dict(zip(FIELDS, records.T, strict=True))
-
-
-def imports_in(lines: list[str], path: str, last: int) -> set[int]:
-    """The import lines of a whole file, as far as the line `last`."""
-    extension = extension_of(path)
-    code = bare_code(lines[: last + LONGEST_IMPORT], COMMENT_STYLES.get(extension, "none"))
-    return import_lines(code, extension)
-
-
-def changes_inline_tests(path: str, old: bytes, new: bytes) -> bool:
-    """Whether an edit changes the tests that Rust and Zig keep beside the code."""
-    extension = extension_of(path)
-
-    def tests(content: bytes) -> list[list[str]]:
-        lines = decode_lines(content)
-        spans = inline_tests(bare_code(lines, COMMENT_STYLES[extension]))
-        return [lines[span.start : span.stop] for span in spans]
-
-    return extension in ("rs", "zig") and tests(old) != tests(new)

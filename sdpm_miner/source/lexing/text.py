@@ -1,7 +1,4 @@
-"""A blob as lines of text, numbered as git numbers them.
-
-The parts of a text that are not plain code.
-"""
+"""This module decodes a blob into lines, and names the parts of a text that are not plain code."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -11,6 +8,17 @@ from sdpm_miner.history.git.objects import UTF16_MARKS
 
 # Python, and so lizard, would end a line at each of these; git does not.
 _FALSE_LINE_ENDS = re.compile("[\r\f\v\x1c-\x1e\x85\u2028\u2029]")
+
+
+class Part(Enum):
+    COMMENT = auto()
+    DOCSTRING = auto()
+    STRING = auto()
+    PROSE = auto()  # the text between the tags of JSX or a template
+    STRAY = auto()  # what seems to open a comment or string, but nothing closes
+
+
+Span = tuple[int, int, Part]  # its start and stop, in characters
 
 
 def decode_lines(content: bytes) -> list[str]:
@@ -32,17 +40,6 @@ def decode_lines(content: bytes) -> list[str]:
 
 def is_lfs_pointer(content: bytes) -> bool:
     return content.startswith(b"version https://git-lfs.github.com/spec/")
-
-
-class Part(Enum):
-    COMMENT = auto()
-    DOCSTRING = auto()
-    STRING = auto()
-    PROSE = auto()  # the text between the tags of JSX or a template
-    STRAY = auto()  # what seems to open a comment or string, but nothing closes
-
-
-Span = tuple[int, int, Part]  # its start and stop, in characters
 
 
 def span_of(match: re.Match[str]) -> Span:

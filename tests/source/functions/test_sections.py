@@ -2,8 +2,7 @@ import random
 
 import pytest
 
-from sdpm_miner.source.functions import finding as functions
-from sdpm_miner.source.functions import sections
+from sdpm_miner.source.functions import finding, sections
 from sdpm_miner.source.measure import Blob, measure
 from tests.stories import in_c
 
@@ -13,9 +12,9 @@ def measured(lines, *earlier, extension="c"):
 
 
 def test_only_the_edited_section_is_parsed_again(monkeypatch):
-    before, parsed, parse = measured(in_c(range(30))), [], functions.by_lizard
+    before, parsed, parse = measured(in_c(range(30))), [], finding.by_lizard
     monkeypatch.setattr(
-        functions, "by_lizard", lambda *section: parsed.append(section) or parse(*section)
+        finding, "by_lizard", lambda *section: parsed.append(section) or parse(*section)
     )
     after = measured(["// A new first line.", *in_c(range(30))], before)
     assert len(after.sections) > 10
