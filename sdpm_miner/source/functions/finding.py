@@ -101,14 +101,14 @@ def _counted(name: str, block: Block, code: list[str]) -> Function:
     text = "\n".join(body)
     branching = {len(line) - len(line.lstrip()) for line in body if _BRANCH.search(line)}
     listed = _PARAMETERS.search(text)
-    is_signature = listed and listed.start() < len(body[0])
+    parameters = listed[1].split(",") if listed and listed.start() < len(body[0]) else []
     return Function(
-        name[:MAX_NAME],
-        block.start_line,
-        block.end_line,
-        len(body),
-        1 + len(_BRANCH.findall(text)),
-        len(_TOKEN.findall(text)),
-        sum(bool(each.strip()) for each in listed[1].split(",")) if listed and is_signature else 0,
-        len(branching),
+        name=name[:MAX_NAME],
+        start_line=block.start_line,
+        end_line=block.end_line,
+        nloc=len(body),
+        complexity=1 + len(_BRANCH.findall(text)),
+        tokens=len(_TOKEN.findall(text)),
+        parameters=sum(bool(each.strip()) for each in parameters),
+        nesting=len(branching),
     )

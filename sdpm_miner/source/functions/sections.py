@@ -8,8 +8,9 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-_C_FAMILY = ("c", "h", "cc", "cpp", "cxx", "hh", "hpp", "m", "mm", "cs")
-_STANDS_ALONE = _C_FAMILY[:7]  # in the others, a function at the margin is still in a class
+_STANDS_ALONE = ("c", "h", "cc", "cpp", "cxx", "hh", "hpp")
+# In the other three, a function at the margin is still in a class.
+_C_FAMILY = (*_STANDS_ALONE, "m", "mm", "cs")
 _DIRECTIVE = re.compile(r"\s*#\s*(if|el|endif)")
 SHORTEST = 40  # lines; each section costs lizard a new start
 
@@ -20,6 +21,14 @@ class CodeSection(NamedTuple):
     digest: int
     start: int
     stop: int
+
+
+class _OpenIf(NamedTuple):
+    """This is an #if whose #endif is still to come."""
+
+    depth_at_if: int  # of braces
+    depth_at_branch: int
+    branch_line: int | None  # of its latest #elif or #else
 
 
 def split(extension: str, lines: list[str], code: list[str]) -> list[tuple[CodeSection, str]]:
@@ -63,12 +72,12 @@ def _without_rival_braces(lines: list[str], code: list[str]) -> tuple[list[str],
         return lines, code
     lines, code = list(lines), list(code)
     depth = 0
-    open_ifs: list[tuple[int, int, int | None]] = []  # depth at the #if and the branch; its line
+    open_ifs: list[_OpenIf] = []
     for number, text in enumerate(code):
         if not (directive := _DIRECTIVE.match(text)):
             depth += text.count("{") - text.count("}")
         elif directive[1] == "if":
-            open_ifs.append((depth, depth, None))
+            open_ifs.append(_OpenIf(depth, depth, None))
         elif open_ifs:
             at_if, at_branch, branch = open_ifs.pop()
             if branch is not None and at_branch != at_if:
@@ -76,5 +85,5 @@ def _without_rival_braces(lines: list[str], code: list[str]) -> tuple[list[str],
                 lines[span] = code[span] = [""] * (number - branch - 1)
                 depth = at_branch
             if directive[1] == "el":
-                open_ifs.append((at_if, depth, number))
+                open_ifs.append(_OpenIf(at_if, depth, number))
     return lines, code

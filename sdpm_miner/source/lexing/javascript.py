@@ -33,7 +33,7 @@ class _Unclosed(Exception):
 
 
 def scan_javascript(text: str, *, has_jsx: bool) -> list[Span]:
-    reader = _Reader(text, has_jsx and ("</" in text or "/>" in text))
+    reader = _ScriptReader(text, has_jsx and ("</" in text or "/>" in text))
     reader.read_code(0, in_braces=False)
     return reader.spans
 
@@ -44,7 +44,7 @@ def _pattern(has_jsx: bool, in_braces: bool) -> re.Pattern[str]:
     return literal_pattern(SYNTAXES["javascript"], *others)
 
 
-class _Reader:
+class _ScriptReader:
     """Each `read_` method takes a position, adds spans, and returns the position after them."""
 
     def __init__(self, text: str, has_jsx: bool) -> None:
@@ -90,9 +90,10 @@ class _Reader:
 
     def starts_value(self, position: int) -> bool:
         """Whether a `<` here cannot compare, or open type arguments."""
-        if self.spans and self.spans[-1][2] is Part.COMMENT:
-            start, stop, _ = self.spans[-1]
-            if position - stop < LOOK_BACK and not self.text[stop:position].strip():
+        if self.spans:
+            start, stop, part = self.spans[-1]
+            is_near_comment = part is Part.COMMENT and position - stop < LOOK_BACK
+            if is_near_comment and not self.text[stop:position].strip():
                 position = start
         before = self.text[max(position - LOOK_BACK, 0) : position].rstrip()
         return not before or before.endswith(_BEFORE_A_VALUE) or "//" in before.rpartition("\n")[2]

@@ -180,8 +180,8 @@ def fragment_shapes(lines: list[bytes], path: str) -> bytes:
     texts = [line[:MAX_LINE].decode("latin-1").replace("\0", "") for line in lines]
     if style := COMMENT_STYLES.get(extension):
         code = bare_code(["" if _PROSE.match(text) else text for text in texts], style)
-        return line_shapes(code, texts, import_lines(code, extension))[0]
-    return line_shapes(texts, texts, ())[0]
+        return line_shapes(code, texts, import_lines(code, extension)).records
+    return line_shapes(texts, texts, ()).records
 
 
 def fragment_records(lines: list[bytes], path: str) -> "dict[str, NDArray[np.uint16]]":

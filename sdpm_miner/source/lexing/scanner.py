@@ -98,12 +98,13 @@ def _literals(text: str, style: str) -> list[Span]:
         spans += map(span_of, pattern.finditer(padded, position))
         if not spans or spans[-1][1] < len(padded):
             break
-        start = spans.pop()[0]
+        start, _, _ = spans.pop()
         opener = _OPENER.match(text, start)
         position = opener.end() if opener else len(text)
         spans.append((start, position, Part.STRAY))
     if spans and spans[-1][1] > len(text):
-        spans[-1] = spans[-1][0], len(text), spans[-1][2]
+        start, _, part = spans[-1]
+        spans[-1] = start, len(text), part
     return spans
 
 
@@ -142,8 +143,9 @@ def _heredocs(text: str) -> Iterator[Span]:
 def _outermost(spans: list[Span]) -> Iterator[Span]:
     position = 0
     for span in spans:
-        if span[0] >= position:
-            position = span[1]
+        start, stop, _ = span
+        if start >= position:
+            position = stop
             yield span
 
 

@@ -6,6 +6,7 @@ from array import array
 from collections import Counter
 from collections.abc import Container
 from functools import lru_cache
+from typing import NamedTuple
 
 FIELDS = ("tokens", "characters", "calls", "marks", "twins", "names")
 IMPORT, LIST_ITEM, LOGIC, ARITHMETIC, COMPARISON, MEMBER, STRING = (1 << bit for bit in range(7))
@@ -35,14 +36,21 @@ _TOKEN_MARKS = {
 _LAST_MARKS = {",": LIST_ITEM, "{": OPENS, ":": OPENS}
 
 
-def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> tuple[bytes, bytes]:
+class LineShapes(NamedTuple):
+    """This holds the shapes of all lines of a file, packed as bytes."""
+
+    records: bytes  # the FIELDS of each line, at 16 bits each
+    names: bytes  # the hashes of each line's names, at 32 bits each, line after line
+
+
+def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> LineShapes:
     """A record of 16-bit FIELDS for each line, and the 32-bit hashes of all lines' names.
 
     `code` is `lines` without comments. Twins are the file's lines that differ only in their words.
     """
     stripped = [text.strip()[:MAX_LINE] for text in code]
     facts = [_facts(text) for text in stripped]
-    twins = Counter(fact[3] for fact in facts)
+    twins = Counter(outline for _, _, _, outline, _ in facts)
     records, hashes = array("H"), array("I")
     after_blank = False
     for number, (tokens, calls, marks, outline, names) in enumerate(facts):
@@ -57,7 +65,7 @@ def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> t
         alike = min(twins[outline], MOST_TWINS) if outline else 1
         records.extend((tokens, min(len(text), MAX_LINE), calls, marks, alike, len(names)))
         hashes.extend(names)
-    return records.tobytes(), hashes.tobytes()
+    return LineShapes(records.tobytes(), hashes.tobytes())
 
 
 @lru_cache(maxsize=2**12)

@@ -18,7 +18,9 @@ class Part(Enum):
     STRAY = auto()  # what seems to open a comment or string, but nothing closes
 
 
-Span = tuple[int, int, Part]  # its start and stop, in characters
+# A span is the start and stop of a part, in characters. It is a plain tuple because there is one
+# for every comment and string, and a NamedTuple is slower to make.
+Span = tuple[int, int, Part]
 
 
 def decode_lines(content: bytes) -> list[str]:

@@ -7,6 +7,7 @@ spec, vendor) counts only where convention puts it. Each name is matched alone, 
 import re
 from enum import Flag, auto
 from functools import lru_cache
+from typing import NamedTuple
 
 
 class PathKind(Flag):
@@ -15,6 +16,14 @@ class PathKind(Flag):
     AID = auto()  # documentation, examples, benchmarks and build settings
     VENDORED = auto()
     GENERATED = auto()
+
+
+class _Folders(NamedTuple):
+    """This is what the folders above a file say of it."""
+
+    kinds: set[PathKind]
+    names: set[str]  # in lower case
+    end_in_packages: bool  # as below src/main on the JVM, where no name tells a kind
 
 
 def _names(*patterns: str) -> re.Pattern[str]:
@@ -121,21 +130,20 @@ def kinds_of(path: str) -> set[PathKind]:
 
 
 @lru_cache(maxsize=2**12)
-def _read_folders(folder: str, extension: str) -> tuple[set[PathKind], set[str], bool]:
-    """Their kinds, their names in lower case, and whether they end in a JVM's packages."""
+def _read_folders(folder: str, extension: str) -> _Folders:
     kinds: set[PathKind] = set()
     above: set[str] = set()
     parent = ""
     for depth, name in enumerate(folder.split("/") if folder else ()):
         if extension in _JVM and parent == "src":
             if name == "main" or name.endswith("Main"):
-                return kinds, above, True
+                return _Folders(kinds, above, end_in_packages=True)
             if name in ("it", "jmh"):
                 kinds.add(PathKind.TEST)
         if kind := _kind_of_folder(name, depth, parent, above, extension):
             kinds.add(kind)
         above.add(parent := name.lower())
-    return kinds, above, False
+    return _Folders(kinds, above, end_in_packages=False)
 
 
 def _kind_of_folder(
