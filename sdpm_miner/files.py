@@ -1,4 +1,4 @@
-"""Writing a file so that no reader ever sees half of it."""
+"""This module writes files so that no reader ever sees half of one."""
 
 import os
 import secrets
@@ -15,7 +15,7 @@ PARTIAL_SUFFIX = ".partial"
 
 @contextmanager
 def replace_whole(path: Path) -> Iterator[BinaryIO]:
-    """The old file stays until the new one is complete."""
+    """Give a stream whose content replaces a file. The old one stays until the new is complete."""
     if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
         with path.open("wb") as stream:
             yield stream
@@ -60,7 +60,7 @@ def update_alone(path: Path) -> Iterator[Callable[[bytes], None]]:
 
 
 def _lock(path: Path) -> int:
-    """A descriptor that holds the lock until it is closed, or its process dies."""
+    """Return a descriptor that holds a file's lock until it is closed, or its process dies."""
     if sys.platform == "win32":  # it cannot lock a folder, but deletes such a file by itself
         flags = os.O_CREAT | os.O_EXCL | os.O_TEMPORARY
         while True:

@@ -1,4 +1,4 @@
-"""Worker processes that can be killed.
+"""This module runs tasks in worker processes that can be killed.
 
 They are plain subprocesses. `multiprocessing` would either fork a process that holds threads, or
 run a library user's unguarded script again, and its pools cannot stop a single slow task.
@@ -39,17 +39,21 @@ class WorkerLost(OSError):
 
 
 class _Died(WorkerLost):
-    """It was not for lack of time."""
+    """A worker ended for another reason than lack of time, so its task gets a second try."""
 
 
 def usable_cores() -> int:
+    """Return the number of cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
 class Workers:
-    """Processes start when first needed, and serve every `map` until the block ends."""
+    """This is a pool of worker processes, for use in a `with` block.
+
+    Processes start when first needed, and serve every `map` until the block ends.
+    """
 
     def __init__(self, jobs: int | None = None) -> None:
         self.jobs = jobs or usable_cores()
@@ -87,7 +91,11 @@ class Workers:
         timeout: float | None = None,
         fallback: Callable[[Task], Result] | None = None,
     ) -> Iterator[Result]:
-        """Results in order. `fallback` answers, in this process, if a task loses its worker."""
+        """Yield the result of `function` for each task, in order.
+
+        `timeout` is in seconds a task. If a task loses its worker, `fallback` answers in this
+        process; without one, `WorkerLost` is raised.
+        """
         running: deque[Future[Result]] = deque()
         for task in tasks:
             running.append(self._threads.submit(self._call, function, task, timeout, fallback))
@@ -106,7 +114,8 @@ class Workers:
         try:
             try:
                 outcome = self._ask(function, task, timeout)
-            except _Died:  # perhaps through no fault of this task, and a fallback would be cached
+            except _Died:
+                # The task may not be to blame, and a fallback's answer would be cached.
                 outcome = self._ask(function, task, timeout)
         except WorkerLost:
             if fallback is None or self._is_closed:
@@ -164,7 +173,7 @@ class Workers:
 
 
 def serve() -> None:
-    """A worker's loop."""
+    """Run a worker's loop: read each task from stdin, and write its result or error to stdout."""
     # Under PYTHONUNBUFFERED, sys.stdout would drop the rest of a write that a signal cuts short.
     answers = os.fdopen(os.dup(_STDOUT), "wb")
     os.dup2(_STDERR, _STDOUT)  # a library's print must not land among the answers
@@ -185,7 +194,10 @@ def serve() -> None:
 
 
 def _receive(tasks: "queue.SimpleQueue[Any]") -> None:
-    """The pipe ends when the parent dies, and the worker then ends too, even in mid-task."""
+    """Queue the tasks that arrive on stdin.
+
+    The pipe ends when the parent dies, and the worker then ends too, even in mid-task.
+    """
     try:
         while True:
             tasks.put(pickle.load(sys.stdin.buffer))

@@ -1,1 +1,1 @@
-"""Which files count, and what their text looks like."""
+"""This package decides which files count, and finds the functions and line shapes of each."""

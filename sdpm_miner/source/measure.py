@@ -1,4 +1,4 @@
-"""All that is taken from one blob, once."""
+"""This module takes from a blob all that the analysis needs: its line shapes and functions."""
 
 from collections.abc import Sequence
 from enum import Enum
@@ -21,7 +21,7 @@ MAX_PARSE_SECONDS = 30
 
 
 class MeasureStatus(Enum):
-    """How far a blob was measured. The cache stores the values."""
+    """A status says how far a blob was measured. The cache stores the values."""
 
     MEASURED = 0
     UNPARSED = 1  # it has line shapes, but no functions
@@ -31,11 +31,12 @@ class MeasureStatus(Enum):
 
     @property
     def has_lines(self) -> bool:
+        """Tell whether a blob with this status has line shapes."""
         return self in (MeasureStatus.MEASURED, MeasureStatus.UNPARSED)
 
 
 class Measure(NamedTuple):
-    """`shapes` and `names` are as `line_shapes` gives them."""
+    """A measure is what one blob yields. `shapes` and `names` are those of `line_shapes`."""
 
     kind: MeasureStatus
     shapes: bytes = b""
@@ -45,7 +46,10 @@ class Measure(NamedTuple):
 
 
 class Blob(NamedTuple):
-    """`earlier` is the measure of another version of the file, which can spare lizard work."""
+    """A blob is one version of a file, as it is handed to `measure`.
+
+    `earlier` is the measure of another version of the file, which can spare lizard work.
+    """
 
     extension: str
     content: bytes
@@ -54,6 +58,10 @@ class Blob(NamedTuple):
 
 
 def measure(blob: Blob, *, parse: bool = True) -> Measure:
+    """Return a blob's line shapes and, if `parse`, its functions. Inline tests count as blank.
+
+    A blob that is not text has neither, nor has one that a program wrote, unless it is wanted.
+    """
     extension, content = blob.extension, blob.content
     if not is_text(content) or is_lfs_pointer(content):
         return Measure(MeasureStatus.NOT_TEXT)
@@ -86,9 +94,10 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
 
 
 def measure_lines_only(blob: Blob) -> Measure:
+    """Measure a blob without looking for its functions."""
     return measure(blob, parse=False)
 
 
 def load_parsers(_: None) -> None:
-    """Measure a trifle, so that a worker has loaded lizard by the time that it is needed."""
+    """Measure a tiny file, so that a worker has loaded lizard by the time that it is needed."""
     measure(Blob("c", b"int f() { return 0; }\n"))

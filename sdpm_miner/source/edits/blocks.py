@@ -1,4 +1,4 @@
-"""The blocks that statements stand in, by their indentation, on the two sides of an edit."""
+"""This module finds by indentation the blocks that statements are in, on both sides of an edit."""
 
 import re
 from collections import Counter
@@ -24,13 +24,15 @@ _FUNCTION = re.compile(
 
 
 class _Function(NamedTuple):
+    """This is an outermost function. Two with equal `content` are the same but for their place."""
+
     header: tuple[str, ...]
     content: Hashable
     span: range  # of statements
 
 
 def lines_around(old: list[str], new: list[str]) -> tuple[range, range]:
-    """The lines that differ on each side, with the whole of the block that they are in."""
+    """Return the lines that differ on each side, with the whole of the block that they are in."""
     head, tail = common_ends(old, new)
     differing = [*old[head : len(old) - tail], *new[head : len(new) - tail]]
     outer = max(min((indent_of(line) for line in differing if line.strip()), default=0) - 1, 0)
@@ -49,7 +51,7 @@ def lines_around(old: list[str], new: list[str]) -> tuple[range, range]:
 def without_same_functions(
     old: list[Statement], new: list[Statement]
 ) -> tuple[list[Statement], list[Statement]]:
-    """Both sides less the functions that both have, since the order of those means nothing.
+    """Return both sides less the functions that both have, since their order means nothing.
 
     The statements of the other functions come back with their `home`.
     """
@@ -69,7 +71,7 @@ def without_same_functions(
 
 
 def _functions(statements: list[Statement]) -> Iterator[_Function]:
-    """The outermost functions with their decorators."""
+    """Yield the outermost functions, with their decorators."""
     parents, depths = _nesting(statements)
     stop = 0
     for at, header in enumerate(statements):
@@ -98,7 +100,7 @@ def _decorates(statement: Statement) -> bool:
 def moved_between_blocks(
     old: list[Statement], new: list[Statement], pairs: list[Pair]
 ) -> list[Statement]:
-    """Of the statements that `pairs` matches, the new ones that went into or out of a block."""
+    """Return the new statements that `pairs` matches and that went into or out of a block."""
     (old_parents, old_depths), (new_parents, new_depths) = _nesting(old), _nesting(new)
     kept_old, kept_new = {i for i, _ in pairs}, {j for _, j in pairs}
 
@@ -113,7 +115,7 @@ def moved_between_blocks(
 
 
 def _nesting(statements: list[Statement]) -> tuple[list[int], list[int]]:
-    """For each statement, the one that heads its block, and how many blocks it is in."""
+    """Return, for each statement, the one that heads its block, and how many blocks it is in."""
     parents, depths, headers = [], [], list[int]()
     for at, statement in enumerate(statements):
         while headers and statements[headers[-1]].indent >= statement.indent:

@@ -1,4 +1,7 @@
-"""Edits that leave behaviour alone as a rule: a consistent rename, and a typo mended in prose."""
+"""This module recognises a consistent rename, and a typo mended in prose.
+
+As a rule, such edits leave behaviour alone.
+"""
 
 import re
 from collections import Counter
@@ -8,7 +11,7 @@ from sdpm_miner.source.edits.tokens import CLOSE, OPEN
 
 FEWEST_WORDS = 3  # in a string that is prose
 MOST_TYPOS = 2  # words in a string, and letters in a word
-SHORTEST_WORD = 4  # min and max, on and off are different words
+SHORTEST_WORD = 4  # for two wrong letters; min and max, on and off are different words
 
 _STRING = re.compile(f"{OPEN}[^{CLOSE}]*+{CLOSE}")
 _NAME = re.compile(r"[^\W\d]\w*+")
@@ -24,13 +27,14 @@ _DECLARES = r"""
 
 
 class Cosmetics:
-    """Judges tokens that took each other's place. The sides are whole files of `marked_lines`."""
+    """This judges tokens that took each other's place. Its sides are files of `marked_lines`."""
 
     def __init__(self, old: list[str], new: list[str]) -> None:
         self._sides = old, new
         self._renames: dict[tuple[str, str], bool] = {}
 
     def covers(self, old: str, new: str) -> bool:
+        """Tell whether putting the token `new` for `old` only renames, or mends a typo."""
         if old.startswith(OPEN) and new.startswith(OPEN):
             return _mends_typo(old[1:-1], new[1:-1])
         if (old, new) not in self._renames:
@@ -46,7 +50,7 @@ class Cosmetics:
         return [Counter(_NAME.findall(code)) for code in self._code]
 
     def _is_rename(self, old: str, new: str) -> bool:
-        """Every use changed to a fresh name, and the file declares it; else it is another thing."""
+        """Tell whether the file declares `old`, and every use of it became the fresh name `new`."""
         if not (old.isidentifier() and new.isidentifier()):
             return False
         before, after = self._names

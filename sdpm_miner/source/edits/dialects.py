@@ -1,4 +1,4 @@
-"""What is mere layout in each language, for the miner's pairing of lines."""
+"""This module says what is mere layout in each language, for the miner's pairing of lines."""
 
 from functools import lru_cache
 
@@ -31,12 +31,13 @@ _OTHER = Dialect(has_free_spacing=False, has_free_indentation=False)
 
 @lru_cache(maxsize=2**12)
 def dialect_of(path: str) -> Dialect:
+    """Return the rules of layout for a file's language. An unknown one gets the strictest."""
     style = COMMENT_STYLES.get(path.rpartition(".")[2].lower(), "")
     return _BY_COMMENT_STYLE.get(style, _OTHER)
 
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
-    """Whether two whole contents of a file differ in more than comments and layout."""
+    """Tell whether two whole contents of a file differ in more than comments and layout."""
     from sdpm_miner.source.edits import judge
 
     if path.endswith(_WITH_BRACES_AT_THE_MARGIN):
@@ -45,7 +46,7 @@ def changes_code(path: str, old: bytes, new: bytes) -> bool:
 
 
 def _changed_functions(old: bytes, new: bytes) -> tuple[bytes, bytes]:
-    """Both sides, less the whole functions with which they begin and end alike."""
+    """Return both sides, less the whole functions with which they begin and end alike."""
     head = max(old.rfind(_FUNCTION_END, 0, Prefix.similarity(old, new)), -len(_FUNCTION_END))
     old, new = (side[head + len(_FUNCTION_END) :] for side in (old, new))
     end = old.find(_FUNCTION_END, len(old) - Postfix.similarity(old, new))

@@ -1,4 +1,4 @@
-"""What an edit did to the code of a file, as against its comments and layout.
+"""This module says what an edit did to the code of a file, as against its comments and layout.
 
 Statements are matched first, then the lines of those that differ, then the tokens of those lines.
 """
@@ -23,7 +23,7 @@ from sdpm_miner.source.lexing.text import decode_lines
 
 
 class CodeEdits(NamedTuple):
-    """Lines in order, as git numbers them but from 0."""
+    """These are the lines whose code an edit affected, in order, as git numbers them but from 0."""
 
     written: list[int]  # new side: the code is new or changed, be it inside a string
     removed: list[int]  # old side: the code is gone or changed
@@ -36,16 +36,16 @@ class CodeEdits(NamedTuple):
 
 
 def code_edits(path: str, old: bytes, new: bytes) -> CodeEdits:
-    """`old` and `new` are whole blobs, and empty for a missing side. A binary has no code.
+    """Return the lines whose code differs between two whole blobs. A missing side is empty.
 
     Comments, docstrings, spacing, wrapping, a formatter's punctuation, the order of whole functions
-    and inline tests are no change.
+    and inline tests are no change. A binary has no code.
     """
     return _edits(*_marked_sides(path, old, new))
 
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
-    """The same as `code_edits(...).changes_code`, but several times quicker for most edits."""
+    """Return `code_edits(...).changes_code`, but several times quicker for most edits."""
     before, after, language = _marked_sides(path, old, new)
     head, tail = common_ends(before, after)
     old_letters, new_letters = (
@@ -95,12 +95,12 @@ def _tokens(statements: Iterable[Statement]) -> list[Token]:
 
 
 def _spelling(tokens: list[Token]) -> str:
-    """Strings side by side are one string, wherever it was cut."""
+    """Return tokens as one text, in which strings side by side are one, wherever it was cut."""
     return " ".join(token.text for token in tokens).replace(f"{CLOSE} {OPEN}", "")
 
 
 def _without_reordered(hunks: list[_Hunk]) -> tuple[list[_Hunk], list[Statement]]:
-    """The hunks without the statements that changed places within one function; and those."""
+    """Return the hunks less the statements that changed places within a function, and those."""
     left: defaultdict[Hashable, deque[Statement]] = defaultdict(deque)
     for gone, _ in hunks:
         for statement in gone:
@@ -118,7 +118,10 @@ def _without_reordered(hunks: list[_Hunk]) -> tuple[list[_Hunk], list[Statement]
 
 
 class _Tally:
-    """The lines on which tokens differ. `substantial` has the written that are not cosmetic."""
+    """A tally collects the lines on which tokens differ.
+
+    `substantial` has the written lines whose change is more than cosmetic.
+    """
 
     def __init__(self, cosmetics: Cosmetics) -> None:
         self.cosmetics = cosmetics
@@ -151,7 +154,10 @@ class _Tally:
 
 
 def _changed_lines(side: list[Token], gap: slice, other: list[Token], its_gap: slice) -> set[int]:
-    """The lines of the tokens in a gap; if it has none, the line that the other's were cut from."""
+    """Return the lines of the tokens in a gap.
+
+    For an empty gap, that is the line from which the other side's tokens were cut, if any.
+    """
     if side[gap]:
         return {token.line for token in side[gap]}
     if its_gap.start and other[its_gap.start - 1].line == other[its_gap.start].line:

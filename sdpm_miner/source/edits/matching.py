@@ -1,4 +1,4 @@
-"""What two sequences have in common, in near-linear time."""
+"""This module finds what two sequences have in common, in near-linear time."""
 
 from bisect import bisect_left
 from collections import Counter
@@ -11,7 +11,7 @@ Pair = tuple[int, int]
 
 
 def common_ends(old: Sequence[Hashable], new: Sequence[Hashable]) -> Pair:
-    """How many items are equal at the start, and how many more at the end."""
+    """Return how many items are equal at the start, and how many more at the end."""
     most = min(len(old), len(new))
     head = next((n for n, (a, b) in enumerate(zip(old, new, strict=False)) if a != b), most)
     backwards = enumerate(zip(reversed(old), reversed(new), strict=False))
@@ -19,7 +19,7 @@ def common_ends(old: Sequence[Hashable], new: Sequence[Hashable]) -> Pair:
 
 
 def matches(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[Pair]:
-    """The positions of equal items, in order on both sides."""
+    """Return pairs of the positions of equal items, in order on both sides."""
     head, tail = common_ends(old, new)
     middle = _match_middle(old[head : len(old) - tail], new[head : len(new) - tail])
     return [
@@ -30,7 +30,7 @@ def matches(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[Pair]:
 
 
 def gaps(pairs: list[Pair], old_length: int, new_length: int) -> Iterator[tuple[slice, slice]]:
-    """What lies between the matches, on each side."""
+    """Yield what lies between the matches, as a slice of each side."""
     for (i, j), (next_i, next_j) in pairwise([(-1, -1), *pairs, (old_length, new_length)]):
         if next_i - i > 1 or next_j - j > 1:
             yield slice(i + 1, next_i), slice(j + 1, next_j)
@@ -51,7 +51,7 @@ def _match_middle(old: Sequence[Hashable], new: Sequence[Hashable]) -> list[Pair
 
 
 def _split_point(old: Sequence[Hashable], new: Sequence[Hashable]) -> Pair:
-    """An item near the middle that each side has once, or else the middle."""
+    """Return each side's position of an item near the middle that both have once, or the middle."""
     in_old, in_new = Counter(old), Counter(new)
     quarter = len(old) // 4
     unique = [i for i in range(quarter + 1, 3 * quarter) if in_old[old[i]] == 1 == in_new[old[i]]]

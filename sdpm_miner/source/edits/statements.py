@@ -34,6 +34,8 @@ _NOT_CALLED = frozenset(
 
 
 class Statement(NamedTuple):
+    """A statement holds its tokens, their texts, and the indentation of its first line."""
+
     tokens: list[Token]
     texts: tuple[str, ...]
     indent: int
@@ -42,7 +44,7 @@ class Statement(NamedTuple):
 
 @dataclass
 class _Group:
-    """Brackets and what is in them. `statement` is the first token of the statement around."""
+    """A group is a pair of brackets. `statement` is the first token of the statement around it."""
 
     start: int
     statement: str = ""
@@ -50,7 +52,7 @@ class _Group:
 
 
 def split_statements(marked: list[str], lines: range, language: Language) -> list[Statement]:
-    """The statements in these of the `marked_lines`."""
+    """Return the statements in these `lines` of a file's `marked_lines`."""
     rows = [
         (number, texts) for number in lines if (texts := split_tokens(marked[number], language))
     ]
@@ -104,7 +106,10 @@ def _grouped(
 def settle_punctuation(
     tokens: list[Token], starts: set[int], language: Language
 ) -> list[tuple[Token, ...]]:
-    """For each token, what stands in its place. `starts` has the first token of each statement."""
+    """Return, for each token, the tokens that stand in its place once punctuation is uniform.
+
+    `starts` has the position of each statement's first token.
+    """
     settled: list[tuple[Token, ...]] = [(token,) for token in tokens]
     if language.is_words or language.style == "semicolon":  # in Lisp, every bracket counts
         return settled
@@ -140,7 +145,7 @@ def settle_punctuation(
 def _only_wraps(
     texts: list[str], group: _Group, end: int, is_last: bool, language: Language
 ) -> bool:
-    """Whether the code means the same without these parentheses."""
+    """Tell whether the code means the same without these parentheses."""
     before, first, after = texts[group.start - 1], texts[group.start + 1], texts[end + 1]
     is_python = language.style == "python"
     if end == group.start + 1 or (before == "=>" and first == "{"):

@@ -1,4 +1,4 @@
-"""Lines of source as tokens, with strings kept and comments dropped."""
+"""This module splits lines of source into tokens, keeping strings and dropping comments."""
 
 import re
 from dataclasses import dataclass
@@ -26,12 +26,16 @@ _SHELLS = ("sh", "bash", "zsh", "tcl")
 
 
 class Token(NamedTuple):
+    """A token is a word, an operator or one line of a string. Its line counts from 0."""
+
     text: str
     line: int
 
 
 @dataclass(frozen=True)
 class Language:
+    """A language is known by a file's extension, and says which layout carries meaning."""
+
     extension: str
 
     @property
@@ -44,17 +48,17 @@ class Language:
 
     @property
     def is_words(self) -> bool:
-        """Whether spaces and line ends carry meaning, for all we know."""
+        """Tell whether spaces and line ends may carry meaning: in a shell or unknown language."""
         return self.extension in _SHELLS or self.style == "none"
 
     @property
     def is_indented(self) -> bool:
-        """Whether indentation makes the blocks, for all we know."""
+        """Tell whether indentation makes the blocks, as it may in an unknown language."""
         return self.extension in _INDENTED or self.style == "none"
 
 
 def marked_lines(lines: list[str], language: Language) -> list[str]:
-    """The lines without comments and inline tests, and with strings between OPEN and CLOSE."""
+    """Return the lines without comments or inline tests, and with strings in OPEN and CLOSE."""
     text = "\n".join(lines).replace(OPEN, "\ue001").replace(CLOSE, "\ue002")
     spans = scan(text, language.style)
     marked = replace(text, spans, partial(_mark, language.style)).split("\n")
@@ -80,10 +84,12 @@ def _mark(style: str, text: str, part: Part) -> str:
 
 
 def indent_of(line: str) -> int:
+    """Return the width of a line's indentation, with a tab stop every eight columns."""
     return len(line[: len(line) - len(line.lstrip())].expandtabs())
 
 
 def split_tokens(marked_line: str, language: Language) -> list[str]:
+    """Return the texts of the tokens in one of the `marked_lines`."""
     if "define" in marked_line:
         marked_line = _MACRO_WITH_PARAMETERS.sub(r"\g<0>#", marked_line)
     return (_WORD if language.is_words else _TOKEN).findall(marked_line)

@@ -1,4 +1,4 @@
-"""The names and first lines of functions that are bound to variables and keys, as in JavaScript."""
+"""This module names the functions that are bound to variables and keys, as in JavaScript."""
 
 import re
 from collections.abc import Iterator
@@ -34,9 +34,10 @@ _LEADS_TO_A_VALUE = ("(", "=", '"",')
 
 
 def as_bound(functions: list[Function], code: list[str]) -> list[Function]:
-    """For JavaScript and Go. A function that is a value starts where its variable or key is named.
+    """Return JavaScript's or Go's functions, named after the variables and keys that hold them.
 
-    Inside a named function, a callback stays anonymous and so remains part of that function.
+    Such a function starts where its variable or key is named. Inside a named function, a callback
+    stays anonymous and so remains part of that function.
     """
     result: list[Function] = []
     named_until = any_until = 0
@@ -80,7 +81,7 @@ def _bound(function: Function, code: list[str], *, is_outermost: bool) -> Functi
 
 
 def missed_at_margin(functions: list[Function], code: list[str]) -> Iterator[Block]:
-    """The outermost JavaScript functions that lizard did not find, by their indentation."""
+    """Yield the outermost JavaScript functions that lizard did not find, by their indentation."""
     found = {function.start_line for function in functions}
     names = {function.name for function in functions}
     starts = [n for n, text in enumerate(code, 1) if text[:1].strip() and text[0] not in _CLOSES]
@@ -101,7 +102,7 @@ def missed_at_margin(functions: list[Function], code: list[str]) -> Iterator[Blo
 
 
 def _binding(code: list[str], line: int) -> tuple[int, re.Match[str] | None]:
-    """The line that binds the function which lizard starts at `line`, and what it says."""
+    """Return the line that binds the function which lizard starts at `line`, and its match."""
     start = line
     while start > max(line - MOST_HEADER_LINES, 1):
         text, above = code[start - 1], code[start - 2]
@@ -120,7 +121,7 @@ def _binding(code: list[str], line: int) -> tuple[int, re.Match[str] | None]:
 
 
 def _opening_line(code: list[str], line: int) -> int:
-    """The nearest line above that is indented no further."""
+    """Return the nearest line above that is indented no further."""
     indent, first = _indent(code[line - 1]), max(line - MOST_HEADER_LINES, 1)
     above = range(line - 1, first, -1)
     return next((n for n in above if code[n - 1].strip() and _indent(code[n - 1]) <= indent), first)
@@ -131,7 +132,7 @@ def _indent(line: str) -> int:
 
 
 def _type_declarations(code: list[str]) -> set[int]:
-    """The lines, from 1, of TypeScript's types and interfaces."""
+    """Return the lines, from 1, of TypeScript's types and interfaces."""
     lines, indent = set(), None
     for number, line in enumerate(code, 1):
         if not (text := line.lstrip()):

@@ -59,8 +59,11 @@ _BRACE_OR_END = re.compile(r"[{};]")
 
 
 class Block(NamedTuple):
-    """Lines count from 1. `name` is None unless a declaration was recognised. `is_sure` tells that
-    the braces or a closing word bear out the indentation."""
+    """A block is the lines, from 1, that a function seems to take up.
+
+    `name` is None unless a declaration was recognised. `is_sure` tells that the braces or a closing
+    word bear out the indentation.
+    """
 
     name: str | None
     start_line: int
@@ -69,6 +72,11 @@ class Block(NamedTuple):
 
 
 class _Open(NamedTuple):
+    """This is a block whose end is still to come, with the running counts at its header.
+
+    `braces` is the depth of braces, and `bodies` counts the lines that have a "{" or an "=".
+    """
+
     name: str | None
     line: int
     indent: int
@@ -79,7 +87,10 @@ class _Open(NamedTuple):
 def find_blocks(
     extension: str, lines: list[str], code: list[str], starts: Collection[int]
 ) -> list[Block]:
-    """A block for each declaration that has a body, and for each line in `starts`."""
+    """Return a block for each declaration, and each line in `starts`, that has a body.
+
+    A language without a pattern for its headers has none.
+    """
     if extension not in _HEADERS:
         return []
     header, is_braced = re.compile(_HEADERS[extension], re.VERBOSE), extension in _BRACED
@@ -120,7 +131,7 @@ def find_blocks(
 
 
 def properties(functions: list[Function], code: list[str]) -> Iterator[Block]:
-    """The C# properties, indexers and events that hold code. `functions` are in order."""
+    """Yield the C# properties, indexers and events that hold code. `functions` are in order."""
     pattern, text = re.compile(_PROPERTY, re.VERBOSE | re.MULTILINE), "\n".join(code)
     starts = [function.start_line for function in functions]
     line, counted, position = 1, 0, 0

@@ -1,4 +1,4 @@
-"""Asking lizard for functions, and keeping from it what it would misread."""
+"""This module asks lizard for functions, and keeps from it what it would misread."""
 
 import re
 from functools import cache
@@ -18,11 +18,11 @@ _QUOTES = ("'", '"')
 
 
 class Unreadable(Exception):
-    """lizard gave up on a file."""
+    """Either lizard gave up on a file, or counting its functions would take too long."""
 
 
 def legible_lines(text: str, spans: list[Span], code: list[str], style: str) -> list[str]:
-    """The text's lines, less the prose and unclosed quotes in which lizard would lose its place."""
+    """Return the lines, less the prose and unclosed quotes in which lizard would lose its place."""
     misleading = [
         (start, stop, part)
         for start, stop, part in spans
@@ -39,7 +39,7 @@ def legible_lines(text: str, spans: list[Span], code: list[str], style: str) -> 
 
 
 def by_lizard(extension: str, text: str) -> list[Function]:
-    """The functions of a text that ends in a line end."""
+    """Return the functions that lizard finds in a text, which must end in a line end."""
     if not text or not extension.isalnum() or not _has_reader(extension):
         return []
     lines = text.count("\n")
@@ -82,7 +82,10 @@ def _name(name: str) -> str:
 
 
 def _is_phantom(name: str, extension: str) -> bool:
-    """Outside what it knows as a function, lizard takes any `word (...) {` for one."""
+    """Tell whether lizard's function is really a statement, or the code outside all functions.
+
+    Outside what it knows as a function, lizard takes any `word (...) {` for one.
+    """
     word = name.rpartition("::")[2]
     if extension == "cs" and word in _CSHARP_STATEMENTS:
         return True
@@ -91,7 +94,7 @@ def _is_phantom(name: str, extension: str) -> bool:
 
 @cache
 def _has_reader(extension: str) -> bool:
-    """Without one, lizard would read the file as C, in quadratic time."""
+    """Tell whether lizard knows an extension. If not, it would read it as C, in quadratic time."""
     from lizard_languages import get_reader_for
 
     return get_reader_for(f"file.{extension}") is not None

@@ -1,4 +1,4 @@
-"""Function bounds and metrics, from lizard, checked against the layout."""
+"""This module gets function bounds and metrics from lizard, and checks them by indentation."""
 
 import re
 from bisect import bisect_right
@@ -26,7 +26,7 @@ _PARAMETERS = re.compile(r"\(([^()]*+)\)")
 def by_section(
     functions: Sequence[Function], sections: Sequence[CodeSection]
 ) -> dict[int, list[Function]]:
-    """For each section's digest, its functions with lines counted from its start."""
+    """Map each section's digest to its functions, with lines counted from the section's start."""
     starts = [function.start_line for function in functions]
     return {
         digest: [
@@ -40,7 +40,10 @@ def by_section(
 def find_functions(
     extension: str, lines: list[str], code: list[str], known: Mapping[int, list[Function]]
 ) -> tuple[list[Function], list[CodeSection]]:
-    """Outer functions come before those inside them. `known` is as `by_section` gives it."""
+    """Return a file's functions, outer ones first, and the sections that can be used again.
+
+    `known` is as `by_section` gives it, and spares lizard those sections.
+    """
     # Their patterns take a while to compile, and a run from the cache needs none.
     from sdpm_miner.source.functions.bindings import as_bound, missed_at_margin
     from sdpm_miner.source.functions.owners import with_owners
@@ -75,7 +78,7 @@ def find_functions(
     ends = {each.end_line for each in corrected.values()} if is_javascript else set()
     functions = [f for f in functions if f.start_line not in corrected and f.end_line not in ends]
     functions = _in_order([*functions, *corrected.values()])
-    reusable = sections if functions == own else []  # only lizard's own answers are
+    reusable = sections if functions == own else []  # only lizard's own answers can be reused
     return with_owners(functions, extension, code), reusable
 
 
@@ -84,7 +87,7 @@ def _in_order(functions: list[Function]) -> list[Function]:
 
 
 def _correct(found: Function | None, block: Block, code: list[str]) -> Function | None:
-    """The function that lizard missed or misread, if it did."""
+    """Return the function of a block if lizard missed or misread it, else None."""
     if found is None:
         return _counted(block.name, block, code) if block.name else None
     overruns = found.end_line > block.end_line
@@ -96,7 +99,7 @@ def _correct(found: Function | None, block: Block, code: list[str]) -> Function 
 
 
 def _counted(name: str, block: Block, code: list[str]) -> Function:
-    """Metrics in lizard's manner, from keywords and indentation."""
+    """Return a block as a function, with metrics like lizard's from keywords and indentation."""
     body = [line for line in code[block.start_line - 1 : block.end_line] if line.strip()]
     text = "\n".join(body)
     branching = {len(line) - len(line.lstrip()) for line in body if _BRANCH.search(line)}

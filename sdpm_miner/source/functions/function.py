@@ -1,4 +1,4 @@
-"""A function of the analysed code."""
+"""This module holds the record of a function of the analysed code."""
 
 import re
 from typing import NamedTuple
@@ -8,7 +8,7 @@ ANONYMOUS = "(anonymous)"
 
 
 class Function(NamedTuple):
-    """Lines count from 1, and `end_line` is its last."""
+    """A function has a name, bounds and metrics. Lines count from 1, and `end_line` is its last."""
 
     name: str
     start_line: int
@@ -22,17 +22,21 @@ class Function(NamedTuple):
 
     @property
     def qualified_name(self) -> str:
-        """Such as Cart.total. Some of lizard's names hold the class already, as in Cart::total."""
+        """Return the name with its owner, such as Cart.total.
+
+        Some of lizard's names hold the class already, as in Cart::total, and stay as they are.
+        """
         if not self.owner or self.owner in re.split(r"::|\.", self.name)[:-1]:
             return self.name
         return f"{self.owner}.{self.name.removeprefix('self.')}"
 
     @property
     def numbers(self) -> tuple[int, ...]:
-        """The values of NUMBER_FIELDS."""
+        """Return the values of NUMBER_FIELDS."""
         return self[1:-1]
 
     def shifted(self, lines: int) -> "Function":
+        """Return the same function, so many lines further down."""
         return Function(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
 
 

@@ -1,4 +1,4 @@
-"""The class, impl or receiver type that each method belongs to, by declarations and indentation."""
+"""This module finds a method's class, impl or receiver type, by declarations and indentation."""
 
 import re
 from typing import NamedTuple
@@ -42,13 +42,17 @@ _WITHOUT_METHODS = ("c", "sh", "bash", "zsh", "sql", "lua", "pl", "pm", "r")
 
 
 class _Block(NamedTuple):
-    """A type, or with no name a function, in which nothing is a method of the type around it."""
+    """This is a type whose end is still to come or, without a name, such a function.
+
+    Nothing in a function is a method of the type around it.
+    """
 
     indent: int
     name: str
 
 
 def with_owners(functions: list[Function], extension: str, code: list[str]) -> list[Function]:
+    """Return the functions with the `owner` of each method filled in."""
     if not functions or extension in _WITHOUT_METHODS:
         return functions
     if extension == "go":
@@ -77,7 +81,7 @@ def _owner(function: Function, owners: dict[int, str], extension: str, code: lis
 
 
 def _enclosing_types(code: list[str], starts: set[int]) -> dict[int, str]:
-    """For each line in `starts`, which count from 1, the type that it is directly in."""
+    """Map each line in `starts`, which count from 1, to the type that it is directly in."""
     owners: dict[int, str] = {}
     blocks: list[_Block] = []
     for number, line in enumerate(code, 1):

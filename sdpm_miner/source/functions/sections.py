@@ -1,4 +1,4 @@
-"""C and its kin in sections that lizard can read alone, so that an edit costs one and not the file.
+"""This module splits C and C++ into sections, so that an edit makes lizard read only one again.
 
 A file is split in the same way whatever is known of it, so reusing a section changes no result.
 """
@@ -16,7 +16,10 @@ SHORTEST = 40  # lines; each section costs lizard a new start
 
 
 class CodeSection(NamedTuple):
-    """`start` counts from 0, and `stop` is just past the end."""
+    """A section is a run of lines that lizard can read alone, with a digest of its text.
+
+    `start` counts from 0, and `stop` is just past the end.
+    """
 
     digest: int
     start: int
@@ -32,7 +35,7 @@ class _OpenIf(NamedTuple):
 
 
 def split(extension: str, lines: list[str], code: list[str]) -> list[tuple[CodeSection, str]]:
-    """Each section, and its text as lizard should see it. Other languages have one."""
+    """Return each section with its text as lizard should see it. Other languages have just one."""
     if extension in _C_FAMILY:
         lines, code = _without_rival_braces(lines, code)
     stops = _stops(lines, code) if extension in _STANDS_ALONE else []
@@ -47,13 +50,13 @@ def split(extension: str, lines: list[str], code: list[str]) -> list[tuple[CodeS
 
 
 def _condensed(text: str) -> str:
-    """Without the commonest spaces that part no tokens, for lizard spends time on each."""
+    """Drop the commonest spaces that part no tokens, for lizard spends time on each."""
     text = "\n".join(map(str.lstrip, text.split("\n")))
     return text.replace(", ", ",").replace(") ", ")")
 
 
 def _stops(lines: list[str], code: list[str]) -> list[int]:
-    """After a brace at the margin that closes all, and has an empty line below."""
+    """Return where sections end: at the margin's braces that close all, above an empty line."""
     stops, start, counted, depth = [], 0, 0, 0
     for stop in [number + 1 for number, text in enumerate(code[:-1]) if text == "}"]:
         text, counted = "".join(code[counted:stop]), stop

@@ -1,4 +1,4 @@
-"""The spans of JavaScript, where code nests in templates and JSX, and JSX text is not code."""
+"""This module scans JavaScript, where code nests in templates and JSX, and JSX text is not code."""
 
 import re
 from functools import cache
@@ -26,13 +26,14 @@ _TEXT = re.compile(r"[^<>{}]*+")
 
 
 class _Unclosed(Exception):
-    """What was being read is something else, as this position shows."""
+    """This is raised when what seemed to open a literal does not, as `position` shows."""
 
     def __init__(self, position: int) -> None:
         self.position = position
 
 
 def scan_javascript(text: str, *, has_jsx: bool) -> list[Span]:
+    """Return the spans of JavaScript or TypeScript that are not plain code, in order."""
     reader = _ScriptReader(text, has_jsx and ("</" in text or "/>" in text))
     reader.read_code(0, in_braces=False)
     return reader.spans
@@ -45,7 +46,11 @@ def _pattern(has_jsx: bool, in_braces: bool) -> re.Pattern[str]:
 
 
 class _ScriptReader:
-    """Each `read_` method takes a position, adds spans, and returns the position after them."""
+    """This reader collects the spans of one text.
+
+    Each `read_` method adds the spans of what starts at a position, and returns the position after
+    it. `patience` is how many characters may still be read again after a false start.
+    """
 
     def __init__(self, text: str, has_jsx: bool) -> None:
         self.text, self.has_jsx = text, has_jsx
@@ -89,7 +94,7 @@ class _ScriptReader:
         return stop
 
     def starts_value(self, position: int) -> bool:
-        """Whether a `<` here cannot compare, or open type arguments."""
+        """Tell whether a `<` here starts a value, and so cannot compare or open type arguments."""
         if self.spans:
             start, stop, part = self.spans[-1]
             is_near_comment = part is Part.COMMENT and position - stop < LOOK_BACK

@@ -1,4 +1,4 @@
-"""The languages that count as source, by extension, and how each writes its comments."""
+"""This module lists the languages that count as source, by extension and style of comment."""
 
 from pathlib import PurePosixPath
 
@@ -38,4 +38,5 @@ JAVASCRIPT_STYLES = ("javascript", "jsx", "component")
 
 
 def extension_of(path: str) -> str:
+    """Return a path's extension, in lower case and without the dot."""
     return PurePosixPath(path).suffix[1:].lower()

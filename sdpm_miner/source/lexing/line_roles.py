@@ -101,14 +101,14 @@ _INLINE_TEST = re.compile(
 )
 _STRUCTURE = re.compile(r"[\[\](){};]|,$|\b(?:fn|impl|struct|enum|trait|type)\b", re.MULTILINE)
 
-# The inside of a comment or docstring that opened above: a starred line, or four words in a row.
+# A starred line, or four words in a row, is taken for part of a comment that opened further up.
 _PROSE = re.compile(
     r"\s*(?:\*(?:\s|/|$)|(?:(?!(?:if|for|return|static|public|private)\b)[A-Za-z,']+ ){4})"
 )
 
 
 def import_lines(code: list[str], extension: str) -> set[int]:
-    """Their numbers, from 0. `code` is as `bare_code` gives it."""
+    """Return the numbers, from 0, of the import lines. `code` is as `bare_code` gives it."""
     if extension not in _PATTERNS:
         return set()
     text, found = "\n" + "\n".join(code), set[int]()
@@ -121,7 +121,7 @@ def import_lines(code: list[str], extension: str) -> set[int]:
 
 
 def imports_in(lines: list[str], path: str, last: int) -> set[int]:
-    """The import lines of a whole file, as far as the line `last`."""
+    """Return the numbers, from 0, of a file's import lines, at least as far as the line `last`."""
     extension = extension_of(path)
     code = bare_code(lines[: last + LONGEST_IMPORT], COMMENT_STYLES.get(extension, "none"))
     return import_lines(code, extension)
@@ -133,7 +133,7 @@ def _compiled(pattern: str) -> re.Pattern[str]:
 
 
 def inline_tests(code: list[str]) -> list[range]:
-    """Their lines, from 0. `code` is as `bare_code` gives it."""
+    """Return the lines, from 0, of each inline test. `code` is as `bare_code` gives it."""
     text, spans = "\n".join(code), []
     position = line = 0
     while start := _INLINE_TEST.search(text, position):
@@ -146,7 +146,7 @@ def inline_tests(code: list[str]) -> list[range]:
 
 
 def changes_inline_tests(path: str, old: bytes, new: bytes) -> bool:
-    """Whether an edit changes the tests that Rust and Zig keep beside the code."""
+    """Tell whether an edit changes the tests that Rust and Zig keep beside the code."""
     extension = extension_of(path)
 
     def tests(content: bytes) -> list[list[str]]:
@@ -158,7 +158,10 @@ def changes_inline_tests(path: str, old: bytes, new: bytes) -> bool:
 
 
 def _end_of_item(text: str, start: int, whole_module: bool) -> int:
-    """An attribute may also mark one field, variant or match arm, which a comma ends."""
+    """Return where the item that a test attribute marks ends.
+
+    An attribute may also mark one field, variant or match arm, which a comma ends.
+    """
     depth, is_declaration = 0, False
     for mark in _STRUCTURE.finditer(text, start):
         if mark[0] in "([{":
@@ -175,7 +178,10 @@ def _end_of_item(text: str, start: int, whole_module: bool) -> int:
 
 
 def fragment_shapes(lines: list[bytes], path: str) -> bytes:
-    """The records that `line_shapes` makes. Without the lines above, they are a good guess."""
+    """Return the records that `line_shapes` makes, for some lines cut out of a file.
+
+    Without the lines above, they are only a good guess.
+    """
     extension = path.rpartition(".")[2].lower()
     texts = [line[:MAX_LINE].decode("latin-1").replace("\0", "") for line in lines]
     if style := COMMENT_STYLES.get(extension):
@@ -185,7 +191,7 @@ def fragment_shapes(lines: list[bytes], path: str) -> bytes:
 
 
 def fragment_records(lines: list[bytes], path: str) -> "dict[str, NDArray[np.uint16]]":
-    """The same, as each field's value for each line."""
+    """Return `fragment_shapes` as an array for each field, with a value for each line."""
     import numpy as np  # slow to load, and a worker that only measures blobs does without it
 
     records = np.frombuffer(fragment_shapes(lines, path), np.uint16).reshape(-1, len(FIELDS))

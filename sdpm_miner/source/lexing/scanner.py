@@ -39,7 +39,7 @@ _PREAMBLE = re.compile(r"\s*+(?:$|#|<\?php|package\b)")
 
 
 def scan(text: str, style: str) -> list[Span]:
-    """The spans in order. No two overlap."""
+    """Return the spans of a text that are not plain code, in order. No two overlap."""
     if style in ("javascript", "jsx"):
         return scan_javascript(text, has_jsx=style == "jsx")
     if style == "component":
@@ -54,17 +54,18 @@ def scan(text: str, style: str) -> list[Span]:
 
 
 def bare_code(lines: list[str], style: str) -> list[str]:
-    """As many lines as came in. Each line of a string becomes "", and a docstring nothing."""
+    """Return as many lines, without comments or docstrings, and with "" for a string's lines."""
     text = "\n".join(lines)
     return bare_lines(text, scan(text, style)) if lines else []
 
 
 def bare_lines(text: str, spans: list[Span]) -> list[str]:
+    """Return the `bare_code` of a text that has been scanned already."""
     return replace(text, spans, _bare).split("\n")
 
 
 def top_comments(lines: list[str], style: str) -> Iterator[tuple[str, bool]]:
-    """Each line of the comments outside any block, and whether it stands above all code."""
+    """Yield each line of the comments outside any block, and whether it is above all code."""
     text = "\n".join([*lines, "*/"])  # the lines may end inside a comment
     position, is_above_code = 0, True
     for start, stop, part in scan(text, style):
@@ -90,6 +91,7 @@ def _bare(text: str, part: Part) -> str:
 
 
 def _literals(text: str, style: str) -> list[Span]:
+    """Return the spans of comments and strings. An opener that nothing closes is a stray."""
     pattern, spans = pattern_of(style), list[Span]()
     padded, position = text + "\n\n", 0  # only what never closes reaches the end of this
     if style == "php":
@@ -109,7 +111,7 @@ def _literals(text: str, style: str) -> list[Span]:
 
 
 def _in_component(text: str) -> Iterator[Span]:
-    """A file of Vue, Svelte or Astro is markup around its scripts."""
+    """Yield the spans of a Vue, Svelte or Astro file, which is markup around its scripts."""
     position = 0
     for start, stop in [*(s.span("code") for s in _SCRIPT.finditer(text)), (len(text), len(text))]:
         yield from _shifted(_literals(text[position:start], "component"), position)
@@ -122,7 +124,10 @@ def _shifted(spans: list[Span], offset: int) -> Iterator[Span]:
 
 
 def _heredocs(text: str) -> Iterator[Span]:
-    """`<<WORD` opens one only if a later line closes it: it may as well be a shift."""
+    """Yield the span of each here-document's body.
+
+    `<<WORD` opens one only if a later line closes it: it may as well be a shift.
+    """
     if "<<" not in text:
         return
     lines = text.split("\n")
@@ -150,7 +155,10 @@ def _outermost(spans: list[Span]) -> Iterator[Span]:
 
 
 def _with_docstrings(text: str, spans: list[Span], style: str) -> Iterator[Span]:
-    """A docstring is a statement of its own; a string alone on a line in brackets is a value."""
+    """Yield the spans, with the strings that are docstrings marked as such.
+
+    A docstring is a statement of its own; a string alone on a line in brackets is a value.
+    """
     position = depth = 0
     for start, stop, part in spans:
         code = text[position:start]

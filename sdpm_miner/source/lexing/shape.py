@@ -1,4 +1,4 @@
-"""What each line looks like: a few counts, some marks, and the names that it uses."""
+"""This module says what each line looks like: a few counts, some marks, and the names it uses."""
 
 import re
 import zlib
@@ -44,9 +44,9 @@ class LineShapes(NamedTuple):
 
 
 def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> LineShapes:
-    """A record of 16-bit FIELDS for each line, and the 32-bit hashes of all lines' names.
+    """Return a record of FIELDS for each line, and the hashes of the names on all lines.
 
-    `code` is `lines` without comments. Twins are the file's lines that differ only in their words.
+    `code` is `lines` as bare code. Twins are the file's lines that differ only in their words.
     """
     stripped = [text.strip()[:MAX_LINE] for text in code]
     facts = [_facts(text) for text in stripped]
@@ -70,6 +70,10 @@ def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> L
 
 @lru_cache(maxsize=2**12)
 def _facts(text: str) -> tuple[int, int, int, str, tuple[int, ...]]:
+    """Return a line's counts of tokens and calls, its marks, its outline and its names' hashes.
+
+    The outline has an x for each word, so twins have the same one.
+    """
     tokens = _TOKEN.findall(text)
     marks, names = _LAST_MARKS.get(text[-1:], 0), []
     for mark, name in map(_token_facts, set(tokens)):
@@ -86,7 +90,7 @@ def _facts(text: str) -> tuple[int, int, int, str, tuple[int, ...]]:
 
 @lru_cache(maxsize=2**14)
 def _token_facts(token: str) -> tuple[int, int | None]:
-    """Its marks, and its hash if it is a name."""
+    """Return a token's marks, and its hash if it is a name."""
     marks = _TOKEN_MARKS.get(token, 0)
     if not token.isidentifier():
         return marks, None

@@ -1,4 +1,4 @@
-"""How each family of languages writes its comments and strings, as verbose regular expressions.
+"""This module holds a verbose pattern for each kind of comment and string in each language.
 
 Each begins with a plain character, which lets `re` skip to the next candidate. One that finds no
 end runs to the end of the text or line, so that no pattern is tried twice over the same text.
@@ -14,13 +14,13 @@ def _between(opener: str, closer: str) -> str:
 
 
 def _quoted(quote: str, *, one_line: bool) -> str:
-    """A backslash escapes the next character."""
+    """Return the pattern of a string in which a backslash escapes the next character."""
     line_end = r"\n" if one_line else ""
     return rf"{quote} (?: [^{quote}\\{line_end}]++ | \\[\s\S]? )*+ {quote}?"
 
 
 def _lua_long(opener: str, group: str) -> str:
-    """[[ ... ]], or [==[ ... ]==] with as many signs at each end."""
+    """Return the pattern of [[ ... ]], or of [==[ ... ]==] with as many signs at each end."""
     return _between(rf"{opener} \[ (?P<{group}> ={{0,8}} ) \[", rf"\] (?P={group}) \]")
 
 
@@ -52,7 +52,10 @@ _JAVASCRIPT_REGEX = r"""
 
 
 class Syntax(NamedTuple):
-    """Earlier patterns win over later ones that begin at the same place."""
+    """A syntax holds the patterns of a language's comments and strings.
+
+    Earlier patterns win over later ones that begin at the same place.
+    """
 
     comments: tuple[str, ...]
     strings: tuple[str, ...]
@@ -99,11 +102,15 @@ SYNTAXES = {
 
 
 def literal_pattern(syntax: Syntax, *others: str) -> re.Pattern[str]:
-    """Matches a comment or a string. A comment's `lastgroup` starts with "comment"."""
+    """Compile a pattern that matches a comment, a string, or any of `others`.
+
+    The `lastgroup` of a comment's match starts with "comment".
+    """
     comments = (f"{each} (?P<comment{n}>)" for n, each in enumerate(syntax.comments))
     return re.compile("|".join((*comments, *syntax.strings, *others)), re.VERBOSE)
 
 
 @cache
 def pattern_of(style: str) -> re.Pattern[str]:
+    """Return the `literal_pattern` of a comment style."""
     return literal_pattern(SYNTAXES[style])

@@ -1,4 +1,4 @@
-"""Files that a program wrote, judged by their text."""
+"""This module tells from a file's text whether a program wrote it."""
 
 import re
 
@@ -42,7 +42,7 @@ _DECORATION = re.compile(r"[^\w@]*")
 
 
 def is_minified(lines: list[str], content: bytes) -> bool:
-    """Long lines on average, unless a few lines of data among ordinary ones make them so."""
+    """Tell whether lines are long on average, unless a few lines of data alone make them so."""
     count = max(len(lines), content.count(b"\r"), 3)  # old Mac files are one line to git
     if sum(map(len, lines)) <= MINIFIED_MEAN_LINE * count:
         return False
@@ -52,7 +52,7 @@ def is_minified(lines: list[str], content: bytes) -> bool:
 
 
 def is_generated(lines: list[str], extension: str, style: str) -> bool:
-    """By the word of a comment at its top."""
+    """Tell whether a comment near the top of a file says that a program wrote it."""
     if extension == "ts" and lines and lines[0].startswith(("<?xml", "<!DOCTYPE")):
         return True  # Qt's translations share TypeScript's extension
     in_sentence = False

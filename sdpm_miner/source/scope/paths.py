@@ -1,4 +1,4 @@
-"""What a path says of a file: that it is a test, an aid to development, borrowed or generated.
+"""This module tells from a path whether a file is a test, an aid, borrowed or generated.
 
 Leaving out production code is the worse mistake, so a word that products also use (doc, sample,
 spec, vendor) counts only where convention puts it. Each name is matched alone, and whole.
@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 
 class PathKind(Flag):
+    """A kind says whether a file is production code, and if not, why not."""
+
     PRODUCTION = 0
     TEST = auto()
     AID = auto()  # documentation, examples, benchmarks and build settings
@@ -27,7 +29,7 @@ class _Folders(NamedTuple):
 
 
 def _names(*patterns: str) -> re.Pattern[str]:
-    """Matches any of these verbose patterns, in any case except inside (?-i: )."""
+    """Compile verbose patterns into one that matches any, ignoring case except inside (?-i: )."""
     return re.compile("|".join(patterns), re.VERBOSE | re.IGNORECASE | re.DOTALL)
 
 
@@ -106,12 +108,12 @@ BUILT = PathKind.VENDORED | PathKind.GENERATED
 
 
 def is_test(path: str) -> bool:
-    """Whether a file is a test, or data or support for tests."""
+    """Tell whether a file is a test, or data or support for tests."""
     return PathKind.TEST in kinds_of(path)
 
 
 def kinds_of(path: str) -> set[PathKind]:
-    """Empty for production code."""
+    """Return the kinds that a path suggests. The set is empty for production code."""
     folder, _, name = path.rpartition("/")
     extension = name.rpartition(".")[2].lower()
     kinds, above, in_packages = _read_folders(folder, extension)
