@@ -1,1 +1,1 @@
-"""The published models, as pure functions of numbers."""
+"""This package holds the published models, as pure functions of numbers."""

@@ -1,4 +1,4 @@
-"""How many defects there are, from how often independent reviewers found the same ones.
+"""This module estimates the defects from how often independent reviewers found the same ones.
 
 `frequencies[k]` is the number of defects that exactly k + 1 reviewers found.
 """
@@ -14,12 +14,17 @@ __all__ = ["Chapman", "chao", "chapman", "estimate_defects", "jackknife"]
 
 
 class Chapman(NamedTuple):
+    """This is Chapman's estimate of all defects, found or not, with its standard error."""
+
     defects: float
     standard_error: float
 
 
 def chapman(first: int, second: int, both: int) -> Chapman:
-    """For two reviewers, from what each found and what both found. The error is Seber's."""
+    """Estimate the defects from how many each of two reviewers found, and how many both found.
+
+    The standard error is Seber's.
+    """
     if not all(0 <= count < math.inf for count in (both, first - both, second - both)):
         raise InputError("`both` must be from 0 to the smaller of `first` and `second`.")
     total = (first + 1) * (second + 1) / (both + 1)
@@ -28,7 +33,7 @@ def chapman(first: int, second: int, both: int) -> Chapman:
 
 
 def chao(frequencies: Sequence[int], reviewers: int, *, bias_corrected: bool = False) -> float:
-    """Chao's estimator, with the factor (t - 1)/t for t reviewers.
+    """Return Chao's estimate of the defects, with the factor (t - 1)/t for t reviewers.
 
     The plain form divides by the defects found twice, so with none it is bias-corrected anyway.
     """
@@ -42,13 +47,13 @@ def chao(frequencies: Sequence[int], reviewers: int, *, bias_corrected: bool = F
 
 
 def jackknife(frequencies: Sequence[int], reviewers: int) -> float:
-    """Burnham and Overton's first-order jackknife."""
+    """Return Burnham and Overton's first-order jackknife estimate of the defects."""
     _check(frequencies, reviewers)
     return sum(frequencies) + sum(frequencies[:1]) * (reviewers - 1) / reviewers
 
 
 def estimate_defects(findings: Iterable[Collection[Hashable]]) -> float:
-    """From each reviewer's defects: Chapman for two reviewers, the jackknife for more.
+    """Estimate the defects from each reviewer's finds: by Chapman for two, else the jackknife.
 
     On real code inspections the jackknife errs far less at its worst than Chao's estimator.
     """

@@ -1,4 +1,4 @@
-"""How fast open bugs are fixed or reclassified: closings over the time that bugs spent open.
+"""This module measures how fast bugs are closed: closings over the time that bugs spent open.
 
 That is the maximum-likelihood rate with censoring: a bug still open adds its age to the time, and
 nothing to the closings. Where a blank closing date may also mean "never recorded", the share of
@@ -22,8 +22,9 @@ _FEWEST_TO_JUDGE = 20
 
 @dataclass(frozen=True)
 class ClosingFit:
-    """`active` is the number open at the end: a count, or an estimate if some are unknown.
+    """This holds the fitted rates at which open bugs are fixed and reclassified.
 
+    `active` is the number open at the end: a count, or an estimate if some are unknown.
     `dispersion` is 1 when every open bug is as likely to close as any other, as the model assumes.
     """
 
@@ -36,7 +37,7 @@ class ClosingFit:
 
     @property
     def rate(self) -> float:
-        """At which bugs leave the open list, either way."""
+        """Return the rate at which bugs leave the open list, either way."""
         return self.fix_rate + self.reclassification_rate
 
     @property
@@ -46,12 +47,13 @@ class ClosingFit:
 
     @property
     def rate_draws(self) -> Floats:
-        """Equally likely values of `rate`, in an order unrelated to any other draws."""
+        """Return equally likely values of `rate`, in an order unrelated to any other draws."""
         levels = (np.random.default_rng(1).permutation(DRAWS) + 0.5) / DRAWS
         return self._quantiles(self.fixed + self.reclassified, self.rate, levels)
 
     @property
     def is_uneven(self) -> bool:
+        """Tell whether bugs differ far more in how long they stay open than the model assumes."""
         closed = self.fixed + self.reclassified
         return closed >= _FEWEST_TO_JUDGE and self.dispersion > _UNEVEN_DISPERSION
 
@@ -68,9 +70,9 @@ def fit_closing(
     open_for: ArrayLike = (),
     unknown_for: ArrayLike = (),
 ) -> ClosingFit | None:
-    """Each argument has the times since opening of one kind of bug; the unknown may be open or not.
+    """Fit the rates of closing, or return None when the times hold no evidence of a rate.
 
-    None when the times hold no evidence of a rate.
+    Each argument has the times since opening of one kind of bug; the unknown may be open or not.
     """
     fixed, reclassified, ages, unknown = kinds = [
         np.asarray(times, dtype=float)
@@ -101,7 +103,7 @@ def fit_closing(
 
 
 def _still_open(closings: int, exposure: float, ages: Floats) -> tuple[float, Floats]:
-    """The share of closings that get recorded, and each blank's chance of being open."""
+    """Return the share of closings that get recorded, and each blank's chance of being open."""
     from scipy.optimize import minimize
 
     mean = exposure / closings

@@ -1,4 +1,4 @@
-"""Yaremchuk and Maevsky's method: defects by band of a composite complexity metric.
+"""This module predicts defects by band of a composite complexity, after Yaremchuk and Maevsky.
 
 Components are a tested base, whose defects are known, and a rest to predict. The base components
 in each band of the composite stand for the rest in that band. Equation numbers are those of "The
@@ -41,14 +41,14 @@ TAIL = 0.05
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its 90% interval."""
+    """An estimate is a value and its 90% interval."""
 
     value: float
     low: float
     high: float
 
     def less(self, found: float) -> "Estimate":
-        """What is left once some are found (the paper's steps 4.4 and 4.5)."""
+        """Return what is left once some are found (the paper's steps 4.4 and 4.5)."""
         return Estimate(*(max(end - found, 0.0) for end in (self.value, self.low, self.high)))
 
     def times(self, factor: float) -> "Estimate":
@@ -57,9 +57,9 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Band:
-    """`counts` has each base component's defects; `to_predict` counts the other components (NP).
+    """A band holds the composites above the last band's `upper`, up to and including its own.
 
-    The band holds the composites above the last band's `upper`, up to and including its own.
+    `counts` has each base component's defects; `to_predict` counts the other components (NP).
     """
 
     counts: Sequence[int]
@@ -77,16 +77,17 @@ class Band:
 
     @property
     def defective(self) -> int:
+        """Return the number of base components that have a defect."""
         return sum(count > 0 for count in self.counts)
 
     @property
     def defective_probability(self) -> float:
-        """Equation 1."""
+        """Return the share of the base components that have a defect (equation 1)."""
         return self.defective / len(self.counts)
 
     @property
     def count_probabilities(self) -> dict[int, float]:
-        """The probability of exactly 1, 2, ... defects: equation 2, as the paper's Table 2 has it.
+        """Return the probability of exactly 1, 2, ... defects (equation 2, as Table 2 has it).
 
         The printed equation divides by the defective components, and the table by all.
         """
@@ -95,13 +96,16 @@ class Band:
 
     @property
     def mean_defects(self) -> float:
-        """Equation 3."""
+        """Return the mean defects of a base component (equation 3)."""
         return sum(self.counts) / len(self.counts)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`bands` are positions in the list of bands, in the order in which to test them."""
+    """A plan says which bands to test, what that takes, and what it should find.
+
+    `bands` are positions in the list of bands, in the order in which to test them.
+    """
 
     bands: Sequence[int]
     components: int
@@ -115,7 +119,7 @@ class Plan:
 def make_bands(
     composite: ArrayLike, defects: ArrayLike, edges: Sequence[float] | None = None
 ) -> tuple[list[Band], NDArray[np.intp]]:
-    """The bands, lowest first, and each component's position among them (stages 1 and 2).
+    """Return the bands, lowest first, and each component's position among them (stages 1 and 2).
 
     NaN in `defects` marks a component to predict. `edges` are the rising upper bounds of all bands
     but the last. By default there are up to ten bands, with like shares of the base and at least
@@ -142,7 +146,10 @@ def make_bands(
 
 
 def _even_edges(ordered: NDArray[np.float64]) -> list[float]:
-    """Each edge lies midway between two base values, so that equal components stay together."""
+    """Return edges that share the base about evenly among the bands.
+
+    Each lies midway between two base values, so that equal components stay together.
+    """
     size = len(ordered)
     wanted = min(size // SMALLEST_BAND, MOST_BANDS)
     edges, taken = [], 0
@@ -157,19 +164,19 @@ def _even_edges(ordered: NDArray[np.float64]) -> list[float]:
 
 
 def predicted_defects(bands: Sequence[Band]) -> Estimate:
-    """Equations 6 and 7: the defects in the components to predict of these bands."""
+    """Estimate the defects in these bands' components to predict (equations 6 and 7)."""
     return _estimate([(np.array(band.counts, float), band.to_predict) for band in bands])
 
 
 def predicted_defective(bands: Sequence[Band]) -> Estimate:
-    """Equations 4 and 5: how many of the components to predict hold a defect."""
+    """Estimate how many of the components to predict hold a defect (equations 4 and 5)."""
     found = _estimate([(np.sign(band.counts).astype(float), band.to_predict) for band in bands])
     most = float(sum(band.to_predict for band in bands))
     return Estimate(found.value, min(found.low, most), min(found.high, most))
 
 
 def _estimate(strata: Sequence[tuple[NDArray[np.float64], int]]) -> Estimate:
-    """A total from each band's base counts and number to predict, with a gamma interval.
+    """Estimate a total from each band's base counts and number to predict, with a gamma interval.
 
     The variance covers both the error of each band's mean and the scatter of the rest around it.
     Defects bunch in a few components that a base often misses, and then total and variance are
@@ -203,18 +210,22 @@ def _estimate(strata: Sequence[tuple[NDArray[np.float64], int]]) -> Estimate:
 
 
 def cbdd(bands: Sequence[Band]) -> float:
-    """Equation 8, the code base defectiveness degree: the percentage of the base with a defect."""
+    """Return the percentage of the base with a defect.
+
+    That is the code base defectiveness degree of equation 8.
+    """
     return 100 * sum(band.defective for band in bands) / sum(len(band.counts) for band in bands)
 
 
 def cbdd_grade(percent: float) -> str:
+    """Grade a code base defectiveness degree as "low", "average" or "high"."""
     return "low" if percent <= 30 else "average" if percent <= 60 else "high"
 
 
 def plan_testing(
     bands: Sequence[Band], kloc: float, target_density: float, hours_per_defect: float = 3.0
 ) -> Plan:
-    """Equation 9: take bands by falling mean defects until the defects a KLOC meet the target.
+    """Take bands by falling mean defects until the defects a KLOC meet the target (equation 9).
 
     As in the paper, testing a component is taken to find all of its defects.
     """
@@ -242,7 +253,7 @@ def plan_testing(
 
 
 def suggest_base(composite: ArrayLike, size: int) -> list[int]:
-    """Stage 1: the positions of `size` components, at even steps from simplest to most complex."""
+    """Return the positions of `size` components, evenly from simplest to most complex (stage 1)."""
     order = np.argsort(np.asarray(composite, float), kind="stable")
     size = min(size, len(order))
     return [int(order[(2 * step + 1) * len(order) // (2 * size)]) for step in range(size)]

@@ -1,4 +1,4 @@
-"""One figure for a component's complexity: a weighted mean of its scaled metrics."""
+"""This module gives one figure for a component's complexity: a weighted mean of scaled metrics."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -20,13 +20,14 @@ PRIOR_COMPONENTS = 135
 
 @dataclass(frozen=True)
 class Composite:
-    """The sum of weight x metric / scale. The weights are not negative, and add up to 1."""
+    """A composite is the sum of weight x metric / scale. Weights are 0 or more, and add up to 1."""
 
     weights: Mapping[str, float]
     scales: Mapping[str, float]
     fitted: bool = False
 
     def of(self, metrics: Mapping[str, ArrayLike]) -> Floats:
+        """Return each component's composite, from an array of values for each metric."""
         terms = [
             weight / self.scales[name] * np.asarray(metrics[name], float)
             for name, weight in self.weights.items()
@@ -42,7 +43,7 @@ LIZARD_COMPOSITE = Composite(
 
 
 def default_composite(metrics: Mapping[str, ArrayLike]) -> Floats:
-    """The composite of lizard's `nloc`, `complexity`, `tokens`, `parameters` and `nesting`.
+    """Return the composite of lizard's `nloc`, `complexity`, `tokens`, `parameters`, `nesting`.
 
     It is 0 or more, about 1 for a function of ten lines, and independent of other components.
     """
@@ -50,7 +51,7 @@ def default_composite(metrics: Mapping[str, ArrayLike]) -> Floats:
 
 
 def fit_composite(metrics: Mapping[str, ArrayLike], defects: ArrayLike) -> Composite:
-    """Weights under which the composite follows the base's defects; NaN marks an unknown count.
+    """Fit weights under which the composite follows the base's defects; NaN is an unknown count.
 
     A lone metric is its own composite. Where the base is too small, or no metric rises with its
     defects, lizard's metrics keep their default weights and any others weigh the same.
@@ -86,7 +87,7 @@ def fit_composite(metrics: Mapping[str, ArrayLike], defects: ArrayLike) -> Compo
 
 
 def _shrunk_weights(scaled: Floats, defects: Floats, prior: Floats) -> Floats:
-    """Non-negative ridge regression, drawn towards the best multiple of the prior weights."""
+    """Fit weights by non-negative ridge regression, drawn towards the best multiple of `prior`."""
     from scipy.optimize import nnls
 
     scaled, defects = scaled - scaled.mean(axis=0), defects - defects.mean()

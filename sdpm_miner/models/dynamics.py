@@ -1,4 +1,4 @@
-"""Ilkaev's defect dynamics: testing turns latent defects into active ones, and fixing ends them.
+"""This module solves Ilkaev's defect dynamics: tests make latent defects active, fixes end them.
 
     dNl/dt = -Rd Nl + R2g Na            latent: in the code, not yet found
     dNa/dt =  Rd Nl - (Rf + Re) Na      active: found, not yet fixed
@@ -25,13 +25,13 @@ __all__ = ["Course", "Module", "Steps", "closed_form", "simulate"]
 
 Rate = float | Callable[[float], float]
 RATES = ("detection_rate", "fix_rate", "reclassification_rate", "injection_rate")
-MOST_EVALUATIONS = 500_000  # a stretch; the solver has no limit of its own
+MOST_EVALUATIONS = 500_000  # in one stretch; the solver has no limit of its own
 _UNSOLVABLE = "The equations cannot be solved with these rates. Make them smaller or smoother."
 
 
 @dataclass(frozen=True)
 class Steps:
-    """A rate that is 0 until the first of `starts`, and then holds each value until the next."""
+    """This rate is 0 until the first of `starts`, and then holds each value until the next."""
 
     starts: Sequence[float]
     values: Sequence[float]
@@ -48,7 +48,10 @@ class Steps:
 
 @dataclass(frozen=True)
 class Module:
-    """Code that reaches test at `start`. A rate is a number, `Steps`, or a smooth function."""
+    """A module is code that reaches test at `start`.
+
+    Each rate is a number, `Steps`, or a smooth function of time.
+    """
 
     initial_defects: float
     detection_rate: Rate
@@ -63,7 +66,7 @@ class Module:
 
     @property
     def changes(self) -> list[float]:
-        """The times at which something jumps, from the start on."""
+        """Return the start, and the later times at which a rate jumps."""
         rates = [getattr(self, name) for name in RATES]
         jumps = {time for rate in rates if isinstance(rate, Steps) for time in rate.starts}
         return [self.start, *sorted(time for time in jumps if time > self.start)]
@@ -71,7 +74,10 @@ class Module:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """Expected defects at each time. `fixed`, `reclassified` and `introduced` are running sums."""
+    """A course holds the expected defects at each time.
+
+    `fixed`, `reclassified` and `introduced` are running sums.
+    """
 
     times: Floats
     latent: Floats
@@ -95,7 +101,7 @@ def closed_form(
     injection_rate: ArrayLike = 0.0,
     active_defects: ArrayLike = 0.0,
 ) -> tuple[Floats, Floats]:
-    """Latent and active defects under constant rates. The arguments broadcast."""
+    """Return the latent and the active defects under constant rates. The arguments broadcast."""
     time, latent, found, fixed, reclassified, injected, active = _check(
         times=times,
         initial_defects=initial_defects,
@@ -117,7 +123,7 @@ def closed_form(
 
 
 def simulate(modules: Module | Sequence[Module], times: ArrayLike) -> Course:
-    """Solve numerically, and add the modules up."""
+    """Solve the equations numerically for each module, and return the sum of their courses."""
     moments = np.atleast_1d(_check(times=times)[0])
     total = np.zeros((5, moments.size))
     for module in [modules] if isinstance(modules, Module) else modules:
@@ -126,13 +132,20 @@ def simulate(modules: Module | Sequence[Module], times: ArrayLike) -> Course:
 
 
 def _solve(module: Module, times: Floats) -> Floats:
-    """Stretch by stretch, since an adaptive solver may step right over a short pause."""
+    """Return one module's five stocks at each time.
+
+    It solves each stretch between jumps apart, since an adaptive solver may step right over a short
+    pause.
+    """
     from scipy.integrate import solve_ivp
 
     rates = {name: getattr(module, name) for name in RATES}
 
     def flows(share: float, stocks: Floats, start: float, span: float) -> list[float]:
-        """Time is a share of the stretch: in a tiny one, the solver's step would round to 0."""
+        """Return how fast each stock changes, with time as a share of the stretch.
+
+        In a tiny stretch, the solver's step in plain time would round to 0.
+        """
         if next(evaluations) > MOST_EVALUATIONS:
             raise InputError(_UNSOLVABLE)
         found, fixed, reclassified, injected = (

@@ -1,4 +1,4 @@
-"""How many defects there were, and how fast they are found, from when they were found.
+"""This module estimates how many defects there were, and how fast they are found, from the finds.
 
 Finds are a Poisson process with mean N0 (1 - exp(-rate t)). The likelihood splits in two: the
 times alone settle the rate, and the number found then settles N0. A finite maximum exists only
@@ -29,19 +29,24 @@ _MOST_GROUPS = 20
 _FINDS_A_GROUP = 5
 _BAD_FIT = 0.01
 _DECAYS = (1e-6, 1e9)
-"""Bounds on rate x duration. Past them the data look flat, or look like one instant."""
+"""These bound rate x duration. Past them the data look flat, or look like one instant."""
 
 
 @dataclass(frozen=True)
 class NoFit:
-    """The likelihood has no finite maximum, or too little data; `reason` is a clause saying why."""
+    """This says that the likelihood has no finite maximum, or too little data.
+
+    `reason` is a clause that says why.
+    """
 
     reason: str
 
 
 @dataclass(frozen=True)
 class GrowthFit:
-    """`initial` is N0. Intervals are 90%; they reach 0 and infinity when the slowing is in doubt.
+    """This is the curve fitted to the finds, in which `initial` is N0.
+
+    Intervals are 90%; they reach 0 and infinity when the slowing is in doubt.
 
     `slowing_p` is the one-sided p-value against a steady pace. `dispersion` is the scatter around
     the curve, 1 being pure chance, and `fit_p` its p-value (None with too few finds to tell).
@@ -60,6 +65,7 @@ class GrowthFit:
 
     @property
     def latent(self) -> float:
+        """Return the expected number of defects that are still unfound at the end."""
         return self.initial * float(np.exp(-self.rate * self.duration))
 
     @property
@@ -84,6 +90,7 @@ class GrowthFit:
         return self.fit_p is not None and self.fit_p < _BAD_FIT
 
     def expected_found(self, times: ArrayLike) -> Floats:
+        """Return the number of finds that the curve expects by each time."""
         shares: Floats = -np.expm1(-self.rate * np.asarray(times, dtype=float))
         return self.initial * shares
 
@@ -111,13 +118,16 @@ def fit_counts(counts: ArrayLike, ends: ArrayLike | None = None) -> GrowthFit | 
 
 
 def interval(draws: Floats, estimate: float) -> tuple[float, float]:
-    """The middle 90% of draws that may be infinite, stretched to hold the estimate."""
+    """Return the middle 90% of draws that may be infinite, stretched to hold the estimate."""
     low, high = np.quantile(draws, TAILS, method="inverted_cdf")
     return min(float(low), estimate), max(float(high), estimate)
 
 
 class _Likelihood:
-    """Of the decay (rate x duration), given the number found. A single find has no width."""
+    """This is the likelihood of the decay (rate x duration), given the number found.
+
+    Finds are counted in periods with a start and a width. A single find has no width.
+    """
 
     def __init__(self, starts: Floats, widths: Floats, counts: Floats) -> None:
         self.found = float(counts.sum())
@@ -135,7 +145,7 @@ class _Likelihood:
 
 
 def _mean_position(decay: Floats) -> Floats:
-    """The mean of an exponential distribution cut off at 1; the series avoids 0/0."""
+    """Return the mean of an exponential distribution cut off at 1; the series avoids 0/0."""
     safe = np.maximum(decay, 1e-3)
     return np.where(decay < 1e-3, 0.5 - decay / 12, 1 / safe + np.exp(-safe) / np.expm1(-safe))
 
@@ -180,7 +190,7 @@ def _fit(starts: Floats, widths: Floats, counts: Floats, duration: float) -> Gro
 
 
 def _pearson(starts: Floats, widths: Floats, counts: Floats, decay: float) -> tuple[float, int]:
-    """Chi-square and its degrees of freedom, over spans that expect about equally many finds."""
+    """Return chi-square and its degrees of freedom, over spans that expect about equal finds."""
     groups = min(_MOST_GROUPS, int(counts.sum()) // _FINDS_A_GROUP)
     cuts = -np.log1p(np.arange(1, groups) / groups * np.expm1(-decay)) / decay
     if widths.any():  # periods cannot be split
@@ -192,7 +202,7 @@ def _pearson(starts: Floats, widths: Floats, counts: Floats, decay: float) -> tu
 
 
 def _latent_draws(found: int, decays: Floats, dispersion: float) -> Floats:
-    """Given a decay, the unfound are a count whose variance is `dispersion` times its mean."""
+    """Draw the number unfound for each decay, with a variance of `dispersion` times its mean."""
     random = np.random.default_rng(0)
     safe = np.maximum(decays, _DECAYS[0])
     means = random.gamma(found / dispersion, dispersion, DRAWS) * np.exp(-safe) / -np.expm1(-safe)

@@ -1,4 +1,4 @@
-"""The calibrated model's arithmetic: decay, shrinkage, and a level taken from past fixes.
+"""This module does the calibrated model's arithmetic: decay, shrinkage, and a level from fixes.
 
 A hazard is -ln R. Times are in years, and ages count back from the analysed revision.
 """
@@ -20,8 +20,9 @@ RISK_PRIOR_FIXES = 2.0
 LAG_MEMORY = 3.0
 RATE_MEMORY = 1.0
 SHORT_YEARS = 0.05
-# Standard deviations on a log scale. The first is judged; the rest follow benchmarks/fit.py.
-# Its figure for a function leaves out fixes of lines edited since, so the last is higher.
+# These are standard deviations on a log scale. LAG_ERROR is a judgement, and the rest follow
+# benchmarks/fit.py. PLACE_ERROR is above that script's figure for a function, which leaves out
+# fixes of lines edited since.
 LAG_ERROR = 0.4
 YEAR_TO_YEAR_ERROR = 0.5
 DEFAULT_RATE_ERROR = 1.1
@@ -30,7 +31,7 @@ PLACE_ERROR = 0.6
 
 @dataclass(frozen=True)
 class Interval:
-    """An estimate with its 90% interval."""
+    """This is an estimate with its 90% interval."""
 
     estimate: float
     low: float
@@ -39,7 +40,11 @@ class Interval:
 
 @dataclass(frozen=True)
 class Level:
-    """`own_weight` runs from 0, all defaults, to 1, all the repository's own fixes."""
+    """A level is a repository's fixes a year, and the mean years that a defect waits for its fix.
+
+    `own_weight` runs from 0, all defaults, to 1, all the repository's own fixes. `log_variance` is
+    that of the logarithm of `yearly_fixes`.
+    """
 
     yearly_fixes: float
     lag: float
@@ -48,12 +53,12 @@ class Level:
 
     @property
     def remaining(self) -> float:
-        """The stock of defects of which next year's fixes are the first year's worth."""
+        """Return the stock of defects that would yield `yearly_fixes` in its first year."""
         return self.yearly_fixes / -math.expm1(-1 / self.lag)
 
     @property
     def forecast(self) -> Interval:
-        """Next year's count of fixes, with the chance in a count added."""
+        """Return next year's count of fixes. Its interval adds the chance in any count."""
         centre = self.yearly_fixes + 0.5
         spread = math.exp(Z90 * math.sqrt(self.log_variance + 1 / (centre + 1)))
         low, high = max(math.floor(centre / spread - 0.5), 0), math.ceil(centre * spread - 0.5)
@@ -61,7 +66,7 @@ class Level:
 
 
 def mean_lag(lags: ArrayLike, fix_ages: ArrayLike, span: float) -> float:
-    """How long a defect waits for its fix, leaning on recent fixes.
+    """Return how long a defect waits for its fix on average, leaning on recent fixes.
 
     A history of `span` years cannot show longer waits, so the default makes up for those.
     """
@@ -72,18 +77,23 @@ def mean_lag(lags: ArrayLike, fix_ages: ArrayLike, span: float) -> float:
 
 
 def decay(ages: Floats, lag: float) -> Floats:
-    """What is left of a change set's hazard. Defects differ in how fast they show, so the tail is
-    longer than an exponential's."""
+    """Return the share of a change set's hazard that is left at each age.
+
+    Defects differ in how fast they show, so the tail is longer than an exponential's.
+    """
     return 1 / (1 + 2 * ages / lag)
 
 
 def shown_share(ages: Floats, lag: float) -> Floats:
-    """The share of its defects that a change set has had time to show."""
+    """Return the share of its defects that a change set of each age has had time to show."""
     return -np.expm1(-ages / lag)
 
 
 def relative_risk(blamed: Floats, sizes: NDArray[Any], shown: Floats) -> Floats:
-    """Fixes traced to each change set against those due for its size and age, pooled towards 1."""
+    """Return the fixes traced to each change set over those due for its size and age.
+
+    The ratio is pooled towards 1.
+    """
     exposure = sizes * shown
     due = exposure * (blamed.sum() / max(float(exposure.sum()), 1e-9))
     risk: Floats = (blamed + RISK_PRIOR_FIXES) / (due + RISK_PRIOR_FIXES)
@@ -93,7 +103,7 @@ def relative_risk(blamed: Floats, sizes: NDArray[Any], shown: Floats) -> Floats:
 def fit_level(
     fix_ages: ArrayLike, line_ages: ArrayLike, span: float, lag: float, default_rate: float
 ) -> Level:
-    """The fixes a year that reach lines which were there when the year began.
+    """Estimate the fixes a year that reach lines which were there when the year began.
 
     `line_ages` is how old each fix's oldest line was: one of three months stood there at the start
     of only a quarter of the years that could hold the fix.
@@ -121,7 +131,7 @@ def fit_level(
 def stock_intervals(
     expected: Floats, sum_of_squares: Floats, lines: NDArray[Any], level: Level
 ) -> tuple[Floats, Floats]:
-    """90% intervals for artifacts' expected defects.
+    """Return the low and high ends of 90% intervals for artifacts' expected defects.
 
     The level's error is shared by all. Each function has an error of its own besides, which
     averages out in a large artifact: `sum_of_squares` is over its functions' expected defects.

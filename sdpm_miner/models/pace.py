@@ -1,4 +1,4 @@
-"""How fast events come, and whether that pace has a trend.
+"""This module measures how fast events come, and whether that pace has a trend.
 
 Fixes come in bursts, and a test that takes them for independent sees trends that are not there.
 So the period is cut into equal spans, and their counts are compared with the same counts shuffled.
@@ -20,7 +20,7 @@ SIGNIFICANCE = 0.05
 
 @dataclass(frozen=True)
 class Pace:
-    """`quarters` counts the events in each quarter of the period.
+    """A pace counts the events in each quarter of a period, and gives their trend.
 
     `p` is two-sided, against a steady pace. `trend` and `p` are None with too little to test.
     """
@@ -36,11 +36,12 @@ class Pace:
 
     @property
     def rate(self) -> float | None:
+        """Return the events in a unit of time, or None for a period without length."""
         return self.count / self.duration if self.duration else None
 
 
 def pace_of(times: ArrayLike, duration: float) -> Pace:
-    """Of events watched from 0 to `duration`."""
+    """Return the pace of events that were watched from 0 to `duration`."""
     counts = np.bincount(part_of(times, duration, SPANS), minlength=SPANS)
     quarters = tuple(counts.reshape(4, -1).sum(axis=1).tolist())
     if counts.sum() < FEWEST_EVENTS or not duration:
@@ -55,7 +56,7 @@ def pace_of(times: ArrayLike, duration: float) -> Pace:
 
 
 def part_of(times: ArrayLike, duration: float, parts: int) -> list[int]:
-    """In which of so many equal parts of the period each time lies."""
+    """Return, for each time, in which of so many equal parts of the period it lies."""
     shares = np.asarray(times, float) / (duration or 1)
     found: list[int] = (shares * parts).astype(int).clip(0, parts - 1).tolist()
     return found

@@ -1,4 +1,4 @@
-"""When the latent and active defects together fall below a target.
+"""This module forecasts when the latent and active defects together fall below a target.
 
 The estimate is the time at which their expected number does. The 90% interval is for the time at
 which the real count does: each defect leaves by chance, and fitted parameters are uncertain too.
@@ -20,12 +20,12 @@ from sdpm_miner.models.growth import TAILS, Floats, GrowthFit, interval
 __all__ = ["Forecast", "RunOut", "simulate_run_out"]
 
 HORIZON = 36_500.0
-"""How far a simulation looks: a century of days."""
+"""A simulation looks this far, which is a century of days."""
 
 
 @dataclass(frozen=True)
 class RunOut:
-    """A time and its interval. Infinity means that no such time is in sight."""
+    """A run-out is a time and its 90% interval. Infinity means that no such time is in sight."""
 
     time: float
     earliest: float
@@ -33,7 +33,7 @@ class RunOut:
 
 
 class Forecast:
-    """What follows the end of the data; times count from there.
+    """A forecast says what follows the end of the data; times count from there.
 
     Without `closing`, a defect is gone once it is found.
     """
@@ -47,23 +47,25 @@ class Forecast:
         self._totals = self._latent_draws + round(self._active)
 
     def expected(self, times: ArrayLike) -> tuple[Floats, Floats]:
-        """Latent and active defects."""
+        """Return the expected latent and active defects at each time."""
         leaving = self._closing.rate if self._closing else 0.0
         return self._stocks(times, self._growth.latent, self._growth.rate, leaving, self._active)
 
     def remaining_interval(self, time: float) -> tuple[float, float]:
-        """Of the count of latent and active defects together."""
+        """Return the 90% interval of the count of latent and active defects together."""
         counts = np.random.default_rng(2).binomial(self._totals.astype(int), self._shares(time))
         return interval(np.where(self._endless, np.inf, counts), self._remaining(time))
 
     def chance_below(self, target: float, time: float) -> float:
-        """That fewer than `target` defects remain."""
+        """Return the chance that fewer than `target` defects remain at a time."""
         most = _most_allowed(target)
         above = np.maximum(self._totals - most, 1)
         chances = special.betainc(above, most + 1, 1 - self._shares(time))
         return float(np.mean(np.where(self._totals <= most, 1, chances) * ~self._endless))
 
     def run_out(self, target: float = 1.0) -> RunOut:
+        """Return when fewer than `target` defects remain."""
+
         def when_as_likely(level: float) -> float:
             return self._first(lambda time: self.chance_below(target, time) - level)
 
@@ -81,7 +83,7 @@ class Forecast:
         return float(np.add(*self.expected(time)))
 
     def _shares(self, time: float) -> Floats:
-        """For each draw, the chance that one of today's defects is still there."""
+        """Return, for each draw, the chance that one of today's defects is still there."""
         latent, active = self._stocks(
             time,
             self._latent_draws,
@@ -93,7 +95,7 @@ class Forecast:
         return shares
 
     def _first(self, rising: Callable[[float], float]) -> float:
-        """The time at which a function that never falls passes 0."""
+        """Return the time at which a function that never falls passes 0."""
         from scipy.optimize import brentq
 
         if rising(0) > 0:
@@ -105,7 +107,7 @@ class Forecast:
 
 
 def simulate_run_out(modules: Module | Sequence[Module], target: float = 1.0) -> RunOut:
-    """The time after which defects stay below `target`, if that is within 36,500 units."""
+    """Return the time after which defects stay below `target`, if that is within 36,500 units."""
     modules = [modules] if isinstance(modules, Module) else modules
     most = _most_allowed(target)
     changes = [time for module in modules for time in module.changes if time < HORIZON]

@@ -1,4 +1,4 @@
-"""What changing the code during testing does to its defect density (Malaiya and Denton, 1999).
+"""This module says how changes during testing affect defect density (Malaiya and Denton, 1999).
 
 Testing removes defects as exp(-beta t), and beta is inversely proportional to size. A change
 removes a fraction of the code with its share of the defects, and adds code that nobody has tested.
@@ -18,12 +18,12 @@ __all__ = ["Change", "Outcome", "Project", "assess", "density_curve", "detection
 CURVE_POINTS = 120
 LARGEST_FACTOR = 1e100
 SIZES = (1e-12, 1e12)
-"""Bounds on the program's size, as a multiple of its size at the start."""
+"""These bound the program's size, as a multiple of its size at the start."""
 
 
 @dataclass(frozen=True)
 class Project:
-    """A program as testing starts, at time 0.
+    """A project is a program as testing starts, at time 0.
 
     `beta` is the rate of defect removal at that size, and `release` is tf. `density` is D0 in
     defects per 1,000 lines, and `size` is S in lines. `interface` (c) is the density of interface
@@ -47,7 +47,7 @@ class Project:
 
 @dataclass(frozen=True)
 class Change:
-    """At time `at` (t1), remove (p1) and add (p2) fractions of the size just before it.
+    """A change removes (p1) and adds (p2) fractions of the size just before its time, `at` (t1).
 
     `interface` and `new_density` replace the project's. `interface_defects` (b m) is a further
     number of defects, and needs the project's size and density.
@@ -71,7 +71,9 @@ class Change:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`costs` has an entry for each change, in the order given; they sum to the factor less 1.
+    """An outcome says what the changes did to the defect density.
+
+    `costs` has an entry for each change, in the order given; they sum to the factor less 1.
 
     `size_ratio` is the final size over the first. Densities are those at release, and None without
     one: ratios are multiples of D0, and `added_density` (D_add) is in D0's unit, if D0 is known.
@@ -90,14 +92,14 @@ class Outcome:
 def detection_rate(
     exposure_ratio: float, instruction_rate: float, size: float, expansion: float
 ) -> float:
-    """Beta = k r / (S Q), where `expansion` is the machine instructions in a source line."""
+    """Return beta = k r / (S Q), where `expansion` is the machine instructions in a source line."""
     values = dict(locals())
     _check_amounts(values, positive=tuple(values))
     return exposure_ratio * instruction_rate / size / expansion
 
 
 def assess(project: Project, changes: Sequence[Change]) -> Outcome:
-    """Apply the changes in order of time; those at one time apply in the order given."""
+    """Return the outcome of the changes, applied in order of time, and then in the order given."""
     order = sorted(range(len(changes)), key=lambda index: changes[index].at)
     steps = list(_walk(project, [changes[index] for index in order]))
     try:
@@ -129,7 +131,7 @@ def assess(project: Project, changes: Sequence[Change]) -> Outcome:
 def density_curve(
     project: Project, changes: Sequence[Change], until: float
 ) -> list[tuple[float, float]]:
-    """Pairs of a time and the density then, as a multiple of D0; a change gives two."""
+    """Return pairs of a time and the density then, as a multiple of D0; a change gives two."""
     samples = [Change(until * (point / CURVE_POINTS)) for point in range(CURVE_POINTS + 1)]
     curve = []
     for step in _walk(project, sorted([*samples, *changes], key=lambda change: change.at)):
@@ -138,7 +140,7 @@ def density_curve(
 
 
 class _Step(NamedTuple):
-    """The program just after a change, with size and density as multiples of the first.
+    """This is the program just after a change, with size and density as multiples of the first.
 
     `decay` is the integral of the removal rate so far, and `missed` what pauses took from it. The
     change turns a density d into `kept` d + `injected`, and pauses testing for `pause`; `backlog`
@@ -188,7 +190,7 @@ def _walk(project: Project, changes: Sequence[Change]) -> Iterator[_Step]:
 
 
 def _injected(project: Project, change: Change, size: float) -> float:
-    """The new defects, in units of D0 times the size before the change."""
+    """Return a change's new defects, in units of D0 times the size before it."""
     interface = project.interface if change.interface is None else change.interface
     density = project.new_density if change.new_density is None else change.new_density
     defects = change.added * density + interface * (change.removed + change.added)
@@ -200,7 +202,7 @@ def _injected(project: Project, change: Change, size: float) -> float:
 
 
 def _costs(project: Project, steps: Sequence[_Step]) -> tuple[list[float], float]:
-    """Each change's part of the factor less 1, and the test time lost.
+    """Return each change's part of the factor less 1, and the test time lost.
 
     One part is exact: the defects that it brings beyond those of code tested from the start, as
     far as they survive. The other is its effect on the pace of testing, through size and pauses.

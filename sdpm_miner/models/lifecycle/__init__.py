@@ -1,7 +1,7 @@
-"""Faults introduced, found and left in each phase of a project.
+"""This package forecasts the faults introduced, found and left in each phase of a project.
 
-Stutzke and Smidts's birth-death-immigration model, as Johnson (2011) applies it to Waterfall and
-Feature Driven Development. `fit_slis` is the only part that needs SciPy.
+It is Stutzke and Smidts's birth-death-immigration model, as Johnson (2011) applies it to Waterfall
+and Feature Driven Development. `fit_slis` is the only part that needs SciPy.
 """
 
 from sdpm_miner.models.lifecycle.distribution import Distribution, remaining_distribution

@@ -1,4 +1,4 @@
-"""Refusing impossible parameters by name."""
+"""This module refuses impossible parameters, naming each in its error."""
 
 from collections.abc import Collection
 

@@ -1,4 +1,4 @@
-"""The probability of each number of remaining faults.
+"""This module gives the probability of each number of remaining faults.
 
 Errors arrive as a Poisson process, and each adds a geometric number of faults with mean h. A
 detected fault is removed, stays, or (with probability b) gains a companion. The faults that descend
@@ -32,7 +32,10 @@ NEGLIGIBLE = 1e-9  # the transform's rounding noise stays below this
 
 @dataclass(frozen=True)
 class Distribution:
-    """`probabilities[i]` is that of exactly `counts[i]` faults. Negligible tails are left out."""
+    """A distribution gives `probabilities[i]` for exactly `counts[i]` faults.
+
+    Negligible tails are left out.
+    """
 
     counts: NDArray[np.int64]
     probabilities: NDArray[np.float64]
@@ -40,16 +43,18 @@ class Distribution:
     variance: float
 
     def quantile(self, probability: float) -> int:
-        """The least count that is not exceeded with this probability."""
+        """Return the least count that is not exceeded with this probability."""
         check_range("probability", probability, 0, 1)
         index = np.searchsorted(np.cumsum(self.probabilities), probability)
         return int(self.counts[min(int(index), len(self.counts) - 1)])
 
     def at_most(self, faults: int) -> float:
+        """Return the probability that no more than so many faults remain."""
         return min(1.0, float(self.probabilities[self.counts <= faults].sum()))
 
 
 def remaining_distribution(lifecycle: Lifecycle) -> Distribution:
+    """Return the distribution of the faults that the last phase leaves."""
     cohorts = list(_cohorts(lifecycle))
     mean = sum(faults for faults, _ in cohorts)
     if mean > MOST_FAULTS:
@@ -74,7 +79,7 @@ def remaining_distribution(lifecycle: Lifecycle) -> Distribution:
 
 
 def _cohorts(lifecycle: Lifecycle) -> Iterator[tuple[float, float]]:
-    """U and g for each phase that makes faults, and each moment in it.
+    """Yield U and g for each phase that makes faults, and each moment in it.
 
     The moment matters since desk checking has longer to work on a phase's early faults.
     """

@@ -1,4 +1,4 @@
-"""How well a forecast matches the observed faults, and the SLIs that make it match.
+"""This module compares a forecast with the observed faults, and fits the SLIs that make it match.
 
 Many SLIs give the same detections, so the fit prefers those near the experts' values. It minimises
 the Poisson deviance of the observed counts plus the sum of ((SLI - expert's SLI) / spread)^2, over
@@ -27,7 +27,10 @@ HOPELESS_RATIO = 2
 
 @dataclass(frozen=True)
 class Agreement:
-    """`percent_error` compares the totals. A measure that the data leave undefined is None."""
+    """An agreement says how near the expected counts are to the observed ones.
+
+    `percent_error` compares the totals. A measure that the data leave undefined is None.
+    """
 
     percent_error: float | None
     r_squared: float | None
@@ -36,7 +39,10 @@ class Agreement:
 
 @dataclass(frozen=True)
 class SliFit:
-    """`start` is the lifecycle at the experts' SLIs. `slis` has those that were free, by phase."""
+    """This holds a lifecycle at the experts' SLIs (`start`), and at the fitted ones.
+
+    `slis` has the fitted SLIs that were free to move, by phase.
+    """
 
     start: Lifecycle
     fitted: Lifecycle
@@ -45,6 +51,7 @@ class SliFit:
 
 
 def agreement(expected: Sequence[float], observed: Sequence[float]) -> Agreement:
+    """Compare the expected with the observed counts, pair by pair."""
     if len(expected) != len(observed) or len(observed) == 0:
         raise InputError("expected and observed need the same number of values, one or more.")
     total = sum(observed)
@@ -58,7 +65,10 @@ def agreement(expected: Sequence[float], observed: Sequence[float]) -> Agreement
 
 
 def fit_slis(lifecycle: Lifecycle, spread: float = DEFAULT_SPREAD) -> SliFit:
-    """`spread` is the standard deviation of an expert's error in an SLI."""
+    """Fit the SLIs to the observed faults.
+
+    `spread` is the standard deviation of an expert's error in an SLI.
+    """
     check_range("spread", spread, 0.001, 10)
     start = replace(lifecycle, phases=tuple(map(_with_sli, lifecycle.phases)), removal_sli=True)
     seen = [index for index, phase in enumerate(start.phases) if phase.observed is not None]
@@ -97,13 +107,13 @@ def fit_slis(lifecycle: Lifecycle, spread: float = DEFAULT_SPREAD) -> SliFit:
 
 
 def _with_sli(phase: Phase) -> Phase:
-    """Where no expert gave an SLI and the fit needs one, it starts from the average."""
+    """Give a phase the average SLI, if no expert gave one and the fit needs one to start from."""
     needs_one = phase.makes or (phase.observed is not None and phase.efficiency_range)
     return replace(phase, sli=AVERAGE_SLI) if phase.sli is None and needs_one else phase
 
 
 def _surprise(step: PhaseFaults) -> float:
-    """The Poisson deviance residual: about how many standard deviations the model is too high."""
+    """Return the Poisson deviance residual: about how many deviations the model is too high."""
     expected, observed = max(step.expected_detected, 1e-12), step.phase.observed or 0
     half = expected - observed + (observed * math.log(observed / expected) if observed else 0)
     return math.copysign(math.sqrt(2 * max(half, 0)), expected - observed)

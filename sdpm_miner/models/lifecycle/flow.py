@@ -1,4 +1,4 @@
-"""The expected faults that each phase introduces, removes and leaves.
+"""This module gives the expected faults that each phase introduces, removes and leaves.
 
 A phase that makes origin j introduces K (DP fd / t_FP) F^(1 - 2 SLI) faults an hour, and its own
 desk checking leaves 1 / (1 - mu DRE / (1 - DRE)) of them; older faults of origin j pass unchanged.
@@ -16,7 +16,9 @@ __all__ = ["Forecast", "PhaseFaults", "forecast"]
 
 @dataclass(frozen=True)
 class PhaseFaults:
-    """`removed` is the net fall in faults, and `left` what the phase hands on, both by origin.
+    """These are the expected faults of one phase.
+
+    `removed` is the net fall in faults, and `left` what the phase hands on, both by origin.
 
     `sli` is the one that took effect. `expected_removed` and `expected_detected` cover only the
     origins that `phase.observed` counts; detections are more, since not every repair works.
@@ -33,18 +35,24 @@ class PhaseFaults:
 
 @dataclass(frozen=True)
 class Forecast:
+    """A forecast holds the expected faults of each phase, in order."""
+
     phases: Sequence[PhaseFaults]
 
     @property
     def remaining_faults(self) -> float:
+        """Return the faults that the last phase leaves."""
         return sum(self.phases[-1].left.values())
 
 
 def forecast(lifecycle: Lifecycle) -> Forecast:
+    """Return the faults that each phase is expected to introduce, remove and leave."""
     return Forecast(tuple(trace_faults(lifecycle, effective_slis(lifecycle))))
 
 
 def effective_slis(lifecycle: Lifecycle) -> list[float | None]:
+    """Return the SLI that takes effect in each phase, or None where none does."""
+
     def effective(phase: Phase) -> float | None:
         if phase.makes:
             return AVERAGE_SLI if phase.sli is None else phase.sli
@@ -54,7 +62,10 @@ def effective_slis(lifecycle: Lifecycle) -> list[float | None]:
 
 
 def trace_faults(lifecycle: Lifecycle, slis: Sequence[float | None]) -> Iterator[PhaseFaults]:
-    """The SLIs come apart from the phases so that a fit can vary them cheaply."""
+    """Yield each phase's faults at these SLIs.
+
+    The SLIs come apart from the phases so that a fit can vary them cheaply.
+    """
     change = lifecycle.repair_change
     left = dict.fromkeys(ORIGINS, 0.0)
     for phase, sli in zip(lifecycle.phases, slis, strict=True):
@@ -72,7 +83,7 @@ def trace_faults(lifecycle: Lifecycle, slis: Sequence[float | None]) -> Iterator
 
 
 def exposure(phase: Phase, sli: float | None, origin: str) -> float:
-    """z T: how often the phase would detect one older fault that was never repaired."""
+    """Return z T: how often the phase would detect one older fault that was never repaired."""
     if origin == phase.makes:
         return 0.0
     nominal = -math.log1p(-phase.efficiency.get(origin, 0.0))
@@ -83,7 +94,7 @@ def exposure(phase: Phase, sli: float | None, origin: str) -> float:
 
 
 def desk_check_odds(phase: Phase) -> float:
-    """DRE / (1 - DRE), for the origin that the phase makes."""
+    """Return DRE / (1 - DRE), for the origin that the phase makes."""
     assert phase.makes
     efficiency = phase.efficiency.get(phase.makes, 0.0)
     return efficiency / (1 - efficiency)

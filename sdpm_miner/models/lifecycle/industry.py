@@ -1,4 +1,4 @@
-"""Capers Jones's industry figures, as Johnson (2011) tabulates them, and phases built on them."""
+"""This module builds phases on Capers Jones's industry figures, as Johnson (2011) lists them."""
 
 import math
 from dataclasses import dataclass
@@ -41,7 +41,9 @@ POTENTIAL_BOUNDS = {"requirements": (0.4, 1.5), "design": (0.6, 2.2), "coding": 
 
 @dataclass(frozen=True)
 class Activity:
-    """`effort` is the least, mean and most staff hours a function point (Tables 7 and 21).
+    """An activity holds the industry's figures for one kind of phase.
+
+    `effort` is the least, mean and most staff hours a function point (Tables 7 and 21).
 
     `efficiency` is for each of ORIGINS (Tables 44 and 45, Appendix D), and `efficiency_range` from
     Table 30. A `regression` activity covers all that the iterations have delivered so far.
@@ -79,7 +81,10 @@ ACTIVITIES = {
 def defect_potential(
     function_points: float, industry: str = DEFAULT_INDUSTRY, year: float = NEW_SURVEY
 ) -> float:
-    """Faults a function point (DP): logarithmic in size, and linear in year between the surveys."""
+    """Return the faults a function point (DP).
+
+    It is logarithmic in size, and linear in year between the surveys.
+    """
     check_choice("industry", industry, POTENTIAL_1996)
     check_range("function_points", function_points, SMALLEST)
     check_range("year", year, 1900, 2200)
@@ -114,7 +119,7 @@ def industry_phase(
     year: float = NEW_SURVEY,
     **fields: Any,
 ) -> Phase:
-    """A `Phase` with the industry's figures wherever `fields` gives none."""
+    """Return a `Phase` with the industry's figures wherever `fields` gives none."""
     check_choice("activity", activity, ACTIVITIES)
     check_choice("industry", industry, ORIGIN_SHARES)
     usual = ACTIVITIES[activity]

@@ -1,4 +1,4 @@
-"""A lifecycle as data: a sequence of phases, and the constants that they share."""
+"""This module describes a lifecycle: a sequence of phases, and the constants that they share."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ MOST_PHASES = 1000
 
 @dataclass(frozen=True, kw_only=True)
 class Phase:
-    """One stretch of work. It introduces faults of the origin that it `makes`, or only removes.
+    """A phase is a stretch of work. It introduces faults of the origin it `makes`, or only removes.
 
     In the thesis's symbols: `function_points` N_FP, `hours_per_function_point` t_FP, `hours` T
     (None for the estimate), `efficiency` DRE by origin, `defect_potential` DP, `origin_share` fd
@@ -87,7 +87,7 @@ class Phase:
 
     @property
     def estimated_hours(self) -> float:
-        """The nominal length, L."""
+        """Return the nominal length, L."""
         return self.hours_per_function_point * self.function_points
 
     @property
@@ -96,7 +96,7 @@ class Phase:
 
     @property
     def counted_origins(self) -> tuple[str, ...]:
-        """The origins that `observed` counts."""
+        """Return the origins that `observed` counts."""
         if self.makes is not None:
             return (self.makes,)
         return tuple(origin for origin in ORIGINS if origin in self.targets)
@@ -104,7 +104,9 @@ class Phase:
 
 @dataclass(frozen=True)
 class Lifecycle:
-    """`severe_share` is K, and `repair_change` the mean change in faults from one repair, mu.
+    """A lifecycle is a project's phases in order, with the constants that they share.
+
+    `severe_share` is K, and `repair_change` the mean change in faults from one repair, mu.
 
     With `removal_sli` off, removal phases ignore their SLIs: the thesis's baseline.
     `bad_repair_share` and `faults_per_error` widen the distribution, and leave the mean alone.

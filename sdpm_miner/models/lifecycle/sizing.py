@@ -1,4 +1,4 @@
-"""Function points by the IFPUG 4.1 weights, with Johnson's two rules for iterations.
+"""This module counts function points by the IFPUG 4.1 weights, and Johnson's rules of iteration.
 
 A repair of an earlier iteration's defect counts nothing. A function that is built over several
 iterations counts in each for the share built there.
@@ -36,7 +36,7 @@ CHARACTERISTICS = 14
 
 @dataclass(frozen=True)
 class Function:
-    """`count` functions alike, of which `share` is worked on."""
+    """This stands for `count` functions that are alike, of which `share` is worked on."""
 
     type: str
     complexity: str
@@ -59,7 +59,10 @@ class Function:
 
 
 def function_complexity(type: str, data_elements: float, records: float) -> str:
-    """`records` is a file's record types (RET), or the files that a transaction uses (FTR)."""
+    """Rate a function's complexity as "low", "average" or "high".
+
+    `records` is a file's record types (RET), or the files that a transaction uses (FTR).
+    """
     check_choice("type", type, BANDS)
     check_range("data_elements", data_elements, 1)
     check_range("records", records, 0)
@@ -69,7 +72,7 @@ def function_complexity(type: str, data_elements: float, records: float) -> str:
 
 
 def value_adjustment(influences: Sequence[float]) -> float:
-    """The factor from the 14 general system characteristics, each rated from 0 to 5."""
+    """Return the factor from the 14 general system characteristics, each rated from 0 to 5."""
     if len(influences) != CHARACTERISTICS:
         raise InputError(
             f"influences has {len(influences)} ratings. "
@@ -81,11 +84,11 @@ def value_adjustment(influences: Sequence[float]) -> float:
 
 
 def function_points(functions: Iterable[Function], adjustment: float = 1) -> float:
-    """The size of the work: functions added, changed and deleted."""
+    """Return the size of the work, over the functions added, changed and deleted."""
     check_range("adjustment", adjustment, 0.65, 1.35)
     return adjustment * sum(function.unadjusted_points for function in functions)
 
 
 def growth(functions: Iterable[Function], adjustment: float = 1) -> float:
-    """The function points by which the product grows, and with it the regression tests."""
+    """Return the function points by which the product grows, and with it the regression tests."""
     return sum(GROWTH[each.work] * function_points([each], adjustment) for each in functions)

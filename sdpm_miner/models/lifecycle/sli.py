@@ -1,4 +1,7 @@
-"""The Success Likelihood Index: working conditions as one number, from 0 (worst) to 1 (best)."""
+"""This module computes the Success Likelihood Index (SLI).
+
+It rates working conditions as one number, from 0 (worst) to 1 (best).
+"""
 
 from collections.abc import Mapping
 
@@ -25,7 +28,10 @@ RANKS = {
 def success_likelihood_index(
     qualities: Mapping[str, float], ranks: Mapping[str, float] | None = None
 ) -> float:
-    """The mean of the ten factors' qualities, weighted by rank. `ranks` replaces some or all."""
+    """Return the mean of the ten factors' qualities, weighted by rank.
+
+    `ranks` replaces some or all of Johnson's ranks.
+    """
     weights = factor_ranks(ranks or {})
     for factor, quality in qualities.items():
         check_choice("sli", factor, RANKS)
@@ -37,6 +43,7 @@ def success_likelihood_index(
 
 
 def factor_ranks(changes: Mapping[str, float]) -> dict[str, float]:
+    """Return the rank of every factor: Johnson's, except where `changes` gives another."""
     for factor, rank in changes.items():
         check_choice("ranks", factor, RANKS)
         check_range(f"ranks.{factor}", rank, 0)

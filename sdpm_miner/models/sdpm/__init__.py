@@ -1,4 +1,4 @@
-"""The Software Development Profile Model of Khoshkhou, Cukier and Mosleh (2010).
+"""This package is the Software Development Profile Model of Khoshkhou, Cukier and Mosleh (2010).
 
 Each change set gets a reliability from its size and defect counts. A line's reliability is the
 product over the change sets that touched it, and an artifact's expected defects are the sum of

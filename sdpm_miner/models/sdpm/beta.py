@@ -1,4 +1,4 @@
-"""What one change set's own counts say about its coding, inspection and test."""
+"""This module infers from one change set's counts how good its coding, inspection and test were."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ TAILS = (0.05, 0.95)
 
 @dataclass(frozen=True)
 class Beta:
-    """A Beta distribution over a chance."""
+    """This is a Beta distribution over a chance."""
 
     alpha: float
     beta: float
@@ -28,7 +28,7 @@ class Beta:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The central 90%."""
+        """Return the ends of the central 90%."""
         from scipy.special import betaincinv
 
         low, high = betaincinv(self.alpha, self.beta, TAILS)
@@ -36,7 +36,10 @@ class Beta:
 
 
 class Posteriors(NamedTuple):
-    """The slides' p, q and w."""
+    """These are the chances that coding is right, and that inspection and test find a defect.
+
+    The slides call them p, q and w.
+    """
 
     coding: Beta
     inspection: Beta
@@ -46,7 +49,7 @@ class Posteriors(NamedTuple):
 def posteriors(
     size: float, estimated_defects: float, inspection_defects: float, test_defects: float
 ) -> Posteriors:
-    """The posteriors under the slides' uniform prior, which suits only a large change set."""
+    """Return the posteriors under the slides' uniform prior, which suits only large change sets."""
     after_inspection = estimated_defects - inspection_defects
     after_test = estimated_defects - (inspection_defects + test_defects)
     counts = (size - estimated_defects, inspection_defects, test_defects, after_test)

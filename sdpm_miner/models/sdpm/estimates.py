@@ -1,4 +1,4 @@
-"""Every change set's defects and reliability, from the records that some of them have."""
+"""This module estimates every change set's defects and reliability from the records of some."""
 
 import math
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ MOST_DEFECTIVE_BY_PROXY = 0.5
 
 @dataclass(frozen=True)
 class Priors:
-    """What is assumed where nothing was measured: q0, w0, and N/S."""
+    """Priors are what is assumed where nothing was measured: q0, w0, and N/S."""
 
     inspection_efficiency: float = 0.60
     test_efficiency: float = 0.25
@@ -48,13 +48,13 @@ class Priors:
 
     @property
     def efficiency(self) -> float:
-        """The share of defects that inspection and test find between them."""
+        """Return the share of defects that inspection and test find between them."""
         return 1 - (1 - self.inspection_efficiency) * (1 - self.test_efficiency)
 
 
 @dataclass(frozen=True)
 class Record:
-    """What was counted for one change set. None means that it was not recorded."""
+    """A record is what was counted for one change set. None means that it was not recorded."""
 
     inspection_defects: float | None = None
     test_defects: float | None = None
@@ -74,7 +74,10 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """One entry for each change set, with found_defects <= estimated_defects <= size."""
+    """Estimates hold the defects and reliability of the change sets, with an entry for each.
+
+    For all of them, found_defects <= estimated_defects <= size.
+    """
 
     size: NDArray[np.int64]  # S
     inspection_defects: Floats  # i, nan where unrecorded
@@ -88,9 +91,10 @@ class Estimates:
 
 
 def estimate(sizes: ArrayLike, records: Mapping[int, Record], priors: Priors) -> Estimates:
-    """`records` maps an index into `sizes` to its record. The rest take pooled rates.
+    """Estimate the defects and reliability of change sets with these sizes.
 
-    An estimate of N is brought within D <= N <= S.
+    `records` maps an index into `sizes` to its record. The rest take pooled rates. An estimate of N
+    is brought within D <= N <= S.
     """
     size = np.array(sizes, dtype=np.int64)
     inspection, test, given = np.full((3, len(size)), np.nan)
@@ -129,7 +133,7 @@ def _pooled(
     recorded: NDArray[np.bool_],
     priors: Priors,
 ) -> tuple[float, float]:
-    """N/S and D/N for a change set without a record."""
+    """Return N/S and D/N for a change set without a record."""
     count, defects = int((recorded & (size > 0)).sum()), float(made[recorded].sum())
     return (
         pooled_rate(defects, float(size[recorded].sum()), count, priors.defect_rate),
@@ -138,14 +142,14 @@ def _pooled(
 
 
 def pooled_loss(estimates: Estimates, priors: Priors) -> float:
-    """1 - r of a change set without a record."""
+    """Return the unreliability, 1 - r, of a change set without a record."""
     counts = estimates.size, estimates.estimated_defects, estimates.found_defects
     rate, efficiency = _pooled(*counts, estimates.source != PRIOR, priors)
     return 1 - change_set_reliability(1.0, rate, rate * efficiency)
 
 
 def _test_share(inspection: Floats, test: Floats, priors: Priors) -> Floats:
-    """t/D: a change set's own, else pooled over those that have both counts."""
+    """Return t/D: a change set's own, else pooled over those that have both counts."""
     both = ~np.isnan(inspection + test)
     tested = np.nan_to_num(test)
     counted = np.nan_to_num(inspection) + tested
@@ -155,7 +159,7 @@ def _test_share(inspection: Floats, test: Floats, priors: Priors) -> Floats:
 
 
 def with_failures(estimates: Estimates, priors: Priors, failures: Floats) -> Estimates:
-    """With the defects that recorded test runs found, on top of those counted or assumed.
+    """Add the defects that recorded test runs found to those that were counted or assumed.
 
     Such runs see only what got past the author's own, so a clean one lowers nothing. A change
     set's own count of test defects is taken to include them.
@@ -181,9 +185,9 @@ def what_if(
     inspection_efficiency: float | None = None,
     test_efficiency: float | None = None,
 ) -> Estimates:
-    """The same defects made, had inspection and test found at least these shares of them.
+    """Return the estimates had inspection and test found at least these shares of the defects.
 
-    A change set that already did better keeps its own efficiency.
+    The defects made stay the same. A change set that already did better keeps its own efficiency.
     """
     if inspection_efficiency is None and test_efficiency is None:
         return estimates

@@ -1,4 +1,4 @@
-"""90% credible intervals for reliabilities and expected defects.
+"""This module gives 90% credible intervals for reliabilities and expected defects.
 
 With a defect rate a = N/S and a missed share m = 1 - D/N, the closed form is
 1 - r = a m + a^2 (1 - m). Each change set draws its a and m from Beta priors around the
@@ -31,7 +31,7 @@ EDGE = 1e-9  # keeps a chance off 0 and 1, and an estimate inside its interval d
 
 
 class _Scenario(NamedTuple):
-    """The moments of each change set's 1 - r, for one value of what they all share."""
+    """A scenario holds the moments of each change set's 1 - r, for one value of what they share."""
 
     weight: float
     mean: Floats
@@ -39,7 +39,7 @@ class _Scenario(NamedTuple):
 
 
 def reliability_intervals(estimates: Estimates, priors: Priors) -> tuple[Floats, Floats]:
-    """The low and high ends for each change set's r."""
+    """Return the low and high ends for each change set's r."""
     low, high = _mixture_interval(list(_scenarios(estimates, priors)))
     reliability, empty = estimates.reliability, estimates.size == 0
     return (
@@ -56,7 +56,7 @@ def defect_intervals(
     group_of_line: ArrayLike,
     group_count: int,
 ) -> tuple[Floats, Floats]:
-    """The low and high ends for each group's expected defects, E(M).
+    """Return the low and high ends for each group's expected defects, E(M).
 
     The touch arrays are the change matrix's coordinates. A line in group -1 is in no group.
     """
@@ -126,7 +126,7 @@ def _scenarios(estimates: Estimates, priors: Priors) -> Iterator[_Scenario]:
 def _shared_miss(
     estimates: Estimates, priors: Priors, missed: Floats, caught: Floats
 ) -> tuple[float, float]:
-    """The repository's missed share, and the number of defects that it is worth."""
+    """Return the repository's missed share, and the number of defects that it is worth."""
     # Read the assumed share back from the estimates, since a what-if will have moved it.
     recorded = estimates.source != PRIOR
     assumed = ~estimates.is_measured & (estimates.estimated_defects < estimates.size)
@@ -145,7 +145,7 @@ def _shared_miss(
 
 
 def _shared_rate(seen: Floats, exposure: Floats, priors: Priors) -> tuple[float, float, float]:
-    """The pooled defect rate, the defects that it is worth, and the alpha of a change set's prior.
+    """Return the pooled defect rate, the defects it is worth, and a change set's prior alpha.
 
     Change sets' rates differ by as much as their mean until the records show otherwise, by the
     beta-binomial's method of moments.
@@ -165,7 +165,7 @@ def _shared_rate(seen: Floats, exposure: Floats, priors: Priors) -> tuple[float,
 
 
 def _two_points(mean: float, worth: float) -> list[tuple[float, float]]:
-    """Two (weight, value) pairs with the first three moments of a Beta: Gauss's quadrature."""
+    """Return two (weight, value) pairs with a Beta's first three moments, by Gauss's quadrature."""
     mean = _inside(mean)
     deviation = math.sqrt(mean * (1 - mean) / (worth + 1))
     half_skew = (1 - 2 * mean) / (deviation * (worth + 2))
@@ -182,13 +182,13 @@ def _inside(chance: float) -> float:
 
 
 def _powers(alpha: Floats, total: Floats) -> Floats:
-    """The means of x to the powers 1 to 4, for x ~ Beta(alpha, total - alpha)."""
+    """Return the means of x to the powers 1 to 4, for x ~ Beta(alpha, total - alpha)."""
     steps = np.arange(4)[:, np.newaxis]
     return np.cumprod((alpha + steps) / (total + steps), axis=0, dtype=np.float64)
 
 
 def _unreliability_moments(rate_powers: Floats, miss_powers: Floats) -> tuple[Floats, Floats]:
-    """The mean and variance of a m + a^2 (1 - m)."""
+    """Return the mean and variance of a m + a^2 (1 - m)."""
     a1, a2, a3, a4 = rate_powers
     m1, m2 = miss_powers[:2]
     mean = a1 * m1 + a2 * (1 - m1)
@@ -197,7 +197,7 @@ def _unreliability_moments(rate_powers: Floats, miss_powers: Floats) -> tuple[Fl
 
 
 def _mixture_interval(scenarios: list[_Scenario]) -> tuple[Floats, Floats]:
-    """The central 90% of the Beta with the scenarios' overall mean and variance."""
+    """Return the central 90% of the Beta with the scenarios' overall mean and variance."""
     from scipy.special import betaincinv
 
     mean = np.sum([each.weight * each.mean for each in scenarios], axis=0)

@@ -1,4 +1,4 @@
-"""Where a change set's remaining defects lie among its lines.
+"""This module says where a change set's remaining defects lie among its lines.
 
 The slides give all its lines one r. Here each touch has a loss, 1 - x, of its own. The arrays have
 an entry for each touch, and `change_set` says whose it is.
@@ -19,9 +19,10 @@ Mask = NDArray[np.bool_]
 def losses_with_coverage(
     estimates: Estimates, change_set: Indices, covered: Mask, untested: Mask
 ) -> Floats:
-    """The decision diagram with w = 0 on untested lines, and all of w on the covered ones, up to 1.
+    """Return each touch's loss, given which lines the tests ran.
 
-    A line that is neither keeps the plain w.
+    It is the decision diagram with w = 0 on untested lines, and all of w on the covered ones, up to
+    1. A line that is neither keeps the plain w.
     """
     size, made, count = estimates.size, estimates.estimated_defects, len(estimates.size)
     tested = estimates.found_in_test
@@ -35,7 +36,7 @@ def losses_with_coverage(
 
 
 def leaned(losses: Floats, change_set: Indices, pull: Floats) -> Floats:
-    """The losses moved towards the touches with a `pull`. Each change set keeps its sum.
+    """Return the losses moved towards the touches with a `pull`. Each change set keeps its sum.
 
     A change set's pulls add up to the share of its losses that moves, which is under 1. No touch
     gets more than half way to certain.

@@ -1,4 +1,4 @@
-"""What the recorded change sets say of those without a record."""
+"""This module infers the rates of change sets without a record from those that have one."""
 
 # So many recorded change sets count for as much as the assumption that they replace.
 ASSUMPTION_WORTH_CHANGE_SETS = 5.0
@@ -6,12 +6,15 @@ RATE_WORTH_DEFECTS = 2.0
 
 
 def trust_in(records: int) -> float:
-    """From 0 to 1. It goes by their number, since one change set may be odd however large it is."""
+    """Return the weight, from 0 to 1, that so many records get against an assumption.
+
+    It goes by their number, since one change set may be odd however large it is.
+    """
     return records / (records + ASSUMPTION_WORTH_CHANGE_SETS)
 
 
 def pooled_rate(defects: float, lines: float, records: int, assumed: float) -> float:
-    """N/S: a weighted geometric mean of the records' rate and the assumed one.
+    """Return N/S as a weighted geometric mean of the records' rate and the assumed one.
 
     The records get one more change set at the assumed rate, so that clean ones do not give 0.
     """
@@ -21,6 +24,6 @@ def pooled_rate(defects: float, lines: float, records: int, assumed: float) -> f
 
 
 def pooled_share(part: float, whole: float, records: int, assumed: float) -> float:
-    """A share of the defects, such as D/N."""
+    """Return a share of the defects, such as D/N, between the records' and the assumed one."""
     own = (part + assumed * RATE_WORTH_DEFECTS) / (whole + RATE_WORTH_DEFECTS)
     return assumed + trust_in(records) * (own - assumed)

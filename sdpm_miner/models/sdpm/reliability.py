@@ -1,4 +1,7 @@
-"""The chance that a change set leaves a construct free of defects, and its product on a line."""
+"""This module gives the chance that a change set leaves a construct free of defects.
+
+A line's reliability is the product of those chances.
+"""
 
 from collections.abc import Iterable
 from numbers import Real
@@ -15,7 +18,7 @@ Floats = NDArray[np.float64]
 
 
 def decision_diagram(coding: float, activities: Iterable[float]) -> float:
-    """The reliability r of coding (p) followed by any finding activities (q, w, ...).
+    """Return the reliability r of coding (p) followed by any finding activities (q, w, ...).
 
     Each activity finds its share of what the earlier ones missed. A repair is coded like
     anything else, so it is right with the chance `coding`.
@@ -40,7 +43,7 @@ def change_set_reliability(
 def change_set_reliability(
     size: ArrayLike, estimated_defects: ArrayLike, found_defects: ArrayLike
 ) -> float | Floats:
-    """The diagram's closed form, r = (1 - N/S)(1 + D/S). It is 1 for an empty change set."""
+    """Return the diagram's closed form, r = (1 - N/S)(1 + D/S), or 1 for an empty change set."""
     size, estimated, found = (
         np.asarray(value, dtype=float) for value in (size, estimated_defects, found_defects)
     )
@@ -53,7 +56,7 @@ def change_set_reliability(
 def line_reliabilities(
     reliability: ArrayLike, touch_line: ArrayLike, touch_change_set: ArrayLike, line_count: int
 ) -> Floats:
-    """Each line's R: the product of `reliability` over the change sets that touched it."""
+    """Return each line's R: the product of `reliability` over the change sets that touched it."""
     with np.errstate(divide="ignore"):  # log(0) is -inf, which gives the right product
         logs = np.log(np.asarray(reliability, dtype=float))
     touches = logs[np.asarray(touch_change_set, dtype=np.intp)]
@@ -61,7 +64,7 @@ def line_reliabilities(
 
 
 def ratio(part: ArrayLike, whole: ArrayLike, otherwise: float = 0.0) -> Floats:
-    """`part / whole`, and `otherwise` where the whole is not positive."""
+    """Return `part / whole`, and `otherwise` where the whole is not positive."""
     part, whole = np.broadcast_arrays(part, whole)
     quotient = np.full(part.shape, otherwise, dtype=float)
     np.divide(part, whole, out=quotient, where=whole > 0)
@@ -69,5 +72,6 @@ def ratio(part: ArrayLike, whole: ArrayLike, otherwise: float = 0.0) -> Floats:
 
 
 def check_fraction(field: str, value: object) -> None:
+    """Refuse a value that is not a number from 0 to 1, naming the field."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{field} is {value!r}. Give a fraction from 0 to 1, such as 0.6 for 60%.")
