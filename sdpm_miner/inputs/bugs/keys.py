@@ -1,6 +1,6 @@
-"""What trackers' exports have in common: keys, bugs and pull requests.
+"""This module reads the keys of the bugs in a tracker's export, or in a plain list.
 
-The keys of the bugs in a tracker's export, or in a plain list.
+It also tells bugs from other issues and from pull requests, for every reader of such exports.
 """
 
 import re
@@ -10,6 +10,8 @@ from pathlib import Path
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.tables.table import InputColumn, InputTable, quoted, read_table
+
+__all__ = ["ISSUE_COLUMNS", "OWN_LINKS", "is_bug", "pull_requests", "read_bug_keys"]
 
 # Jira has an internal "Issue id" beside its key, and GitHub an "id" beside its number.
 ISSUE_COLUMNS = {
@@ -21,12 +23,13 @@ ISSUE_COLUMNS = {
         *("issue type", "work type", "work item type", "type.name", "issueType.name", "tracker"),
         *("fields.System.WorkItemType", "tipo de incidencia", "tipo de actividad"),
         *("tipo de item", "tipo de ticket", "tipo", "type de ticket", "type de demande"),
-        *("vorgangstyp", "typ"),
+        *("vorgangstyp", "typ", "fields.issuetype.name"),
     ],
-    "labels": ["labels.name", "label"],
+    "labels": ["labels.name", "label", "fields.labels"],
 }
 OWN_LINKS = ("html_url", "url")
 _LINKS = (*OWN_LINKS, "pull_request.url", "pull_request.html_url")
+_KEY = re.compile(r"[A-Z][A-Z0-9_]*-[0-9]+|(?:(?:AB)?#)?(?P<number>[0-9]+)(?:\.0)?", re.IGNORECASE)
 _PULL_REQUEST = re.compile(r"/pulls?/[0-9]+$")
 _BUG = re.compile(r"(?<![a-z])(?:bug|bugfix|defect|regression|crash)(?:e?s)?(?![a-z])")
 _NOT_A_BUG = re.compile(r"\b(?:not?|non)[\W_]*+(?:a[\W_]*+)?(?:bug|defect)")
@@ -36,6 +39,19 @@ _OTHER_BUG_TYPES = {
     "exception",
 }
 _UNTELLING_TYPES = {"", "issue", "incident"}  # GitLab's types; there the labels tell
+
+
+def read_bug_keys(path: str | Path) -> frozenset[str]:
+    """Keys such as "ZOOKEEPER-123" and "#123". With issue types or labels, only those of bugs."""
+    table = read_table(path, ISSUE_COLUMNS)
+    is_list = bool(table.columns) and _KEY.fullmatch(table.columns[0].name)
+    keys = _listed_keys(table) if is_list else _exported_keys(table)
+    if not keys:
+        raise InputError(
+            f"{table.source}: it holds no bug. Give issues whose type or label is Bug, Defect, "
+            "Regression or Crash, or a plain list with one key on each line."
+        )
+    return frozenset(keys)
 
 
 def pull_requests(table: InputTable) -> list[bool]:
@@ -50,28 +66,6 @@ def is_bug(types: Sequence[str], labels: Sequence[str]) -> bool:
         return True
     marks = " ".join([kind for kind in types if kind not in _UNTELLING_TYPES] or labels)
     return bool(_BUG.search(marks)) and not _NOT_A_BUG.search(marks)
-
-
-__all__ = ["read_bug_keys"]
-
-_COLUMNS = ISSUE_COLUMNS | {  # Jira's JSON nests these
-    "type": [*ISSUE_COLUMNS["type"], "fields.issuetype.name"],
-    "labels": [*ISSUE_COLUMNS["labels"], "fields.labels"],
-}
-_KEY = re.compile(r"[A-Z][A-Z0-9_]*-[0-9]+|(?:(?:AB)?#)?(?P<number>[0-9]+)(?:\.0)?", re.IGNORECASE)
-
-
-def read_bug_keys(path: str | Path) -> frozenset[str]:
-    """Keys such as "ZOOKEEPER-123" and "#123". With issue types or labels, only those of bugs."""
-    table = read_table(path, _COLUMNS)
-    is_list = bool(table.columns) and _KEY.fullmatch(table.columns[0].name)
-    keys = _listed_keys(table) if is_list else _exported_keys(table)
-    if not keys:
-        raise InputError(
-            f"{table.source}: it holds no bug. Give issues whose type or label is Bug, Defect, "
-            "Regression or Crash, or a plain list with one key on each line."
-        )
-    return frozenset(keys)
 
 
 def _listed_keys(table: InputTable) -> set[str]:

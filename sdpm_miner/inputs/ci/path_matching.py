@@ -1,10 +1,8 @@
-"""Which of the repository's files a report means by each of its names.
+"""This module finds which of the repository's files a report means by each of its names.
 
 A name and a path that end alike suggest a *move*: "where the report says /ci/app, read web". A tool
 names all its files alike, so the move that explains most of a report settles a name that fits two
 files, and a move that explains next to nothing is a coincidence.
-
-The revision that a report is read against.
 """
 
 import posixpath
@@ -31,6 +29,28 @@ _BORROWED = re.compile(
     r"(^|/)(node_modules|site-packages|dist-packages|pkg/mod|\.cargo|\.rustup|_deps"
     r"|lib(64)?/python\d[\d.]*|Python\d+/Lib)(/|$)|^(usr(/local)?/(include|lib|lib64)|rustc)(/|$)"
 )
+
+
+@dataclass(frozen=True)
+class RepositoryFiles:
+    # Every file, in scope or not: knowing tests/util.py keeps it from being taken for src/util.py.
+    paths: Collection[str]
+    in_scope: Callable[[str], bool]
+    # A file's lines, as `source.lexing.text.decode_lines` gives them. Asked only of files in scope.
+    lines_of: Callable[[str], list[str]]
+    # The working tree, if any. A report that lies inside it is likelier to mean the files near it.
+    clone: Path | None = None
+
+    @cached_property
+    def index(self) -> "PathIndex":
+        return PathIndex(self.paths)
+
+    def folder_of(self, report: Path) -> str:
+        """The repository's folder that holds the report, or "" if none does."""
+        folder = report.resolve().parent
+        if self.clone is None or not folder.is_relative_to(self.clone.resolve()):
+            return ""
+        return "/".join(folder.relative_to(self.clone.resolve()).parts)
 
 
 class Move(NamedTuple):
@@ -212,25 +232,3 @@ def _best(moves: Iterable[Move], merit: Callable[[Move], int]) -> set[Move]:
 
 def _shared_folders(folder: Parts, near: str) -> int:
     return len(posixpath.commonprefix([folder, tuple(near.split("/"))]))
-
-
-@dataclass(frozen=True)
-class RepositoryFiles:
-    # Every file, in scope or not: knowing tests/util.py keeps it from being taken for src/util.py.
-    paths: Collection[str]
-    in_scope: Callable[[str], bool]
-    # A file's lines, as `source.text.decode_lines` gives them. Asked only of files in scope.
-    lines_of: Callable[[str], list[str]]
-    # The working tree, if any. A report that lies inside it is likelier to mean the files near it.
-    clone: Path | None = None
-
-    @cached_property
-    def index(self) -> PathIndex:
-        return PathIndex(self.paths)
-
-    def folder_of(self, report: Path) -> str:
-        """The repository's folder that holds the report, or "" if none does."""
-        folder = report.resolve().parent
-        if self.clone is None or not folder.is_relative_to(self.clone.resolve()):
-            return ""
-        return "/".join(folder.relative_to(self.clone.resolve()).parts)

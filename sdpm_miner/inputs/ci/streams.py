@@ -1,6 +1,7 @@
-"""Reports as streams of UTF-8 chunks, found from files, folders and globs.
+"""This module finds reports in files, folders and globs, and streams them in chunks.
 
-Streaming XML from a stranger: no entity is expanded, and no file or address is opened.
+It also parses a stream as XML. That may come from a stranger, so no entity is expanded, and no file
+or address that it names is opened.
 """
 
 import codecs
@@ -21,7 +22,10 @@ Format = TypeVar("Format")
 
 SIZE_LIMIT = 1024 * MEGABYTE
 CHUNK = 256 * 1024
+# Expat scans an unfinished tag again with every chunk, which takes quadratic time.
+TAG_LIMIT = 16 * MEGABYTE
 _REPORT_SUFFIXES = (".xml", ".json", ".info", ".lcov", ".out", ".cov", ".dat")
+_ROOT = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s++)*+<?([\w:.-]+)", re.DOTALL)
 
 
 class Stream(NamedTuple):
@@ -60,53 +64,6 @@ def cut_short(path: Path) -> InputError:
     return InputError(
         f"{path}: truncated. Check that the tests ran to their end and the whole file was copied."
     )
-
-
-def _files_in(source: str) -> list[Path]:
-    matches = [source] if source and Path(source).is_dir() else glob.glob(source, recursive=True)  # noqa: PTH207
-    if not matches:
-        raise InputError(f"No file or folder matches '{source}'. Check where the tests write it.")
-    inside = (path.rglob("*") if path.is_dir() else [path] for path in map(Path, matches))
-    return sorted({path for path in chain.from_iterable(inside) if path.is_file()})
-
-
-def _open(path: Path) -> tuple[bytes, Stream]:
-    chunks = _chunks(path)
-    head = next(chunks, b"")
-    encoding = wide_encoding(head)
-    if encoding:
-        texts = codecs.iterdecode(chain([head], chunks), encoding, "replace")
-        chunks = (text.encode() for text in texts)
-        head = next(chunks, b"")
-    while head.startswith(codecs.BOM_UTF8):
-        head = head.removeprefix(codecs.BOM_UTF8)
-    head = head.lstrip()
-    return head, Stream(path, chain([head], chunks), bool(encoding))
-
-
-def _chunks(path: Path) -> Iterator[bytes]:
-    try:
-        with path.open("rb") as stream:
-            stated, read = os.fstat(stream.fileno()).st_size, 0
-            while chunk := stream.read(CHUNK):
-                read += len(chunk)
-                # Not at the first chunk: a large file that is no report is only passed over.
-                if read > CHUNK and max(stated, read) > SIZE_LIMIT:
-                    raise InputError(
-                        f"{path}: larger than the limit of {SIZE_LIMIT // MEGABYTE} MB a report. "
-                        "Split it, or leave out what is not the repository's own code."
-                    )
-                yield chunk
-    except OSError as error:
-        raise InputError(
-            f"Cannot read '{path}': {error.strerror}. "
-            "Check that the path names a file that you may read."
-        ) from error
-
-
-# Expat scans an unfinished tag again with every chunk, which takes quadratic time.
-TAG_LIMIT = 16 * MEGABYTE
-_ROOT = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s++)*+<?([\w:.-]+)", re.DOTALL)
 
 
 def root_name(head: bytes) -> str | None:
@@ -155,6 +112,48 @@ def parse(parser: expat.XMLParserType, stream: Stream) -> None:
         raise _damaged(stream, parser, f"the attribute {error} is missing") from error
     except (ValueError, LookupError, OverflowError) as error:
         raise _damaged(stream, parser, str(error)[:100]) from error
+
+
+def _files_in(source: str) -> list[Path]:
+    matches = [source] if source and Path(source).is_dir() else glob.glob(source, recursive=True)  # noqa: PTH207
+    if not matches:
+        raise InputError(f"No file or folder matches '{source}'. Check where the tests write it.")
+    inside = (path.rglob("*") if path.is_dir() else [path] for path in map(Path, matches))
+    return sorted({path for path in chain.from_iterable(inside) if path.is_file()})
+
+
+def _open(path: Path) -> tuple[bytes, Stream]:
+    chunks = _chunks(path)
+    head = next(chunks, b"")
+    encoding = wide_encoding(head)
+    if encoding:
+        texts = codecs.iterdecode(chain([head], chunks), encoding, "replace")
+        chunks = (text.encode() for text in texts)
+        head = next(chunks, b"")
+    while head.startswith(codecs.BOM_UTF8):
+        head = head.removeprefix(codecs.BOM_UTF8)
+    head = head.lstrip()
+    return head, Stream(path, chain([head], chunks), bool(encoding))
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    try:
+        with path.open("rb") as stream:
+            stated, read = os.fstat(stream.fileno()).st_size, 0
+            while chunk := stream.read(CHUNK):
+                read += len(chunk)
+                # Not at the first chunk: a large file that is no report is only passed over.
+                if read > CHUNK and max(stated, read) > SIZE_LIMIT:
+                    raise InputError(
+                        f"{path}: larger than the limit of {SIZE_LIMIT // MEGABYTE} MB a report. "
+                        "Split it, or leave out what is not the repository's own code."
+                    )
+                yield chunk
+    except OSError as error:
+        raise InputError(
+            f"Cannot read '{path}': {error.strerror}. "
+            "Check that the path names a file that you may read."
+        ) from error
 
 
 def _damaged(stream: Stream, parser: expat.XMLParserType, cause: str) -> InputError:

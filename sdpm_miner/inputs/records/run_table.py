@@ -12,10 +12,6 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # an analysis without records does not load the table reader
     from sdpm_miner.inputs.tables.table import InputTable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:  # an analysis without records does not load the table reader
-    pass
 
 HEADER = (
     *("change_set", "kind", "run", "tests", "since", "passed_again"),

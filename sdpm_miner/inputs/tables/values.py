@@ -1,6 +1,4 @@
-"""Numbers as people and spreadsheets write them.
-
-Dates as trackers, spreadsheets and people write them.
+"""This module parses numbers and dates as trackers, spreadsheets and people write them.
 
 Unlike a general date parser, this one never fills in a missing part, swaps day and month to make a
 date fit, or consults the clock or the local time zone.
@@ -11,52 +9,15 @@ import re
 from datetime import UTC, datetime, timedelta, timezone
 from typing import Literal
 
-MARKS = (".", ",")
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+MARKS = (".", ",")  # the decimal marks
+
 _LONGEST_NUMBER = 400
 _TYPOGRAPHY = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "}
 ) | {ord(narrow) + 0xFEE0: narrow for narrow in "0123456789+-.,"}  # full-width forms
-
-
-class StoredNumber(str):
-    """The text of a cell that a workbook or JSON held as a number, so its point is certain."""
-
-    __slots__ = ()
-
-
-def _pattern(mark: str, other: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other} '])\d{{3}}(?:(?P=gap)\d{{3}})*"
-    lakhs = rf"[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}" if other == "," else "(?!)"
-    digits = rf"(?:\d+|{grouped}|{lakhs})(?:[{mark}]\d*)?|[{mark}]\d+"
-    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d+)?", re.ASCII)
-
-
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
-
-
-def parse_number(text: str, mark: str) -> float | None:
-    """The finite number that `text` spells with this decimal mark, or None."""
-    if len(text) > _LONGEST_NUMBER:
-        return None
-    if isinstance(text, StoredNumber):
-        mark = "."
-    if not (text.isascii() and text.isdigit()):
-        text = text.translate(_TYPOGRAPHY)
-        if not _PATTERNS[mark].fullmatch(text):
-            return None
-        text = text.translate(_TO_PYTHON[mark])
-    value = float(text)
-    return value + 0.0 if math.isfinite(value) else None  # the sum turns -0 into 0
-
-
-def decimal_marks(text: str) -> list[str]:
-    """The marks with which `text` is a number: both for 12 and 1.234, only the comma for 0,5."""
-    return [mark for mark in MARKS if parse_number(text, mark) is not None]
-
-
-DateOrder = Literal["dmy", "mdy", "ymd"]
-DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 _LONGEST_DATE = 100
 _MONTH_NAMES = (
@@ -98,6 +59,42 @@ _SPREADSHEET_EPOCH = datetime(1899, 12, 30, tzinfo=UTC)
 _UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
+def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<gap>[{other} '])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    lakhs = rf"[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}" if other == "," else "(?!)"
+    digits = rf"(?:\d+|{grouped}|{lakhs})(?:[{mark}]\d*)?|[{mark}]\d+"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+_NUMBER_PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+
+
+class StoredNumber(str):
+    """The text of a cell that a workbook or JSON held as a number, so its point is certain."""
+
+    __slots__ = ()
+
+
+def parse_number(text: str, mark: str) -> float | None:
+    """The finite number that `text` spells with this decimal mark, or None."""
+    if len(text) > _LONGEST_NUMBER:
+        return None
+    if isinstance(text, StoredNumber):
+        mark = "."
+    if not (text.isascii() and text.isdigit()):
+        text = text.translate(_TYPOGRAPHY)
+        if not _NUMBER_PATTERNS[mark].fullmatch(text):
+            return None
+        text = text.translate(_TO_PYTHON[mark])
+    value = float(text)
+    return value + 0.0 if math.isfinite(value) else None  # the sum turns -0 into 0
+
+
+def decimal_marks(text: str) -> list[str]:
+    """The marks with which `text` is a number: both for 12 and 1.234, only the comma for 0,5."""
+    return [mark for mark in MARKS if parse_number(text, mark) is not None]
+
+
 def parse_date(text: str, order: DateOrder) -> datetime | None:
     """The moment that `text` spells, or None. A time without a zone is taken as UTC.
 
@@ -106,14 +103,14 @@ def parse_date(text: str, order: DateOrder) -> datetime | None:
     if len(text) > _LONGEST_DATE:
         return None
     try:
-        moment = _from_number(text) or _from_iso(text) or _from_parts(text, order)
+        moment = _date_from_number(text) or _date_from_iso(text) or _date_from_parts(text, order)
     except (ValueError, OverflowError):
         return None
     # The bounds keep the conversion to any other zone from overflowing.
     return moment if 1000 <= moment.year < 9999 else None
 
 
-def _from_number(text: str) -> datetime | None:
+def _date_from_number(text: str) -> datetime | None:
     if not re.fullmatch(r"\d+(?:[.,]\d+)?", text):
         return None
     value = float(text.replace(",", "."))
@@ -126,7 +123,7 @@ def _from_number(text: str) -> datetime | None:
     return None
 
 
-def _from_iso(text: str) -> datetime | None:
+def _date_from_iso(text: str) -> datetime | None:
     if not re.fullmatch(r"(?:\d{4}-\d\d-\d\d|(?:19|20)\d{6})(?:[T ].*)?", text):
         return None
     try:
@@ -136,7 +133,7 @@ def _from_iso(text: str) -> datetime | None:
     return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 
-def _from_parts(text: str, order: DateOrder) -> datetime:
+def _date_from_parts(text: str, order: DateOrder) -> datetime:
     text = " ".join(text.lower().split())
     clock, zone = (0, 0, 0, 0), UTC
     if time := _TIME.search(text):

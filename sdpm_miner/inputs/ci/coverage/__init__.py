@@ -1,9 +1,11 @@
-"""Coverage reports, as the state of each line of the repository's files.
+"""This package reads coverage reports into a state for each line of the repository's files.
 
-files = RepositoryFiles(paths, in_scope, lines_of)
-for path, states in read_coverage(["coverage.xml", "shards/"], files).items():
-    states = with_continuations(states, path, lines_of(path))
-    untested = states == LineState.UNTESTED  # index 0 is line 1
+For example:
+
+    files = RepositoryFiles(paths, in_scope, lines_of)
+    for path, states in read_coverage(["coverage.xml", "shards/"], files).items():
+        states = with_continuations(states, path, lines_of(path))
+        untested = states == LineState.UNTESTED  # index 0 is line 1
 """
 
 from sdpm_miner.inputs.ci.coverage.continuations import with_continuations

@@ -1,8 +1,7 @@
-"""A large JSON object, one member at a time.
+"""This module reads the JSON reports of coverage.py and of Istanbul.
 
-The standard library decodes each member, several times as fast as ijson can build it.
-
-The JSON of coverage.py and of Istanbul, holding one source file's entry in memory at a time.
+Only one source file's entry is in memory at a time. The standard library decodes each entry,
+several times as fast as ijson can build it.
 """
 
 import codecs
@@ -19,6 +18,54 @@ from sdpm_miner.inputs.decoding import MEGABYTE
 VALUE_LIMIT = 64 * MEGABYTE
 _SPACE = re.compile(r"\s*")
 _LONGEST_TOKEN = len("-Infinity")  # an error so near the end may be only a token cut in two
+
+
+def read_coverage_py(stream: Stream) -> Report:
+    def names(source: JsonStream) -> Iterator[str]:
+        for key in source.members():
+            if key == "files":
+                yield from source.members()
+            else:
+                source.value()
+
+    def add(entry: Any, listed: Listed) -> None:
+        excluded = set(entry.get("excluded_lines", ()))
+        listed.covered.extend(set(entry["executed_lines"]) - excluded)
+        listed.untested.extend(entry["missing_lines"])
+
+    return _read(stream, names, add, "`coverage json`")
+
+
+def read_istanbul(stream: Stream) -> Report:
+    """A statement counts on its first line, as in Istanbul's own reports."""
+
+    def add(entry: Any, listed: Listed) -> None:
+        entry = entry.get("data", entry)
+        counts = entry["s"]
+        for key, place in entry["statementMap"].items():
+            (listed.covered if counts[key] else listed.untested).append(place["start"]["line"])
+
+    return _read(stream, JsonStream.members, add, "Istanbul's `json` reporter")
+
+
+def _read(
+    stream: Stream,
+    names: Callable[["JsonStream"], Iterator[str]],
+    add: Callable[[Any, Listed], None],
+    writer: str,
+) -> Report:
+    report, source = Report(), JsonStream(stream)
+    while source.peek():  # shards may have been joined into one file
+        for name in names(source):
+            entry = source.value()
+            try:
+                add(entry, report.files[name])
+            except (AttributeError, KeyError, TypeError, OverflowError) as error:
+                raise InputError(
+                    f"{stream.path}: the entry {name[:200]!r} does not list lines. "
+                    f"Give the file that {writer} writes."
+                ) from error
+    return report
 
 
 class JsonStream:
@@ -99,51 +146,3 @@ class JsonStream:
             f"{self._path}: not valid JSON at or after {near!r}. "
             "Give the report as the tool wrote it."
         )
-
-
-def read_coverage_py(stream: Stream) -> Report:
-    def names(source: JsonStream) -> Iterator[str]:
-        for key in source.members():
-            if key == "files":
-                yield from source.members()
-            else:
-                source.value()
-
-    def add(entry: Any, listed: Listed) -> None:
-        excluded = set(entry.get("excluded_lines", ()))
-        listed.covered.extend(set(entry["executed_lines"]) - excluded)
-        listed.untested.extend(entry["missing_lines"])
-
-    return _read(stream, names, add, "`coverage json`")
-
-
-def read_istanbul(stream: Stream) -> Report:
-    """A statement counts on its first line, as in Istanbul's own reports."""
-
-    def add(entry: Any, listed: Listed) -> None:
-        entry = entry.get("data", entry)
-        counts = entry["s"]
-        for key, place in entry["statementMap"].items():
-            (listed.covered if counts[key] else listed.untested).append(place["start"]["line"])
-
-    return _read(stream, JsonStream.members, add, "Istanbul's `json` reporter")
-
-
-def _read(
-    stream: Stream,
-    names: Callable[[JsonStream], Iterator[str]],
-    add: Callable[[Any, Listed], None],
-    writer: str,
-) -> Report:
-    report, source = Report(), JsonStream(stream)
-    while source.peek():  # shards may have been joined into one file
-        for name in names(source):
-            entry = source.value()
-            try:
-                add(entry, report.files[name])
-            except (AttributeError, KeyError, TypeError, OverflowError) as error:
-                raise InputError(
-                    f"{stream.path}: the entry {name[:200]!r} does not list lines. "
-                    f"Give the file that {writer} writes."
-                ) from error
-    return report

@@ -1,6 +1,6 @@
-"""One report's lines as it gives them, before its names are matched to the repository.
+"""This module turns the lines that a coverage report lists into a state for each line.
 
-The state of each line of a file, and whether a report's line numbers fit that file.
+It also checks that the report's line numbers fit the file, since it may be of another revision.
 """
 
 from array import array
@@ -13,6 +13,21 @@ from numpy.typing import NDArray
 
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
 from sdpm_miner.source.lexing.scanner import bare_code
+
+States = NDArray[np.int8]  # a LineState for each line; index 0 is line 1
+
+# A report is of another revision if so many of its runs of lines start or end where no code is.
+MIN_STRAYS = 3
+MIN_STRAY_SHARE = 0.05
+_COMMENT_STARTS = ("//", "/*", "*", "#", "--")
+
+
+class LineState(IntEnum):
+    """Ordered so that shards merge by their maximum."""
+
+    UNKNOWN = 0
+    UNTESTED = 1
+    COVERED = 2
 
 
 class Listed:
@@ -30,22 +45,6 @@ class Listed:
 class Report:
     files: defaultdict[str, Listed] = field(default_factory=lambda: defaultdict(Listed))
     roots: list[str] = field(default_factory=list)  # the folders that names are relative to
-
-
-States = NDArray[np.int8]  # a LineState for each line; index 0 is line 1
-
-# A report is of another revision if so many of its runs of lines start or end where no code is.
-MIN_STRAYS = 3
-MIN_STRAY_SHARE = 0.05
-_COMMENT_STARTS = ("//", "/*", "*", "#", "--")
-
-
-class LineState(IntEnum):
-    """Ordered so that shards merge by their maximum."""
-
-    UNKNOWN = 0
-    UNTESTED = 1
-    COVERED = 2
 
 
 class OtherRevision(Exception):

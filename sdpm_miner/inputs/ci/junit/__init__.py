@@ -1,10 +1,12 @@
-"""Test results in JUnit XML, and the places in the repository where tests failed.
+"""This package reads test results in JUnit XML, and finds where in the code tests failed.
 
-run = read_test_results(["junit.xml", "target/surefire-reports"])
-places = failure_places(run, RepositoryFiles(paths, in_scope, lines_of))
-for test in run.tests:
-    if test.outcome is Outcome.FAILED:
-        print(test.id, test.message, places.get(test.id))
+For example:
+
+    run = read_test_results(["junit.xml", "target/surefire-reports"])
+    sites = failure_sites(run, RepositoryFiles(paths, in_scope, lines_of))
+    for test in run.tests:
+        if test.outcome is CaseOutcome.FAILED:
+            print(test.id, test.message, sites.get(test.id))
 """
 
 from sdpm_miner.inputs.ci.junit.failure_sites import FailureSite, failure_sites, failure_traces

@@ -1,6 +1,6 @@
-"""The `testcase` elements of one JUnit XML file, each a try of a test.
+"""This module reads JUnit XML files, and gives each test one outcome from all its tries.
 
-Reads JUnit XML files, and gives each test one outcome from all its tries.
+Each `testcase` element is one try of a test.
 """
 
 import re
@@ -17,6 +17,7 @@ from sdpm_miner.inputs.ci.junit.stack_traces import frames_of
 from sdpm_miner.inputs.ci.streams import Sources, Stream, new_parser, open_reports, parse, root_name
 
 MESSAGE_LIMIT = 300  # characters
+_WANTED = "JUnit XML. Have the test runner write it, as `pytest --junitxml=FILE` does"
 _OUTCOMES = {
     "failure": CaseOutcome.FAILED,
     "error": CaseOutcome.FAILED,
@@ -46,14 +47,36 @@ class Cases:
     timestamps: list[datetime] = field(default_factory=list)
 
 
-def read_cases(stream: Stream) -> Cases:
+def read_test_results(sources: Sources) -> Run:
+    """One run, from files, folders or globs. A test that passes in any file has not failed.
+
+    Raises InputError for a damaged file, or if the files list no test.
+    """
+    results, timestamps, reports = [], [], []
+    for stream, _ in open_reports(sources, _suite_root, _WANTED):
+        cases = _read_cases(stream)
+        results += [_within_file(tries, cases.runner) for tries in _by_test(cases.tries)]
+        timestamps += cases.timestamps
+        reports.append(stream.path)
+    if reports and not results:
+        raise InputError(f"{reports[0]}: lists no tests. Check that the runner found them.")
+    tests = _without_echoes([_over_tries(tries) for tries in _by_test(results)])
+    return Run(tuple(sorted(tests, key=lambda test: test.id)), min(timestamps, default=None))
+
+
+def _suite_root(head: bytes) -> str | None:
+    root = root_name(head)
+    return root if root in ("testsuites", "testsuite") else None
+
+
+def _read_cases(stream: Stream) -> Cases:
     stream = stream._replace(chunks=(chunk.translate(None, _CONTROLS) for chunk in stream.chunks))
-    reader = _Reader(stream)
+    reader = _CaseReader(stream)
     parse(reader.parser, stream)
     return reader.cases
 
 
-class _Reader:
+class _CaseReader:
     def __init__(self, stream: Stream) -> None:
         self.cases, self._report = Cases(), stream.path
         self.parser = new_parser(stream)
@@ -111,31 +134,6 @@ def _message(verdict: dict[str, str], trace: str) -> str:
     panics = [line for line in telling if line.startswith("panic: ")]
     message = next(iter(panics or telling), verdict.get("type") or stated.partition("\n")[0])
     return message if len(message) <= MESSAGE_LIMIT else message[: MESSAGE_LIMIT - 1] + "…"
-
-
-_WANTED = "JUnit XML. Have the test runner write it, as `pytest --junitxml=FILE` does"
-
-
-def read_test_results(sources: Sources) -> Run:
-    """One run, from files, folders or globs. A test that passes in any file has not failed.
-
-    Raises InputError for a damaged file, or if the files list no test.
-    """
-    results, timestamps, reports = [], [], []
-    for stream, _ in open_reports(sources, _suite_root, _WANTED):
-        cases = read_cases(stream)
-        results += [_within_file(tries, cases.runner) for tries in _by_test(cases.tries)]
-        timestamps += cases.timestamps
-        reports.append(stream.path)
-    if reports and not results:
-        raise InputError(f"{reports[0]}: lists no tests. Check that the runner found them.")
-    tests = _without_echoes([_over_tries(tries) for tries in _by_test(results)])
-    return Run(tuple(sorted(tests, key=lambda test: test.id)), min(timestamps, default=None))
-
-
-def _suite_root(head: bytes) -> str | None:
-    root = root_name(head)
-    return root if root in ("testsuites", "testsuite") else None
 
 
 def _by_test(results: list[Result]) -> Iterable[list[Result]]:
