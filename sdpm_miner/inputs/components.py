@@ -134,24 +134,24 @@ def _lines(table: InputTable, size: int) -> float | None:
 
 
 def read_defect_counts(
-    path: str | os.PathLike[str], places: Sequence[ComponentSite], other_names: Sequence[str] = ()
+    path: str | os.PathLike[str], sites: Sequence[ComponentSite], other_names: Sequence[str] = ()
 ) -> list[int | None]:
-    """The count that a table of `path`, `function` and `defects` gives each place, or None.
+    """The count that a table of `path`, `function` and `defects` gives each site, or None.
 
-    `other_names` has a second name for each place's function, such as Cart.total.
+    `other_names` has a second name for each site's function, such as Cart.total.
     """
     known = {"path": ["file"], "function": [], "start_line": [], "defects": _KNOWN["defects"]}
     table = read_table(path, known)
     paths, counts = table.column("path"), table.column("defects").counts()
     functions = table.find("function")
-    if not functions and any(place.function for place in places):
+    if not functions and any(site.function for site in sites):
         raise InputError(f"{table.source}: no column 'function'. Add it, or give --level file.")
     lines = column.counts() if (column := table.find("start_line")) else [None] * len(table)
     positions: dict[tuple[str, str], list[int]] = {}
-    for position, place in enumerate(places):
-        for name in {place.function or "", *other_names[position : position + 1]}:
-            positions.setdefault((place.path, name), []).append(position)
-    defects: list[int | None] = [None] * len(places)
+    for position, site in enumerate(sites):
+        for name in {site.function or "", *other_names[position : position + 1]}:
+            positions.setdefault((site.path, name), []).append(position)
+    defects: list[int | None] = [None] * len(sites)
     unmatched = []
     for index, count in enumerate(counts):
         if count is None:
@@ -161,8 +161,8 @@ def read_defect_counts(
             (file.replace("\\", "/").removeprefix("./"), function), []
         )
         if len(found) > 1:
-            starts = ", ".join(str(places[at].start_line) for at in found[:10])
-            found = [at for at in found if places[at].start_line == lines[index]]
+            starts = ", ".join(str(sites[at].start_line) for at in found[:10])
+            found = [at for at in found if sites[at].start_line == lines[index]]
             if not found:
                 raise paths.error(
                     index,

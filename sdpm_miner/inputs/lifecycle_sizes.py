@@ -23,12 +23,12 @@ ROUNDED_SHARES = 0.011  # lets thirds be written as 0.33 and 0.34
 
 
 @contextmanager
-def errors_at(place: str) -> Iterator[None]:
+def errors_at(where: str) -> Iterator[None]:
     """A model's refusal names the field; add where it stands in the file."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from error
+        raise InputError(f"{where}: {error}") from error
 
 
 class Sizes:

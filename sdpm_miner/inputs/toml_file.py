@@ -70,8 +70,8 @@ def parse_toml(data: bytes, source: str) -> "TomlSection":
 
 def _refuse_invisible_character(text: str, complaint: str, source: str) -> None:
     """Name it if one is where tomllib stopped: text pasted from a web page often has them."""
-    if place := re.search(r"\(at line (\d+), column (\d+)\)$", complaint):
-        line, column = map(int, place.groups())
+    if position := re.search(r"\(at line (\d+), column (\d+)\)$", complaint):
+        line, column = map(int, position.groups())
         found = text.split("\n")[line - 1][column - 1 : column]
         if found and not found.isascii() and unicodedata.category(found) in ("Zs", "Cf"):
             raise InputError(

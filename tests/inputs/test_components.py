@@ -76,16 +76,16 @@ def test_a_table_of_another_shape_is_refused(file, text, message):
 
 
 def test_counts_find_their_functions(file):
-    places = [
+    sites = [
         ComponentSite("s/a.c", "f", 1),
         ComponentSite("s/a.c", "g", 5),
         ComponentSite("s/a.c", "g", 9),
     ]
     header = "path,function,start_line,defects\n"
     with pytest.warns(InputWarning, match="1 of 3 rows match no component"):
-        counts = read_defect_counts(file(header + "s\\a.c,f,,2\ns/a.c,g,9,0\nb.c,f,,1\n"), places)
+        counts = read_defect_counts(file(header + "s\\a.c,f,,2\ns/a.c,g,9,0\nb.c,f,,1\n"), sites)
     assert counts == [2, None, 0]
     with pytest.raises(InputError, match="start_line: 5, 9"):
-        read_defect_counts(file(header + "s/a.c,g,,1\n"), places)
+        read_defect_counts(file(header + "s/a.c,g,,1\n"), sites)
     with pytest.raises(InputError, match="same component"):
-        read_defect_counts(file(header + "s/a.c,f,,1\ns/a.c,f,1,1\n"), places)
+        read_defect_counts(file(header + "s/a.c,f,,1\ns/a.c,f,1,1\n"), sites)

@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.bugs.keys import ISSUE_COLUMNS, OWN_LINKS, is_bug, pull_requests
 from sdpm_miner.inputs.bugs.periods import Periods, read_periods
-from sdpm_miner.inputs.bugs.states import Outcome, Verdicts
+from sdpm_miner.inputs.bugs.states import BugOutcome, Verdicts
 from sdpm_miner.inputs.tables.table import DateOrder, InputColumn, InputTable, quoted, read_table
 from sdpm_miner.inputs.tables.values import parse_date
 
@@ -70,7 +70,7 @@ class Bug:
 
     opened: datetime
     closed: datetime | None
-    outcome: Outcome
+    outcome: BugOutcome
 
 
 @dataclass(frozen=True)

@@ -64,14 +64,14 @@ def _filled(column: InputColumn, values: Sequence[T | None], remedy: str) -> lis
 
 
 def _sorted(
-    period: InputColumn, places: Sequence[float], counts: Sequence[int]
+    period: InputColumn, positions: Sequence[float], counts: Sequence[int]
 ) -> dict[float, int]:
-    by_place: dict[float, int] = {}
-    for at, (place, count) in enumerate(zip(places, counts, strict=True)):
-        if place in by_place:
+    by_position: dict[float, int] = {}
+    for at, (position, count) in enumerate(zip(positions, counts, strict=True)):
+        if position in by_position:
             raise period.error(at, f"{quoted(period.cells[at])} is a duplicate. Add the two up.")
-        by_place[place] = count
-    return dict(sorted(by_place.items()))
+        by_position[position] = count
+    return dict(sorted(by_position.items()))
 
 
 def _by_date(source: str, counts: dict[float, int]) -> Periods:

@@ -15,9 +15,9 @@ from typing import Literal
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.tables.columns import InputColumn, quoted
 
-__all__ = ["Outcome", "Verdicts"]
+__all__ = ["BugOutcome", "Verdicts"]
 
-Outcome = Literal["fixed", "reclassified", "open", "blank", "undated"]
+BugOutcome = Literal["fixed", "reclassified", "open", "blank", "undated"]
 
 
 class Meaning(Enum):
@@ -83,7 +83,7 @@ class Verdicts:
     def is_duplicate(self, at: int) -> bool:
         return Meaning.DUPLICATE in _meanings([*self._states, *self._resolutions], at)
 
-    def outcome(self, at: int, *, has_date: bool, is_canceled: bool) -> Outcome:
+    def outcome(self, at: int, *, has_date: bool, is_canceled: bool) -> BugOutcome:
         """`has_date`: of closing. `is_canceled`: that date is in a column of cancellations."""
         states, resolutions = _meanings(self._states, at), _meanings(self._resolutions, at)
         state = next((each for each in states if each is not Meaning.UNKNOWN), Meaning.UNKNOWN)

@@ -76,8 +76,8 @@ class _Discussion:
 
 
 def is_comment_export(table: InputTable) -> bool:
-    has_place = table.find("path") and not table.find("change_set")
-    return bool(has_place and table.find("pull_request_url"))
+    has_path = table.find("path") and not table.find("change_set")
+    return bool(has_path and table.find("pull_request_url"))
 
 
 def is_pull_request_list(table: InputTable) -> bool:
@@ -108,7 +108,9 @@ def read_pull_requests(
         threads.sort(key=lambda thread: thread.id)
         if threads:
             commits = [commit for commit in (merge, threads[-1].commit) if commit]
-            pull_requests.append(PullRequest(number, discussion.where, commits, _places(threads)))
+            pull_requests.append(
+                PullRequest(number, discussion.where, commits, _objections(threads))
+            )
     return pull_requests
 
 
@@ -171,7 +173,7 @@ def _threads(table: InputTable) -> Iterator[tuple[int, _Thread]]:
         )
 
 
-def _places(threads: Sequence[_Thread]) -> list[Objection]:
+def _objections(threads: Sequence[_Thread]) -> list[Objection]:
     """A thread joins the first place that it overlaps.
 
     Two threads of one reviewer are two places unless they end on the same line, so that a
@@ -179,16 +181,18 @@ def _places(threads: Sequence[_Thread]) -> list[Objection]:
     """
     by_path: defaultdict[str, list[tuple[_Thread, Objection]]] = defaultdict(list)
     for thread in threads:
-        for opener, place in by_path[thread.path]:
+        for opener, objection in by_path[thread.path]:
             same_line = opener.lines_then.stop == thread.lines_then.stop
-            if thread.overlaps(opener) and (same_line or thread.reviewer not in place.reviewers):
-                place.reviewers.add(thread.reviewer)
+            if thread.overlaps(opener) and (
+                same_line or thread.reviewer not in objection.reviewers
+            ):
+                objection.reviewers.add(thread.reviewer)
                 break
         else:
             by_path[thread.path].append(
                 (thread, Objection(thread.path, {thread.reviewer}, thread.versions))
             )
-    return [place for places in by_path.values() for _, place in places]
+    return [objection for opened in by_path.values() for _, objection in opened]
 
 
 def _overlap(first: range, second: range) -> bool:

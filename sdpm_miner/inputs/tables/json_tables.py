@@ -22,7 +22,7 @@ MAX_DEPTH = 32
 MAX_VALUES = 5_000_000
 LONGEST_NAME = 500
 
-Record = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
 def json_rows(text: str, source: str, keys: set[str]) -> tuple[list[str], list[NumberedRow]]:
@@ -70,7 +70,7 @@ def _too_deep(source: str) -> InputError:
     return too_large(source, f"{MAX_DEPTH} levels of nesting")
 
 
-def _records(value: object, source: str, keys: set[str], depth: int) -> Iterator[Record]:
+def _records(value: object, source: str, keys: set[str], depth: int) -> Iterator[JsonObject]:
     if depth > MAX_DEPTH:
         raise _too_deep(source)
     if isinstance(value, list):
@@ -85,16 +85,16 @@ def _records(value: object, source: str, keys: set[str], depth: int) -> Iterator
         )
 
 
-def _unwrap(top: Record, source: str, keys: set[str]) -> list[Record]:
+def _unwrap(top: JsonObject, source: str, keys: set[str]) -> list[JsonObject]:
     """A top-level object is a record, a wrapper such as {"items": [...]}, or a set of columns."""
     if columns := _by_column(top):
         check_size(source, len(columns[0]), len(columns))
         return [dict(zip(top, row, strict=True)) for row in zip(*columns, strict=True)]
 
-    def known(record: Record) -> int:
+    def known(record: JsonObject) -> int:
         return len(keys.intersection(map(name_key, record)))
 
-    def likeness(records: list[Record]) -> tuple[int, int]:
+    def likeness(records: list[JsonObject]) -> tuple[int, int]:
         return known(_fields(records[0], source)) if records else 0, len(records)
 
     best = max(_record_lists(top, source, 0), key=likeness, default=None)
@@ -104,7 +104,7 @@ def _unwrap(top: Record, source: str, keys: set[str]) -> list[Record]:
     return [top] if own >= max(likeness(best)[0], 1) else best
 
 
-def _by_column(top: Record) -> list[list[Any]]:
+def _by_column(top: JsonObject) -> list[list[Any]]:
     """The columns of {"a": [1, 2]}, or of pandas' {"a": {"0": 1, "1": 2}}; else none."""
     columns = []
     first = next(iter(top.values()), None)
@@ -117,7 +117,7 @@ def _by_column(top: Record) -> list[list[Any]]:
     return columns if len(set(map(len, columns))) == 1 else []
 
 
-def _record_lists(record: Record, source: str, depth: int) -> Iterator[list[Record]]:
+def _record_lists(record: JsonObject, source: str, depth: int) -> Iterator[list[JsonObject]]:
     if depth > MAX_DEPTH:
         raise _too_deep(source)
     for value in record.values():
@@ -127,7 +127,7 @@ def _record_lists(record: Record, source: str, depth: int) -> Iterator[list[Reco
             yield value
 
 
-def _fields(record: Record, source: str) -> dict[str, list[str]]:
+def _fields(record: JsonObject, source: str) -> dict[str, list[str]]:
     fields: dict[str, list[str]] = {}
 
     def add(value: object, name: str, depth: int) -> None:

@@ -67,7 +67,7 @@ def draw(chart: Chart) -> Markup:
     slot = _bar_slot(chart, [point.x for found in bars for run in found for point in run], points)
     across, up = _x_axis(chart, points, slot), _y_axis(points, from_zero=bool(bars))
     width = slot * BAR_SHARE / max(len(bars), 1)
-    shifts = ((place - (len(bars) - 1) / 2) * width for place in range(len(bars)))
+    shifts = ((bar - (len(bars) - 1) / 2) * width for bar in range(len(bars)))
     layers = []
     for index, (series, found) in enumerate(drawn):
         layer = _Layer(series.name, series.style, index % LOOKS)
@@ -131,26 +131,26 @@ def _usable(value: float | None) -> bool:
     return value is not None and abs(value) <= LARGEST
 
 
-def _bar_slot(chart: Chart, places: Sequence[float], points: Sequence[_Point]) -> float:
+def _bar_slot(chart: Chart, xs: Sequence[float], points: Sequence[_Point]) -> float:
     """The room along x for one group of bars."""
-    if not places:
+    if not xs:
         return 0.0
     if chart.categories:
         return 1.0
     spread = max(point.x for point in points) - min(point.x for point in points)
     alone = spread / 10 or (86_400.0 if chart.dates else 1.0)
-    gap = min((right - left for left, right in pairwise(sorted(set(places)))), default=alone)
+    gap = min((right - left for left, right in pairwise(sorted(set(xs)))), default=alone)
     return max(gap, spread / 200)
 
 
 def _x_axis(chart: Chart, points: Sequence[_Point], slot: float) -> Axis:
     if chart.categories:
         return category_axis(chart.categories)
-    places = [point.x for point in points]
-    low, high = min(places) - slot / 2, max(places) + slot / 2
+    xs = [point.x for point in points]
+    low, high = min(xs) - slot / 2, max(xs) + slot / 2
     if chart.dates:
         return date_axis(max(low, CALENDAR[0]), min(high, CALENDAR[1]))
-    return number_axis(low, high, whole=all(x.is_integer() for x in places), round_ends=False)
+    return number_axis(low, high, whole=all(x.is_integer() for x in xs), round_ends=False)
 
 
 def _y_axis(points: Sequence[_Point], from_zero: bool) -> Axis:

@@ -32,9 +32,9 @@ def read(tmp_path):
     return read
 
 
-def places(pull_requests):
+def objections(pull_requests):
     (pull_request,) = pull_requests
-    return ["".join(sorted(place.reviewers)) for place in pull_request.places]
+    return ["".join(sorted(objection.reviewers)) for objection in pull_request.places]
 
 
 def test_replies_and_bots_are_not_findings(read):
@@ -44,14 +44,14 @@ def test_replies_and_bots_are_not_findings(read):
         comment("linter[bot]", 2),
         comment("", 3, user={"login": "assistant", "type": "Bot"}),
     ]
-    assert places(read([opener, *others])) == ["a"]
+    assert objections(read([opener, *others])) == ["a"]
     assert read(others) == []
 
 
 def test_the_list_of_pull_requests_tells_the_author_and_the_merged_commit(read):
     listed = [{"number": 7, "user": {"login": "B"}, "merge_commit_sha": "abc123", "html_url": URL}]
     pull_requests = read([comment("a", 1), comment("b", 2)], listed)
-    assert places(pull_requests) == ["a"]
+    assert objections(pull_requests) == ["a"]
     assert pull_requests[0].commits == ["abc123"]
     with pytest.warns(InputWarning, match="no file holds their review comments"):
         read(listed)
@@ -71,18 +71,18 @@ def test_the_list_of_pull_requests_tells_the_author_and_the_merged_commit(read):
         (*[{"original_line": None, "original_position": 4}] * 2, ["ab"]),
     ],
 )
-def test_what_is_the_same_place(read, first, second, expected):
-    assert places(read([comment("a", 10) | first, comment("b", 10) | second])) == expected
+def test_what_is_the_same_objection(read, first, second, expected):
+    assert objections(read([comment("a", 10) | first, comment("b", 10) | second])) == expected
 
 
 def test_a_comment_on_a_block_recaptures_only_one_point_within_it(read):
     export = [comment("a", 50, original_start_line=1), comment("b", 5), comment("b", 9)]
-    assert places(read(export)) == places(read(export[::-1])) == ["ab", "b"]
+    assert objections(read(export)) == objections(read(export[::-1])) == ["ab", "b"]
 
 
 def test_pages_back_to_back_and_exports_that_overlap(read):
     first, second = comment("a", 1, subject_type="file"), comment("", 2, user=None)
-    assert places(read(json.dumps([first]) + json.dumps([second]), [first])) == ["a", ""]
+    assert objections(read(json.dumps([first]) + json.dumps([second]), [first])) == ["a", ""]
 
 
 @pytest.mark.parametrize(

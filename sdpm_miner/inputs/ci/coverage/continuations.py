@@ -13,7 +13,7 @@ _STARTS_JOINED = re.compile(r"\.[A-Za-z_]|\?\.|&&|\|\||\|>|[-+?:]\s|<<\s")
 _BEFORE_LITERAL = re.compile(r"(?:[=(\[,?\]]|\breturn)$")
 
 
-class _Bracket(NamedTuple):
+class _OpenBracket(NamedTuple):
     is_block: bool  # holds statements of its own
     first: int  # the index of the line on which its statement starts
 
@@ -34,7 +34,7 @@ def _first_lines(code: list[str], style: str) -> list[int]:
     """For each line, the index of its statement's first line; for a blank one, its own."""
     firsts = list(range(len(code)))
     indents = [len(line) - len(line.lstrip()) for line in code]
-    brackets: list[_Bracket] = []
+    brackets: list[_OpenBracket] = []
     first, previous = 0, ""
     for index, text in enumerate(map(str.strip, code)):
         if not text:
@@ -52,7 +52,7 @@ def _first_lines(code: list[str], style: str) -> list[int]:
         for mark in _BRACKET.finditer(text):
             if mark[0] in "([{":
                 is_block = mark[0] == "{" and _opens_block(text[: mark.start()], brackets, style)
-                brackets.append(_Bracket(is_block, first))
+                brackets.append(_OpenBracket(is_block, first))
             elif brackets and not (closed := brackets.pop()).is_block:
                 first = closed.first
     return firsts
@@ -66,7 +66,7 @@ def _is_joined(previous: str, text: str, style: str) -> bool:
     return bool(_ENDS_OPEN.search(previous[-2:]) or _STARTS_JOINED.match(text))
 
 
-def _opens_block(before: str, brackets: list[_Bracket], style: str) -> bool:
+def _opens_block(before: str, brackets: list[_OpenBracket], style: str) -> bool:
     """Whether a brace opens statements, and not the items of a literal."""
     before = before.rstrip()[-8:]
     is_in_literal = bool(brackets) and not brackets[-1].is_block

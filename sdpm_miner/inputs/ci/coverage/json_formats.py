@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.ci.coverage.states import Listed, Report
+from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
 
@@ -20,7 +20,7 @@ _SPACE = re.compile(r"\s*")
 _LONGEST_TOKEN = len("-Infinity")  # an error so near the end may be only a token cut in two
 
 
-def read_coverage_py(stream: Stream) -> Report:
+def read_coverage_py(stream: Stream) -> CoverageReport:
     def names(source: JsonStream) -> Iterator[str]:
         for key in source.members():
             if key == "files":
@@ -36,14 +36,14 @@ def read_coverage_py(stream: Stream) -> Report:
     return _read(stream, names, add, "`coverage json`")
 
 
-def read_istanbul(stream: Stream) -> Report:
+def read_istanbul(stream: Stream) -> CoverageReport:
     """A statement counts on its first line, as in Istanbul's own reports."""
 
     def add(entry: Any, listed: Listed) -> None:
         entry = entry.get("data", entry)
         counts = entry["s"]
-        for key, place in entry["statementMap"].items():
-            (listed.covered if counts[key] else listed.untested).append(place["start"]["line"])
+        for key, span in entry["statementMap"].items():
+            (listed.covered if counts[key] else listed.untested).append(span["start"]["line"])
 
     return _read(stream, JsonStream.members, add, "Istanbul's `json` reporter")
 
@@ -53,8 +53,8 @@ def _read(
     names: Callable[["JsonStream"], Iterator[str]],
     add: Callable[[Any, Listed], None],
     writer: str,
-) -> Report:
-    report, source = Report(), JsonStream(stream)
+) -> CoverageReport:
+    report, source = CoverageReport(), JsonStream(stream)
     while source.peek():  # shards may have been joined into one file
         for name in names(source):
             entry = source.value()

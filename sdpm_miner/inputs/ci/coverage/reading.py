@@ -10,7 +10,7 @@ import numpy as np
 
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.ci.coverage import json_formats, text_formats, xml_formats
-from sdpm_miner.inputs.ci.coverage.states import OtherRevision, Report, SourceFile, States
+from sdpm_miner.inputs.ci.coverage.states import CoverageReport, OtherRevision, SourceFile, States
 from sdpm_miner.inputs.ci.path_matching import RepositoryFiles, is_borrowed
 from sdpm_miner.inputs.ci.streams import Sources, Stream, open_reports, root_name
 
@@ -52,7 +52,7 @@ def read_coverage(sources: Sources, files: RepositoryFiles) -> dict[str, States]
     return dict(sorted(merged.items()))
 
 
-def _reader_of(head: bytes) -> Callable[[Stream], Report] | None:
+def _reader_of(head: bytes) -> Callable[[Stream], CoverageReport] | None:
     root = root_name(head)
     if root == "coverage":
         return xml_formats.read_cobertura_or_clover
@@ -69,7 +69,10 @@ def _reader_of(head: bytes) -> Callable[[Stream], Report] | None:
 
 
 def _states(
-    source: Path, report: Report, files: RepositoryFiles, source_file: Callable[[str], SourceFile]
+    source: Path,
+    report: CoverageReport,
+    files: RepositoryFiles,
+    source_file: Callable[[str], SourceFile],
 ) -> list[tuple[str, States]]:
     by_path = defaultdict(list)
     for name, path in _paths_in_scope(source, report, files).items():
@@ -92,7 +95,7 @@ def _states(
     return found
 
 
-def _paths_in_scope(source: Path, report: Report, files: RepositoryFiles) -> dict[str, str]:
+def _paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles) -> dict[str, str]:
     listed = report.files
     with_lines = [n for n, file in listed.items() if file.covered or file.untested or file.blocks]
     if not with_lines:

@@ -42,7 +42,7 @@ class Listed:
 
 
 @dataclass
-class Report:
+class CoverageReport:
     files: defaultdict[str, Listed] = field(default_factory=lambda: defaultdict(Listed))
     roots: list[str] = field(default_factory=list)  # the folders that names are relative to
 

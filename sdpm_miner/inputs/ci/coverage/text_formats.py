@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.ci.coverage.states import Listed, Report
+from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
 
@@ -18,8 +18,8 @@ _GO_FILE = re.compile(rb"mode: \w+\n|\n|(.+)%b(?:\1%b)*+" % (_GO_BLOCK, _GO_BLOC
 _TO_SPACES = bytes.maketrans(b".,", b"  ")
 
 
-def read_lcov(stream: Stream) -> Report:
-    report = Report()
+def read_lcov(stream: Stream) -> CoverageReport:
+    report = CoverageReport()
     current: Listed | None = None
     for text in _whole_lines(stream):
         pieces = _LCOV_BOUNDARY.split(b"\n" + text)
@@ -52,8 +52,8 @@ def _add_lcov_lines(stream: Stream, runs: bytes, listed: Listed) -> None:
     listed.untested.frombytes(lines[~ran].tobytes())
 
 
-def read_go_profile(stream: Stream) -> Report:
-    report = Report()
+def read_go_profile(stream: Stream) -> CoverageReport:
+    report = CoverageReport()
     for text in _whole_lines(stream):
         position = 0
         while position < len(text):

@@ -1,12 +1,12 @@
 """Cobertura, Clover and JaCoCo."""
 
-from sdpm_miner.inputs.ci.coverage.states import Listed, Report
+from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, new_parser, parse
 
 
-def read_cobertura_or_clover(stream: Stream) -> Report:
+def read_cobertura_or_clover(stream: Stream) -> CoverageReport:
     """Both call their root `coverage`. Clover's lines lie in a `file`, Cobertura's in a `class`."""
-    report, parser = Report(), new_parser(stream)
+    report, parser = CoverageReport(), new_parser(stream)
     listed = Listed()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -46,9 +46,9 @@ def read_cobertura_or_clover(stream: Stream) -> Report:
     return report
 
 
-def read_jacoco(stream: Stream) -> Report:
+def read_jacoco(stream: Stream) -> CoverageReport:
     """A line is covered if any of its instructions ran."""
-    report, parser = Report(), new_parser(stream)
+    report, parser = CoverageReport(), new_parser(stream)
     package, listed = "", Listed()
 
     def start(tag: str, attributes: dict[str, str]) -> None:

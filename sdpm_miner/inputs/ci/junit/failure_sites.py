@@ -20,7 +20,7 @@ def failure_sites(run: Run, files: RepositoryFiles) -> dict[str, FailureSite]:
     """By test id. A failed test has none if its trace stays outside the scope, as a plain failed
     assertion's does. Nor has it, with a warning, if its frame fits two files or another revision.
     """
-    return {test: places[0] for test, places in failure_traces(run, files).items()}
+    return {test: sites[0] for test, sites in failure_traces(run, files).items()}
 
 
 def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSite]]:
@@ -34,7 +34,7 @@ def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSi
     def has_code(path: str, line: int) -> bool:
         return 0 < line <= len(is_idle(path)) and not is_idle(path)[line - 1]
 
-    places, doubts = {}, []
+    sites, doubts = {}, []
     for report, tests in by_report.items():
         matches = files.index.match(_names(tests, files), near=files.folder_of(report))
         in_scope = {name for name, paths in matches.items() if any(map(files.in_scope, paths))}
@@ -55,7 +55,7 @@ def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSi
                     "tested, or run the tests again."
                 )
             else:
-                places[test.id] = [
+                sites[test.id] = [
                     FailureSite(matches[each.path][0], each.line)
                     for each in test.frames
                     if each.path in in_scope
@@ -69,7 +69,7 @@ def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSi
             )
     for doubt in dict.fromkeys(doubts):
         warn(doubt)
-    return places
+    return sites
 
 
 def _names(tests: list[Result], files: RepositoryFiles) -> list[str]:

@@ -53,16 +53,16 @@ def suite(folder, body, name="junit.xml"):
     return written(folder, f"<testsuite>{case}</testsuite>", name)
 
 
-def place_of(folder, trace, *paths):
+def site_of(folder, trace, *paths):
     run = read_test_results([suite(folder, f"<failure>{escape(trace)}</failure>")])
     return failure_sites(run, files_of(dict.fromkeys(paths, CODE))).get("A::b")
 
 
 @pytest.mark.parametrize("name", REAL)
-def test_outcomes_and_places_in_a_real_report(name):
+def test_outcomes_and_sites_in_a_real_report(name):
     run = read_test_results([REPORTS / name])
-    places = failure_sites(run, shop_files())
-    assert {t.id.split("::")[-1]: (t.outcome, places.get(t.id)) for t in run.tests} == REAL[name]
+    sites = failure_sites(run, shop_files())
+    assert {t.id.split("::")[-1]: (t.outcome, sites.get(t.id)) for t in run.tests} == REAL[name]
 
 
 def test_ids_messages_and_frames():
@@ -104,22 +104,22 @@ def test_colours_and_printed_output_are_not_the_trace(tmp_path):
     assert (test.message, test.frames) == ("boom", ())
 
 
-def test_an_exception_that_was_being_handled_is_not_the_place(tmp_path):
+def test_an_exception_that_was_being_handled_is_not_the_site(tmp_path):
     trace = "a.py:1: KeyError\n\nDuring handling of the above exception, another\n\na.py:3: OSError"
-    assert place_of(tmp_path, trace, "a.py") == ("a.py", 3)
+    assert site_of(tmp_path, trace, "a.py") == ("a.py", 3)
 
 
-def test_a_failed_doctest_has_no_place(tmp_path):
-    assert place_of(tmp_path, "/ci/a.py:2: DocTestFailure", "a.py") is None
+def test_a_failed_doctest_has_no_site(tmp_path):
+    assert site_of(tmp_path, "/ci/a.py:2: DocTestFailure", "a.py") is None
 
 
 def test_a_library_frame_is_not_our_namesake(tmp_path):
     trace = "\tat java.base/java.util.List.of(List.java:1)\n\tat app//org.Cart.add(Cart.java:3)"
-    assert place_of(tmp_path, trace, "org/util/List.java", "org/Cart.java") == ("org/Cart.java", 3)
+    assert site_of(tmp_path, trace, "org/util/List.java", "org/Cart.java") == ("org/Cart.java", 3)
     trace = "goroutine 1 [running]:\nf()\n\t/sdk/src/runtime/panic.go:1\ng()\n\t/ci/a.go:3 +0x1"
-    assert place_of(tmp_path, trace, "runtime/panic.go", "a.go") == ("a.go", 3)
+    assert site_of(tmp_path, trace, "runtime/panic.go", "a.go") == ("a.go", 3)
     trace = "shop/a.py:3: in f\n../venv/lib/python3.12/site-packages/other/a.py:1: OSError"
-    assert place_of(tmp_path, trace, "shop/a.py") == ("shop/a.py", 3)
+    assert site_of(tmp_path, trace, "shop/a.py") == ("shop/a.py", 3)
 
 
 @pytest.mark.parametrize(
@@ -131,9 +131,9 @@ def test_a_library_frame_is_not_our_namesake(tmp_path):
         ("b.py:1: OSError", "match no file"),
     ],
 )
-def test_a_doubtful_frame_gives_a_warning_and_no_place(trace, cause, tmp_path):
+def test_a_doubtful_frame_gives_a_warning_and_no_site(trace, cause, tmp_path):
     with pytest.warns(InputWarning, match=cause):
-        assert place_of(tmp_path, trace, "x/a.py", "y/a.py") is None
+        assert site_of(tmp_path, trace, "x/a.py", "y/a.py") is None
 
 
 @pytest.mark.parametrize(
