@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.toml_file import TomlSection
@@ -31,6 +32,13 @@ def errors_at(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from error
 
 
+class _Measure(NamedTuple):
+    """A measure gives the function points worked on, and by how many the product grows."""
+
+    work: float
+    growth: float
+
+
 class Sizes:
     """Ask for the phases' sizes in order: an iteration delivers when its first phase is met."""
 
@@ -41,7 +49,7 @@ class Sizes:
             influences = top.numbers("influences")
             with errors_at(top.where()):
                 self._adjustment = value_adjustment(influences)
-        self._project = self._measure(top)[0] if any(key in top for key in SIZE_KEYS) else None
+        self._project = self._measure(top).work if any(key in top for key in SIZE_KEYS) else None
         self._iterations = top.section("iterations")
         self._work: dict[str, float] = {}
         self._delivered: dict[str, float] = {}
@@ -83,21 +91,23 @@ class Sizes:
         if name not in self._work:
             section = self._iterations.section(name)
             section.allow(*SIZE_KEYS, "delivered_function_points")
-            self._work[name], added = self._measure(section)
+            measure = self._measure(section)
+            self._work[name] = measure.work
             self._check_shares(section)
-            so_far = next(reversed(self._delivered.values()), 0) + added
+            so_far = next(reversed(self._delivered.values()), 0) + measure.growth
             self._delivered[name] = section.number("delivered_function_points", so_far, above=0)
         return name
 
-    def _measure(self, section: TomlSection) -> tuple[float, float]:
-        """The size of the work, and how much larger it makes the product."""
+    def _measure(self, section: TomlSection) -> _Measure:
         if "functions" not in section:
             size = section.number("function_points", above=0)
-            return size, size
+            return _Measure(size, size)
         if "function_points" in section:
             raise section.error("function_points", "functions gives the size too. Keep only one.")
         functions = [_function(entry) for entry in section.sections("functions")]
-        return function_points(functions, self._adjustment), growth(functions, self._adjustment)
+        return _Measure(
+            function_points(functions, self._adjustment), growth(functions, self._adjustment)
+        )
 
     def _check_shares(self, iteration: TomlSection) -> None:
         """The parts of one named function may not add up to more than the whole."""

@@ -153,9 +153,9 @@ def _threads(table: InputTable) -> Iterator[tuple[int, _Thread]]:
     for index, login in enumerate(logins):
         if parents[index] or kinds[index].casefold() == "bot" or login.endswith("[bot]"):
             continue
-        lines = (then[index] or now[index] or positions[index], now[index])
+        lines_then, lines_now = then[index] or now[index] or positions[index], now[index]
         if subjects[index].casefold() == "file":  # GitHub puts these on line 1
-            lines = (range(0), range(0))
+            lines_then = lines_now = range(0)
         side = sides[index].upper() or "RIGHT"
         is_on_line = side == "RIGHT" and subjects[index].casefold() != "file"
         versions = [
@@ -165,12 +165,17 @@ def _threads(table: InputTable) -> Iterator[tuple[int, _Thread]]:
         comment_id = ids[index]
         if comment_id is None:
             raise table.column("id").error(index, "it is empty. Export the comments again.")
-        yield (
-            index,
-            _Thread(
-                comment_id, login.casefold(), paths[index], side, commits[index], *lines, versions
-            ),
+        thread = _Thread(
+            id=comment_id,
+            reviewer=login.casefold(),
+            path=paths[index],
+            side=side,
+            commit=commits[index],
+            lines_then=lines_then,
+            lines_now=lines_now,
+            versions=versions,
         )
+        yield index, thread
 
 
 def _objections(threads: Sequence[_Thread]) -> list[Objection]:

@@ -76,8 +76,13 @@ def read_run_table(table: "InputTable") -> RunTable:
         elif row["kind"] == "defect":
             read.defects.append(
                 RecordedDefect(
-                    *(commit, row["since"], row["passed_again"], row["run"]),
-                    *(row["path"].removeprefix("./"), lines[index], row["test"]),
+                    commit=commit,
+                    since=row["since"],
+                    passed_again=row["passed_again"],
+                    run=row["run"],
+                    path=row["path"].removeprefix("./"),
+                    line=lines[index],
+                    test=row["test"],
                     tests=tests[index] or 1,
                     failing=set(row["digests"].split()),
                     where=table.where(index),

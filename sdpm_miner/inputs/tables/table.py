@@ -16,6 +16,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.decoding import decode, read_bytes
@@ -55,12 +56,11 @@ class InputTable:
         self._aliases = aliases
         self._row_word = row_word
         self._delimiter = delimiter
-        self._row_numbers = [number for number, _ in rows]
+        self._row_numbers = [row.number for row in rows]
+        grid = [row.cells for row in rows]
         mark = functools.cache(self._decimal_mark)
         self.columns = tuple(
-            InputColumn(
-                name, [row[at] if at < len(row) else "" for _, row in rows], self.where, mark
-            )
+            InputColumn(name, [row[at] if at < len(row) else "" for row in grid], self.where, mark)
             for at, name in enumerate(header)
         )
         self._named: dict[str, list[InputColumn]] = {}
@@ -162,14 +162,22 @@ def read_table(
     return _under_header(source, rows, aliases, keys, delimiter)
 
 
-def _header(rows: Sequence[NumberedRow], keys: set[str]) -> tuple[tuple[int, int], int]:
-    """How much the likeliest header looks like one (known names, width), and its position."""
-    widths = [sum(map(bool, cells)) for _, cells in rows]
-    matches = [len(keys.intersection(map(name_key, cells))) for _, cells in rows]
+class _Header(NamedTuple):
+    """A header is the row at `position`, with `width` filled cells and some names that we know."""
+
+    position: int
+    known_names: int
+    width: int
+
+
+def _header(rows: Sequence[NumberedRow], keys: set[str]) -> _Header:
+    """Return the row that looks most like a header."""
+    widths = [sum(map(bool, row.cells)) for row in rows]
+    matches = [len(keys.intersection(map(name_key, row.cells))) for row in rows]
     # A title is narrow. It loses to a wider row, unless that one has fewer known names.
     wide = [2 * width > max(widths) for width in widths]
     at = max(range(len(rows)), key=lambda at: (matches[at], wide[at], -at))
-    return (matches[at], widths[at]), at
+    return _Header(at, matches[at], widths[at])
 
 
 def _best(candidates: Mapping[str, Iterator[NumberedRow]], keys: set[str]) -> str:
@@ -177,7 +185,10 @@ def _best(candidates: Mapping[str, Iterator[NumberedRow]], keys: set[str]) -> st
 
     def likeness(name: str) -> tuple[int, int]:
         rows = list(islice(candidates[name], HEADER_SEARCH_ROWS))
-        return _header(rows, keys)[0] if rows else (0, 0)
+        if not rows:
+            return 0, 0
+        header = _header(rows, keys)
+        return header.known_names, header.width
 
     return max(candidates, key=likeness)
 
@@ -191,15 +202,16 @@ def _under_header(
 ) -> InputTable:
     if not rows:
         raise InputError(f"{source}: it is empty. It needs a header and a row for each record.")
-    at = _header(rows[:HEADER_SEARCH_ROWS], keys)[1]
-    header = rows[at][1]
-    body = [row for row in rows[at + 1 :] if row[1] != header]  # joined exports repeat it
-    if body and all(map(_UNIT.fullmatch, body[0][1])):
+    at = _header(rows[:HEADER_SEARCH_ROWS], keys).position
+    header = rows[at].cells
+    body = [row for row in rows[at + 1 :] if row.cells != header]  # joined exports repeat it
+    if body and all(map(_UNIT.fullmatch, body[0].cells)):
         del body[0]
-    for number, cells in body:
-        if delimiter and any(cells[len(header) :]):
+    for row in body:
+        if delimiter and any(row.cells[len(header) :]):
             raise InputError(
-                f"{source}, row {number}: {len(cells)} cells under a header of {len(header)}. "
-                f"Name every column, and put quotation marks around a cell with {delimiter!r}."
+                f"{source}, row {row.number}: {len(row.cells)} cells under a header of "
+                f"{len(header)}. Name every column, and put quotation marks around a cell with "
+                f"{delimiter!r}."
             )
     return InputTable(source, header, body, aliases, delimiter=delimiter)

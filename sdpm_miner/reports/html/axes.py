@@ -12,8 +12,8 @@ __all__: list[str] = []
 MOST_STEPS = 6
 DAY = 86_400
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
-# Leaves `datetime`, which runs from year 1 to year 9999, room for padding.
-CALENDAR = (-5e10, 2e11)
+# These Unix times leave `datetime`, which runs from year 1 to year 9999, room for padding.
+EARLIEST, LATEST = -5e10, 2e11
 _SECOND_STEPS = (60, 300, 900, 3600, 10_800, 21_600, DAY, 2 * DAY, 7 * DAY, 14 * DAY)
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12_000, 24_000)
 

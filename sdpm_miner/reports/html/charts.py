@@ -13,7 +13,14 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from sdpm_miner.reports.document import Chart, Series
-from sdpm_miner.reports.html.axes import CALENDAR, Axis, category_axis, date_axis, number_axis
+from sdpm_miner.reports.html.axes import (
+    EARLIEST,
+    LATEST,
+    Axis,
+    category_axis,
+    date_axis,
+    number_axis,
+)
 from sdpm_miner.reports.html.templating import environment
 
 __all__ = ["draw"]
@@ -113,7 +120,7 @@ def _shorten(label: str) -> str:
 
 def _runs(series: Series, chart: Chart) -> list[list[_Point]]:
     """The stretches of points that can be drawn."""
-    first, last = CALENDAR if chart.dates else (-LARGEST, LARGEST)
+    first, last = (EARLIEST, LATEST) if chart.dates else (-LARGEST, LARGEST)
     if chart.categories:
         first, last = 0, len(chart.categories) - 1
     missing = [math.nan] * len(series.x)
@@ -149,7 +156,7 @@ def _x_axis(chart: Chart, points: Sequence[_Point], slot: float) -> Axis:
     xs = [point.x for point in points]
     low, high = min(xs) - slot / 2, max(xs) + slot / 2
     if chart.dates:
-        return date_axis(max(low, CALENDAR[0]), min(high, CALENDAR[1]))
+        return date_axis(max(low, EARLIEST), min(high, LATEST))
     return number_axis(low, high, whole=all(x.is_integer() for x in xs), round_ends=False)
 
 
@@ -177,7 +184,8 @@ class _Plot:
         span = None
         if point.span:
             tooltip += f" ({' to '.join(map(self.up.describe, point.span))})"
-            span = (self.down(point.span[0]), self.down(point.span[1]))
+            low, high = point.span
+            span = (self.down(low), self.down(high))
         return _Mark(self.across.percent(point.x + shift), self.down(point.y), span, tooltip, shown)
 
     def path(self, corners: Sequence[tuple[float, float]]) -> str:
