@@ -1,1 +1,1 @@
-"""Readers of the files that users bring."""
+"""This package reads the files that users bring: tables, settings, scenarios and CI reports."""

@@ -1,4 +1,4 @@
-"""A table of components: a name, numeric metrics, and the defects of those that were tested."""
+"""This module reads tables of components: their names, metrics and, if tested, their defects."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -23,6 +23,8 @@ _KNOWN = {
 
 @dataclass(frozen=True)
 class ComponentSite:
+    """A site says where a component is in the repository: a file, or a function in it."""
+
     path: str
     function: str | None = None
     start_line: int | None = None
@@ -31,9 +33,9 @@ class ComponentSite:
 
 @dataclass(frozen=True)
 class ComponentTable:
-    """A value for each component; None in `defects` marks one to predict.
+    """The table holds a value for each component. None in `defects` marks one to predict.
 
-    `lines` is the code in them all, if known. `places` are known for a repository's components.
+    `lines` is the code in them all, if known. `places` has the sites of a repository's components.
     """
 
     names: Sequence[str]
@@ -46,7 +48,10 @@ class ComponentTable:
 def read_component_table(
     path: str | os.PathLike[str], metrics: Sequence[str] = ()
 ) -> ComponentTable:
-    """Without `metrics`, every numeric column that is no name, number or count is one."""
+    """Read a table of components.
+
+    Without `metrics`, every numeric column is a metric unless it is a name, an id or the defects.
+    """
     table = read_table(path, _KNOWN | {name: [] for name in metrics if name not in _KNOWN})
     if not len(table):
         raise InputError(f"{table.source}: it has no rows. Add one for each component.")
@@ -76,7 +81,10 @@ def read_component_table(
 
 
 def _name_column(table: InputTable) -> InputColumn | None:
-    """The one that tells most rows apart: PROMISE has `name` for the project, then the class."""
+    """Return the column of names that tells most rows apart.
+
+    PROMISE's tables have one `name` for the project, and then one for the class.
+    """
     candidates = table.find_all("name") or [
         column
         for column in table.columns
@@ -136,7 +144,7 @@ def _lines(table: InputTable, size: int) -> float | None:
 def read_defect_counts(
     path: str | os.PathLike[str], sites: Sequence[ComponentSite], other_names: Sequence[str] = ()
 ) -> list[int | None]:
-    """The count that a table of `path`, `function` and `defects` gives each site, or None.
+    """Return the count that a table of `path`, `function` and `defects` gives each site, or None.
 
     `other_names` has a second name for each site's function, such as Cart.total.
     """

@@ -1,4 +1,4 @@
-"""Reading a user's file within a size limit, in whichever encoding their editor chose."""
+"""This module reads a user's file within a size limit, in whichever encoding their editor chose."""
 
 import codecs
 import os
@@ -32,7 +32,7 @@ _NOT_WESTERN = re.compile(
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
-    """The whole file, which may be a pipe; one of more than `limit` bytes is refused."""
+    """Return the whole of a file, which may be a pipe. One of over `limit` bytes is refused."""
     try:
         with Path(path).open("rb") as stream:
             data = stream.read(limit + 1)
@@ -50,7 +50,10 @@ def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
 
 
 def decode(data: bytes, source: str) -> str:
-    """UTF-8, -16 or -32, else Windows-1252; every line ends in a line feed."""
+    """Decode UTF-8, -16 or -32, or else Windows-1252, and make every line ending a line feed.
+
+    A Markdown code fence around the whole text is taken off.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = encoding or _unmarked_utf16(data)
     try:
@@ -75,13 +78,13 @@ def decode(data: bytes, source: str) -> str:
 
 
 def wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32, if a file that starts so is in one of them."""
+    """Return the name of UTF-16 or UTF-32 if a file that starts with `data` is in it, else None."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     return None if encoding == "utf-8" else encoding or _unmarked_utf16(data)
 
 
 def _with_windows_letters(data: bytes, source: str) -> str:
-    """Only the bytes that are not UTF-8 are taken as Windows-1252, since edited files mix both."""
+    """Decode only the bytes that are not UTF-8 as Windows-1252, since edited files mix both."""
     text = data.decode("utf-8", "surrogateescape")
     if odd := _NOT_WESTERN.search(text):
         line = len(re.findall(r"\r\n?|\n", text[: odd.start()])) + 1
@@ -93,7 +96,7 @@ def _with_windows_letters(data: bytes, source: str) -> str:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Mostly Latin text has a zero in every other byte."""
+    """Recognise UTF-16 without a byte order mark: Latin text has a zero in every other byte."""
     even, odd = data[0:400:2], data[1:400:2]
     for zeros, letters, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) < len(letters) / 10:

@@ -1,4 +1,4 @@
-"""A plan for testing and fixing, from a TOML file: defects, rates, teams and modules."""
+"""This module reads a plan for testing and fixing from TOML: defects, rates, teams and modules."""
 
 import os
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ _TEAM_OF = {"detection_rate": "testers", "fix_rate": "developers", "injection_ra
 
 @dataclass(frozen=True)
 class Scenario:
-    """Times are days from `start_date`. `rates` has those of the top level, as they are written."""
+    """A scenario is a plan for testing and fixing, in days from `start_date`.
+
+    `rates` has those of the file's top level, as they are written.
+    """
 
     name: str
     modules: dict[str, Module]
@@ -101,7 +104,10 @@ def _rate(section: TomlSection, name: str) -> float:
 
 
 def _team(top: TomlSection, team: str, start_date: date | None) -> Steps:
-    """A size, or a list of steps. Without either, the rates are the whole team's."""
+    """Return a team's size over time, from one size or a list of steps.
+
+    Without either the size is 1, so that the rates are the whole team's.
+    """
     if not isinstance(top.values.get(team), list | dict):
         return Steps([0.0], [top.number(team, 1.0, minimum=0, maximum=10_000)])
     steps = top.sections(team)

@@ -1,4 +1,4 @@
-"""A lifecycle's TOML file, and the starter files.
+"""This module reads a lifecycle's TOML file, and supplies the starter files.
 
 A phase's figure comes from the phase, else from `[activities.NAME]`, else from the industry tables.
 """
@@ -34,10 +34,12 @@ REMOVAL_FIGURES = ("targets", "efficiency_range")
 
 
 def preset_text(name: str) -> str:
+    """Return the text of the starter file with this name, which is one of `PRESETS`."""
     return (files("sdpm_miner.inputs") / "lifecycle_presets" / f"{name}.toml").read_text("utf-8")
 
 
 def read_lifecycle(path: str | os.PathLike[str]) -> Lifecycle:
+    """Read a lifecycle's TOML file, or raise an InputError that names the field at fault."""
     top = read_toml(path)
     top.check_format_version()
     top.allow(*TOP_KEYS)
@@ -56,6 +58,8 @@ def read_lifecycle(path: str | os.PathLike[str]) -> Lifecycle:
 
 
 class _PhaseReader:
+    """This builds each phase from its own table and from what the whole file sets."""
+
     def __init__(self, top: TomlSection) -> None:
         self.sizes = Sizes(top)
         self._industry = top.text("industry", DEFAULT_INDUSTRY, choices=list(ORIGIN_SHARES))
@@ -86,7 +90,7 @@ class _PhaseReader:
             )
 
     def _own_phase(self, name: str, section: TomlSection) -> Phase:
-        """A phase that is none of the industry's activities, and so gives every figure itself."""
+        """Read a phase that is none of the industry's activities, and so gives its own figures."""
         makes = section.text("makes", None, choices=ORIGINS)
         section.allow(*PHASE_KEYS, "makes", *_figure_keys(makes))
         if "hours_per_function_point" not in section or "efficiency" not in section:

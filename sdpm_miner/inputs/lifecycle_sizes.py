@@ -1,4 +1,4 @@
-"""The function points of a lifecycle file: the project's, each iteration's and each phase's."""
+"""This module reads a lifecycle's function points: the project's, an iteration's and a phase's."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -25,7 +25,7 @@ ROUNDED_SHARES = 0.011  # lets thirds be written as 0.33 and 0.34
 
 @contextmanager
 def errors_at(where: str) -> Iterator[None]:
-    """A model's refusal names the field; add where it stands in the file."""
+    """Put `where` before the message of an InputError, since a model names only the field."""
     try:
         yield
     except InputError as error:
@@ -40,7 +40,10 @@ class _Measure(NamedTuple):
 
 
 class Sizes:
-    """Ask for the phases' sizes in order: an iteration delivers when its first phase is met."""
+    """This gives each phase its size in function points.
+
+    Ask for the phases in order: an iteration adds to the product when its first phase is met.
+    """
 
     def __init__(self, top: TomlSection) -> None:
         self._top = top
@@ -56,6 +59,10 @@ class Sizes:
         self._shares_built: dict[str, float] = defaultdict(float)
 
     def of_phase(self, phase: TomlSection, regression: bool) -> float:
+        """Return the phase's own size, else its iteration's, else the project's.
+
+        In an iteration, a `regression` phase covers all that has been delivered so far.
+        """
         size = self._project
         if "iteration" in phase:
             iteration = self._iteration_of(phase)
@@ -75,6 +82,7 @@ class Sizes:
         return size
 
     def check_all_used(self) -> None:
+        """Refuse an iteration that no phase belongs to. Call it after the last `of_phase`."""
         for name in self._iterations:
             if name not in self._work:
                 raise self._iterations.error(
@@ -110,7 +118,7 @@ class Sizes:
         )
 
     def _check_shares(self, iteration: TomlSection) -> None:
-        """The parts of one named function may not add up to more than the whole."""
+        """Refuse parts of one named function that add up to more than the whole."""
         for entry in iteration.sections("functions"):
             function = _function(entry)
             if (name := entry.text("name", "")) and function.work == "added":

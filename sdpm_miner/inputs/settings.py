@@ -1,4 +1,4 @@
-"""Settings, from `sdpm.toml` or the `[tool.sdpm]` table of `pyproject.toml`."""
+"""This module reads settings from `sdpm.toml` or the `[tool.sdpm]` table of `pyproject.toml`."""
 
 import re
 from collections.abc import Callable
@@ -14,14 +14,14 @@ MODELS = ("calibrated", "paper")
 
 @dataclass(frozen=True)
 class InWorkTree:
-    """A file, folder or glob that the settings name. The tests may not have written it yet."""
+    """This is a file, folder or glob that the settings name and the tests may yet have to write."""
 
     pattern: str
 
 
 @dataclass(frozen=True)
 class Dismissal:
-    """A file, folder or glob, or one function in it, that the short lists leave out."""
+    """A dismissal keeps a file, folder or glob, or one function in it, off the short lists."""
 
     path: str
     function: str | None = None
@@ -30,7 +30,7 @@ class Dismissal:
 
 @dataclass(frozen=True)
 class Settings:
-    """None and () mean "not set"."""
+    """Settings come from a file or from the command's options. None and () mean "not set"."""
 
     model: str | None = None
     include: tuple[str, ...] = ()
@@ -49,7 +49,7 @@ class Settings:
     dismiss: tuple[Dismissal, ...] = ()
 
     def under(self, options: "Settings") -> "Settings":
-        """Lists add up; otherwise an option wins."""
+        """Return these settings overridden by the `options` that are set. Lists are joined."""
         changes: dict[str, Any] = {}
         for field in fields(self):
             value = getattr(options, field.name)
@@ -61,7 +61,10 @@ class Settings:
 
 
 def read_settings(read: Callable[[str], bytes | None], locate: Callable[[str], Path]) -> Settings:
-    """`read` gives a file at the repository's root, and `locate` the path of one named in it."""
+    """Return the settings of `sdpm.toml`, else of `pyproject.toml`, else empty ones.
+
+    `read` gives a file at the repository's root, and `locate` the path of a file named in it.
+    """
     if (content := read("sdpm.toml")) is not None:
         section = parse_toml(content, "sdpm.toml")
         for table in ("tool", "sdpm"):  # pasted from pyproject.toml

@@ -1,12 +1,14 @@
-"""Users' TOML files, with typed fields and messages that name the file and the field.
+"""This module reads users' TOML files, with typed fields and messages that name file and field.
 
-top = read_toml(path)
-top.check_format_version()
-top.allow("name", "phase")                     # any other key is an error
-name = top.text("name", "unnamed")             # with a default, the key is optional
-for phase in top.sections("phase"):            # [[phase]]
-    phase.allow("days")
-    days = phase.number("days", above=0)       # without one, it is required
+For example:
+
+    top = read_toml(path)
+    top.check_format_version()
+    top.allow("name", "phase")                     # any other key is an error
+    name = top.text("name", "unnamed")             # with a default, the key is optional
+    for phase in top.sections("phase"):            # [[phase]]
+        phase.allow("days")
+        days = phase.number("days", above=0)       # without one, it is required
 """
 
 import difflib
@@ -44,12 +46,12 @@ _REQUIRED: _Required = _Default.REQUIRED
 
 
 def read_toml(path: str | os.PathLike[str]) -> "TomlSection":
-    """The top level of a file."""
+    """Read a TOML file, and return its top level."""
     return parse_toml(read_bytes(path, MAX_BYTES), os.fspath(path))
 
 
 def parse_toml(data: bytes, source: str) -> "TomlSection":
-    """As `read_toml`, for bytes such as a git blob; `source` names them in messages."""
+    """Return the top level of TOML bytes, such as a git blob. `source` names them in messages."""
     if len(data) > MAX_BYTES:
         raise InputError(
             f"{source}: larger than the limit of 1 MB. Check that it is the right file."
@@ -69,7 +71,7 @@ def parse_toml(data: bytes, source: str) -> "TomlSection":
 
 
 def _refuse_invisible_character(text: str, complaint: str, source: str) -> None:
-    """Name it if one is where tomllib stopped: text pasted from a web page often has them."""
+    """Name an invisible character where tomllib stopped. Text from a web page often has them."""
     if position := re.search(r"\(at line (\d+), column (\d+)\)$", complaint):
         line, column = map(int, position.groups())
         found = text.split("\n")[line - 1][column - 1 : column]
@@ -83,7 +85,7 @@ def _refuse_invisible_character(text: str, complaint: str, source: str) -> None:
 
 @dataclass(frozen=True)
 class TomlSection:
-    """One TOML table. `key in section` and iteration work on its keys; `values` is the raw data.
+    """A section is one TOML table. `in` and iteration work on its keys; `values` is the raw data.
 
     Each getter returns its `default`, which may be None, when the key is absent. Without a
     default the key is required.
@@ -100,12 +102,15 @@ class TomlSection:
         return iter(self.values)
 
     def where(self, key: str | None = None) -> str:
-        """Such as "plan.toml, field 'phase[2].days'"; the tables of an array count from 1."""
+        """Return a key's position for a message, such as "plan.toml, field 'phase[2].days'".
+
+        The tables of an array count from 1.
+        """
         path = self.path if key is None else self._path_of(key)
         return f"{self.source}, field {quoted(path)}" if path else self.source
 
     def error(self, key: str | None, problem: str) -> InputError:
-        """An error to raise about a key, or with None about the section."""
+        """Return an error about a key, or about the whole section if `key` is None."""
         return InputError(f"{self.where(key)}: {problem}")
 
     def allow(self, *known: str) -> None:
@@ -128,7 +133,7 @@ class TomlSection:
     @overload
     def text(self, key: str, default: T, *, choices: Sequence[str] = ()) -> str | T: ...
     def text(self, key: str, default: Any = _REQUIRED, *, choices: Sequence[str] = ()) -> Any:
-        """Text; with `choices`, the one of them that it spells in any case."""
+        """Return a text. With `choices`, return the one that it spells, ignoring case."""
         if key not in self:
             return self._default(key, default)
         value = self._typed(key, (str,), "text in quotes")
@@ -144,7 +149,10 @@ class TomlSection:
     @overload
     def number(self, key: str, default: T, **bounds: float) -> float | T: ...
     def number(self, key: str, default: Any = _REQUIRED, **bounds: float) -> Any:
-        """A finite number. `bounds`: `minimum`, `maximum`, and the exclusive `above`, `below`."""
+        """Return a finite number within `bounds`.
+
+        These are `minimum` and `maximum`, and the exclusive `above` and `below`.
+        """
         if key not in self:
             return self._default(key, default)
         value = self._typed(key, (int, float), "a number without quotes, such as 0.5")
@@ -155,7 +163,7 @@ class TomlSection:
     @overload
     def integer(self, key: str, default: T, **bounds: float) -> int | T: ...
     def integer(self, key: str, default: Any = _REQUIRED, **bounds: float) -> Any:
-        """A whole number, with the bounds of `number`; 3.0 is 3."""
+        """Return a whole number, within bounds as for `number`. 3.0 counts as 3."""
         if key not in self:
             return self._default(key, default)
         value = self._typed(key, (int, float), "a whole number without quotes")
@@ -177,7 +185,7 @@ class TomlSection:
     @overload
     def texts(self, key: str, default: T) -> tuple[str, ...] | T: ...
     def texts(self, key: str, default: Any = _REQUIRED) -> Any:
-        """A list of text; a lone text is a list of one."""
+        """Return a list of texts. A lone text counts as a list of one."""
         if key not in self:
             return self._default(key, default)
         items = self._items(key)
@@ -188,19 +196,19 @@ class TomlSection:
     @overload
     def numbers(self, key: str, default: T, **bounds: float) -> tuple[float, ...] | T: ...
     def numbers(self, key: str, default: Any = _REQUIRED, **bounds: float) -> Any:
-        """A list of numbers, with the bounds of `number`; a lone number is a list of one."""
+        """Return a list of numbers, within bounds as for `number`. A lone one counts as a list."""
         if key not in self:
             return self._default(key, default)
         items = self._items(key)
         return tuple(items.number(name, **bounds) for name in items)
 
     def section(self, key: str) -> "TomlSection":
-        """The table [key], which is empty when absent."""
+        """Return the table [key], which is empty when absent."""
         values = self._typed(key, (dict,), "a table of keys and values") if key in self else {}
         return TomlSection(values, self.source, self._path_of(key))
 
     def sections(self, key: str) -> list["TomlSection"]:
-        """The tables [[key]]: none when absent, and one for a lone [key]."""
+        """Return the tables [[key]]: none when absent, and one for a lone [key]."""
         if key not in self:
             return []
         items = self._items(key)
@@ -210,7 +218,7 @@ class TomlSection:
         return f"{self.path}.{key}" if self.path else key
 
     def _items(self, key: str) -> "TomlSection":
-        """A list as a section, so that each item's message names its place."""
+        """Return a list as a section, so that a message about an item gives its position."""
         value = self.values[key]
         if not isinstance(value, list):
             return TomlSection({key: value}, self.source, self.path)

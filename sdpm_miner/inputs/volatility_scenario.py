@@ -1,4 +1,4 @@
-"""A volatility scenario: a TOML file that describes a project and its changes."""
+"""This module reads a volatility scenario: a TOML file that describes a project and its changes."""
 
 import os
 
@@ -10,6 +10,7 @@ __all__ = ["read_scenario"]
 
 
 def read_scenario(path: str | os.PathLike[str]) -> tuple[Project, list[Change]]:
+    """Return a scenario's project and changes, or raise an InputError that names the fault."""
     top = read_toml(path)
     top.check_format_version()
     top.allow(

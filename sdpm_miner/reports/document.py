@@ -1,4 +1,4 @@
-"""What a command has to say, free of any format.
+"""This module defines what a command has to say, free of any format.
 
 Every string in a document is plain text, and may come from a stranger. Escaping is the job of the
 format that prints it.
@@ -16,9 +16,10 @@ Row = Mapping[str, Any]
 
 @dataclass(frozen=True)
 class Column:
-    """`number` is a format such as ",.2f", and marks a numeric column.
+    """A column shows the value under `key` in each row of a table.
 
-    A `prose` column holds sentences; the terminal prints it under its row, not beside it.
+    `number` is a format such as ",.2f", and marks a numeric column. A `prose` column holds
+    sentences; the terminal prints it under its row, not beside it.
     """
 
     key: str
@@ -27,6 +28,7 @@ class Column:
     prose: bool = False
 
     def text(self, row: Row) -> str:
+        """Return this column's cell of a row as people read it, or "" if it has no value."""
         value = row.get(self.key)
         if value is None:
             return ""
@@ -39,6 +41,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """A table shows rows to people. Each row maps its columns' keys to values."""
+
     title: str
     columns: Sequence[Column]
     rows: Sequence[Row]
@@ -46,7 +50,10 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
-    """`low` and `high` give a band around a line, or whiskers on bars."""
+    """A series is one set of points in a chart.
+
+    `low` and `high` give a band around a line, or whiskers on bars.
+    """
 
     name: str
     x: Sequence[float]
@@ -58,7 +65,10 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """With `categories`, x is an index into them. With `dates`, x is in Unix seconds."""
+    """A chart draws its series against one pair of axes.
+
+    With `categories`, x is an index into them. With `dates`, x is in Unix seconds.
+    """
 
     title: str
     x_label: str
@@ -70,19 +80,20 @@ class Chart:
 
 @dataclass(frozen=True)
 class Records:
-    """The CSV form: a header, and rows in its order that may be made one at a time."""
+    """Records are what CSV holds: a header, and rows in its order that may be made one by one."""
 
     header: Sequence[str]
     rows: Callable[[], Iterable[Sequence[Any]]]
 
     @classmethod
     def of(cls, header: Sequence[str], rows: Sequence[Row]) -> "Records":
+        """Return records that take the header's keys from each mapping, with None for a gap."""
         return cls(header, lambda: ([row.get(key) for key in header] for row in rows))
 
 
 @dataclass(frozen=True)
 class Document:
-    """`data` and `records` are for programs, and the rest is for people.
+    """A document is a command's report: `data` and `records` for programs, the rest for people.
 
     `data` becomes the JSON object, after `schema_version` and `command`. A `Records` among its
     values becomes a list of objects.
@@ -100,9 +111,11 @@ class Document:
 
 
 class Writable(Protocol):
+    """This is as much of a text stream as a format needs."""
+
     def write(self, text: str, /) -> object: ...
     def isatty(self) -> bool: ...
 
 
 Report = Callable[[Writable], None]
-"""The protocol of every format: given a text stream, write one whole report to it."""
+"""A report is a function that writes all of itself to a text stream, in any format."""

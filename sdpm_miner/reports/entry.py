@@ -1,4 +1,4 @@
-"""One entry of a short list: a place, its source, and what happened there.
+"""This module defines an entry of a short list: a place, its source, and what happened there.
 
 A sentence is a sequence of parts, so that each format can treat a stranger's text and a link in
 its own way.
@@ -15,13 +15,13 @@ LONGEST_REMARK = 2  # lines of comments in a row; a longer run is left out
 
 
 class Quoted(str):
-    """Text from the repository, such as a subject or a path."""
+    """This marks text as coming from the repository, such as a subject or a path."""
 
     __slots__ = ()
 
 
 class Link(NamedTuple):
-    """Without a `url` it is plain text."""
+    """A link is text that leads to `url`. Without one it is plain text."""
 
     text: str
     url: str | None
@@ -32,7 +32,7 @@ Sentence = Sequence[Part]
 
 
 class Remark(NamedTuple):
-    """A sentence, perhaps with a list below it.
+    """A remark is a sentence, perhaps with a list below it.
 
     One that `is_stable` stays the same while the place's lines do, as a bot's message must.
     """
@@ -44,6 +44,8 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
+    """An entry shows one place: a heading, its source lines, and remarks about it."""
+
     location: Link
     name: str
     headline: str
@@ -51,7 +53,10 @@ class Entry:
     statements: Sequence[Remark]
 
     def shown_source(self) -> list[SourceLine | None]:
-        """Without long comments, and less the common indentation. None stands for a gap."""
+        """Return the source without long comments or its common indentation.
+
+        At most `MOST_SOURCE_LINES` are kept, and None stands for a gap.
+        """
         kept: list[SourceLine | None] = []
         remarks: list[SourceLine] = []
         for line in self.source:
@@ -68,7 +73,7 @@ class Entry:
         return [line and line._replace(text=texts[line][indent:]) for line in kept]
 
     def source_rows(self) -> list[str]:
-        """Each with its marks and its number."""
+        """Return the shown source as numbered rows, with ">" if marked and "!" if untested."""
         shown = self.shown_source()
         width = max((len(str(line.number)) for line in shown if line), default=0)
         return [
@@ -81,4 +86,5 @@ class Entry:
 
 
 def plain(sentence: Sentence) -> str:
+    """Return a sentence as plain text, without its links' addresses."""
     return "".join(part.text if isinstance(part, Link) else part for part in sentence)

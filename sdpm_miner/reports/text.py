@@ -1,4 +1,4 @@
-"""Users' text made safe to print, and small helpers for wording."""
+"""This module makes users' text safe to print, and has small helpers for wording."""
 
 import re
 
@@ -19,7 +19,7 @@ def without_controls(text: str) -> str:
 
 
 def inert(text: str) -> str:
-    """A CI runner takes a log line that starts with `::`, or holds `##[`, for a command."""
+    """Break up what a CI runner would take for a command in a log: a leading `::`, or `##[`."""
     return _RUNNER_COMMAND.sub(r"\g<0>\\", text)
 
 
@@ -31,7 +31,7 @@ def _spell(match: re.Match[str]) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """At most so many characters, cut between words where there are any."""
+    """Return at most `most` characters. A cut falls at a space if one is near, and adds "..."."""
     if len(text) <= most:
         return text
     start = text[: most - 2]
@@ -39,7 +39,7 @@ def shortened(text: str, most: int) -> str:
 
 
 def amount(value: float) -> str:
-    """An estimate with no more digits than it deserves."""
+    """Return an estimate as text, with two significant digits or as a whole number from 10 up."""
     if abs(value) >= 10 or value == 0:
         return f"{value:,.0f}"
     return f"{value:.1f}" if abs(value) >= 1 else f"{value:.2g}"

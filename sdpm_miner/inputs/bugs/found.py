@@ -1,4 +1,4 @@
-"""When defects were found: a tracker's export with a row a bug, or a table of counts a period."""
+"""This module reads when defects were found, from a tracker's export or counts by period."""
 
 import os
 import re
@@ -66,7 +66,11 @@ COLUMNS = {
 
 @dataclass(frozen=True)
 class Bug:
-    """Without a closing date, a bug is "open" or "undated" by its state, and otherwise "blank"."""
+    """A bug is one row of a tracker's export.
+
+    Without a closing date, its outcome is "open" or "undated" by its state, or "blank" if it has no
+    state either.
+    """
 
     opened: datetime
     closed: datetime | None
@@ -75,7 +79,10 @@ class Bug:
 
 @dataclass(frozen=True)
 class BugList:
-    """`latest` is the file's last date of any kind. `left_out` counts other rows, by their kind."""
+    """A bug list holds the bugs of a tracker's export.
+
+    `latest` is the file's last date of any kind. `left_out` counts the other rows, by their kind.
+    """
 
     source: str
     bugs: Sequence[Bug]
@@ -91,7 +98,10 @@ def read_bugs(
     bug_labels: Sequence[str] = (),
     date_order: DateOrder | None = None,
 ) -> BugList | Periods:
-    """`columns` maps our names to the file's. `bug_labels` are globs over types and labels."""
+    """Read a table with a row for each bug, or with a count for each period.
+
+    `columns` maps our names to the file's. `bug_labels` are globs over types and labels.
+    """
     names = dict(columns or {})
     for ours in names:
         if ours not in COLUMNS:
@@ -161,7 +171,10 @@ def _bug_list(
 def _closing_columns(
     table: InputTable, found: Mapping[str, list[InputColumn]]
 ) -> list[InputColumn]:
-    """A row takes the first that is filled: in Azure Boards, a bug may skip "Resolved"."""
+    """Return the columns that may say when a bug was closed, the preferred first.
+
+    A row takes the first that is filled: in Azure Boards, a bug may skip "Resolved".
+    """
     # gh has a true-or-false "closed" beside its "closedAt".
     if named := [column for column in found["closed"] if not _is_flag(column)]:
         return [named[0], *filter(_holds_dates, named[1:])]
@@ -187,7 +200,7 @@ def _holds_dates(column: InputColumn) -> bool:
 def _reasons_to_leave_out(
     table: InputTable, found: Mapping[str, list[InputColumn]], bug_labels: Sequence[str]
 ) -> list[str]:
-    """For each row, the kind of thing that it is if it is no bug, or else ""."""
+    """Return "" for each row that is a bug, and for any other the kind of thing that it is."""
     rows = range(len(table))
     pulls = pull_requests(table)
     marked = [not pulls[at] and _is_marked(found, at, bug_labels) for at in rows]

@@ -33,7 +33,7 @@ _KEY = re.compile(r"[A-Z][A-Z0-9_]*-[0-9]+|(?:(?:AB)?#)?(?P<number>[0-9]+)(?:\.0
 _PULL_REQUEST = re.compile(r"/pulls?/[0-9]+$")
 _BUG = re.compile(r"(?<![a-z])(?:bug|bugfix|defect|regression|crash)(?:e?s)?(?![a-z])")
 _NOT_A_BUG = re.compile(r"\b(?:not?|non)[\W_]*+(?:a[\W_]*+)?(?:bug|defect)")
-# Whole types only: among labels, "error" is as often a subject as a verdict.
+# These count only as a whole type: as a label, "error" is as often a subject as a verdict.
 _OTHER_BUG_TYPES = {
     *("error", "defecto", "fallo", "erro", "defeito", "falha", "bogue", "anomalie", "fehler"),
     "exception",
@@ -42,7 +42,10 @@ _UNTELLING_TYPES = {"", "issue", "incident"}  # GitLab's types; there the labels
 
 
 def read_bug_keys(path: str | Path) -> frozenset[str]:
-    """Keys such as "ZOOKEEPER-123" and "#123". With issue types or labels, only those of bugs."""
+    """Return keys such as "ZOOKEEPER-123" and "#123".
+
+    If the file has issue types or labels, only the keys of bugs are returned.
+    """
     table = read_table(path, ISSUE_COLUMNS)
     is_list = bool(table.columns) and _KEY.fullmatch(table.columns[0].name)
     keys = _listed_keys(table) if is_list else _exported_keys(table)
@@ -55,13 +58,16 @@ def read_bug_keys(path: str | Path) -> frozenset[str]:
 
 
 def pull_requests(table: InputTable) -> list[bool]:
-    """Whether each row is one: GitHub lists them among the issues."""
+    """Tell for each row whether it is a pull request, since GitHub lists them among the issues."""
     links = [link for name in _LINKS for link in table.find_all(name)]
     return [any(_PULL_REQUEST.search(link.cells[at]) for link in links) for at in range(len(table))]
 
 
 def is_bug(types: Sequence[str], labels: Sequence[str]) -> bool:
-    """Both in lower case. A type decides: a Story labelled "bug-bash" is no bug."""
+    """Tell whether an issue's types and labels, given in lower case, mark it as a bug.
+
+    A type outweighs the labels: a Story labelled "bug-bash" is no bug.
+    """
     if _OTHER_BUG_TYPES.intersection(types):
         return True
     marks = " ".join([kind for kind in types if kind not in _UNTELLING_TYPES] or labels)
@@ -69,7 +75,7 @@ def is_bug(types: Sequence[str], labels: Sequence[str]) -> bool:
 
 
 def _listed_keys(table: InputTable) -> set[str]:
-    """A plain list has no header, so what was read as one holds keys too."""
+    """Return the keys of a plain list. It has no header, so what was read as one holds keys too."""
     keys = set()
     for column in table.columns:
         if not (first := _key(column.name)):

@@ -1,4 +1,7 @@
-"""Counts a period, where a period is a number, the date on which it starts, or just a name."""
+"""This module reads counts of defects by period.
+
+A period is given as a number, as the date on which it starts, or just as a name.
+"""
 
 import math
 import re
@@ -23,7 +26,10 @@ _TOTAL = re.compile(r"(?:grand )?totals?:?|sum", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Periods:
-    """`ends` count from `origin`: days from a Unix time if `dated`, else the file's own numbers."""
+    """This holds how many defects were found in each period, and when each period ends.
+
+    `ends` count from `origin`: in days from a Unix time if `dated`, else in the file's own numbers.
+    """
 
     source: str
     counts: Sequence[int]
@@ -35,6 +41,7 @@ class Periods:
 def read_periods(
     table: InputTable, period: InputColumn | None, failures: InputColumn, order: DateOrder | None
 ) -> Periods:
+    """Return the counts in order of date or number, or in the file's order if it has neither."""
     counts = _filled(failures, failures.counts(), "Write 0 for a period without failures")
     if sum(counts) > MOST_FINDS:
         raise failures.error(
@@ -75,7 +82,7 @@ def _sorted(
 
 
 def _by_date(source: str, counts: dict[float, int]) -> Periods:
-    """A period lasts until the next one starts, and the last as long as most do."""
+    """Let each period last until the next one starts, and give the last the median length."""
     origin, *later = counts
     ends = [(start - origin) / DAY for start in later]
     ends.append(ends[-1] + median(stop - start for start, stop in pairwise([0, *ends])))
@@ -83,7 +90,10 @@ def _by_date(source: str, counts: dict[float, int]) -> Periods:
 
 
 def _by_number(source: str, period: InputColumn, counts: dict[float, int]) -> Periods:
-    """Periods are equally long, so a gap is periods without failures, as pivot tables leave out."""
+    """Take periods as equally long, and a gap as periods without failures.
+
+    Pivot tables leave such periods out.
+    """
     if max(counts) > LAST_PERIOD:
         at = period.numbers().index(max(counts))
         raise period.error(at, "the number is too large. Number the periods 1, 2, 3.")

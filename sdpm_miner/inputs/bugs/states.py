@@ -1,4 +1,4 @@
-"""Whether a bug is open, fixed or rejected, by its state and resolution.
+"""This module tells from a bug's state and resolution whether it is open, fixed or rejected.
 
 The words are the defaults of Jira (in English, Spanish, Portuguese, French and German), GitHub,
 GitLab, Linear, Azure Boards, Bugzilla and YouTrack, in lower case and without accents.
@@ -21,6 +21,8 @@ BugOutcome = Literal["fixed", "reclassified", "open", "blank", "undated"]
 
 
 class Meaning(Enum):
+    """A meaning is what the word in a cell of states or resolutions says of a bug."""
+
     NONE = auto()
     OPEN = auto()
     DUPLICATE = auto()
@@ -73,7 +75,7 @@ _WORDS = {
 
 
 class Verdicts:
-    """What became of each row of an export, by its columns of states and of resolutions."""
+    """This tells what became of each row of an export, by its states and resolutions."""
 
     def __init__(self, states: Sequence[InputColumn], resolutions: Sequence[InputColumn]) -> None:
         self._states, self._resolutions = states, resolutions
@@ -84,7 +86,11 @@ class Verdicts:
         return Meaning.DUPLICATE in _meanings([*self._states, *self._resolutions], at)
 
     def outcome(self, at: int, *, has_date: bool, is_canceled: bool) -> BugOutcome:
-        """`has_date`: of closing. `is_canceled`: that date is in a column of cancellations."""
+        """Return what became of the bug in row `at`, and note any unknown word for its end.
+
+        `has_date` says that it has a closing date, and `is_canceled` that this date is in a column
+        of cancellations.
+        """
         states, resolutions = _meanings(self._states, at), _meanings(self._resolutions, at)
         state = next((each for each in states if each is not Meaning.UNKNOWN), Meaning.UNKNOWN)
         if state is Meaning.OPEN:
@@ -95,7 +101,7 @@ class Verdicts:
             return "reclassified"
         is_unresolved = self._has_resolutions and set(resolutions) <= {Meaning.OPEN}
         if (states or resolutions) and state is Meaning.UNKNOWN and is_unresolved:
-            return "open"  # under a name of the team's own
+            return "open"  # the state is the team's own word for an open bug
         telling = self._resolutions if resolutions else self._states
         if set(resolutions or states) == {Meaning.UNKNOWN}:
             self._unknown[next(column.cells[at] for column in telling if column.cells[at])] += 1
@@ -111,7 +117,7 @@ class Verdicts:
 
 
 def _meanings(columns: Sequence[InputColumn], at: int) -> list[Meaning]:
-    """Those of the row's filled cells."""
+    """Return the meanings of the row's filled cells."""
     meanings = (_meaning(column.cells[at]) for column in columns)
     return [meaning for meaning in meanings if meaning is not Meaning.NONE]
 

@@ -33,6 +33,8 @@ _BORROWED = re.compile(
 
 @dataclass(frozen=True)
 class RepositoryFiles:
+    """This holds the files of the revision that a report is read against."""
+
     # Every file, in scope or not: knowing tests/util.py keeps it from being taken for src/util.py.
     paths: Collection[str]
     in_scope: Callable[[str], bool]
@@ -46,7 +48,7 @@ class RepositoryFiles:
         return PathIndex(self.paths)
 
     def folder_of(self, report: Path) -> str:
-        """The repository's folder that holds the report, or "" if none does."""
+        """Return the repository's folder that holds the report, or "" if none does."""
         folder = report.resolve().parent
         if self.clone is None or not folder.is_relative_to(self.clone.resolve()):
             return ""
@@ -54,13 +56,15 @@ class RepositoryFiles:
 
 
 class Move(NamedTuple):
-    """What is left of a name and of a path, once their common ending is taken off."""
+    """A move is what is left of a report's name and of our path without their common ending."""
 
     theirs: Parts
     ours: Parts
 
 
 class PathIndex:
+    """An index finds the repository's paths by their endings, to match a report's names."""
+
     def __init__(self, paths: Collection[str]) -> None:
         self._paths = frozenset(paths)
         self._by_file_name: dict[str, list[Parts]] = defaultdict(list)
@@ -73,7 +77,7 @@ class PathIndex:
     def match(
         self, names: Collection[str], roots: Sequence[str] = (), near: str = ""
     ) -> dict[str, list[str]]:
-        """The paths that each name may mean: one, or several if nothing tells them apart.
+        """Return the paths that each name may mean: one, or several if nothing tells them apart.
 
         A name that means none is left out. `roots` are the folders that the report says its names
         are relative to, and `near` is the repository's folder that the report lies in.
@@ -93,9 +97,11 @@ class PathIndex:
         return matches
 
     def has_ending(self, name: str) -> bool:
+        """Tell whether some path ends in all the folders and the file name of `name`."""
         return bool(self._ending_in(tuple(name.split("/"))))
 
     def _spell(self, name: str, roots: Sequence[str]) -> list[Parts]:
+        """Split a name into parts, once under each of the roots if it is relative."""
         is_absolute = re.match(r"[/\\]|\w+:[/\\]", name)
         if is_absolute or not roots:
             return [self._parts(name)]
@@ -111,20 +117,20 @@ class PathIndex:
         )
 
     def _respell(self, word: str, ignores_case: bool) -> str:
-        """Windows may change a name's case, and macOS how its accents are encoded."""
+        """Return our spelling of a word: Windows may change its case, and macOS its accents."""
         if word in self._words or (word.isascii() and not ignores_case):
             return word
         return self._spellings.get(_folded(word), word)
 
     def _ending_in(self, ending: Parts) -> list[Parts]:
-        """Paths are indexed by their endings only once their file name is asked for."""
+        """Return the paths with this ending, indexing them when their file name is first seen."""
         for path in self._by_file_name.pop(ending[-1], ()):
             for start in range(len(path)):
                 self._by_ending[path[start:]].append(path)
         return self._by_ending.get(ending, [])
 
     def _options(self, spelled: dict[str, list[Parts]]) -> dict[str, list[tuple[Move, Parts]]]:
-        """For each name, the paths that any name's longest ending would move it to."""
+        """Return for each name the paths that any name's longest ending would move it to."""
         moves = {
             move for each in spelled.values() for parts in each for move in self._nearest(parts)
         }
@@ -142,6 +148,7 @@ class PathIndex:
         }
 
     def _nearest(self, parts: Parts) -> Iterator[Move]:
+        """Yield the moves to the paths that share the longest ending with a name."""
         for start in range(len(parts)):
             if paths := self._ending_in(parts[start:]):
                 moves = (Move(parts[:start], path[: start - len(parts)]) for path in paths)
@@ -149,14 +156,17 @@ class PathIndex:
                 return
 
     def _is_ours(self, move: Move) -> bool:
-        """Not a library's file. An installed copy of ours has the same whole import path."""
+        """Tell whether a move starts from our own code, and not from a library's.
+
+        An installed copy of ours counts if it has the same whole import path.
+        """
         if _is_installed(move):
             return "/".join((*move.ours, "__init__.py")) not in self._paths
         return not is_borrowed("/".join(move.theirs))
 
 
 def is_borrowed(name: str) -> bool:
-    """Whether a name lies where package managers and compilers keep other people's code."""
+    """Tell whether a name lies where package managers and compilers keep other people's code."""
     return bool(_BORROWED.search(name.replace("\\", "/").lstrip("/")))
 
 
@@ -173,6 +183,7 @@ def _credible_moves(
     spelled: dict[str, list[Parts]],
     options: dict[str, list[tuple[Move, Parts]]],
 ) -> set[Move]:
+    """Return the moves that explain enough of a report to be no coincidence."""
     found_under: dict[Parts, set[str]] = defaultdict(set)
     best_under: Counter[Parts] = Counter()
     for move, names in explained.items():
@@ -212,7 +223,10 @@ def _choose(
     is_within: Callable[[Move, Move], bool],
     near: str,
 ) -> list[str]:
-    """Two moves that each explain names of their own both stand: the report has two roots."""
+    """Return the paths that the best of a name's moves lead to.
+
+    Two moves that each explain names of their own both stand: the report has two roots.
+    """
     if len(found) > 1:
         widest = max((move for move, _ in found), key=lambda move: len(explained[move]))
         moves = {move for move, _ in found if not is_within(move, widest)}

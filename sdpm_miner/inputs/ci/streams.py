@@ -29,15 +29,17 @@ _ROOT = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s++)*+<?([\w:.-]+)"
 
 
 class Stream(NamedTuple):
+    """A stream is one report's bytes, in chunks that can be read once."""
+
     path: Path
     chunks: Iterator[bytes]
-    is_recoded: bool  # to UTF-8, so that the encoding which it declares no longer holds
+    is_recoded: bool  # it was turned into UTF-8, so the encoding that it declares does not hold
 
 
 def open_reports(
     sources: Sources, recognise: Callable[[bytes], Format | None], wanted: str
 ) -> Iterator[tuple[Stream, Format]]:
-    """Each report once, with the format that `recognise` finds in its first chunk.
+    """Yield each report once, with the format that `recognise` finds in its first chunk.
 
     A file that is named must be a report. In a folder or a glob, other files are passed over.
     """
@@ -61,19 +63,23 @@ def open_reports(
 
 
 def cut_short(path: Path) -> InputError:
+    """Return the error for a report that ends too soon."""
     return InputError(
         f"{path}: truncated. Check that the tests ran to their end and the whole file was copied."
     )
 
 
 def root_name(head: bytes) -> str | None:
-    """The name of the outermost element, if this is the start of XML."""
+    """Return the name of the outermost element, or None if `head` is not the start of XML."""
     found = _ROOT.match(head) if head.startswith(b"<") else None
     return found[1].decode() if found else None
 
 
 def new_parser(stream: Stream) -> expat.XMLParserType:
-    """Expat itself opens nothing, so a DOCTYPE that only names its DTD is harmless."""
+    """Return an XML parser that refuses a DOCTYPE with declarations of its own.
+
+    Expat itself opens nothing, so a DOCTYPE that only names its DTD is harmless.
+    """
 
     def refuse_declarations(_name: str, _system: object, _public: object, has_own: bool) -> None:
         if has_own:
@@ -89,7 +95,10 @@ def new_parser(stream: Stream) -> expat.XMLParserType:
 
 
 def parse(parser: expat.XMLParserType, stream: Stream) -> None:
-    """Runs the parser's handlers over the stream. They may raise on a missing or bad attribute."""
+    """Run the parser's handlers over the stream.
+
+    They may raise on a missing or bad attribute, which becomes an InputError that names the line.
+    """
     fed, is_at_end = 0, False
     try:
         for chunk in stream.chunks:
@@ -142,7 +151,7 @@ def _chunks(path: Path) -> Iterator[bytes]:
             stated, read = os.fstat(stream.fileno()).st_size, 0
             while chunk := stream.read(CHUNK):
                 read += len(chunk)
-                # Not at the first chunk: a large file that is no report is only passed over.
+                # The first chunk is exempt, so a large file that is no report is just passed over.
                 if read > CHUNK and max(stated, read) > SIZE_LIMIT:
                     raise InputError(
                         f"{path}: larger than the limit of {SIZE_LIMIT // MEGABYTE} MB a report. "

@@ -1,4 +1,7 @@
-"""Inspection and test records: tables of counts, findings and test runs, and GitHub's exports."""
+"""This module reads inspection and test records.
+
+They are tables of counts, of findings or of test runs, or exports from GitHub.
+"""
 
 import re
 import unicodedata
@@ -30,7 +33,7 @@ _IS_TEST_PHASE = {"": False, "inspection": False, "review": False, "test": True,
 
 @dataclass(frozen=True)
 class Row:
-    """A row about the change set that `reference` names. It can say where it stands."""
+    """A row is about the change set that `reference` names, and knows its position for messages."""
 
     table: InputTable
     index: int
@@ -45,6 +48,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Count(Row):
+    """A count is a row that gives a change set's numbers of defects. None means not recorded."""
+
     inspection_defects: int | None
     test_defects: int | None
     estimated_defects: float | None
@@ -53,6 +58,8 @@ class Count(Row):
 
 @dataclass(frozen=True)
 class FindingRow(Row):
+    """A finding is a row that names one defect, which a reviewer or a test found."""
+
     defect: str
     reviewer: str
     in_test: bool
@@ -62,6 +69,8 @@ class FindingRow(Row):
 
 @dataclass(frozen=True)
 class RecordFiles:
+    """This holds what all the files of records say, by kind."""
+
     counts: list[Count]
     findings: list[FindingRow]
     pull_requests: list[review_comments.PullRequest]
@@ -151,13 +160,13 @@ def _findings(table: InputTable) -> Iterator[FindingRow]:
 
 
 def _line(text: str) -> int | None:
-    """The first number, as in "12-15" or "L12". Any other note leaves the file as the place."""
+    """Return the first number, as in "12-15" or "L12". Any other note gives no line."""
     number = re.match(r"\D{0,6}0*([1-9][0-9]{0,8})", text)
     return int(number[1]) if number else None
 
 
 def _label(text: str) -> str:
-    """One spelling for a name typed twice, since a mismatch would hide a recapture."""
+    """Return one spelling for a name typed twice, since a mismatch would hide a recapture."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
@@ -172,6 +181,7 @@ def _references(table: InputTable) -> list[str]:
 
 
 def _only(table: InputTable, name: str) -> InputColumn | None:
+    """Return the column of this name, if any, refusing a table that repeats its header."""
     columns = table.find_all(name)
     if len(columns) > 1 and columns[0].name == columns[1].name:
         raise InputError(f"{table.source}: two columns are called {quoted(name)}. Remove one.")

@@ -1,4 +1,4 @@
-"""Findings from saved answers of GitHub's REST API: `pulls/comments`, and optionally `pulls`.
+"""This module reads saved answers of GitHub's REST API: `pulls/comments`, and optionally `pulls`.
 
 A finding is a thread that a reviewer opened. Comments do not say who wrote the pull request, so
 its author's own threads are known only from the list of pull requests.
@@ -31,6 +31,8 @@ _PULL_REQUEST_URL = re.compile(r"([^/]+/[^/]+)/pulls?/([0-9]{1,12})(?:[/#?]|$)")
 
 @dataclass(frozen=True)
 class _Thread:
+    """A thread is known by the review comment that opened it."""
+
     id: int
     reviewer: str
     path: str
@@ -49,7 +51,7 @@ class _Thread:
 
 @dataclass(frozen=True)
 class Objection:
-    """Somewhere that reviewers objected to: the stand-in for one defect.
+    """An objection is a spot in the code that reviewers commented on. It stands in for one defect.
 
     `versions` has its line at each commit that the comment names, or None if it is on no new line.
     """
@@ -61,7 +63,10 @@ class Objection:
 
 @dataclass(frozen=True)
 class PullRequest:
-    """`commits` may name its change set where the number does not. `where` is for messages."""
+    """A pull request holds its reviewers' objections.
+
+    `commits` may name its change set where the number does not. `where` is for messages.
+    """
 
     number: int
     where: str
@@ -71,6 +76,8 @@ class PullRequest:
 
 @dataclass
 class _Discussion:
+    """A discussion holds one pull request's threads, by id."""
+
     where: str
     threads: dict[int, _Thread] = field(default_factory=dict)
 
@@ -88,7 +95,7 @@ def is_pull_request_list(table: InputTable) -> bool:
 def read_pull_requests(
     exports: Sequence[InputTable], lists: Sequence[InputTable]
 ) -> list[PullRequest]:
-    """The pull requests on which a reviewer opened a thread. Exports may overlap."""
+    """Return the pull requests on which a reviewer opened a thread. Exports may overlap."""
     if lists and not exports:
         warn(f"{lists[0].source} lists pull requests, but no file holds their review comments.")
     listed = {
@@ -140,7 +147,7 @@ def _discussions(exports: Sequence[InputTable]) -> dict[int, _Discussion]:
 
 
 def _threads(table: InputTable) -> Iterator[tuple[int, _Thread]]:
-    """The comments that are neither replies nor by a bot, each with its row."""
+    """Yield each comment that is neither a reply nor by a bot, with the index of its row."""
     logins = table.column("user.login").cells
     kinds, subjects, paths, sides, commits = (
         _cells(table, name) for name in ("user.type", "subject_type", "path", "side", "commit_id")
@@ -179,9 +186,9 @@ def _threads(table: InputTable) -> Iterator[tuple[int, _Thread]]:
 
 
 def _objections(threads: Sequence[_Thread]) -> list[Objection]:
-    """A thread joins the first place that it overlaps.
+    """Group threads into objections. A thread joins the first that it overlaps.
 
-    Two threads of one reviewer are two places unless they end on the same line, so that a
+    Two threads of one reviewer are two objections unless they end on the same line, so that a
     comment on a whole block does not swallow another reviewer's separate points within it.
     """
     by_path: defaultdict[str, list[tuple[_Thread, Objection]]] = defaultdict(list)

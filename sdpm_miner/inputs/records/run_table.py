@@ -1,4 +1,4 @@
-"""The table of test runs, which `sdpm record` writes and `--inspections` reads.
+"""This module reads and writes the table of test runs, for `sdpm record` and `--inspections`.
 
 It has a row for each run and each defect found. The rows of kind `passed` say where each test last
 passed. They name a test by a digest, and only once, so they do not grow with the runs.
@@ -25,13 +25,16 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 @dataclass
 class RecordedDefect:
-    """Tests that began to fail at one place. A commit is "" if there is none."""
+    """A recorded defect is a group of tests that began to fail at one site.
+
+    A commit is "" if there is none.
+    """
 
     commit: str  # where they first failed
     since: str  # where they last passed before that
     passed_again: str
     run: str
-    path: str  # "" without a place
+    path: str  # "" without a site
     line: int | None
     test: str  # the first one's name
     tests: int
@@ -41,17 +44,20 @@ class RecordedDefect:
 
 @dataclass
 class RunTable:
+    """A run table holds the recorded runs, their defects, and where each test last passed."""
+
     runs: dict[str, tuple[str, int]] = field(default_factory=dict)  # by id: commit, tests
     defects: list[RecordedDefect] = field(default_factory=list)
     last_passed: dict[str, str] = field(default_factory=dict)  # by a test's digest, the commit
 
 
 def digest_of(text: str) -> str:
+    """Return the short hash by which the table names a test or a run."""
     return hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:_DIGEST_DIGITS]
 
 
 def shown_name(test: str) -> str:
-    """A test's name as the table holds it: short, on one line, and no formula."""
+    """Return a test's name as the table holds it: short, on one line, and not a formula."""
     name = "".join(each if each.isprintable() else " " for each in test[:_NAME_LIMIT]).strip()
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
 
@@ -98,6 +104,7 @@ def read_run_table(table: "InputTable") -> RunTable:
 
 
 def run_table_bytes(table: RunTable) -> bytes:
+    """Return the table as the CSV that `read_run_table` reads."""
     text = io.StringIO()
     writer = csv.DictWriter(text, HEADER, lineterminator="\n")
     writer.writeheader()

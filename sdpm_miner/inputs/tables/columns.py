@@ -1,4 +1,4 @@
-"""One column of a user's table: text, until it is asked for as numbers or dates."""
+"""This module holds one column of a user's table, and converts its text to numbers or dates."""
 
 import re
 from collections import Counter
@@ -21,11 +21,12 @@ __all__ = ["InputColumn", "quoted"]
 LARGEST_COUNT = 10**12
 _MISSING = frozenset(["", "-", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "null", "none", "nat"])
 _ROUNDED_HASH = re.compile(r"\d(?:[.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+", re.IGNORECASE)
-_KEPT_AS_TEXT = re.compile(r"""^="(\w+)"$|^'(\w+)$""")  # two ways to stop a spreadsheet doing so
+# Users write ="1e59" or '1e59 to keep a spreadsheet from taking a hash for a number.
+_KEPT_AS_TEXT = re.compile(r"""^="(\w+)"$|^'(\w+)$""")
 
 
 def quoted(text: str) -> str:
-    """A user's text, short enough for a message."""
+    """Return a user's text in quotes, cut short enough for a message."""
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
@@ -35,7 +36,7 @@ def _is_missing(cell: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class InputColumn:
-    """`name` is the header as the file spells it, and `cells` has trimmed text for every row.
+    """A column has its `name` as the file spells it, and trimmed text in `cells` for every row.
 
     The conversions return a value for every row, with None for an empty cell (or NA, n/a, -, ?,
     null), and raise InputError at the first cell that they cannot read. An `index` counts the
@@ -48,15 +49,15 @@ class InputColumn:
     _table_mark: Callable[[], str | None] = field(repr=False)
 
     def where(self, index: int) -> str:
-        """Such as "bugs.csv, row 7, column 'opened'"."""
+        """Return a cell's position for a message, such as "bugs.csv, row 7, column 'opened'"."""
         return f"{self._where(index)}, column {quoted(self.name)}"
 
     def error(self, index: int, problem: str) -> InputError:
-        """An error to raise; `problem` is the cause and the remedy, as sentences."""
+        """Return an error about a cell. `problem` gives the cause and the remedy, as sentences."""
         return InputError(f"{self.where(index)}: {problem}")
 
     def identifiers(self) -> list[str]:
-        """The cells as hashes or tags, refusing one that a spreadsheet has turned into 1.23E+59."""
+        """Return the cells as hashes or tags, refusing one that a spreadsheet made 1.23E+59."""
         for index, cell in enumerate(self.cells):
             if _ROUNDED_HASH.fullmatch(cell):
                 raise self.error(
@@ -67,17 +68,17 @@ class InputColumn:
         return [_KEPT_AS_TEXT.sub(r"\1\2", str(cell)) for cell in self.cells]
 
     def share_of_numbers(self) -> float:
-        """The share of the filled cells that spell a number; 0 when none is filled."""
+        """Return the share of the filled cells that spell a number, or 0 if none is filled."""
         filled = Counter(cell for cell in self.cells if not _is_missing(cell))
         numbers = sum(times for cell, times in filled.items() if decimal_marks(cell))
         return numbers / max(filled.total(), 1)
 
     def numbers(self, *, minimum: float | None = None) -> list[float | None]:
-        """Finite numbers, with one decimal mark for the whole column."""
+        """Return the cells as finite numbers, read with one decimal mark for the whole column."""
         return self._numbers(minimum, whole=False)
 
     def counts(self) -> list[int | None]:
-        """Whole numbers from 0 to 10^12; 3.0 is 3."""
+        """Return the cells as whole numbers from 0 to 10^12. 3.0 counts as 3."""
         values = self._numbers(0, whole=True)
         for index, value in enumerate(values):
             if value is not None and not (value.is_integer() and value <= LARGEST_COUNT):
@@ -95,10 +96,11 @@ class InputColumn:
         like: Sequence["InputColumn"] = (),
         option: str | None = None,
     ) -> list[datetime | None]:
-        """Moments with a time zone (UTC where the cell gives none), in one order of day and month.
+        """Return the cells as moments with a time zone, which is UTC where a cell gives none.
 
-        Without `order`, it is the only one that fits this column and the columns in `like`. If
-        two fit and disagree, the message offers the caller's `option`, such as "--date-order".
+        All have one order of day and month. Without `order`, it is the only one that fits this
+        column and the columns in `like`. If two fit and disagree, the message offers the caller's
+        `option`, such as "--date-order".
         """
         order = order or _date_order([self, *like], option)
         values = [parse_date(cell, order) for cell in self.cells]

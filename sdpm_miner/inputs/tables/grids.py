@@ -1,4 +1,4 @@
-"""Delimited text as rows of cells, and what every format's rows share: their form and limits."""
+"""This module splits delimited text into rows, and sets the form and limits of any table's rows."""
 
 import csv
 import io
@@ -30,11 +30,12 @@ class NumberedRow(NamedTuple):
 
 
 def name_key(name: str) -> str:
-    """What is left of a column's name without case, accents, spaces and punctuation."""
+    """Return a column's name without case, accents, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name[:200]).casefold())
 
 
 def cell_text(value: object) -> str:
+    """Return a value from a workbook or JSON as a cell's text. A number is a `StoredNumber`."""
     if value is None:
         return ""
     if isinstance(value, StoredNumber):
@@ -55,6 +56,7 @@ def too_large(source: str, limit: str) -> InputError:
 
 
 def check_size(source: str, rows: int, columns: int) -> None:
+    """Raise InputError if a table of this size passes a limit."""
     if rows > MAX_ROWS:
         raise too_large(source, f"{MAX_ROWS:,} rows")
     if columns > MAX_COLUMNS:
@@ -64,7 +66,7 @@ def check_size(source: str, rows: int, columns: int) -> None:
 
 
 def filled_rows(rows: Iterable[list[str]], source: str) -> Iterator[NumberedRow]:
-    """The rows that hold something. Empty ones count towards the limit on cells alone."""
+    """Yield the rows that hold something. Empty ones count only towards the limit on cells."""
     filled = widest = seen = 0
     for number, cells in enumerate(rows, 1):
         seen += len(cells) or 1
@@ -77,7 +79,7 @@ def filled_rows(rows: Iterable[list[str]], source: str) -> Iterator[NumberedRow]
 
 
 def delimited_rows(text: str, delimiter: str, source: str) -> Iterator[NumberedRow]:
-    """Rows are numbered as a spreadsheet would, so a cell with line breaks is in one row."""
+    """Return the filled rows, numbered as in a spreadsheet: a cell with line breaks is in one."""
     if text.count(delimiter) > MAX_CELLS:
         raise too_large(source, f"{MAX_CELLS:,} cells")
     if text.count("\n") > MAX_LINES:
@@ -86,7 +88,7 @@ def delimited_rows(text: str, delimiter: str, source: str) -> Iterator[NumberedR
 
 
 def first_rows(text: str, delimiter: str) -> Iterator[NumberedRow]:
-    """The start of the text, unchecked, to see whether `delimiter` is its delimiter."""
+    """Yield the first rows, unchecked, to see whether `delimiter` is the text's delimiter."""
     for number, cells in enumerate(_reader(io.StringIO(text[:SAMPLE_CHARACTERS]), delimiter), 1):
         if any(map(str.strip, cells)):
             yield NumberedRow(number, [cell.strip() for cell in cells])

@@ -1,4 +1,4 @@
-"""JSON and JSON Lines as rows of cells, with a dotted name for each nested field."""
+"""This module reads JSON and JSON Lines as rows, with a dotted name for each nested field."""
 
 import json
 import re
@@ -26,7 +26,7 @@ JsonObject = dict[str, Any]
 
 
 def json_rows(text: str, source: str, keys: set[str]) -> tuple[list[str], list[NumberedRow]]:
-    """The names of all fields, and a row for each record, numbered from 1."""
+    """Return the names of all fields, and a row for each filled record, numbered from 1."""
     if sum(map(text.count, ",[{")) > MAX_VALUES:
         raise too_large(source, f"{MAX_VALUES:,} JSON values")
     positions: dict[str, int] = {}
@@ -45,7 +45,7 @@ def json_rows(text: str, source: str, keys: set[str]) -> tuple[list[str], list[N
 
 
 def _documents(text: str, source: str) -> Iterator[object]:
-    """One, or many back to back, as in JSON Lines and from `gh api --paginate`."""
+    """Yield each JSON document. JSON Lines and `gh api --paginate` put many back to back."""
     decoder = json.JSONDecoder(
         parse_int=StoredNumber,
         parse_float=StoredNumber,
@@ -86,7 +86,10 @@ def _records(value: object, source: str, keys: set[str], depth: int) -> Iterator
 
 
 def _unwrap(top: JsonObject, source: str, keys: set[str]) -> list[JsonObject]:
-    """A top-level object is a record, a wrapper such as {"items": [...]}, or a set of columns."""
+    """Return the records of a top-level object.
+
+    It is itself a record, or a wrapper such as {"items": [...]}, or a set of columns.
+    """
     if columns := _by_column(top):
         check_size(source, len(columns[0]), len(columns))
         return [dict(zip(top, row, strict=True)) for row in zip(*columns, strict=True)]
@@ -105,7 +108,7 @@ def _unwrap(top: JsonObject, source: str, keys: set[str]) -> list[JsonObject]:
 
 
 def _by_column(top: JsonObject) -> list[list[Any]]:
-    """The columns of {"a": [1, 2]}, or of pandas' {"a": {"0": 1, "1": 2}}; else none."""
+    """Return the columns of {"a": [1, 2]} or of pandas' {"a": {"0": 1, "1": 2}}, else none."""
     columns = []
     first = next(iter(top.values()), None)
     for values in top.values():
@@ -149,5 +152,5 @@ def _fields(record: JsonObject, source: str) -> dict[str, list[str]]:
 
 
 def _whole(text: str) -> str:
-    """JSON can escape half an emoji, which no report could encode."""
+    """Replace the half of an emoji that JSON can escape, since no report could encode it."""
     return text if text.isascii() else text.encode(errors="replace").decode()

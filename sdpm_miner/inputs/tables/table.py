@@ -1,4 +1,4 @@
-"""The one reader of users' tables: CSV, TSV, xlsx, JSON and JSON Lines.
+"""This module is the one reader of users' tables: CSV, TSV, xlsx, JSON and JSON Lines.
 
     table = read_table(path, {"opened": ["created", "created_at"], "closed": ["resolved"]})
     opened = table.column("opened").dates()       # InputError if there is no such column
@@ -36,7 +36,7 @@ _UNIT = re.compile(r"-*|\(\D*\)|\[\D*\]")  # a row of these under the header hol
 
 
 class InputTable:
-    """The rows under the header, without the empty ones. `len(table)` counts them, and may be 0.
+    """A table holds the filled rows under the header. `len(table)` counts them, and may be 0.
 
     `source` is the file's name for messages. `columns` has every column in the file's order,
     repeated names included. JSON without records, `[]`, has no columns.
@@ -71,16 +71,16 @@ class InputTable:
         return len(self._row_numbers)
 
     def find_all(self, name: str) -> list[InputColumn]:
-        """Every column called `name` or one of its aliases: by alias, then from left to right."""
+        """Return every column called `name` or an alias of it, by alias and then from the left."""
         keys = dict.fromkeys(map(name_key, [name, *self._aliases.get(name, ())]))
         return [column for key in keys for column in self._named.get(key, ())]
 
     def find(self, name: str) -> InputColumn | None:
-        """The first of `find_all`, if any. `name` need not be one given to `read_table`."""
+        """Return the first of `find_all`, or None. `name` need not be known to `read_table`."""
         return next(iter(self.find_all(name)), None)
 
     def column(self, name: str) -> InputColumn:
-        """As `find`, but a missing column is an InputError that lists the columns present."""
+        """Return what `find` does, or raise an InputError that lists the columns present."""
         if column := self.find(name):
             return column
         present = [column.name for column in self.columns if column.name]
@@ -94,15 +94,15 @@ class InputTable:
         )
 
     def row(self, index: int) -> str:
-        """Such as "row 7" (in JSON, "record 7") for the row at `index`, which counts from 0."""
+        """Return a name such as "row 7" (in JSON, "record 7") for the row at 0-based `index`."""
         return f"{self._row_word} {self._row_numbers[index]}"
 
     def where(self, index: int) -> str:
-        """Such as "bugs.csv, row 7"."""
+        """Return a row's position for a message, such as "bugs.csv, row 7"."""
         return f"{self.source}, {self.row(index)}"
 
     def error(self, index: int, problem: str) -> InputError:
-        """An error to raise about a whole row; `Column.error` names the column too."""
+        """Return an error about a whole row. `InputColumn.error` names the column too."""
         return InputError(f"{self.where(index)}: {problem}")
 
     def refuse_duplicates(self, *columns: InputColumn) -> None:
@@ -117,7 +117,7 @@ class InputTable:
                 )
 
     def _decimal_mark(self) -> str | None:
-        """What the rest of the file says, for a column that has only numbers like 1.234."""
+        """Return the mark of the rest of the file, for a column of only numbers like 1.234."""
         marks = set()
         for column in self.columns:
             cells = [c for c in column.cells[:1000] if c and not isinstance(c, StoredNumber)]
@@ -134,9 +134,9 @@ def read_table(
 ) -> InputTable:
     """Read a table, or raise InputError.
 
-    `known` lists the names of the columns that the caller can use, or maps each to its aliases,
-    the preferred first. None is required: they serve to find the header under a title, the
-    delimiter and the sheet, and `Table.find` and `Table.column` then look under the aliases too.
+    `known` lists the names of the columns that the caller can use, or maps each to its aliases, the
+    preferred first. None is required: they serve to find the header under a title, the delimiter
+    and the sheet. The table's `find` and `column` then look under the aliases too.
     """
     source = os.fspath(path)
     aliases = known if isinstance(known, Mapping) else dict.fromkeys(known, ())
@@ -181,7 +181,7 @@ def _header(rows: Sequence[NumberedRow], keys: set[str]) -> _Header:
 
 
 def _best(candidates: Mapping[str, Iterator[NumberedRow]], keys: set[str]) -> str:
-    """The delimiter or sheet with the likeliest header; the first among equals."""
+    """Return the delimiter or sheet with the likeliest header, the first among equals."""
 
     def likeness(name: str) -> tuple[int, int]:
         rows = list(islice(candidates[name], HEADER_SEARCH_ROWS))

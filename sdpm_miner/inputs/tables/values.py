@@ -70,13 +70,13 @@ _NUMBER_PATTERNS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".
 
 
 class StoredNumber(str):
-    """The text of a cell that a workbook or JSON held as a number, so its point is certain."""
+    """This is the text of a cell that a workbook or JSON held as a number, so its mark is "."."""
 
     __slots__ = ()
 
 
 def parse_number(text: str, mark: str) -> float | None:
-    """The finite number that `text` spells with this decimal mark, or None."""
+    """Return the finite number that `text` spells with this decimal mark, or None."""
     if len(text) > _LONGEST_NUMBER:
         return None
     if isinstance(text, StoredNumber):
@@ -91,12 +91,12 @@ def parse_number(text: str, mark: str) -> float | None:
 
 
 def decimal_marks(text: str) -> list[str]:
-    """The marks with which `text` is a number: both for 12 and 1.234, only the comma for 0,5."""
+    """Return the decimal marks with which `text` is a number: both for 1.234, the comma for 0,5."""
     return [mark for mark in MARKS if parse_number(text, mark) is not None]
 
 
 def parse_date(text: str, order: DateOrder) -> datetime | None:
-    """The moment that `text` spells, or None. A time without a zone is taken as UTC.
+    """Return the moment that `text` spells, or None. A time without a zone is taken as UTC.
 
     `order` matters only where the text itself leaves it open, as 01/02/2024 does.
     """
@@ -111,6 +111,7 @@ def parse_date(text: str, order: DateOrder) -> datetime | None:
 
 
 def _date_from_number(text: str) -> datetime | None:
+    """Read a bare number as a spreadsheet's days, or as Unix seconds or milliseconds."""
     if not re.fullmatch(r"\d+(?:[.,]\d+)?", text):
         return None
     value = float(text.replace(",", "."))
@@ -134,6 +135,7 @@ def _date_from_iso(text: str) -> datetime | None:
 
 
 def _date_from_parts(text: str, order: DateOrder) -> datetime:
+    """Read a day, month and year, with any time and zone, or raise ValueError."""
     text = " ".join(text.lower().split())
     clock, zone = (0, 0, 0, 0), UTC
     if time := _TIME.search(text):

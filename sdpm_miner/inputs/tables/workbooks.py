@@ -1,4 +1,4 @@
-"""A sheet of an xlsx workbook as rows of cells."""
+"""This module reads a sheet of an xlsx workbook as rows of cells."""
 
 import io
 import re
@@ -22,7 +22,7 @@ _UNCOMPUTED = re.compile(rb'<c r="\w+"(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v
 def sheet_rows(
     data: bytes, source: str, choose: Callable[[dict[str, Iterator[NumberedRow]]], str]
 ) -> tuple[str, list[NumberedRow]]:
-    """The name and rows of the visible sheet that `choose` picks by looking at each."""
+    """Return the name and rows of the visible sheet that `choose` picks by looking at each."""
     import openpyxl
 
     def rows(sheet: Any) -> Iterator[NumberedRow]:

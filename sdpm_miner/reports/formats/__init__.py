@@ -1,1 +1,1 @@
-"""One module a text format."""
+"""This package writes reports as text, with one module for each format."""

@@ -1,4 +1,4 @@
-"""A document's records as CSV that no spreadsheet will run."""
+"""This module writes a document's records as CSV in which no spreadsheet will find a formula."""
 
 import csv
 import math
@@ -13,7 +13,10 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class _UnixLines:
-    """The csv module quotes a lone CR only if its line ending holds one."""
+    """This passes rows on with LF in place of their final CRLF.
+
+    The csv module is given CRLF because it quotes a lone CR only if its line ending holds one.
+    """
 
     def __init__(self, stream: Writable) -> None:
         self._stream = stream

@@ -1,4 +1,4 @@
-"""Findings as the workflow commands that make annotations in GitHub Actions."""
+"""This module writes findings as the workflow commands that make annotations in GitHub Actions."""
 
 from sdpm_miner.errors import warn
 from sdpm_miner.reports.document import Writable

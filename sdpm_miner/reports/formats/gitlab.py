@@ -1,4 +1,4 @@
-"""Findings as a GitLab Code Quality report."""
+"""This module writes findings as a GitLab Code Quality report."""
 
 from sdpm_miner.reports.document import Writable
 from sdpm_miner.reports.findings import TOOL, Findings, anchor_path, message_of

@@ -1,4 +1,4 @@
-"""A document as one JSON object."""
+"""This module writes a document as one JSON object."""
 
 import json
 import math
@@ -22,7 +22,7 @@ def write(document: Document, stream: Writable) -> None:
 
 
 def _write_records(records: Records, stream: Writable) -> None:
-    """Row by row, since there may be millions."""
+    """Write the records row by row, since there may be millions."""
     stream.write("[")
     separator = "\n    "
     for row in records.rows():
@@ -32,12 +32,15 @@ def _write_records(records: Records, stream: Writable) -> None:
 
 
 def dumps(value: Any, indent: int | None = None) -> str:
-    """ASCII that neither a terminal nor a CI runner acts on, and that parses to the real text."""
+    """Return JSON in ASCII that no terminal or CI runner acts on, yet parses to the real text."""
     return json.dumps(plain(value), indent=indent).replace("##", "#\\u0023")
 
 
 def plain(value: Any) -> Any:
-    """What `json` can write: no NumPy types or dates, and null in place of NaN and infinity."""
+    """Return a value that `json` can write: no NumPy types or dates, and None for NaN or infinity.
+
+    Floats keep 12 significant digits.
+    """
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, float):

@@ -1,4 +1,4 @@
-"""Findings as a comment on a pull request, or a job's summary.
+"""This module writes findings in Markdown, as a comment on a pull request or a job's summary.
 
 A backslash stops Markdown but not a forge's mentions, references and links, so whatever could be
 one goes into a code span, where nothing is interpreted.
@@ -51,13 +51,14 @@ def write(findings: Findings, stream: Writable) -> None:
 
 
 def message_of(findings: Findings, place: Place) -> str:
-    """One finding, for a bot that posts it as a comment of its own."""
+    """Return one finding's text, for a bot that posts it as a comment of its own."""
     if entry := findings.entries.get(place.fingerprint):
         return paragraph(findings, place, entry, _sentence)
     return f"{figure_of(place)} in {name_of(place, code)}. {_advice(place, ' ')}"
 
 
 def code(text: str) -> str:
+    """Return a stranger's text as a code span that it cannot break out of, clipped if long."""
     text = inert(visible(_clip(text, LONGEST_NAME)))
     fence = "`" * (1 + _most_backticks(text))
     padding = " " if text != text.strip("` ") else ""
@@ -69,7 +70,10 @@ def _most_backticks(text: str) -> int:
 
 
 def prose(sentence: str) -> str:
-    """Our own words, which may quote a stranger's, such as the name of a file."""
+    """Return our own sentence with every word that is not plain in a code span.
+
+    It may quote a stranger's words, such as the name of a file.
+    """
     words = _WORD.findall(_clip(sentence, LONGEST_PROSE))
     return " ".join(word if _PLAIN_WORD.fullmatch(word) else _quoted(word) for word in words)
 
@@ -88,7 +92,7 @@ def _size(blocks: Sequence[str]) -> int:
 
 
 def _list(heading: str, items: Sequence[str], room: int) -> list[str]:
-    """As many items as fit, and a count of the rest."""
+    """Return a list's blocks: as many items as fit in `room` bytes, and a count of the rest."""
     if not items:
         return []
     shown = []

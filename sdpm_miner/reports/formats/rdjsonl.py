@@ -1,4 +1,4 @@
-"""Findings as reviewdog's diagnostics, one a line."""
+"""This module writes findings as reviewdog's diagnostics, one on each line."""
 
 from sdpm_miner.reports.document import Writable
 from sdpm_miner.reports.findings import TOOL, Findings, anchor_path

@@ -1,4 +1,4 @@
-"""Findings as SARIF 2.1.0, for GitHub code scanning and editors."""
+"""This module writes findings as SARIF 2.1.0, for GitHub code scanning and editors."""
 
 import re
 from typing import Any
@@ -73,7 +73,7 @@ def _result(findings: Findings, place: Place) -> dict[str, Any]:
 
 
 def _without_links(text: str) -> str:
-    """Even SARIF's plain text takes [words](target) for a link."""
+    """Escape square brackets, since even SARIF's plain text takes [words](target) for a link."""
     return re.sub(r"[\\\[\]]", r"\\\g<0>", text)
 
 

@@ -1,4 +1,4 @@
-"""A document as text for a terminal or a log."""
+"""This module writes a document as text for a terminal or a log."""
 
 import re
 from collections.abc import Iterator
@@ -22,8 +22,10 @@ ENTRY_INDENT, ITEM_INDENT = 3, 10
 
 
 class _Console(Console):
+    """This console leaves a broken pipe to its caller."""
+
     def on_broken_pipe(self) -> None:
-        """Rich would exit 1, which means that a gate tripped."""
+        """Raise the error. Rich would exit with 1, which means that a gate tripped."""
         raise BrokenPipeError
 
 
@@ -55,7 +57,7 @@ def _say(console: Console, text: str, style: str = "", indent: int = 0) -> None:
 
 
 def _print_wrapped(console: Console, text: Text, indent: int, later_indent: int) -> None:
-    """A long word, such as a path, stays whole so that it can be copied."""
+    """Print text wrapped at spaces. A long word, such as a path, stays whole for copying."""
     rooms = (max(console.width - each, NARROWEST_PROSE) for each in (indent, later_indent))
     for number, line in enumerate(text.divide(_breaks(text.plain, *rooms))):
         line.rstrip()
@@ -63,7 +65,7 @@ def _print_wrapped(console: Console, text: Text, indent: int, later_indent: int)
 
 
 def _breaks(text: str, first_room: int, later_room: int) -> Iterator[int]:
-    """Where each line but the first begins."""
+    """Yield the index at which each line but the first begins."""
     start = 0
     for word in re.finditer(r"[^ ]+", text):
         room = later_room if start else first_room
@@ -88,7 +90,7 @@ def _print_entry(console: Console, entry: Entry, bullet: str) -> None:
 
 
 def _text(sentence: Sentence) -> Text:
-    """A terminal that knows links makes them clickable."""
+    """Return a sentence as Rich's text, with links that a terminal may make clickable."""
     parts = (Link(part, None) if isinstance(part, str) else part for part in sentence)
     return Text.assemble(*((visible(text), Style(link=url)) for text, url in parts))
 
@@ -100,7 +102,7 @@ def _print_line(console: Console, line: Text) -> None:
 
 
 def _print_table(console: Console, table: Table) -> None:
-    """Rich's own table cannot run a sentence across columns, which reasons need."""
+    """Print a table. Rich's own cannot run a sentence across columns, which reasons need."""
     columns = [column for column in table.columns if not column.prose]
     cells = [[visible(column.text(row)) for column in columns] for row in table.rows]
     if len(columns) > 1 and _splits_words(columns, cells, console.width):
@@ -123,7 +125,7 @@ def _print_table(console: Console, table: Table) -> None:
 
 
 def _splits_words(columns: list[Column], cells: list[list[str]], room: int) -> bool:
-    """Whether a last column of text is too narrow for its words, and so belongs under its row."""
+    """Tell whether a last column of text is too narrow for its words, and so goes under its row."""
     widths = _fit(columns, [[column.title for column in columns], *cells], room)
     words = (word for row in cells for word in row[-1].split())
     is_squeezed = widths[-1] < min(NARROWEST_PROSE + 10, max(cell_len(row[-1]) for row in cells))
@@ -133,7 +135,7 @@ def _splits_words(columns: list[Column], cells: list[list[str]], room: int) -> b
 
 
 def _fit(columns: list[Column], rows: list[list[str]], room: int) -> list[int]:
-    """Narrow the widest text column until the table fits; numbers are never folded."""
+    """Return the columns' widths, narrowing the widest text until they fit. Numbers never fold."""
     widths = [max(1, *(cell_len(row[index]) for row in rows)) for index in range(len(columns))]
     texts = [index for index, column in enumerate(columns) if column.number is None]
     while texts and sum(widths) + len(GAP) * (len(widths) - 1) > room:

@@ -1,1 +1,1 @@
-"""Reports as HTML pages."""
+"""This package writes reports as HTML pages."""

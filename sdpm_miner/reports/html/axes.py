@@ -1,4 +1,4 @@
-"""A chart's axis: its range, its round ticks, and where a value falls on it."""
+"""This module works out a chart's axis: its range, its round ticks, and where a value falls."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -20,7 +20,7 @@ _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12_000,
 
 @dataclass(frozen=True)
 class Axis:
-    """`describe` words a value for a tooltip."""
+    """An axis has a range and labelled ticks. `describe` words a value for a tooltip."""
 
     low: float
     high: float
@@ -28,11 +28,16 @@ class Axis:
     describe: Callable[[float], str]
 
     def percent(self, value: float) -> float:
+        """Return how far along the axis a value lies, from 0 to 100."""
         return 100 * (value - self.low) / (self.high - self.low)
 
 
 def number_axis(low: float, high: float, *, whole: bool, round_ends: bool) -> Axis:
-    """With `whole`, no tick is a fraction. With `round_ends`, the axis ends on ticks."""
+    """Return an axis with round numbers as ticks.
+
+    With `whole`, no tick is a fraction. With `round_ends`, the axis ends on ticks, unless a value
+    barely passes one.
+    """
     size = max(abs(low), abs(high))
     if high - low <= size * 1e-9 or size < 1e-100:
         margin = size / 2 if size >= 1e-100 else 1.0
@@ -67,11 +72,12 @@ def _describe_number(value: float) -> str:
 
 
 def category_axis(names: Sequence[str]) -> Axis:
+    """Return an axis with a tick for each name, at its index."""
     return Axis(-0.5, len(names) - 0.5, list(enumerate(names)), lambda x: names[round(x)])
 
 
 def date_axis(low: float, high: float) -> Axis:
-    """Ticks fall on round times of the calendar, in UTC."""
+    """Return an axis of Unix times, whose ticks fall on round times of the calendar in UTC."""
     if high - low < 120:
         low, high = low - DAY, high + DAY
     step = next((step for step in _SECOND_STEPS if step * MOST_STEPS >= high - low), None)

@@ -1,4 +1,4 @@
-"""A chart as inline SVG.
+"""This module draws a chart as inline SVG.
 
 Positions are percentages of the plot, so it takes any width while its text, strokes and markers
 keep their size.
@@ -36,13 +36,15 @@ CHARACTERS_ACROSS_A_PHONE = 42
 
 
 class _Point(NamedTuple):
+    """A point is in the data's units. `span` has the low and high ends of its band or whisker."""
+
     x: float
     y: float
     span: tuple[float, float] | None
 
 
 class _Mark(NamedTuple):
-    """A point in percent from the top left. One not `shown` appears under the pointer."""
+    """A mark is a point in percent from the top left. One not `shown` appears under the pointer."""
 
     x: float
     y: float
@@ -53,6 +55,8 @@ class _Mark(NamedTuple):
 
 @dataclass
 class _Layer:
+    """A layer holds what the template draws for one series."""
+
     name: str
     style: str
     look: int
@@ -63,7 +67,7 @@ class _Layer:
 
 
 def draw(chart: Chart) -> Markup:
-    """A `<figure>` for a page built on base.html. A value that is not finite leaves a gap."""
+    """Return a `<figure>` for a page on base.html. A value that is not finite leaves a gap."""
     template = environment().get_template("figure.html")
     runs = [_runs(series, chart) for series in chart.series]
     drawn = [(series, found) for series, found in zip(chart.series, runs, strict=True) if found]
@@ -104,7 +108,7 @@ def draw(chart: Chart) -> Markup:
 
 
 def _crowding(chart: Chart, longest: int, count: int) -> str:
-    """The CSS classes that make room: numbers may be left out on a phone, but names may not."""
+    """Return the CSS classes that make room: a phone may leave out numbers, but not names."""
     if not chart.categories:
         return "thinned"
     always = (longest + 1) * count > 2 * CHARACTERS_ACROSS_A_PHONE
@@ -119,7 +123,7 @@ def _shorten(label: str) -> str:
 
 
 def _runs(series: Series, chart: Chart) -> list[list[_Point]]:
-    """The stretches of points that can be drawn."""
+    """Return the unbroken stretches of points that can be drawn."""
     first, last = (EARLIEST, LATEST) if chart.dates else (-LARGEST, LARGEST)
     if chart.categories:
         first, last = 0, len(chart.categories) - 1
@@ -139,7 +143,7 @@ def _usable(value: float | None) -> bool:
 
 
 def _bar_slot(chart: Chart, xs: Sequence[float], points: Sequence[_Point]) -> float:
-    """The room along x for one group of bars."""
+    """Return the room along x for one group of bars."""
     if not xs:
         return 0.0
     if chart.categories:
@@ -170,7 +174,7 @@ def _y_axis(points: Sequence[_Point], from_zero: bool) -> Axis:
 
 @dataclass(frozen=True)
 class _Plot:
-    """Places one series between two axes."""
+    """A plot positions one series between two axes."""
 
     name: str
     across: Axis
@@ -195,7 +199,10 @@ class _Plot:
     def add_line(
         self, layer: _Layer, runs: Sequence[Sequence[_Point]], *, phase: float, marked: bool
     ) -> None:
-        """`phase` staggers the markers, so that those of lines that coincide stay apart."""
+        """Add a line, with its band and markers, to the layer.
+
+        `phase` staggers the markers, so that those of lines that coincide stay apart.
+        """
         for run in runs:
             layer.line += self.path([(point.x, point.y) for point in run])
             for _, stretch in groupby(run, lambda point: point.span is None):
@@ -214,7 +221,7 @@ class _Plot:
         ]
 
     def spaced(self, points: Sequence[_Point], count: int, phase: float) -> set[_Point]:
-        """One point from each of `count` equal stretches of the x axis."""
+        """Return one point from each of `count` equal stretches of the x axis."""
         chosen = set()
         for _, group in groupby(points, lambda p: self.across.percent(p.x) * count // 100):
             stretch = list(group)

@@ -1,4 +1,4 @@
-"""A document as one HTML page that needs no other file and no network."""
+"""This module writes a document as one HTML page that needs no other file and no network."""
 
 import base64
 import hashlib

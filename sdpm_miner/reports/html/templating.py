@@ -1,4 +1,4 @@
-"""The Jinja environment of every HTML report."""
+"""This module sets up the Jinja environment of every HTML report."""
 
 import functools
 
@@ -13,7 +13,7 @@ __all__: list[str] = []
 
 @functools.cache
 def environment() -> Environment:
-    """Whatever a template prints is escaped, with its control characters spelt out."""
+    """Return the environment, which escapes what templates print and spells out controls."""
     made = Environment(
         loader=PackageLoader("sdpm_miner.reports.html"),
         autoescape=True,

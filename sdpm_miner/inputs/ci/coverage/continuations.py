@@ -1,4 +1,4 @@
-"""A statement's later lines, which most tools leave out, take the state of its first."""
+"""This module gives a statement's later lines, which most tools omit, the state of its first."""
 
 import re
 from typing import NamedTuple
@@ -14,12 +14,14 @@ _BEFORE_LITERAL = re.compile(r"(?:[=(\[,?\]]|\breturn)$")
 
 
 class _OpenBracket(NamedTuple):
+    """This is a bracket that has not been closed yet."""
+
     is_block: bool  # holds statements of its own
     first: int  # the index of the line on which its statement starts
 
 
 def with_continuations(states: States, path: str, lines: list[str]) -> States:
-    """A copy in which each unknown line of code that continues a statement follows its first."""
+    """Return a copy in which an unknown line of code takes the state of its statement's first."""
     style = COMMENT_STYLES.get(extension_of(path), "none")
     result = states.copy()
     if style == "semicolon":  # in Lisp a whole function is one bracket
@@ -31,7 +33,7 @@ def with_continuations(states: States, path: str, lines: list[str]) -> States:
 
 
 def _first_lines(code: list[str], style: str) -> list[int]:
-    """For each line, the index of its statement's first line; for a blank one, its own."""
+    """Return for each line the index of its statement's first line, or its own if it is blank."""
     firsts = list(range(len(code)))
     indents = [len(line) - len(line.lstrip()) for line in code]
     brackets: list[_OpenBracket] = []
@@ -67,7 +69,7 @@ def _is_joined(previous: str, text: str, style: str) -> bool:
 
 
 def _opens_block(before: str, brackets: list[_OpenBracket], style: str) -> bool:
-    """Whether a brace opens statements, and not the items of a literal."""
+    """Tell whether a brace opens statements, and not the items of a literal."""
     before = before.rstrip()[-8:]
     is_in_literal = bool(brackets) and not brackets[-1].is_block
     if style == "python" or _BEFORE_LITERAL.search(before):

@@ -21,6 +21,8 @@ _LONGEST_TOKEN = len("-Infinity")  # an error so near the end may be only a toke
 
 
 def read_coverage_py(stream: Stream) -> CoverageReport:
+    """Read what `coverage json` writes. An excluded line does not count as covered."""
+
     def names(source: JsonStream) -> Iterator[str]:
         for key in source.members():
             if key == "files":
@@ -37,7 +39,7 @@ def read_coverage_py(stream: Stream) -> CoverageReport:
 
 
 def read_istanbul(stream: Stream) -> CoverageReport:
-    """A statement counts on its first line, as in Istanbul's own reports."""
+    """Read Istanbul's JSON. A statement counts on its first line, as in Istanbul's own reports."""
 
     def add(entry: Any, listed: Listed) -> None:
         entry = entry.get("data", entry)
@@ -69,6 +71,8 @@ def _read(
 
 
 class JsonStream:
+    """This reads a large JSON object one member at a time."""
+
     def __init__(self, stream: Stream) -> None:
         self._path = stream.path
         self._texts = codecs.iterdecode(stream.chunks, "utf-8", "replace")
@@ -76,7 +80,7 @@ class JsonStream:
         self._decode = json.JSONDecoder().raw_decode
 
     def members(self) -> Iterator[str]:
-        """The keys of the object that comes next. Follow each with `value` or `members`."""
+        """Yield the keys of the object that comes next. Follow each with `value` or `members`."""
         self._take("{")
         while self.peek() != "}":
             key = self.value()
@@ -89,6 +93,7 @@ class JsonStream:
         self._take("}")
 
     def value(self) -> Any:
+        """Decode and return the whole value that comes next."""
         self.peek()
         while True:
             try:
@@ -108,7 +113,7 @@ class JsonStream:
                     return value
 
     def peek(self) -> str:
-        """The next character that is not space, or "" at the end."""
+        """Return the next character that is not space, or "" at the end."""
         while True:
             space = _SPACE.match(self._text, self._position)
             self._position = space.end() if space else self._position
@@ -123,7 +128,10 @@ class JsonStream:
         self._position += 1
 
     def _read_more(self) -> bool:
-        """Doubles what is held, so that a long value is decoded only a few times."""
+        """Double the text held, so that a long value is decoded only a few times.
+
+        Return False at the end of the stream.
+        """
         rest = self._text[self._position :]
         if len(rest) > VALUE_LIMIT:
             raise InputError(

@@ -1,4 +1,4 @@
-"""Reads coverage reports of any format, matches them to the repository, and merges them."""
+"""This module reads coverage reports of any format, matches them to our files, and merges them."""
 
 import re
 from collections import defaultdict
@@ -24,11 +24,11 @@ _LCOV_START = re.compile(rb"(?:(?:#|TN:)[^\r\n]*+\s*+)*+SF:|TN:")
 
 
 class _Unmatched(InputError):
-    """A report that says nothing of any file in scope."""
+    """This is raised for a report that says nothing of any file in scope."""
 
 
 def read_coverage(sources: Sources, files: RepositoryFiles) -> dict[str, States]:
-    """The lines' states for each file in scope that a report lists; other files are unknown.
+    """Return the lines' states for each file in scope that a report lists. The rest are unknown.
 
     A source is a file, a folder or a glob. A line is covered if any report says so. A name that
     could mean two files, or a file whose lines do not fit, is left out with a warning. Raises
@@ -96,6 +96,7 @@ def _states(
 
 
 def _paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles) -> dict[str, str]:
+    """Map each of the report's names to the one file in scope that it means, if there is one."""
     listed = report.files
     with_lines = [n for n, file in listed.items() if file.covered or file.untested or file.blocks]
     if not with_lines:

@@ -23,7 +23,7 @@ _COMMENT_STARTS = ("//", "/*", "*", "#", "--")
 
 
 class LineState(IntEnum):
-    """Ordered so that shards merge by their maximum."""
+    """A state says whether tests ran a line. The order lets shards merge by their maximum."""
 
     UNKNOWN = 0
     UNTESTED = 1
@@ -31,7 +31,7 @@ class LineState(IntEnum):
 
 
 class Listed:
-    """What a report lists for one name. Lines count from 1, and may repeat."""
+    """This holds the lines that a report lists for one name. They count from 1, and may repeat."""
 
     __slots__ = ("blocks", "covered", "untested")
 
@@ -43,16 +43,18 @@ class Listed:
 
 @dataclass
 class CoverageReport:
+    """A report holds its lines by its own names, before those are matched to the repository."""
+
     files: defaultdict[str, Listed] = field(default_factory=lambda: defaultdict(Listed))
     roots: list[str] = field(default_factory=list)  # the folders that names are relative to
 
 
 class OtherRevision(Exception):
-    """Line numbers that cannot be this file's. The text says why."""
+    """This is raised for line numbers that cannot be this file's. Its text says why."""
 
 
 class SourceFile:
-    """A file's idle lines: the blanks and comments, which cannot run."""
+    """A source file knows its idle lines: the blanks and comments, which cannot run."""
 
     def __init__(self, path: str, lines: list[str]) -> None:
         style = COMMENT_STYLES.get(extension_of(path), "none")
@@ -69,7 +71,10 @@ class SourceFile:
                 self._is_docstring[index] = True
 
     def states(self, listed: list[Listed]) -> States:
-        """Idle lines stay unknown, although some tools list them."""
+        """Return each line's state, or raise OtherRevision if the listed lines do not fit.
+
+        Idle lines and docstrings stay unknown, although some tools list them.
+        """
         covered = np.concatenate([each.covered for each in listed])
         untested = np.concatenate([each.untested for each in listed])
         first, last, ran = np.concatenate([each.blocks for each in listed]).reshape(-1, 3).T
@@ -103,7 +108,10 @@ class SourceFile:
 
 
 def _is_idle(text: str, style: str) -> bool:
-    """Of a line without code. A docstring's first line runs, and so may a line of a template."""
+    """Tell whether a line without code cannot run.
+
+    A docstring's first line runs, and so may a line of a template.
+    """
     if style == "python":
         return '"""' not in text and "'''" not in text
     return not text or text.startswith(_COMMENT_STARTS)

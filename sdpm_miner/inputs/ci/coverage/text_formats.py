@@ -1,4 +1,4 @@
-"""lcov's tracefile and Go's profile. Both are read many lines at a time, for speed."""
+"""This module reads lcov's tracefile and Go's profile, many lines at a time for speed."""
 
 import re
 from collections.abc import Iterator
@@ -72,7 +72,7 @@ def read_go_profile(stream: Stream) -> CoverageReport:
 
 
 def _whole_lines(stream: Stream) -> Iterator[bytes]:
-    """Runs of lines that each end in a line feed, with no space around them."""
+    """Yield runs of whole lines, each ending in a line feed with no space before it."""
     rest = b""
     for chunk in stream.chunks:
         text, _, rest = (rest + chunk.replace(b"\r", b"\n")).rpartition(b"\n")

@@ -1,11 +1,14 @@
-"""Cobertura, Clover and JaCoCo."""
+"""This module reads the XML coverage reports of Cobertura, Clover and JaCoCo."""
 
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, new_parser, parse
 
 
 def read_cobertura_or_clover(stream: Stream) -> CoverageReport:
-    """Both call their root `coverage`. Clover's lines lie in a `file`, Cobertura's in a `class`."""
+    """Read Cobertura's or Clover's XML, which both call their root `coverage`.
+
+    Clover's lines lie in a `file`, and Cobertura's in a `class`.
+    """
     report, parser = CoverageReport(), new_parser(stream)
     listed = Listed()
 
@@ -47,7 +50,7 @@ def read_cobertura_or_clover(stream: Stream) -> CoverageReport:
 
 
 def read_jacoco(stream: Stream) -> CoverageReport:
-    """A line is covered if any of its instructions ran."""
+    """Read JaCoCo's XML. A line is covered if any of its instructions ran."""
     report, parser = CoverageReport(), new_parser(stream)
     package, listed = "", Listed()
 

@@ -1,4 +1,4 @@
-"""Where each failing test failed: the deepest frame of its trace that is in scope."""
+"""This module finds where each test failed: at the deepest frame of its trace that is in scope."""
 
 from collections import defaultdict
 from functools import cache
@@ -12,19 +12,23 @@ from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 
 
 class FailureSite(NamedTuple):
+    """A failure site is a line of the repository that a failed test's trace names."""
+
     path: str
     line: int
 
 
 def failure_sites(run: Run, files: RepositoryFiles) -> dict[str, FailureSite]:
-    """By test id. A failed test has none if its trace stays outside the scope, as a plain failed
-    assertion's does. Nor has it, with a warning, if its frame fits two files or another revision.
+    """Return the site of each failed test that has one, by the test's id.
+
+    A test has none if its trace stays outside the scope, as a plain failed assertion's does. Nor
+    has it, with a warning, if its frame fits two files or another revision.
     """
     return {test: sites[0] for test, sites in failure_traces(run, files).items()}
 
 
 def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSite]]:
-    """For each test that has a place: that place, and then its other frames in scope."""
+    """Return for each test that has a site that site, and then its other frames in scope."""
     by_report: dict[Path, list[Result]] = defaultdict(list)
     for test in run.tests:
         if test.outcome is CaseOutcome.FAILED:
@@ -73,6 +77,9 @@ def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSi
 
 
 def _names(tests: list[Result], files: RepositoryFiles) -> list[str]:
-    """A class must match with its whole package: java.util.List is not our util/List.java."""
+    """Return the names of the files in the tests' traces.
+
+    A class must match with its whole package: java.util.List is not our util/List.java.
+    """
     frames = (frame for test in tests for frame in test.frames)
     return sorted({f.path for f in frames if not f.class_name or files.index.has_ending(f.path)})

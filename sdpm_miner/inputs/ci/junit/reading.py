@@ -33,7 +33,7 @@ _GO_PROGRESS = re.compile(r"(=== [A-Z]+|--- [A-Z]+:) ")
 
 
 class Runner(Enum):
-    """Runners differ in what they mean by listing a test twice."""
+    """A runner wrote the file. Runners differ in what they mean by listing a test twice."""
 
     PYTEST = auto()
     JEST = auto()
@@ -42,13 +42,15 @@ class Runner(Enum):
 
 @dataclass
 class Cases:
+    """This holds the `testcase` elements of one file, and what its suites say of the run."""
+
     runner: Runner = Runner.OTHER
     tries: list[Result] = field(default_factory=list)
     timestamps: list[datetime] = field(default_factory=list)
 
 
 def read_test_results(sources: Sources) -> Run:
-    """One run, from files, folders or globs. A test that passes in any file has not failed.
+    """Read one run from files, folders or globs. A test that passes in any file has not failed.
 
     Raises InputError for a damaged file, or if the files list no test.
     """
@@ -77,6 +79,8 @@ def _read_cases(stream: Stream) -> Cases:
 
 
 class _CaseReader:
+    """This collects one file's cases as the XML parser meets their elements."""
+
     def __init__(self, stream: Stream) -> None:
         self.cases, self._report = Cases(), stream.path
         self.parser = new_parser(stream)
@@ -127,7 +131,10 @@ class _CaseReader:
 
 
 def _message(verdict: dict[str, str], trace: str) -> str:
-    """gotestsum says only "Failed" and Jest nothing, so the trace's first words stand in."""
+    """Return one line that says why a test did not pass.
+
+    gotestsum says only "Failed" and Jest nothing, so the trace's first words stand in.
+    """
     stated = _COLOUR.sub("", verdict.get("message", ""))
     lines = [line.strip() for line in (trace if stated in ("", "Failed") else stated).splitlines()]
     telling = [line for line in lines if line and not _GO_PROGRESS.match(line)]
@@ -144,6 +151,7 @@ def _by_test(results: list[Result]) -> Iterable[list[Result]]:
 
 
 def _within_file(tries: list[Result], runner: Runner) -> Result:
+    """Return one result for a test's tries in one file, by what its runner means by a repeat."""
     last = tries[-1]
     failures = [result for result in tries if result.outcome is CaseOutcome.FAILED]
     # Jest lists only a test's last try, so a repeated title is another test. pytest-rerunfailures
@@ -156,6 +164,7 @@ def _within_file(tries: list[Result], runner: Runner) -> Result:
 
 
 def _over_tries(tries: list[Result]) -> Result:
+    """Return one result for a test's tries, which is flaky if it both failed and passed."""
     passes = [
         result for result in tries if result.outcome in (CaseOutcome.PASSED, CaseOutcome.FLAKY)
     ]
@@ -174,7 +183,10 @@ def _most_telling(failures: list[Result]) -> Result:
 
 
 def _without_echoes(tests: list[Result]) -> list[Result]:
-    """Go fails `TestA` whenever `TestA/b` fails. That is one failure, unless it has a trace too."""
+    """Drop a Go test that failed only because its subtest did.
+
+    Go fails `TestA` whenever `TestA/b` fails. That is one failure, unless `TestA` has a trace too.
+    """
     parents = {
         (test.id[:end], test.outcome)
         for test in tests

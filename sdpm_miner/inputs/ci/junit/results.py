@@ -1,4 +1,4 @@
-"""What a run of tests found."""
+"""This module defines the records of what a run of tests found."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 
 class CaseOutcome(StrEnum):
+    """An outcome says how a test ended."""
+
     PASSED = "passed"
     FAILED = "failed"  # also an error, such as one in a fixture
     FLAKY = "flaky"  # failed, and passed on another try
@@ -15,6 +17,8 @@ class CaseOutcome(StrEnum):
 
 
 class Frame(NamedTuple):
+    """A frame is one line of source that a stack trace names."""
+
     path: str  # as the trace names it; for a JVM class, its package's folders and its file
     line: int
     class_name: str = ""  # only on the JVM
@@ -22,6 +26,8 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Result:
+    """A result says how a test ended, in one try or over all its tries."""
+
     id: str  # "classname::name", or the name alone where the class name adds nothing
     outcome: CaseOutcome
     report: Path
@@ -31,5 +37,7 @@ class Result:
 
 @dataclass(frozen=True)
 class Run:
+    """A run holds one result for each test in a set of reports."""
+
     tests: tuple[Result, ...]  # one for each id, sorted by it
     started: datetime | None  # the earliest timestamp, in UTC; one without a zone is taken as UTC

@@ -1,4 +1,4 @@
-"""The frames of a Python, JVM, JavaScript or Go trace, deepest first."""
+"""This module reads the frames of a Python, JVM, JavaScript or Go stack trace."""
 
 import re
 
@@ -16,13 +16,17 @@ _GO_ROOT = re.compile(r"(.*/)(?:testing/testing|runtime/panic)\.go")
 
 
 def frames_of(trace: str, go_package: str = "") -> tuple[Frame, ...]:
+    """Return a trace's frames, deepest first and each once.
+
+    `go_package` is the folder for the bare file names that a Go test logs.
+    """
     lines = [line.rstrip() for line in trace.splitlines() if len(line) <= _LONGEST_FRAME]
     frames = _go(lines, go_package) or _python(lines) or _jvm(lines) or _javascript(lines)
     return tuple(dict.fromkeys(frames))
 
 
 def _python(lines: list[str]) -> list[Frame]:
-    """A cause goes first, but an exception that was merely being handled goes last."""
+    """Return the frames, with a cause's first and those of an exception being handled last."""
     frames: list[Frame] = []
     position = 0
     for line in lines:
@@ -57,7 +61,7 @@ def _javascript(lines: list[str]) -> list[Frame]:
 
 
 def _go(lines: list[str], package: str) -> list[Frame]:
-    """The goroutine that panicked, less Go's own library; or else the lines that a test logged."""
+    """Return the panicking goroutine's frames less Go's library, else the lines a test logged."""
     starts = [index for index, line in enumerate(lines) if re.match(r"goroutine \d+ .*\]:$", line)]
     if not starts:
         logged = filter(None, map(_GO_LOG.fullmatch, lines))
