@@ -38,6 +38,8 @@ T = TypeVar("T")
 
 
 class _Default(Enum):
+    """This marks a key without a default, since None may be one."""
+
     REQUIRED = "required"
 
 

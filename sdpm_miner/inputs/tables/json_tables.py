@@ -40,8 +40,8 @@ def json_rows(text: str, source: str, keys: set[str]) -> tuple[list[str], list[N
             cells = [""] * len(positions)
             for name, items in fields.items():
                 cells[positions[name]] = items[0] if len(items) == 1 else "\n".join(items)
-            rows.append(NumberedRow(len(rows) + 1, cells))
-    return list(positions), [row for row in rows if any(row.cells)]
+            rows.append((len(rows) + 1, cells))
+    return list(positions), [(number, cells) for number, cells in rows if any(cells)]
 
 
 def _documents(text: str, source: str) -> Iterator[object]:

@@ -56,11 +56,12 @@ class InputTable:
         self._aliases = aliases
         self._row_word = row_word
         self._delimiter = delimiter
-        self._row_numbers = [row.number for row in rows]
-        grid = [row.cells for row in rows]
+        self._row_numbers = [number for number, _ in rows]
         mark = functools.cache(self._decimal_mark)
         self.columns = tuple(
-            InputColumn(name, [row[at] if at < len(row) else "" for row in grid], self.where, mark)
+            InputColumn(
+                name, [row[at] if at < len(row) else "" for _, row in rows], self.where, mark
+            )
             for at, name in enumerate(header)
         )
         self._named: dict[str, list[InputColumn]] = {}
@@ -172,8 +173,8 @@ class _Header(NamedTuple):
 
 def _header(rows: Sequence[NumberedRow], keys: set[str]) -> _Header:
     """Return the row that looks most like a header."""
-    widths = [sum(map(bool, row.cells)) for row in rows]
-    matches = [len(keys.intersection(map(name_key, row.cells))) for row in rows]
+    widths = [sum(map(bool, cells)) for _, cells in rows]
+    matches = [len(keys.intersection(map(name_key, cells))) for _, cells in rows]
     # A title is narrow. It loses to a wider row, unless that one has fewer known names.
     wide = [2 * width > max(widths) for width in widths]
     at = max(range(len(rows)), key=lambda at: (matches[at], wide[at], -at))
@@ -203,15 +204,20 @@ def _under_header(
     if not rows:
         raise InputError(f"{source}: it is empty. It needs a header and a row for each record.")
     at = _header(rows[:HEADER_SEARCH_ROWS], keys).position
-    header = rows[at].cells
-    body = [row for row in rows[at + 1 :] if row.cells != header]  # joined exports repeat it
-    if body and all(map(_UNIT.fullmatch, body[0].cells)):
+    _, header = rows[at]
+    # Joined exports repeat the header.
+    body = [(number, cells) for number, cells in rows[at + 1 :] if cells != header]
+    if body and _is_row_of_units(body[0]):
         del body[0]
-    for row in body:
-        if delimiter and any(row.cells[len(header) :]):
+    for number, cells in body:
+        if delimiter and any(cells[len(header) :]):
             raise InputError(
-                f"{source}, row {row.number}: {len(row.cells)} cells under a header of "
-                f"{len(header)}. Name every column, and put quotation marks around a cell with "
-                f"{delimiter!r}."
+                f"{source}, row {number}: {len(cells)} cells under a header of {len(header)}. "
+                f"Name every column, and put quotation marks around a cell with {delimiter!r}."
             )
     return InputTable(source, header, body, aliases, delimiter=delimiter)
+
+
+def _is_row_of_units(row: NumberedRow) -> bool:
+    _, cells = row
+    return all(map(_UNIT.fullmatch, cells))
