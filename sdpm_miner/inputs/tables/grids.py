@@ -4,8 +4,9 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
+from operator import itemgetter
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.decoding import MEGABYTE
@@ -25,6 +26,7 @@ NumberedRow = tuple[int, list[str]]
 
 It is a plain pair because a NamedTuple makes a narrow table a sixth slower to read.
 """
+cells_of: Callable[[NumberedRow], list[str]] = itemgetter(1)
 
 
 def name_key(name: str) -> str:

@@ -10,6 +10,7 @@ from sdpm_miner.inputs.tables.grids import (
     MAX_COLUMNS,
     NumberedRow,
     cell_text,
+    cells_of,
     check_size,
     name_key,
     too_large,
@@ -41,7 +42,7 @@ def json_rows(text: str, source: str, keys: set[str]) -> tuple[list[str], list[N
             for name, items in fields.items():
                 cells[positions[name]] = items[0] if len(items) == 1 else "\n".join(items)
             rows.append((len(rows) + 1, cells))
-    return list(positions), [(number, cells) for number, cells in rows if any(cells)]
+    return list(positions), [row for row in rows if any(cells_of(row))]
 
 
 def _documents(text: str, source: str) -> Iterator[object]:

@@ -22,7 +22,7 @@ from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.decoding import decode, read_bytes
 from sdpm_miner.inputs.tables import grids
 from sdpm_miner.inputs.tables.columns import InputColumn, quoted
-from sdpm_miner.inputs.tables.grids import NumberedRow, name_key
+from sdpm_miner.inputs.tables.grids import NumberedRow, cells_of, name_key
 from sdpm_miner.inputs.tables.json_tables import json_rows
 from sdpm_miner.inputs.tables.values import DATE_ORDERS, DateOrder, StoredNumber, decimal_marks
 from sdpm_miner.inputs.tables.workbooks import sheet_rows
@@ -204,10 +204,9 @@ def _under_header(
     if not rows:
         raise InputError(f"{source}: it is empty. It needs a header and a row for each record.")
     at = _header(rows[:HEADER_SEARCH_ROWS], keys).position
-    _, header = rows[at]
-    # Joined exports repeat the header.
-    body = [(number, cells) for number, cells in rows[at + 1 :] if cells != header]
-    if body and _is_row_of_units(body[0]):
+    header = cells_of(rows[at])
+    body = [row for row in rows[at + 1 :] if cells_of(row) != header]  # joined exports repeat it
+    if body and all(map(_UNIT.fullmatch, cells_of(body[0]))):
         del body[0]
     for number, cells in body:
         if delimiter and any(cells[len(header) :]):
@@ -216,8 +215,3 @@ def _under_header(
                 f"Name every column, and put quotation marks around a cell with {delimiter!r}."
             )
     return InputTable(source, header, body, aliases, delimiter=delimiter)
-
-
-def _is_row_of_units(row: NumberedRow) -> bool:
-    _, cells = row
-    return all(map(_UNIT.fullmatch, cells))
