@@ -1,54 +1,19 @@
-"""Run the product in each way that the first release's results were saved."""
+"""This module runs the product in each way that a release's results were saved."""
 
 import json
 import os
 import shutil
 from functools import cache
-from pathlib import Path
 from unittest.mock import patch
 
-from tests.helpers import Repo, sdpm
+import numpy as np
 
-HERE = Path(__file__).parent
+from tests.helpers import Repo, sdpm
+from tests.promises import shop, surface
+from tests.promises.releases import HERE
+
 STORED = HERE / "stored"
-RECORDS = [
-    "changes REPO --model paper --inspections STORED/counts.csv",
-    "changes REPO --model paper --inspections STORED/findings.csv",
-    "changes REPO --model paper --inspections STORED/comments.json",
-    "changes REPO --inspections STORED/comments.json --inspections STORED/pulls.json",
-    "changes REPO --bug-keys STORED/bug_keys.csv",
-    "changes OWN_SETTINGS",
-    "changes PYPROJECT_SETTINGS",
-]
-PLANS = [
-    "complexity --components STORED/components.csv --target-density 0.5 --found 2",
-    "volatility --removed 0.1 --added 0.1 --at 2500 --beta 0.0007",
-    "volatility --scenario STORED/volatility.toml",
-    "dynamics --bugs STORED/bugs.csv",
-    "dynamics --bugs STORED/periods.csv",
-    "dynamics --scenario STORED/dynamics.toml",
-    "lifecycle STORED/lifecycle_sized.toml",
-    "lifecycle STORED/lifecycle_counted.toml --fit",
-]
-RUNS = [
-    "analyze REPO",
-    "analyze REPO --model paper",
-    "analyze REPO --level function --what-if-test 0.9 --since v1",
-    "analyze REPO --level line --what-if-inspection 0.9",
-    "analyze REPO --level file",
-    "analyze REPO --level directory",
-    "review REPO --base HEAD~2 --fail-above 100",
-    "explain --repo REPO m0.py",
-    "explain --repo REPO m0.py:2",
-    "changes REPO",
-    "matrix REPO",
-    "backtest REPO",
-    "complexity REPO --target-density 1",
-    "volatility REPO --since v1",
-    "dynamics REPO",
-    *RECORDS,
-    *PLANS,
-]
+FRAMES = ("lines", "passages", "functions", "files", "directories", "change_sets")
 
 
 def function(name, limit, branches):
@@ -59,7 +24,7 @@ def function(name, limit, branches):
 
 
 def project(path):
-    """The saved results are of this very history, down to its hashes. Do not change it."""
+    """Build the history of the first release's results. Its hashes must not change."""
     repo = Repo(path)
     twice = ["LIMIT = 1", *function("parse", 0, 9), *function("parse", 1, 9)]
     start = {f"m{n}.py": function(f"f{n}", 0, n + 1) for n in range(4)}
@@ -84,61 +49,126 @@ def with_settings(repo, path, name, heading):
     return clone
 
 
+def shop_with_settings(repo, path, name, table):
+    """Copy the shop, and put the stored settings into its work tree, under `table` if given."""
+    shutil.copytree(repo, path)
+    shutil.copy(STORED / "shop" / "located.csv", path)
+    text = (STORED / "shop" / "sdpm.toml").read_text()
+    (path / name).write_text(f"[{table}]\n" + text.replace("[[", f"[[{table}.") if table else text)
+    return path
+
+
 class Product:
+    """The imported `sdpm`, with the repositories that the frozen commands name in capitals.
+
+    REPO is the first release's, and SHOP that of the later ones. Each has a copy with the stored
+    settings in `sdpm.toml` (OWN_), and one with them in `pyproject.toml` (PYPROJECT_).
+    """
+
     def __init__(self, folder):
         self.folder = folder
-        with patch.dict(os.environ, GIT_CONFIG_GLOBAL=os.devnull):
-            self.repo = repo = project(folder / "repo")
+        with patch.dict(os.environ, GIT_CONFIG_GLOBAL=os.devnull, GIT_CONFIG_NOSYSTEM="1"):
+            repo, store = project(folder / "repo"), shop.history(folder / "shop")
+            store.write(shop.reports())
             self._places = {
-                "REPO": repo,
                 "STORED": STORED,
+                "REPO": repo,
                 "OWN_SETTINGS": with_settings(repo, folder / "own", "sdpm.toml", ""),
                 "PYPROJECT_SETTINGS": with_settings(
                     repo, folder / "shared", "pyproject.toml", "[tool.sdpm]\n"
                 ),
+                "SHOP": store,
+                "OWN_SHOP": shop_with_settings(store, folder / "own_shop", "sdpm.toml", ""),
+                "PYPROJECT_SHOP": shop_with_settings(
+                    store, folder / "shared_shop", "pyproject.toml", "tool.sdpm"
+                ),
             }
         self.outputs = cache(self._outputs)
+        self.profile = cache(self._profile)
 
-    def run(self, command, *options):
-        words = (word.partition("/") for word in command.split())
-        args = [f"{self._places.get(name, name)}{slash}{rest}" for name, slash, rest in words]
+    def expand(self, word):
+        name, slash, rest = word.partition("/")
+        return f"{self._places.get(name, name)}{slash}{rest}"
+
+    def run(self, command, *options, code=0):
         with patch.dict(os.environ, SDPM_CACHE_DIR=str(self.folder / "cache")):
-            return sdpm(*args, *options)
+            return sdpm(*map(self.expand, command.split()), *options, code=code)
 
     def _outputs(self, command):
-        """The JSON, and the CSV's columns."""
+        """Return the JSON, and the CSV's columns."""
         result, table = self.folder / "result.json", self.folder / "result.csv"
         self.run(command, "--output", result, "--output", table)
         return json.loads(result.read_bytes()), table.read_text().partition("\n")[0].split(",")
 
+    def bot_reports(self, command):
+        """Return what a program can rely on in each format for review tools."""
+        paths = {name: self.folder / f"report.{name}" for name in surface.BOT_READERS}
+        outputs = [f"--output={name}={path}" for name, path in paths.items()]
+        self.run(command, *outputs, code=int(command.endswith("--fail-above 0")))
+        return {
+            name: surface.bot_report(name, path.read_text("utf-8")) for name, path in paths.items()
+        }
+
     def records(self, command):
-        """What was read of each change set."""
+        """Return what was read of each change set."""
         keys = ("is_fix", "inspection_defects", "test_defects")
         rows = self.outputs(command)[0]["change_sets"]
         return [[row[key] for key in keys] for row in rows]
 
-    def fingerprints(self):
+    def record(self, table, revision, tests):
+        """Add a run of the shop's tests to a table."""
+        report = self.folder / "junit.xml"
+        report.write_text(shop.junit(tests))
+        self.run("record SHOP --rev", revision, "--test-results", report, "--to", table)
+
+    def fingerprints(self, repo):
         return {
             f"{level} {row['path']}:{row.get('start_line', '')}": row["fingerprint"]
             for level, rows, command in (
-                ("function", "functions", "analyze REPO"),
-                ("file", "files", "analyze REPO --level file"),
-                ("directory", "directories", "analyze REPO --level directory"),
+                ("function", "functions", f"analyze {repo}"),
+                ("file", "files", f"analyze {repo} --level file"),
+                ("directory", "directories", f"analyze {repo} --level directory"),
             )
             for row in self.outputs(command)[0][rows]
         }
 
-    def frames(self):
-        """Each DataFrame's columns, with NumPy's letter for their kind."""
+    def bot_fingerprints(self, repo, level):
+        """Return the fingerprints of all that the short list can hold at a level, sorted."""
+        report = self.run(f"analyze {repo} --level {level} --top 1000 --format gitlab").stdout
+        return sorted(issue["fingerprint"] for issue in json.loads(report))
+
+    def _profile(self, repo):
         from sdpm_miner import analyze
 
-        profile = analyze(self.repo.path, cache_dir=self.folder / "cache")
+        return analyze(self.expand(repo), cache_dir=self.folder / "cache")
+
+    def frames(self, repo):
+        """Return each DataFrame's columns, with NumPy's letter for their kind."""
+        profile = self.profile(repo)
         return {
             name: [
                 f"{column}:{dtype.kind}" for column, dtype in getattr(profile, name).dtypes.items()
             ]
-            for name in ("lines", "functions", "files", "directories", "change_sets")
+            for name in FRAMES
+            if hasattr(profile, name)
         }
 
-    def write_matrix(self, path):
-        self.run("matrix REPO --model paper", "--output", path)
+    def intervals(self, repo):
+        """Return the attributes of a profile's intervals, whose class is not public."""
+        profile = self.profile(repo)
+        return {
+            name: [
+                end for end in ("estimate", "low", "high") if hasattr(getattr(profile, name), end)
+            ]
+            for name in ("total", "forecast")
+        }
+
+    def write_matrix(self, repo, path):
+        self.run(f"matrix {repo} --model paper", "--output", path)
+
+    def arrays(self, repo):
+        """Return NumPy's letter for the kind of each array in the matrix's archive."""
+        path = self.folder / "matrix.npz"
+        self.write_matrix(repo, path)
+        with np.load(path) as archive:
+            return {name: archive[name].dtype.kind for name in archive}
