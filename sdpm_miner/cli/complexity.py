@@ -164,11 +164,11 @@ def _from_repository(
         rating = rate(workspace, snapshot) if defects is None else None
     components, line_component = components_of(snapshot, level)
     table = component_table(components)
+    names = [component.qualified_name for component in components]
     if defects is not None:
-        names = [component.qualified_name for component in components]
         table = replace(table, defects=read_defect_counts(defects, table.places or (), names))
     study = study_components(table, past_fixes=defects is None, edges=edges, suggest=suggest)
-    study = replace(study, labels=[component.label for component in components])
+    study = replace(study, qualified_names=names)
     lines = len(snapshot) if rating else table.lines
     question = replace(question, kloc=question.kloc or (lines / 1000 if lines else None))
     if rating is None:

@@ -47,7 +47,7 @@ class Trial:
 class ComplexityStudy:
     """`values` and `positions` give each component's composite and its place among `bands`.
 
-    `labels` name the components for people, where the table's names will not do.
+    `qualified_names` has a name such as Cart.total for each of a repository's functions.
     """
 
     components: ComponentTable
@@ -58,7 +58,7 @@ class ComplexityStudy:
     positions: Sequence[int] = ()
     suggested: Sequence[int] = ()
     trial: Trial | None = None
-    labels: Sequence[str] = ()
+    qualified_names: Sequence[str] = ()
 
     @property
     def defects(self) -> Estimate | None:

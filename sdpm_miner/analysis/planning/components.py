@@ -33,11 +33,6 @@ class Component:
     fixes: int
     qualified_name: str = ""
 
-    @property
-    def label(self) -> str:
-        where = f"{self.path}:{self.start_line}"
-        return f"{self.qualified_name} ({where})" if self.function else self.path
-
 
 def components_of(
     snapshot: Snapshot, level: Literal["function", "file"]

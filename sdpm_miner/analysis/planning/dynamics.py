@@ -2,18 +2,29 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from enum import Enum, auto
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sdpm_miner.analysis.planning.dynamics_notes import (
+    BlanksOpen,
+    BlanksUnknown,
+    DataLimit,
+    DynamicsNote,
+    EndsAtLastBug,
+    EndsAtLastDate,
+    RowsLeftOut,
+    UndatedClosings,
+)
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.bugs.found import Bug, BugList
 from sdpm_miner.inputs.bugs.periods import DAY, Periods
 from sdpm_miner.models.closing import ClosingFit, fit_closing
 from sdpm_miner.models.growth import Floats, GrowthFit, NoFit, fit_counts, fit_times
-from sdpm_miner.plurals import count_of
 
 __all__ = ["Clock", "Dynamics", "fit_bugs", "fit_fixes", "fit_periods"]
 
@@ -28,7 +39,7 @@ _MOST_MISSED = 10
 class Clock:
     """What a model's time means. If `dated`, `origin` is a Unix time; if not, a period's number."""
 
-    unit: str
+    unit: Literal["day", "period"]
     origin: float = 0.0
     dated: bool = False
 
@@ -46,6 +57,21 @@ class Clock:
             return None
 
 
+class Counted(Enum):
+    """This says which events were counted as the finds of defects."""
+
+    FAILURES = auto()
+    BUGS = auto()
+    FIXES = auto()
+
+
+@dataclass(frozen=True)
+class FixesSince:
+    """The data are a repository's fixes since this tag, revision or date, or else all of them."""
+
+    since: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class Dynamics:
     """A fit, and the evidence behind it. Times run from 0 to `duration`, in the clock's unit.
@@ -55,8 +81,8 @@ class Dynamics:
     assumed or left out.
     """
 
-    source: str
-    noun: str
+    source: str | FixesSince
+    counted: Counted
     clock: Clock
     duration: float
     growth: GrowthFit | NoFit
@@ -65,17 +91,17 @@ class Dynamics:
     closing: ClosingFit | None = None
     active: Floats | None = None
     backlog: int = 0
-    notes: Sequence[str] = field(default=())
+    notes: Sequence[DynamicsNote] = ()
 
 
 def fit_periods(periods: Periods) -> Dynamics:
     counts, ends = np.array(periods.counts, dtype=float), np.array(periods.ends, dtype=float)
     notes = []
     if counts.size >= _FEWEST_TO_DOUBT and counts[-1] > counts[0] and (np.diff(counts) >= 0).all():
-        notes.append("The counts never fall. If they are running totals, give each period's own.")
+        notes.append(DataLimit.COUNTS_NEVER_FALL)
     return Dynamics(
         source=periods.source,
-        noun="failure",
+        counted=Counted.FAILURES,
         clock=Clock("day" if periods.dated else "period", periods.origin, periods.dated),
         duration=float(ends.max(initial=0)),
         growth=fit_counts(counts, ends),
@@ -85,23 +111,20 @@ def fit_periods(periods: Periods) -> Dynamics:
     )
 
 
-def fit_fixes(source: str, fix_times: ArrayLike, start: float, end: float) -> Dynamics:
+def fit_fixes(source: FixesSince, fix_times: ArrayLike, start: float, end: float) -> Dynamics:
     """All in Unix seconds. A repository shows when defects were fixed, not when they were found."""
     duration = max(end - start, 0) / DAY
     days = np.sort((np.asarray(fix_times, dtype=float) - start) / DAY).clip(0, duration)
     times = _sample_times(duration)
     return Dynamics(
         source=source,
-        noun="fix",
+        counted=Counted.FIXES,
         clock=Clock("day", start, dated=True),
         duration=duration,
         growth=fit_times(days, duration),
         times=times,
         found=_count_by(days, times),
-        notes=[
-            "A fix counts as a defect found and closed at once. The model takes the code as "
-            "frozen: new features bring new defects, and less activity looks like fewer defects."
-        ],
+        notes=[DataLimit.FIXES_STAND_FOR_FINDS],
     )
 
 
@@ -121,7 +144,7 @@ def fit_bugs(
     bugs = [bug for bug in export.bugs if until is None or bug.opened <= until]
     start = since or min((bug.opened for bug in bugs), default=until or _EPOCH)
     end = max(until or export.latest or start, start)
-    notes = []
+    notes: list[DynamicsNote] = []
     if bugs and until is None:
         end, note = _likely_end(bugs, start, end)
         notes.append(note)
@@ -136,7 +159,7 @@ def fit_bugs(
         closing, active = _fit_closings(bugs, start, duration, times, blank_is_unknown)
     return Dynamics(
         source=export.source,
-        noun="bug",
+        counted=Counted.BUGS,
         clock=clock,
         duration=duration,
         growth=fit_times(finds, duration),
@@ -149,7 +172,9 @@ def fit_bugs(
     )
 
 
-def _likely_end(bugs: Sequence[Bug], start: datetime, latest: datetime) -> tuple[datetime, str]:
+def _likely_end(
+    bugs: Sequence[Bug], start: datetime, latest: datetime
+) -> tuple[datetime, DynamicsNote]:
     """An export filtered by opening date has closings long after its last bug.
 
     That silence is no slowing, and would pass for one.
@@ -165,14 +190,8 @@ def _likely_end(bugs: Sequence[Bug], start: datetime, latest: datetime) -> tuple
         else:
             due = finds.size * (to_latest - to_last) / to_last
     if due > _MOST_MISSED:
-        return last, (
-            f"The data are taken to end on {last.date()}, where new bugs stop abruptly although "
-            f"other dates go on. If none was really found since, give --until {latest.date()}."
-        )
-    return latest, (
-        f"The data are taken to end on {latest.date()}, the file's last date. "
-        "If it was exported later, give that day as --until."
-    )
+        return last, EndsAtLastBug(last.date(), latest.date())
+    return latest, EndsAtLastDate(latest.date())
 
 
 def _fit_closings(
@@ -182,17 +201,17 @@ def _fit_closings(
     outcomes = np.array([bug.outcome for bug in bugs], dtype=str)
     opened = _days([bug.opened for bug in bugs], start).clip(0)
     closed = _days([None if bug.outcome == "open" else bug.closed for bug in bugs], start)
-    count_of = (outcomes != "undated") & (closed >= 0)
+    usable = (outcomes != "undated") & (closed >= 0)
     unknown = (outcomes == "blank") & blank_is_unknown
-    ended = count_of & (closed <= duration)
+    ended = usable & (closed <= duration)
     spans = np.minimum(closed, duration) - opened
     closing = fit_closing(
         spans[ended & (outcomes == "fixed")],
-        open_for=spans[count_of & ~ended & ~unknown],
+        open_for=spans[usable & ~ended & ~unknown],
         reclassified_after=spans[ended & (outcomes == "reclassified")],
         unknown_for=spans[unknown],
     )
-    known = count_of & ~unknown
+    known = usable & ~unknown
     return closing, _count_by(opened[known], times) - _count_by(closed[known], times)
 
 
@@ -229,27 +248,16 @@ def _doubt_lone_dates(
 
 def _notes(
     export: BugList, bugs: Sequence[Bug], end: datetime, blank_is_unknown: bool
-) -> list[str]:
-    notes = []
-    if export.left_out:
-        kinds = (count_of(count, kind) for kind, count in sorted(export.left_out.items()))
-        notes.append(f"Left out: {', '.join(kinds)}.")
+) -> list[DynamicsNote]:
+    notes: list[DynamicsNote] = [RowsLeftOut(export.left_out)] if export.left_out else []
     if not export.has_closings:
-        hint = "No column of closing dates was found, so open bugs are not counted. "
-        return [*notes, hint + "If there is one, give --column closed=NAME."] if bugs else notes
+        return [*notes, DataLimit.NO_CLOSING_DATES] if bugs else notes
     outcomes = Counter(bug.outcome for bug in bugs)
     if outcomes["undated"]:
-        undated = count_of(outcomes["undated"], "closed bug")
-        notes.append(f"The fix rate leaves out {undated} without a closing date.")
-    blanks = count_of(outcomes["blank"], "bug")
+        notes.append(UndatedClosings(outcomes["undated"]))
     old = sum(bug.outcome == "blank" and (end - bug.opened).days > _YEAR for bug in bugs)
     if blank_is_unknown and outcomes["blank"]:
-        notes.append(
-            f"For {blanks} the closing date is unknown; how many are open is estimated from age."
-        )
+        notes.append(BlanksUnknown(outcomes["blank"]))
     elif old:
-        notes.append(
-            f"Taken as still open: {blanks} without a closing date ({old:,} over a year "
-            "old). If a blank only means that no date was recorded, give --blank-closed unknown."
-        )
+        notes.append(BlanksOpen(outcomes["blank"], old))
     return notes

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdpm_miner.analysis.planning.clone_dynamics import not_dying_down
+from sdpm_miner.analysis.planning.misfit import Misfit, pace_misfit
 from sdpm_miner.analysis.planning.period import Timeline
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.models.growth import GrowthFit, NoFit, fit_times
@@ -73,26 +73,31 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
+class FactorOverflow:
+    """The fixes stop so abruptly that their fitted rate makes the factor too large to compute."""
+
+
+@dataclass(frozen=True)
 class VolatilityStudy:
     """`fit` is None when beta was given. When there is no fit, there is no outcome either."""
 
     period: Period
     project: Project
-    fit: GrowthFit | NoFit | None
+    fit: GrowthFit | NoFit | FactorOverflow | None
     outcome: Outcome | None
     factor_interval: tuple[float, float] | None
     what_ifs: Sequence[WhatIf]
 
     @property
-    def misfit(self) -> str | None:
-        """A clause that says why a fitted factor is not to be believed, if it is not."""
+    def misfit(self) -> Misfit | None:
+        """Return why a fitted factor is not to be believed; None if it is, or beta was given."""
         if self.fit is None:
             return None
-        if reason := not_dying_down(self.period.pace):
-            return reason
-        if isinstance(self.fit, NoFit) or not self.fit.slowing_is_significant:
-            return "the fixes fall, but give no clear rate at which testing removes defects"
-        return "the fixes fall, but not along the model's curve" if self.fit.fits_badly else None
+        if misfit := pace_misfit(self.period.pace):
+            return misfit
+        if not isinstance(self.fit, GrowthFit) or not self.fit.slowing_is_significant:
+            return Misfit.UNCLEAR_RATE
+        return Misfit.OFF_THE_CURVE if self.fit.fits_badly else None
 
 
 def period_of(timeline: Timeline, release: float | None) -> Period:
@@ -147,8 +152,7 @@ def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Volatility
     project = replace(project, beta=fit.rate)
     factors = [_factor(project, changes, beta) for beta in (fit.rate, *fit.rate_interval)]
     if not math.isfinite(factors[0]):
-        too_fast = NoFit("they stop so abruptly that the factor would be too large to compute")
-        return VolatilityStudy(period, project, too_fast, None, None, what_ifs)
+        return VolatilityStudy(period, project, FactorOverflow(), None, None, what_ifs)
     interval = (min(factors), max(factors))
     return VolatilityStudy(period, project, fit, assess(project, changes), interval, what_ifs)
 

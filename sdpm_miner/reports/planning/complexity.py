@@ -173,10 +173,18 @@ def plain_rows(study: ComplexityStudy) -> list[dict[str, Any]]:
         row |= vars(components.places[at]) if components.places else {}
         row |= {"name": name, "defects": components.defects[at], "composite": study.values[at]}
         row |= {"planned": False, "suggested": at in suggested}
-        row["label"] = study.labels[at] if study.labels else name
+        row["label"] = _label(study, at)
         row["band"] = study.positions[at] + 1 if study.bands else None
         rows.append(row)
     return rows
+
+
+def _label(study: ComplexityStudy, at: int) -> str:
+    """Return a component's name for people: a function's is like "Cart.total (cart.py:12)"."""
+    places = study.components.places
+    if study.qualified_names and places and places[at].function:
+        return f"{study.qualified_names[at]} ({places[at].path}:{places[at].start_line})"
+    return study.components.names[at]
 
 
 def _component_rows(study: ComplexityStudy, plan: Plan | None) -> Sequence[Row]:

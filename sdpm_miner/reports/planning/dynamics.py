@@ -11,6 +11,7 @@ from sdpm_miner.models.growth import Floats, GrowthFit, NoFit
 from sdpm_miner.models.run_out import Forecast, RunOut
 from sdpm_miner.plurals import count_of, plural_of
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Row, Series, Table
+from sdpm_miner.reports.planning import dynamics_text as text
 from sdpm_miner.reports.planning.dynamics_time import (
     chart,
     goal,
@@ -52,13 +53,13 @@ def fit_document(dynamics: Dynamics, target: float, *, may_forecast: bool = True
     records = Records.of(HEADER, [*past, *future[1:]])
     return Document(
         command="dynamics",
-        title=f"Defect dynamics of {dynamics.source}",
+        title=text.title(dynamics),
         summary=[answer, _evidence(dynamics), *doubts],
         data=_data(dynamics, target, run_out) | {"course": records},
         records=records,
         tables=[_estimates(dynamics), _outlook(dynamics, future), _pace(dynamics, run_out)],
         charts=_charts(dynamics, past, future, target),
-        notes=dynamics.notes,
+        notes=text.notes(dynamics),
     )
 
 
@@ -68,7 +69,7 @@ def _found(dynamics: Dynamics) -> int:
 
 def _evidence(dynamics: Dynamics) -> str:
     clock, closing = dynamics.clock, dynamics.closing
-    sentence = count_of(_found(dynamics), dynamics.noun)
+    sentence = count_of(_found(dynamics), text.noun(dynamics))
     if dynamics.duration:
         sentence += f" in {count_of(dynamics.duration, clock.unit)}"
     if clock.dated:
@@ -115,7 +116,7 @@ def _doubts(dynamics: Dynamics, growth: GrowthFit, run_out: RunOut) -> list[str]
     doubts = []
     if growth.fits_badly:
         doubts.append(
-            f"The model fits badly: the {plural_of(dynamics.noun)} stray from its curve "
+            f"The model fits badly: the {plural_of(text.noun(dynamics))} stray from its curve "
             f"{growth.dispersion:.1f} times as much as chance would (in variance). The intervals "
             "are widened to match, but take the date as rough."
         )
@@ -160,7 +161,7 @@ def _data(dynamics: Dynamics, target: float, run_out: RunOut | None) -> dict[str
         "fits_badly": fit and fit.fits_badly,
         "target": target,
         "forecast": run_out and run_out_data(clock, now, run_out),
-        "notes": dynamics.notes,
+        "notes": text.notes(dynamics),
     }
 
 

@@ -6,6 +6,7 @@ from sdpm_miner.analysis.planning.clone_dynamics import CloneDynamics
 from sdpm_miner.models.growth import GrowthFit
 from sdpm_miner.reports.document import Column, Document, Table
 from sdpm_miner.reports.planning.dynamics import fit_document
+from sdpm_miner.reports.planning.misfit import misfit_clause
 from sdpm_miner.reports.planning.pace import pace_data, pace_sentences, quarter_bounds
 from sdpm_miner.reports.text import amount
 
@@ -27,7 +28,7 @@ _ELSEWHERE = (
 
 
 def clone_document(clone: CloneDynamics, target: float) -> Document:
-    dynamics, misfit, total = clone.dynamics, clone.misfit, clone.total
+    dynamics, misfit, total = clone.dynamics, misfit_clause(clone.misfit), clone.total
     document = fit_document(dynamics, target, may_forecast=misfit is None)
     remain = f"{amount(total.estimate)} (90% interval {amount(total.low)} to {amount(total.high)})"
     data = {

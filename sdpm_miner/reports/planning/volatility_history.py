@@ -4,11 +4,12 @@ from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.analysis.planning.volatility import DAY, Period, VolatilityStudy
+from sdpm_miner.analysis.planning.volatility import DAY, FactorOverflow, Period, VolatilityStudy
 from sdpm_miner.models.growth import GrowthFit, NoFit
 from sdpm_miner.models.pace import part_of
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Series, Table
+from sdpm_miner.reports.planning.misfit import misfit_clause
 from sdpm_miner.reports.planning.pace import (
     YEAR,
     day_of,
@@ -82,8 +83,8 @@ def _data(study: VolatilityStudy, since: str | None) -> dict[str, Any]:
         "equivalence_factor_interval": study.factor_interval,
         "fit": None if study.fit is None else _strength(study.fit),
         "beta_interval": study.fit.rate_interval if isinstance(study.fit, GrowthFit) else None,
-        "no_fit_reason": study.fit.reason if isinstance(study.fit, NoFit) else None,
-        "no_factor_reason": study.misfit,
+        "no_fit_reason": _no_fit_reason(study),
+        "no_factor_reason": misfit_clause(study.misfit),
         "since": since,
         "start_date": _moment(period.start).isoformat(),
         "release_date": _moment(period.release).isoformat(),
@@ -94,8 +95,14 @@ def _data(study: VolatilityStudy, since: str | None) -> dict[str, Any]:
     }
 
 
-def _strength(fit: GrowthFit | NoFit) -> str:
-    if isinstance(fit, NoFit):
+def _no_fit_reason(study: VolatilityStudy) -> str | None:
+    if isinstance(study.fit, FactorOverflow):
+        return "they stop so abruptly that the factor would be too large to compute"
+    return study.fit.reason if isinstance(study.fit, NoFit) else None
+
+
+def _strength(fit: GrowthFit | NoFit | FactorOverflow) -> str:
+    if not isinstance(fit, GrowthFit):
         return "none"
     return "significant" if fit.slowing_is_significant else "weak"
 
@@ -166,7 +173,8 @@ def _summary(
         return [f"No code in scope changed {span}. Try {remedy}."]
     rewriting = _rewriting(period, span, quarters)
     if outcome is None:
-        no_factor = f"The history cannot tell what that costs in defects: {study.misfit}."
+        reason = misfit_clause(study.misfit)
+        no_factor = f"The history cannot tell what that costs in defects: {reason}."
         return [*rewriting, no_factor, *pace_sentences(period.pace)]
     sentences = outcome_sentences(study.project, outcome)
     if study.factor_interval:

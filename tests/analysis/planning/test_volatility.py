@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sdpm_miner.analysis.planning.volatility import period_of, study
+from sdpm_miner.analysis.planning.volatility import FactorOverflow, period_of, study
 from sdpm_miner.errors import InputError
 from sdpm_miner.models.volatility import Project
 from tests.helpers import DAY
@@ -44,7 +44,7 @@ def test_fixes_that_stop_at_once_give_no_factor():
     events = [(minute / 1440, 1, 1, True) for minute in range(1, 9)] + [(99, 5, 5, False)]
     found = study(period_of(timeline(events), None), Project(0), fit_beta=True)
     assert found.outcome is None
-    assert "abruptly" in found.fit.reason
+    assert found.fit == FactorOverflow()
 
 
 def test_removing_all_the_code_is_refused():
