@@ -1,19 +1,17 @@
 """`sdpm complexity`: defects by complexity band, and a plan of what to test."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
 import click
 
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.planning.complexity import component_table, study_components
+from sdpm_miner.analysis.planning.complexity import study_components
 from sdpm_miner.cli.option_checks import Number, allow_only, typed_parameters
 from sdpm_miner.cli.options import profile_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.components import read_component_table, read_defect_counts
-from sdpm_miner.reports.document import Document
+from sdpm_miner.inputs.components import read_component_table
 from sdpm_miner.reports.planning.complexity import SHORT_LIST, Question, complexity_document
 
 COUNT = click.IntRange(0, 10**12)
@@ -137,41 +135,9 @@ def command(
             "--defects",
             "Your counts then take the place of the model: leave one of them out.",
         )
-    question = Question(kloc, **asked)
-    write_document(
-        _from_repository(request, level, defects, edges, suggest, question, top), outputs
-    )
-
-
-def _from_repository(
-    request: Request,
-    level: Literal["function", "file"],
-    defects: str | None,
-    edges: Sequence[float] | None,
-    suggest: int | None,
-    question: Question,
-    top: int | None,
-) -> Document:
     # Imported here, since a table needs no git or lizard.
-    from sdpm_miner.analysis.line_model.rating import rate
-    from sdpm_miner.analysis.mining.gaps import checked_snapshot
-    from sdpm_miner.analysis.mining.workspace import open_workspace
-    from sdpm_miner.analysis.planning.components import Shares, components_of
+    from sdpm_miner.analysis.planning.clone_complexity import read_clone_complexity
     from sdpm_miner.reports.planning.complexity_clone import clone_document
 
-    with open_workspace(request) as workspace:
-        snapshot = checked_snapshot(workspace)
-        rating = rate(workspace, snapshot) if defects is None else None
-    components, line_component = components_of(snapshot, level)
-    table = component_table(components)
-    names = [component.qualified_name for component in components]
-    if defects is not None:
-        table = replace(table, defects=read_defect_counts(defects, table.places or (), names))
-    study = study_components(table, past_fixes=defects is None, edges=edges, suggest=suggest)
-    study = replace(study, qualified_names=names)
-    lines = len(snapshot) if rating else table.lines
-    question = replace(question, kloc=question.kloc or (lines / 1000 if lines else None))
-    if rating is None:
-        return complexity_document(study, question, top)
-    shares = Shares(rating, line_component, len(components))
-    return clone_document(study, shares, question, level, top)
+    clone = read_clone_complexity(request, level, counts_file=defects, edges=edges, suggest=suggest)
+    write_document(clone_document(clone, Question(kloc, **asked), top), outputs)

@@ -14,7 +14,6 @@ from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.volatility_scenario import read_scenario
 from sdpm_miner.models.volatility import Change, Project
-from sdpm_miner.reports.document import Document
 from sdpm_miner.reports.planning.volatility import scenario_document
 
 FRACTION = Number(0, 1)
@@ -99,7 +98,16 @@ def command(
     settings: dict[str, Any] = {name: value for name, value in numbers.items() if value is not None}
     change: dict[str, Any] = {name: settings.pop(name) for name in ONE_CHANGE if name in settings}
     if scenario is None and not change:
-        write_document(_from_history(request, since, release, settings, top), outputs)
+        # Imported here, since the other modes need neither git nor SciPy.
+        from sdpm_miner.analysis.planning.volatility import read_clone_volatility
+        from sdpm_miner.reports.planning.volatility_history import history_document
+
+        assumptions = Project(**{"beta": 0.0} | settings)
+        release_time = None if release is None else _release_date(release).timestamp()
+        study = read_clone_volatility(
+            request, since, release_time, assumptions, fit_beta="beta" not in settings
+        )
+        write_document(history_document(study, since, top), outputs)
         return
     if release is not None:
         settings["release"] = _release_time(release)
@@ -116,27 +124,6 @@ def command(
             )
         project, changes = Project(**settings), [Change(**change)]
     write_document(scenario_document(project, changes, top), outputs)
-
-
-def _from_history(
-    request: Request,
-    since: str | None,
-    release: str | None,
-    settings: dict[str, Any],
-    top: int | None,
-) -> Document:
-    # Imported here, since the other modes need neither git nor SciPy.
-    from sdpm_miner.analysis.mining.workspace import open_workspace
-    from sdpm_miner.analysis.planning.period import read_timeline
-    from sdpm_miner.analysis.planning.volatility import period_of, study
-    from sdpm_miner.reports.planning.volatility_history import history_document
-
-    assumptions = Project(**{"beta": 0.0} | settings)
-    release_time = None if release is None else _release_date(release).timestamp()
-    with open_workspace(request) as workspace:
-        timeline, _ = read_timeline(workspace, since)
-    period = period_of(timeline, release_time)
-    return history_document(study(period, assumptions, fit_beta="beta" not in settings), since, top)
 
 
 def _release_time(text: str) -> float:

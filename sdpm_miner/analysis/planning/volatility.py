@@ -8,8 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.planning.misfit import Misfit, pace_misfit
-from sdpm_miner.analysis.planning.period import Timeline
+from sdpm_miner.analysis.planning.period import Timeline, read_timeline
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.models.growth import GrowthFit, NoFit, fit_times
 from sdpm_miner.models.pace import Pace, pace_of
@@ -98,6 +100,20 @@ class VolatilityStudy:
         if not isinstance(self.fit, GrowthFit) or not self.fit.slowing_is_significant:
             return Misfit.UNCLEAR_RATE
         return Misfit.OFF_THE_CURVE if self.fit.fits_badly else None
+
+
+def read_clone_volatility(
+    request: Request,
+    since: str | None,
+    release: float | None,
+    assumptions: Project,
+    *,
+    fit_beta: bool,
+) -> VolatilityStudy:
+    """Study a clone's change sets from `since` to `release`, which is a Unix time."""
+    with open_workspace(request) as workspace:
+        timeline, _ = read_timeline(workspace, since)
+    return study(period_of(timeline, release), assumptions, fit_beta=fit_beta)
 
 
 def period_of(timeline: Timeline, release: float | None) -> Period:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Floats
+from sdpm_miner.analysis.planning.clone_complexity import CloneComplexity
 from sdpm_miner.analysis.planning.complexity import ComplexityStudy
 from sdpm_miner.analysis.planning.components import Shares, defective
 from sdpm_miner.models.complexity_bands import Plan
@@ -20,7 +22,15 @@ __all__: list[str] = []
 LEAST_CHANCE = 1e-6
 
 
-def clone_document(
+def clone_document(clone: CloneComplexity, question: Question, top: int | None) -> Document:
+    """Return the report on a repository. With the user's counts it is the same as on a table."""
+    question = replace(question, kloc=question.kloc or clone.lines / 1000 or None)
+    if clone.shares is None:
+        return report.complexity_document(clone.study, question, top)
+    return _shares_document(clone.study, clone.shares, question, clone.level, top)
+
+
+def _shares_document(
     study: ComplexityStudy, shares: Shares, question: Question, noun: str, top: int | None
 ) -> Document:
     """`noun` is what the components are: function or file."""

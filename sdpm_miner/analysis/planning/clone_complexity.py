@@ -1,0 +1,58 @@
+"""This module applies the complexity method to a repository's functions or files."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from sdpm_miner.analysis.line_model.rating import rate
+from sdpm_miner.analysis.mining.gaps import checked_snapshot
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.planning.complexity import (
+    ComplexityStudy,
+    component_table,
+    study_components,
+)
+from sdpm_miner.analysis.planning.components import Shares, components_of
+from sdpm_miner.inputs.components import read_defect_counts
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class CloneComplexity:
+    """This holds the study of a repository's components, and their shares of its defects.
+
+    `shares` is None when the user's counts take the place of a rating. `lines` is then the code in
+    the components, and otherwise all the lines in scope.
+    """
+
+    level: Literal["function", "file"]
+    study: ComplexityStudy
+    shares: Shares | None
+    lines: float
+
+
+def read_clone_complexity(
+    request: Request,
+    level: Literal["function", "file"],
+    *,
+    counts_file: str | None = None,
+    edges: Sequence[float] | None = None,
+    suggest: int | None = None,
+) -> CloneComplexity:
+    """Study a clone's components by their past fixes, or by the defects in `counts_file`."""
+    with open_workspace(request) as workspace:
+        snapshot = checked_snapshot(workspace)
+        rating = rate(workspace, snapshot) if counts_file is None else None
+    components, line_component = components_of(snapshot, level)
+    table = component_table(components)
+    names = [component.qualified_name for component in components]
+    if counts_file is not None:
+        table = replace(table, defects=read_defect_counts(counts_file, table.places or (), names))
+    study = study_components(table, past_fixes=counts_file is None, edges=edges, suggest=suggest)
+    study = replace(study, qualified_names=names)
+    if rating is None:
+        return CloneComplexity(level, study, None, table.lines or 0)
+    shares = Shares(rating, line_component, len(components))
+    return CloneComplexity(level, study, shares, len(snapshot))
