@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import click
-from click.core import ParameterSource
 
+from sdpm_miner.cli.option_checks import typed_parameters
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.lifecycle import PRESETS, preset_text, read_lifecycle
@@ -63,7 +63,7 @@ def command(
       sdpm lifecycle plan.toml
       sdpm lifecycle plan.toml --fit --output plan.html
     """
-    typed = _typed_parameters()
+    typed = typed_parameters().keys()
     if preset:
         if typed - {"preset", "file"}:
             raise InputError("--preset only writes a starter file. Drop the other options.")
@@ -88,12 +88,6 @@ def command(
         lifecycle = replace(lifecycle, phases=phases)
     sli_fit = fit_slis(lifecycle, spread) if fit else None
     write_document(lifecycle_document(lifecycle, sli_fit), outputs)
-
-
-def _typed_parameters() -> set[str]:
-    context = click.get_current_context()
-    source = context.get_parameter_source
-    return {name for name in context.params if source(name) is ParameterSource.COMMANDLINE}
 
 
 def _write_starter(preset: str, file: Path | None) -> None:

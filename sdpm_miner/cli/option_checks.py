@@ -1,7 +1,4 @@
-"""The type of an option that takes a number within bounds.
-
-Commands with several modes refuse the options that the chosen one would ignore.
-"""
+"""This module checks options: numbers for their bounds, and others for the command's mode."""
 
 import math
 from collections.abc import Collection
@@ -11,6 +8,8 @@ import click
 from click.core import ParameterSource
 
 from sdpm_miner.errors import InputError
+
+_ALWAYS_ALLOWED = ("format_", "output")
 
 
 class Number(click.FloatRange):
@@ -28,9 +27,6 @@ class Number(click.FloatRange):
         return f"{low} to {high}"
 
 
-_OUTPUT = ("format_", "output")
-
-
 def typed_parameters() -> dict[str, str]:
     """The parameters on the command line, each with the name that the user knows it by."""
     context = click.get_current_context()
@@ -43,5 +39,5 @@ def typed_parameters() -> dict[str, str]:
 
 def allow_only(names: Collection[str], mode: str, remedy: str = "Leave one of them out.") -> None:
     for name, label in typed_parameters().items():
-        if name not in (*names, *_OUTPUT):
+        if name not in (*names, *_ALWAYS_ALLOWED):
             raise InputError(f"{label} does not go with {mode}. {remedy}")

@@ -1,6 +1,6 @@
-"""A repository's functions or files as the components of the complexity-band model.
+"""This module makes components of a repository's functions or files.
 
-The defects that `sdpm analyze` expects, shared out among components, and a plan to find them.
+It also shares out among them the defects that `sdpm analyze` expects, and plans which to test.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,8 @@ from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Floats, Integers, S
 from sdpm_miner.analysis.pairs import distinct_pairs
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.complexity_bands import Estimate, Plan
+
+__all__: list[str] = []
 
 METRICS = ("nloc", "complexity", "tokens", "parameters", "nesting")
 
@@ -91,9 +93,6 @@ def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Intege
     inside = group_of_line[lines] >= 0
     groups, _ = distinct_pairs(group_of_line[lines[inside]], fixes[inside])
     return np.bincount(groups, minlength=count)
-
-
-__all__: list[str] = []
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from sdpm_miner.analysis.planning.clone_complexity import CloneComplexity
 from sdpm_miner.analysis.planning.complexity import ComplexityStudy
 from sdpm_miner.analysis.planning.components import Shares, defective
 from sdpm_miner.models.complexity_bands import Plan
+from sdpm_miner.plurals import plural_of
 from sdpm_miner.reports.document import Column, Document, Records, Row, Table
 from sdpm_miner.reports.planning import complexity as report
 from sdpm_miner.reports.planning import complexity_clone_text as text
@@ -147,7 +148,7 @@ def _band_table(bands: Sequence[Row], shares: Shares, noun: str) -> Table:
         row["density"] = 1000 * row["predicted_defects"] / row["lines"] if row["lines"] else None
     columns = [
         Column("band", "Band", "d"),
-        Column("base_components", f"{noun.capitalize()}s", ",d"),
+        Column("base_components", plural_of(noun).capitalize(), ",d"),
         Column("lines", "Lines", ",d"),
         Column("base_defects", "Past fixes", ",d"),
         Column("predicted_defects", "Defects", ",.1f"),

@@ -7,7 +7,7 @@ import numpy as np
 from sdpm_miner.analysis.planning.complexity import ComplexityStudy
 from sdpm_miner.analysis.planning.components import Shares, defective
 from sdpm_miner.models.complexity_bands import Estimate, Plan
-from sdpm_miner.plurals import count_of
+from sdpm_miner.plurals import count_of, plural_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.planning.complexity_text import Question, hours_basis
 from sdpm_miner.reports.text import amount
@@ -46,14 +46,14 @@ def summary(
     if question.found_components is not None:
         left = _about(defective(shares.expected, total).less(question.found_components))
         sentences.append(
-            f"Of the {noun}s with a defect, less the {question.found_components:,} found, that "
-            f"leaves {left}."
+            f"Of the {plural_of(noun)} with a defect, less the {question.found_components:,} "
+            f"found, that leaves {left}."
         )
     if len(study.bands) > 1 and total.value:
         top = np.flatnonzero(np.equal(study.positions, len(study.bands) - 1))
         count, verb = (f"{len(top):,} ", "hold") if len(top) > 1 else ("", "holds")
         sentences.append(
-            f"The {count}most complex of {shares.count:,} {noun}s {verb} "
+            f"The {count}most complex of {shares.count:,} {plural_of(noun)} {verb} "
             f"{_part(shares, top.tolist())}."
         )
     if shares.rating.basis == "defaults":
@@ -79,7 +79,7 @@ def _first(shares: Shares, noun: str, listed: int) -> Iterator[str]:
     first = shares.order[:listed].tolist()
     if not first:
         return
-    these = f"the {noun}" if listed == 1 else f"the {listed:,} {noun}s"
+    these = f"the {noun}" if listed == 1 else f"the {count_of(listed, noun)}"
     yield f"Start with {these} below, with {_part(shares, first)}."
     if shares.untested is None:
         return
@@ -87,8 +87,8 @@ def _first(shares: Shares, noun: str, listed: int) -> Iterator[str]:
         yield f"The coverage report shows no line of any {noun} that the tests miss."
         return
     yield (
-        f"Lines of {noun}s that no test runs hold about {amount(untested)} defects, and this list "
-        f"has {shares.untested[first].sum() / untested:.0%} of those."
+        f"Lines of {plural_of(noun)} that no test runs hold about {amount(untested)} defects, and "
+        f"this list has {shares.untested[first].sum() / untested:.0%} of those."
     )
 
 
@@ -100,12 +100,12 @@ def _plan(plan: Plan, shares: Shares, question: Question, noun: str) -> Iterator
     after = amount(plan.density_after.value)
     if plan.density_after.value > (question.target_density or 0) * (1 + 1e-9):
         yield (
-            f"Testing {noun}s cannot reach {target} defects per 1,000 lines: what lies outside "
-            f"them keeps it at {after}. --level file plans for those lines too."
+            f"Testing {plural_of(noun)} cannot reach {target} defects per 1,000 lines: what lies "
+            f"outside them keeps it at {after}. --level file plans for those lines too."
         )
     if plan.components:
         hours = _about(plan.hours, " hours") if plan.hours.value >= 1 else "under an hour"
-        which = f"the first {plan.components:,} of {shares.count:,} {noun}s"
+        which = f"the first {plan.components:,} of {count_of(shares.count, noun)}"
         yield (
             f"To go from {before} to {after} defects per 1,000 lines, test "
             f"{which if plan.components < shares.count else f'every {noun}'}. That finds "
@@ -132,7 +132,7 @@ def notes(
     if shares.untested is not None:
         sentences.append("Not run: the defects on lines that no test runs. They set the order.")
     if len(study.bands) > 1:
-        outside = f' Band "none" is the lines outside {noun}s.' * bool(shares.outside)
+        outside = f' Band "none" is the lines outside {plural_of(noun)}.' * bool(shares.outside)
         sentences.append(f"A past fix counts once in each {noun} that it changed.{outside}")
     if shares.untested is None:
         sentences.append("--coverage FILE puts first the code that no test runs.")

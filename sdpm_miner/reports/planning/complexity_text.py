@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sdpm_miner.analysis.planning.complexity import ComplexityStudy
 from sdpm_miner.models import complexity_bands as model
 from sdpm_miner.models.complexity_bands import Estimate, Plan
-from sdpm_miner.plurals import count_of
+from sdpm_miner.plurals import count_of, plural_of
 
 __all__ = ["Question", "notes", "summary"]
 
@@ -116,10 +116,11 @@ def _plan(plan: Plan, question: Question) -> str:
     before = _with_range(plan.density_before, " defects per 1,000 lines", 2)
     if not plan.bands:
         return f"At {before}, the estimate already meets the target of {question.target_density:g}."
+    bands = plural_of("band") if len(plan.bands) > 1 else "band"
     numbers = ", ".join(str(position + 1) for position in plan.bands)
     return (
         f"To go from {before} to {question.target_density:g}, test the "
-        f"{count_of(plan.components, 'component')} of band{'s' * (len(plan.bands) > 1)} {numbers}. "
+        f"{count_of(plan.components, 'component')} of {bands} {numbers}. "
         f"That finds {_with_range(plan.defects_found, ' defects')} in "
         f"{_with_range(plan.hours, ' hours')}, "
         f"and leaves {_with_range(plan.density_after, digits=2)}."

@@ -12,8 +12,8 @@ from sdpm_miner.reports.text import amount
 __all__: list[str] = []
 
 YEAR = 365.25
-# The longest unit that a period holds is the one to give its rate in.
-_UNITS = (("year", YEAR), ("month", YEAR / 12), ("week", 7))
+# A rate is given in the longest of these units that fits in the period.
+_DAYS_IN = {"year": YEAR, "month": YEAR / 12, "week": 7}
 
 
 def pace_sentences(pace: Pace) -> list[str]:
@@ -21,8 +21,8 @@ def pace_sentences(pace: Pace) -> list[str]:
     sentence = f"{count_of(pace.count, 'bug fix')} in {_days(pace.duration)}"
     if pace.p is None:
         return [f"The history shows {sentence}."]
-    if unit := next((unit for unit in _UNITS if pace.duration >= unit[1]), None):
-        sentence += f", or {amount(pace.count / pace.duration * unit[1])} a {unit[0]}"
+    if unit := next((unit for unit, days in _DAYS_IN.items() if pace.duration >= days), None):
+        sentence += f", or {amount(pace.count / pace.duration * _DAYS_IN[unit])} a {unit}"
     sentence = f"The history shows {sentence}"
     halves = f"{sum(pace.quarters[:2]):,} in the first half and {sum(pace.quarters[2:]):,} in the"
     p = "p < 0.001" if pace.p < 0.001 else f"p = {pace.p:.{3 if pace.p < 0.1 else 2}f}"

@@ -4,7 +4,8 @@ from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.analysis.planning.volatility import DAY, FactorOverflow, Period, VolatilityStudy
+from sdpm_miner.analysis.planning.volatility import FactorOverflow, Period, VolatilityStudy
+from sdpm_miner.inputs.bugs.periods import DAY
 from sdpm_miner.models.growth import GrowthFit, NoFit
 from sdpm_miner.models.pace import part_of
 from sdpm_miner.plurals import count_of
