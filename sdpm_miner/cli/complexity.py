@@ -1,4 +1,4 @@
-"""`sdpm complexity`: defects by complexity band, and a plan of what to test."""
+"""This module is `sdpm complexity`, which gives defects by complexity band and what to test."""
 
 from collections.abc import Sequence
 from typing import Any, Literal

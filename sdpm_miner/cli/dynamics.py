@@ -1,4 +1,4 @@
-"""`sdpm dynamics`: when the latent and open defects will run out."""
+"""This module is `sdpm dynamics`, which says when the latent and open defects will run out."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -147,6 +147,7 @@ def _column_names(pairs: Sequence[str]) -> dict[str, str]:
 
 
 def _moment(option: str, text: str | None, end_of_day: bool = False) -> datetime | None:
+    """Read an option's date, and refuse one such as 01/02/2025 that can be read in two ways."""
     if text is None:
         return None
     moment = parse_date(text, "dmy")

@@ -1,4 +1,4 @@
-"""`sdpm lifecycle`."""
+"""This module is `sdpm lifecycle`, which gives the faults that each phase of a project leaves."""
 
 from collections.abc import Sequence
 from dataclasses import replace

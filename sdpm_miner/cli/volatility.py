@@ -1,4 +1,4 @@
-"""`sdpm volatility`: what late changes do to defect density at release."""
+"""This module is `sdpm volatility`, which says what late changes do to defect density."""
 
 from collections.abc import Sequence
 from dataclasses import fields, replace
@@ -137,7 +137,7 @@ def _release_time(text: str) -> float:
 
 
 def _release_date(text: str) -> datetime:
-    """A day alone lasts to its end, and a time without a zone is in UTC."""
+    """Read --release as a moment. A bare day lasts to its end, and the default zone is UTC."""
     try:
         moment = datetime.fromisoformat(text)
         if len(text) <= len("2025-06-30"):

@@ -1,1 +1,1 @@
-"""The planning models, applied to a repository or a table."""
+"""This package applies the planning models to a repository or a table."""

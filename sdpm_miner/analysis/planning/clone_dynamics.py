@@ -1,4 +1,4 @@
-"""The defect dynamics of a repository's fixes, and whether that model suits the repository."""
+"""This module fits the defect dynamics to a repository's fixes, and judges if they suit it."""
 
 from dataclasses import dataclass
 
@@ -18,12 +18,15 @@ from sdpm_miner.models.pace import Pace, pace_of
 __all__: list[str] = []
 
 MOST_REWRITTEN = 0.2
-"""The share of the code that may be new, for the code to pass as frozen. It is a judgement."""
+"""Code passes as frozen if at most this share of it is new. The figure is a judgement."""
 
 
 @dataclass(frozen=True)
 class CloneDynamics:
-    """`total` is the defects that remain by `sdpm analyze`."""
+    """This holds the fit to a repository's fixes, and the facts by which to judge it.
+
+    `total` is the defects that remain by `sdpm analyze`.
+    """
 
     dynamics: Dynamics
     pace: Pace
@@ -45,6 +48,7 @@ class CloneDynamics:
 
 
 def read_clone_dynamics(request: Request, since: str | None) -> CloneDynamics:
+    """Fit the dynamics to a clone's fixes since a tag, revision or date, and rate the clone."""
     with open_workspace(request) as workspace:
         timeline, snapshot = read_timeline(workspace, since)
         rating = rate(workspace, snapshot)

@@ -1,4 +1,4 @@
-"""The complexity method from end to end: components in; bands, estimates and a plan out."""
+"""This module runs the complexity method: from components to bands, estimates and a plan."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 __all__ = ["ComplexityStudy", "Trial", "component_table", "study_components", "try_random_bases"]
 
 Mode = Literal["predict", "suggest", "complete", "history"]
-"""Some counts are known, none is, all are, or all are a repository's past fixes."""
+"""In this order: some counts are known, none is, all are, or all are a repository's past fixes."""
 
 PAPER_BASE = 135
 SMALL_BASE = 50
@@ -30,9 +30,9 @@ BASE_PER_METRIC = 10
 
 @dataclass(frozen=True)
 class Trial:
-    """How the method did on random bases where every count is known.
+    """A trial tells how the method did on random bases, where every count is known.
 
-    Coverage is the share of 90% intervals that held the truth; errors are relative, and medians.
+    Coverage is the share of 90% intervals that held the truth. Errors are relative, and medians.
     """
 
     base: int
@@ -45,8 +45,9 @@ class Trial:
 
 @dataclass(frozen=True)
 class ComplexityStudy:
-    """`values` and `positions` give each component's composite and its place among `bands`.
+    """A study is the result of the complexity method on one table of components.
 
+    `values` and `positions` give each component's composite and its place among `bands`.
     `qualified_names` has a name such as Cart.total for each of a repository's functions.
     """
 
@@ -62,13 +63,16 @@ class ComplexityStudy:
 
     @property
     def defects(self) -> Estimate | None:
+        """Return the defects in the components to predict, or None without bands."""
         return model.predicted_defects(self.bands) if self.bands else None
 
     @property
     def defective(self) -> Estimate | None:
+        """Return how many of the components to predict hold a defect, or None without bands."""
         return model.predicted_defective(self.bands) if self.bands else None
 
     def plan(self, kloc: float | None, target_density: float, hours_per_defect: float) -> Plan:
+        """Return which bands to test so as to leave `target_density` defects per 1,000 lines."""
         if not kloc:
             raise InputError(
                 "A target density needs the size of the code. Give --kloc, or a column loc."
@@ -77,7 +81,7 @@ class ComplexityStudy:
 
 
 def component_table(components: Sequence["Component"]) -> ComponentTable:
-    """A repository's functions or files, with their past fixes for defects."""
+    """Return a repository's functions or files as a table, with their past fixes as defects."""
     metrics = {
         name: [float(component.metrics[name]) for component in components]
         for name in LIZARD_COMPOSITE.weights

@@ -24,7 +24,10 @@ METRICS = ("nloc", "complexity", "tokens", "parameters", "nesting")
 
 @dataclass(frozen=True)
 class Component:
-    """`fixes` counts the past fixes that wrote or changed one of its living lines."""
+    """A component is a function or a file, with its metrics.
+
+    `fixes` counts the past fixes that wrote or changed one of its living lines.
+    """
 
     path: str
     function: str | None
@@ -39,13 +42,14 @@ class Component:
 def components_of(
     snapshot: Snapshot, level: Literal["function", "file"]
 ) -> tuple[list[Component], Integers]:
-    """The components, and each line's position among them or -1."""
+    """Return the components, and the position of each line's component, or -1 if it has none."""
     if level == "function":
         return function_components(snapshot), snapshot.line_function
     return _file_components(snapshot), snapshot.line_file
 
 
 def function_components(snapshot: Snapshot) -> list[Component]:
+    """Return a component for each of the snapshot's functions, in their order."""
     count = len(snapshot.functions)
     fixes = _fixes_by(snapshot, snapshot.line_function, count)
     lines = np.bincount(snapshot.line_function - NO_FUNCTION, minlength=count + 1)[1:]
@@ -88,7 +92,7 @@ def _file_components(snapshot: Snapshot) -> list[Component]:
 
 
 def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Integers:
-    """For each group of lines, how many fixes happened there."""
+    """Count the distinct fixes that left a scar in each group of lines."""
     lines, fixes = snapshot.scars
     inside = group_of_line[lines] >= 0
     groups, _ = distinct_pairs(group_of_line[lines[inside]], fixes[inside])
@@ -97,7 +101,10 @@ def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Intege
 
 @dataclass(frozen=True)
 class Shares:
-    """`line_component` is -1 for a line outside all `count` components."""
+    """This shares a rating's expected defects out among components.
+
+    `line_component` is -1 for a line outside all `count` components.
+    """
 
     rating: Rating
     line_component: Integers
@@ -108,39 +115,49 @@ class Shares:
 
     @property
     def total(self) -> Estimate:
+        """Return the rating's total, which includes the lines outside the components."""
         total = self.rating.total
         return Estimate(total.estimate, total.low, total.high)
 
     @cached_property
     def expected(self) -> Floats:
+        """Return each component's expected defects."""
         return self._sum(self.rating.expected)
 
     @cached_property
     def outside(self) -> float:
+        """Return the expected defects on lines outside all components."""
         return float(self.rating.expected[self.line_component < 0].sum())
 
     @cached_property
     def lines(self) -> Floats:
+        """Return each component's number of lines."""
         return self._sum(None)
 
     @cached_property
     def untested(self) -> Floats | None:
-        """Each component's defects on lines that no test runs; None without a coverage report."""
+        """Return each component's defects on lines that no test runs, or None without coverage."""
         if (coverage := self.rating.coverage) is None:
             return None
         return self._sum(self.rating.expected * (coverage == LineState.UNTESTED))
 
     @cached_property
     def order(self) -> Integers:
-        """What to test first: where a test fails, then most defects where no test runs, and then
-        most defects."""
+        """Return the positions of the components with expected defects, in the order to test them.
+
+        Those where a test fails come first. Then the defects on lines that no test runs decide, and
+        then all defects.
+        """
         untested = np.zeros(self.count) if self.untested is None else self.untested
         failing = self.line_component[[defect.line for defect in self.rating.failures]]
         order = np.lexsort((-self.expected, -untested, ~np.isin(np.arange(self.count), failing)))
         return order.compress(self.expected[order] > 0)
 
     def estimates(self, groups: Sequence[int], count: int, outside: int = -1) -> list[Estimate]:
-        """For `count` groups of components. The lines outside them are in the group `outside`."""
+        """Return the defects in each of `count` groups, given each component's group.
+
+        Lines outside the components count for the group `outside`, or for none if that is -1.
+        """
         of_line = np.array([*groups, outside], np.intp)[self.line_component]
         values = np.bincount(of_line + 1, self.rating.expected, count + 1)[1:]
         low, high = self.rating.intervals(of_line, count)
@@ -149,9 +166,10 @@ class Shares:
     def plan(
         self, bands: Sequence[int], kloc: float, target_density: float, hours_per_defect: float
     ) -> Plan:
-        """Take the first of `order` until the target is met, or all if it cannot be.
+        """Plan to test components in `order` until the target is met, or all if it cannot be.
 
-        `bands` has each component's band. As in the paper, testing finds all of its defects.
+        `bands` has each component's band. As in the paper, testing a component finds all its
+        defects.
         """
         to_find = max(self.total.value - target_density * kloc, 0.0)
         found_before = np.cumsum(self.expected[self.order]) - self.expected[self.order]
@@ -170,9 +188,9 @@ class Shares:
 
 
 def defective(expected: Floats, defects: Estimate) -> Estimate:
-    """How many of these components hold a defect, were their `defects` at each of its three values.
+    """Estimate how many of these components hold a defect, taking each one's count as Poisson.
 
-    A component's count of defects is taken as Poisson.
+    `defects` is their total. The interval comes from scaling `expected` to its low and high ends.
     """
     scales = [end / defects.value if defects.value else 1 for end in (defects.low, defects.high)]
     return Estimate(*(float(-np.expm1(-expected * scale).sum()) for scale in (1, *scales)))

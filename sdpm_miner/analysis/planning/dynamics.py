@@ -1,4 +1,4 @@
-"""Fit the defect dynamics to what was observed: bugs, counts a period, or a repository's fixes."""
+"""This module fits the defect dynamics to bugs, to counts a period, or to a repository's fixes."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -37,20 +37,25 @@ _MOST_MISSED = 10
 
 @dataclass(frozen=True)
 class Clock:
-    """What a model's time means. If `dated`, `origin` is a Unix time; if not, a period's number."""
+    """A clock turns a model's time into a date or a period's number.
+
+    If `dated`, `origin` is a Unix time; if not, it is a period's number.
+    """
 
     unit: Literal["day", "period"]
     origin: float = 0.0
     dated: bool = False
 
     def number(self, time: float) -> float:
-        """Days from the start, or the period as the user's file numbers it."""
+        """Return the days from the start, or the period as the user's file numbers it."""
         return time if self.dated else self.origin + time
 
     def seconds(self, time: float) -> float:
+        """Return the Unix time, which has a meaning only if the clock is dated."""
         return self.origin + time * DAY
 
     def date(self, time: float) -> date | None:
+        """Return the day in UTC, or None if the clock is not dated or the year is out of range."""
         try:
             return (_EPOCH + timedelta(seconds=self.seconds(time))).date() if self.dated else None
         except OverflowError:
@@ -74,11 +79,11 @@ class FixesSince:
 
 @dataclass(frozen=True, eq=False)
 class Dynamics:
-    """A fit, and the evidence behind it. Times run from 0 to `duration`, in the clock's unit.
+    """This holds a fit and its evidence. Times run from 0 to `duration`, in the clock's unit.
 
     By each of `times`, `found` defects had been found, and `active` were open (if that is known).
-    `backlog` were open before the start. `noun` is what was counted, and `notes` say what was
-    assumed or left out.
+    `backlog` were open before the start. `source` names the user's file, unless the data are a
+    repository's fixes. `notes` say what was assumed or left out.
     """
 
     source: str | FixesSince
@@ -95,6 +100,7 @@ class Dynamics:
 
 
 def fit_periods(periods: Periods) -> Dynamics:
+    """Fit a table of failures a period, and note if its counts look like running totals."""
     counts, ends = np.array(periods.counts, dtype=float), np.array(periods.ends, dtype=float)
     notes = []
     if counts.size >= _FEWEST_TO_DOUBT and counts[-1] > counts[0] and (np.diff(counts) >= 0).all():
@@ -112,7 +118,10 @@ def fit_periods(periods: Periods) -> Dynamics:
 
 
 def fit_fixes(source: FixesSince, fix_times: ArrayLike, start: float, end: float) -> Dynamics:
-    """All in Unix seconds. A repository shows when defects were fixed, not when they were found."""
+    """Fit the fixes from `start` to `end`, all in Unix seconds.
+
+    Fixes stand for finds: a repository shows when defects were fixed, not when they were found.
+    """
     duration = max(end - start, 0) / DAY
     days = np.sort((np.asarray(fix_times, dtype=float) - start) / DAY).clip(0, duration)
     times = _sample_times(duration)
@@ -175,9 +184,10 @@ def fit_bugs(
 def _likely_end(
     bugs: Sequence[Bug], start: datetime, latest: datetime
 ) -> tuple[datetime, DynamicsNote]:
-    """An export filtered by opening date has closings long after its last bug.
+    """Return when the data probably end, and a note that says so.
 
-    That silence is no slowing, and would pass for one.
+    An export filtered by opening date has closings long after its last bug. That silence is no
+    slowing, but would pass for one.
     """
     last = max(bug.opened for bug in bugs)
     opened = _days([bug.opened for bug in bugs], start)
@@ -197,7 +207,7 @@ def _likely_end(
 def _fit_closings(
     bugs: Sequence[Bug], start: datetime, duration: float, times: Floats, blank_is_unknown: bool
 ) -> tuple[ClosingFit | None, Floats]:
-    """The rates, and the bugs known to be open at each of `times`."""
+    """Return the fitted rates of closing, and how many bugs were surely open at each of `times`."""
     outcomes = np.array([bug.outcome for bug in bugs], dtype=str)
     opened = _days([bug.opened for bug in bugs], start).clip(0)
     closed = _days([None if bug.outcome == "open" else bug.closed for bug in bugs], start)
@@ -216,12 +226,13 @@ def _fit_closings(
 
 
 def _days(moments: Sequence[datetime | None], start: datetime) -> Floats:
+    """Return the days from `start` to each moment, with infinity for None."""
     day = timedelta(days=1)
     return np.array([np.inf if moment is None else (moment - start) / day for moment in moments])
 
 
 def _sample_times(duration: float) -> Floats:
-    """Whole days, at most 100 of them, and the end."""
+    """Return at most 100 evenly spaced whole days, and then the end."""
     step = max(1.0, float(np.ceil(duration / 100)))
     return np.append(np.arange(0, duration, step), duration)
 
@@ -233,7 +244,7 @@ def _count_by(events: Floats, times: Floats) -> Floats:
 def _doubt_lone_dates(
     source: str, bugs: Sequence[Bug], start: datetime | None, end: datetime | None
 ) -> None:
-    """One mistyped year at either end would decide the whole fit."""
+    """Warn of a start or end far from the other dates: one mistyped year would decide the fit."""
     if len(bugs) < _FEWEST_TO_DOUBT:
         return
     dates = sorted(moment for bug in bugs for moment in (bug.opened, bug.closed) if moment)

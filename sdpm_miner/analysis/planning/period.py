@@ -1,4 +1,4 @@
-"""A repository's change sets and fixes since a tag or a date."""
+"""This module reads a repository's change sets and fixes since a tag or a date."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,10 @@ __all__: list[str] = []
 
 @dataclass(frozen=True)
 class Timeline:
-    """Times are Unix seconds. Lines are those in scope, and an edited one is added and removed."""
+    """A timeline lists a period's change sets, oldest first, and the times of its fixes.
+
+    Times are Unix seconds. Lines are those in scope, and an edited one is both added and removed.
+    """
 
     start_time: int
     end_time: int
@@ -26,12 +29,13 @@ class Timeline:
     times: NDArray[np.int64]
     added: NDArray[np.int64]
     removed: NDArray[np.int64]
-    is_fix: NDArray[np.bool_]  # whether it holds a fix; it may hold several
+    is_fix: NDArray[np.bool_]  # whether each change set holds one fix or more
     fix_times: NDArray[np.int64]  # one for each fix of these change sets, in order
     rewritten_share: float  # of the lines at the end, those written or edited after the start
 
 
 def read_timeline(workspace: Workspace, since: str | None) -> tuple[Timeline, Snapshot]:
+    """Return the timeline from `since`, or else of the whole history, and the last snapshot."""
     start = read_since(workspace, since) if since is not None else None
     snapshot = checked_snapshot(workspace)
     first, start_time, _ = find_start(workspace, snapshot, start, since)

@@ -1,4 +1,4 @@
-"""A repository's change sets as the changes of the volatility model. Time is in days."""
+"""This module applies the volatility model to a repository's change sets. Time is in days."""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +25,10 @@ WHAT_IF_SHARES = (0.5, 0.75, 0.9, 0.99)
 
 @dataclass(frozen=True)
 class DatedChange:
-    """`removed` and `added` are lines; `change` has them as fractions."""
+    """A dated change is a change set with the model's view of it.
+
+    `removed` and `added` are lines; `change` has them as fractions.
+    """
 
     hash: str
     subject: str
@@ -38,10 +41,11 @@ class DatedChange:
 
 @dataclass(frozen=True)
 class Period:
-    """The change sets from the start of testing to a release. Times are Unix seconds.
+    """A period holds the change sets from the start of testing to a release.
 
-    `fix_days` count from the start. `rewritten_share` is of the lines at the release, and is not
-    known when the history goes on after that.
+    Times are Unix seconds, but `fix_days` count from the start. `lines` is the size at the start.
+    `rewritten_share` is of the lines at the release, and is not known when the history goes on
+    after that.
     """
 
     start: float
@@ -54,10 +58,12 @@ class Period:
 
     @cached_property
     def pace(self) -> Pace:
+        """Return the pace of fixes up to the release, or the history's end if that is sooner."""
         return pace_of(self.fix_days, (self.end_of_history - self.start) / DAY)
 
     @property
     def days(self) -> float:
+        """Return the days from the start of testing to the release."""
         return (self.release - self.start) / DAY
 
     @property
@@ -67,7 +73,10 @@ class Period:
 
 @dataclass(frozen=True)
 class WhatIf:
-    """The factor if testing to the release finds the share `found` of the first defects."""
+    """A what-if gives the factor if testing to the release finds the share `found` of defects.
+
+    The share is of the defects that were there when testing began.
+    """
 
     found: float
     beta: float
@@ -81,7 +90,10 @@ class FactorOverflow:
 
 @dataclass(frozen=True)
 class VolatilityStudy:
-    """`fit` is None when beta was given. When there is no fit, there is no outcome either."""
+    """A study is the result of the volatility model on one period.
+
+    `fit` is None when beta was given. When the fit fails, there is no outcome.
+    """
 
     period: Period
     project: Project
@@ -117,7 +129,10 @@ def read_clone_volatility(
 
 
 def period_of(timeline: Timeline, release: float | None) -> Period:
-    """Testing starts once there is code. The release defaults to the end of the history."""
+    """Return the period of testing, which starts once there is code.
+
+    The release defaults to the end of the history.
+    """
     start = now = float(timeline.start_time)
     end = max(float(timeline.end_time), start)
     release = end if release is None else release
@@ -151,7 +166,10 @@ def period_of(timeline: Timeline, release: float | None) -> Period:
 
 
 def study(period: Period, assumptions: Project, *, fit_beta: bool) -> VolatilityStudy:
-    """The period sets the project's size and release; with `fit_beta`, its fixes set beta."""
+    """Assess the period's changes.
+
+    The period sets the project's size and release; with `fit_beta`, its fixes set beta.
+    """
     project = replace(assumptions, release=period.days, size=period.lines or None)
     changes = period.changes
     what_ifs = []
@@ -174,7 +192,7 @@ def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Volatility
 
 
 def _effective_days(period: Period, days: Sequence[float]) -> list[float]:
-    """The days of testing up to each of these days.
+    """Return the days of testing up to each of these days, weighted by the program's size.
 
     A day spent on a program twice its first size counts as half, since beta falls with size.
     """

@@ -1,1 +1,1 @@
-"""What the planning commands say."""
+"""This package turns the answers of the planning commands into documents."""

@@ -1,4 +1,4 @@
-"""The complexity method's results as a document."""
+"""This module turns the complexity method's results into a document."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
@@ -27,6 +27,8 @@ _RESULTS = ("defects", "composite", "band", "defective_probability", "expected_d
 
 @dataclass(frozen=True)
 class _Words:
+    """These are the headings for the base, which differ between past fixes and test results."""
+
     base: str
     defects: str
     defective: str
@@ -39,7 +41,7 @@ def _words(study: ComplexityStudy) -> _Words:
 
 
 def band_table_and_chart(components: Sequence["Component"]) -> tuple[Table, Chart] | None:
-    """Past fixes by complexity band, for another report to embed; None without components."""
+    """Return past fixes by complexity band, for another report to embed, or None if empty."""
     if not components:
         return None
     study = study_components(component_table(components), past_fixes=True)
@@ -50,6 +52,7 @@ def band_table_and_chart(components: Sequence["Component"]) -> tuple[Table, Char
 def complexity_document(
     study: ComplexityStudy, question: Question, top: int | None = None
 ) -> Document:
+    """Return the report of a study that rests on the user's counts of defects."""
     plan = None
     if question.target_density is not None and study.bands:
         plan = study.plan(question.kloc, question.target_density, question.hours_per_defect)
@@ -79,12 +82,14 @@ def complexity_document(
 
 
 def header(study: ComplexityStudy) -> list[str]:
+    """Return the columns of the components' records."""
     places = ("path", "function", "start_line", "end_line") if study.components.places else ()
     names = ["name", *places, *study.components.metrics, *_RESULTS, "planned", "suggested"]
     return list(dict.fromkeys(names))
 
 
 def estimate_keys(key: str, estimate: Estimate | None) -> dict[str, Any]:
+    """Return an estimate as the JSON keys `key` and `key_interval`, both None without one."""
     interval = estimate and [estimate.low, estimate.high]
     return {key: estimate and estimate.value, f"{key}_interval": interval}
 
@@ -96,6 +101,7 @@ def data(
     defects: Estimate | None,
     defective: Estimate | None,
 ) -> dict[str, Any]:
+    """Return the JSON keys that every mode has, except the bands and the components."""
     cbdd = model.cbdd(study.bands) if study.bands else None
     return {
         "mode": study.mode,
@@ -138,6 +144,7 @@ def _plan_data(plan: Plan, question: Question) -> dict[str, Any]:
 
 
 def band_rows(study: ComplexityStudy) -> list[Row]:
+    """Return a row for each band, simplest first, with its base and what that predicts."""
     return [
         {
             "band": number,
@@ -165,7 +172,7 @@ def band_rows(study: ComplexityStudy) -> list[Row]:
 
 
 def plain_rows(study: ComplexityStudy) -> list[dict[str, Any]]:
-    """What is known of each component before any estimate."""
+    """Return a row for each component, with what is known of it before any estimate."""
     components, suggested = study.components, set(study.suggested)
     rows = []
     for at, name in enumerate(components.names):
@@ -188,7 +195,7 @@ def _label(study: ComplexityStudy, at: int) -> str:
 
 
 def _component_rows(study: ComplexityStudy, plan: Plan | None) -> Sequence[Row]:
-    """The suggested first, then those to predict, by falling mean defects and complexity."""
+    """Return the suggested first, then those to predict, by falling defects and complexity."""
     indices = [(band.defective_probability, band.mean_defects) for band in study.bands]
     rows = plain_rows(study)
     for row in rows:
@@ -269,6 +276,7 @@ def _first_table(components: Sequence[Row], top: int) -> Table:
 
 
 def suggestion_table(components: Sequence[Row], top: int | None) -> Table:
+    """Return the table of the components that are suggested for the base."""
     columns = [Column("label", "Component"), Column("composite", "Composite", ",.2f")]
     rows = [row for row in components if row["suggested"]]
     return Table("Suggested base", columns, rows[:top])
@@ -299,6 +307,7 @@ def _mean_chart(study: ComplexityStudy, bands: Sequence[Row]) -> Chart:
 
 
 def prediction_chart(bands: Sequence[Row]) -> Chart:
+    """Return a bar chart of each band's predicted defects, with their intervals."""
     label = "Predicted defects"
     low, high = zip(*(row["predicted_defects_interval"] for row in bands), strict=True)
     values = [row["predicted_defects"] for row in bands]

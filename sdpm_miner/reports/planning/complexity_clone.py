@@ -1,4 +1,4 @@
-"""The report of `sdpm complexity` on a repository: `analyze`'s total by band, and what to test."""
+"""This module reports `sdpm complexity` on a repository: defects by band, and what to test."""
 
 import math
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ def clone_document(clone: CloneComplexity, question: Question, top: int | None) 
 def _shares_document(
     study: ComplexityStudy, shares: Shares, question: Question, noun: str, top: int | None
 ) -> Document:
-    """`noun` is what the components are: function or file."""
+    """Return the report of a rating's defects by component. `noun` is "function" or "file"."""
     plan = None
     if question.target_density is not None and question.kloc and study.bands:
         asked = question.kloc, question.target_density, question.hours_per_defect
@@ -68,7 +68,10 @@ def _shares_document(
 
 
 def _band_rows(study: ComplexityStudy, shares: Shares) -> list[Row]:
-    """The keys that start with base_ tell of past fixes, and the others of the rating."""
+    """Return a row for each band. Keys that start with base_ count past fixes, not defects.
+
+    The estimates come from the rating.
+    """
     if not study.bands:
         return []
     rows: list[Row] = []
@@ -92,6 +95,7 @@ def _band_rows(study: ComplexityStudy, shares: Shares) -> list[Row]:
 
 
 def _by_count(expected: Floats) -> list[Row]:
+    """Return how many components probably hold 1, 2, ... defects, if each count is Poisson."""
     from scipy.special import gammaln, xlogy
 
     rows: list[Row] = []
@@ -111,7 +115,7 @@ def _by_count(expected: Floats) -> list[Row]:
 
 
 def _component_rows(study: ComplexityStudy, shares: Shares, plan: Plan | None) -> list[Row]:
-    """The suggested first, and then in the order of testing. `rank` is 0 without a defect."""
+    """Return the suggested first, and then the order of testing. `rank` is 0 without a defect."""
     ranks = np.zeros(shares.count, int)
     ranks[shares.order] = np.arange(1, len(shares.order) + 1)
     rows: list[Row] = [

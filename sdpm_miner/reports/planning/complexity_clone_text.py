@@ -1,4 +1,4 @@
-"""The sentences of the complexity report on a repository."""
+"""This module writes the sentences of the complexity report on a repository."""
 
 from collections.abc import Iterator
 
@@ -23,6 +23,7 @@ def summary(
     noun: str,
     listed: int,
 ) -> list[str]:
+    """Return the opening sentences. `listed` is how many components the first table shows."""
     if not shares.count:
         remedy = " No function was found: try --level file." if len(shares.line_component) else ""
         return [f"There are no components to measure.{remedy}"]
@@ -116,6 +117,7 @@ def _plan(plan: Plan, shares: Shares, question: Question, noun: str) -> Iterator
 def notes(
     study: ComplexityStudy, shares: Shares, question: Question, plan: Plan | None, noun: str
 ) -> list[str]:
+    """Return the closing sentences: assumptions, what the tables mean, and options to try."""
     if not shares.count:
         return []
     sentences = []

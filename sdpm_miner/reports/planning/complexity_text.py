@@ -1,4 +1,4 @@
-"""The sentences of the complexity report."""
+"""This module writes the sentences of the complexity report on the user's counts of defects."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,10 @@ _ADVICE = {
 
 @dataclass(frozen=True)
 class Question:
-    """What the user asks beyond the bands. `found` are defects found so far outside the base."""
+    """A question is what the user asks beyond the bands.
+
+    `found` and `found_components` count what was found so far outside the base.
+    """
 
     kloc: float | None = None
     target_density: float | None = None
@@ -30,6 +33,7 @@ class Question:
 
 
 def summary(study: ComplexityStudy, question: Question, plan: Plan | None) -> list[str]:
+    """Return the opening sentences: what the base predicts, and what finding that takes."""
     if not len(study.values):
         return ["There are no components to measure."]
     defects, defective = study.defects, study.defective
@@ -128,6 +132,7 @@ def _plan(plan: Plan, question: Question) -> str:
 
 
 def hours_basis(question: Question) -> str:
+    """Return a sentence that says what the estimates of hours assume."""
     basis = f"Hours assume {question.hours_per_defect:g} to find each defect, and leave out fixing."
     if question.hours_per_defect != PAPER_HOURS:
         return basis
@@ -135,6 +140,7 @@ def hours_basis(question: Question) -> str:
 
 
 def notes(study: ComplexityStudy, question: Question, plan: Plan | None) -> list[str]:
+    """Return the closing sentences: how far to trust the prediction, and options to try."""
     sentences = []
     if study.mode == "predict":
         if study.components.places:

@@ -1,4 +1,4 @@
-"""The report of a fit: when the defects run out, or why the data cannot tell."""
+"""This module reports a fit: when the defects run out, or why the data cannot tell."""
 
 import math
 from typing import Any
@@ -30,10 +30,14 @@ HEADER = (
 )
 TABLE_ROWS = 10
 LONGEST_LOOK_AHEAD = 10
-"""In lengths of the time observed."""
+"""A forecast's rows reach about this many times as far ahead as the data reach back, at most."""
 
 
 def fit_document(dynamics: Dynamics, target: float, *, may_forecast: bool = True) -> Document:
+    """Return the report on when fewer than `target` defects are left.
+
+    Without `may_forecast` it gives no date, however good the fit.
+    """
     growth, past = dynamics.growth, _past(dynamics)
     future: list[Row] = []
     run_out, doubts = None, []
@@ -194,7 +198,10 @@ def _past(dynamics: Dynamics) -> list[Row]:
 def _future(
     dynamics: Dynamics, growth: GrowthFit, forecast: Forecast, run_out: RunOut
 ) -> list[Row]:
-    """From the end of the data to past the estimate, in steps that the table can thin evenly."""
+    """Return the forecast's rows, from the end of the data on, in steps that thin evenly.
+
+    They reach past the estimated date, unless that lies beyond `LONGEST_LOOK_AHEAD`.
+    """
     now = dynamics.duration
     reach = next((time for time in (run_out.latest, run_out.time) if time < math.inf), now)
     reach = min(max(min(reach, 2 * run_out.time), now / 4), LONGEST_LOOK_AHEAD * now)
@@ -268,7 +275,10 @@ def _outlook(dynamics: Dynamics, future: list[Row]) -> Table:
 
 
 def _pace(dynamics: Dynamics, run_out: RunOut | None) -> Table:
-    """Where the fit is missing or in doubt, the finds of each fifth of the time show why."""
+    """Return the finds in each fifth of the time, to show why a fit is missing or in doubt.
+
+    With a sound fit the table has no rows.
+    """
     growth, clock = dynamics.growth, dynamics.clock
     sound = (
         isinstance(growth, GrowthFit) and growth.slowing_is_significant and not growth.fits_badly

@@ -1,4 +1,4 @@
-"""The report of `sdpm dynamics` on a repository: a date only where the model suits it."""
+"""This module reports `sdpm dynamics` on a repository, with a date only where the model suits."""
 
 from dataclasses import replace
 
@@ -28,6 +28,7 @@ _ELSEWHERE = (
 
 
 def clone_document(clone: CloneDynamics, target: float) -> Document:
+    """Return the fit's report beside `analyze`'s total, or the pace of fixes if it misfits."""
     dynamics, misfit, total = clone.dynamics, misfit_clause(clone.misfit), clone.total
     document = fit_document(dynamics, target, may_forecast=misfit is None)
     remain = f"{amount(total.estimate)} (90% interval {amount(total.low)} to {amount(total.high)})"

@@ -1,4 +1,4 @@
-"""The report of a plan: how its defects move, and when they run out."""
+"""This module reports a scenario: how its defects move, and when they run out."""
 
 import math
 from datetime import UTC, datetime, time
@@ -36,6 +36,7 @@ TABLE_ROWS = 12
 
 
 def scenario_document(scenario: Scenario, target: float) -> Document:
+    """Play the scenario through, and report when fewer than `target` defects are left."""
     clock = Clock("day")
     if scenario.start_date:
         midnight = datetime.combine(scenario.start_date, time(), UTC)

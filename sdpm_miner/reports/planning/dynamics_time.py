@@ -1,4 +1,4 @@
-"""Times and run-out dates as words, JSON and chart positions, for both dynamics reports."""
+"""This module gives the dynamics reports their times and dates as words, JSON and charts."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ FAR_AHEAD = 3 * 365
 
 
 def when(clock: Clock, time: float) -> str:
-    """Such as "2025-03-17" or "period 112"."""
+    """Return a time in words, such as "2025-03-17" or "period 112"."""
     if day := clock.date(time):
         return day.isoformat()
     if clock.dated:
@@ -22,16 +22,18 @@ def when(clock: Clock, time: float) -> str:
 
 
 def goal(target: float, stock: str) -> str:
+    """Return a clause such as "latent defects run out" or "latent defects fall below 5"."""
     return f"{stock} defects {'run out' if target == 1 else f'fall below {target:,g}'}"
 
 
 def roughly(clock: Clock, now: float, ahead: float) -> str:
-    """A date that is years ahead is only a year."""
+    """Return the time `ahead` of `now` in words. A date over three years ahead is only a year."""
     day = clock.date(now + ahead)
     return str(day.year) if day and ahead > FAR_AHEAD else when(clock, now + ahead)
 
 
 def with_interval(clock: Clock, now: float, run_out: RunOut) -> str:
+    """Return in words when the defects run out, with the 90% interval in brackets."""
     time, earliest = (roughly(clock, now, ahead) for ahead in (run_out.time, run_out.earliest))
     if math.isinf(run_out.latest):
         return f"{time} (90% interval: {earliest} or later, perhaps never)"
@@ -39,6 +41,7 @@ def with_interval(clock: Clock, now: float, run_out: RunOut) -> str:
 
 
 def run_out_data(clock: Clock, now: float, run_out: RunOut) -> dict[str, Any]:
+    """Return as JSON when the defects run out. The times of `run_out` count from `now`."""
     time, *ends = (now + each for each in (run_out.time, run_out.earliest, run_out.latest))
     return {
         "time": clock.number(time),
@@ -49,16 +52,18 @@ def run_out_data(clock: Clock, now: float, run_out: RunOut) -> dict[str, Any]:
 
 
 def round_step(length: float, most: int) -> float:
-    """The least of 1, 2, 5, 10, 20, ... that cuts `length` into at most `most` steps."""
+    """Return the least of 1, 2, 5, 10, 20, ... that cuts `length` into at most `most` steps."""
     least = max(length / most, 1.0)
     power = 10.0 ** math.floor(math.log10(least))
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least)
 
 
 def places(clock: Clock, times: Iterable[float]) -> list[float]:
+    """Return where these times lie on a chart's x axis: Unix times if dated, or else numbers."""
     return [clock.seconds(time) if clock.dated else clock.number(time) for time in times]
 
 
 def chart(clock: Clock, title: str, y_label: str, series: Sequence[Series]) -> Chart:
+    """Return a chart with the clock's time on its x axis."""
     x_label = "Date" if clock.dated else clock.unit.capitalize()
     return Chart(title, x_label, y_label, series, dates=clock.dated)

@@ -1,4 +1,4 @@
-"""The report of `sdpm lifecycle`."""
+"""This module reports `sdpm lifecycle`: the faults introduced, found and left in each phase."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
@@ -58,7 +58,7 @@ BASES = {
 
 
 def lifecycle_document(lifecycle: Lifecycle, fit: SliFit | None = None) -> Document:
-    """With `fit`, the figures are those of the fitted lifecycle."""
+    """Forecast a lifecycle's faults and report them. With `fit`, use the fitted lifecycle."""
     shown = fit.fitted if fit else lifecycle
     result = forecast(shown)
     remaining = remaining_distribution(shown)

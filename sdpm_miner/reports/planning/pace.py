@@ -1,4 +1,4 @@
-"""The pace of a repository's fixes in words and JSON, the same in every report."""
+"""This module puts the pace of a repository's fixes in words and JSON, alike in every report."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -17,7 +17,7 @@ _DAYS_IN = {"year": YEAR, "month": YEAR / 12, "week": 7}
 
 
 def pace_sentences(pace: Pace) -> list[str]:
-    """The pace's unit of time is a day."""
+    """Return how many fixes came, how fast and with what trend. The pace must be in days."""
     sentence = f"{count_of(pace.count, 'bug fix')} in {_days(pace.duration)}"
     if pace.p is None:
         return [f"The history shows {sentence}."]
@@ -36,11 +36,12 @@ def _days(duration: float) -> str:
 
 
 def percent(share: float) -> str:
-    """Only all is 100%, and only none is 0%."""
+    """Return a share as a percentage, where only all is 100% and only none is 0%."""
     return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
 def pace_data(pace: Pace) -> dict[str, Any]:
+    """Return the pace as JSON keys. It must be in days."""
     return {
         "fixes_per_year": pace.rate and pace.rate * YEAR,
         "fix_trend": pace.trend,
@@ -49,10 +50,11 @@ def pace_data(pace: Pace) -> dict[str, Any]:
 
 
 def quarter_bounds(start: float, days: float) -> Sequence[dict[str, Any]]:
-    """A row for each quarter of a period that starts at this Unix time."""
+    """Return the days that bound each quarter of a period, whose `start` is a Unix time."""
     ends = [day_of(start + days * DAY * quarter / 4) for quarter in range(5)]
     return [{"from": ends[quarter], "to": ends[quarter + 1]} for quarter in range(4)]
 
 
 def day_of(time: float) -> str:
+    """Return a Unix time's day in UTC, such as "2025-03-17"."""
     return datetime.fromtimestamp(time, UTC).date().isoformat()

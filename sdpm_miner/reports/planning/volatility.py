@@ -1,4 +1,4 @@
-"""The report of `sdpm volatility` on changes that the user describes."""
+"""This module reports `sdpm volatility` on changes that the user describes."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -30,6 +30,7 @@ TIMINGS_IN_THE_TABLE = 6
 
 
 def scenario_document(project: Project, changes: Sequence[Change], top: int | None) -> Document:
+    """Assess the changes and report their costs. A single one is also tried at other times."""
     outcome = assess(project, changes)
     rows: list[dict[str, Any]] = [
         asdict(change)
@@ -76,7 +77,7 @@ def _kind(change: Change) -> str:
 def _add_timings(
     project: Project, change: Change, until: float, tables: list[Table], charts: list[Chart]
 ) -> None:
-    """What moving the one change would do, for as late as the factor can be computed."""
+    """Add a table and a chart of the change at other times, as late as they can be computed."""
     times, factors = [], []
     with suppress(InputError):
         for step in range(TIMINGS + 1):
@@ -96,18 +97,21 @@ def _add_timings(
 
 
 def figure(value: float) -> str:
+    """Return an equivalence factor as text, with fewer decimals the larger it is."""
     if math.isinf(value):
         return "beyond computing"
     return f"{value:.3f}" if value < 10 else f"{value:.3g}" if value > 1e6 else f"{value:,.0f}"
 
 
 def rise(cost: float) -> str:
+    """Return a cost as a signed percentage, such as "+47.5%"."""
     if abs(cost) < 0.01:
         return f"{cost:+z.2%}"
     return f"{cost:+,.1%}" if abs(cost) < 1e4 else f"{100 * cost:+.2g}%"
 
 
 def outcome_sentences(project: Project, outcome: Outcome) -> list[str]:
+    """Return what the changes do to the density at release, and to the test time."""
     factor = outcome.equivalence_factor
     effect = f"is {rise(factor - 1)[1:]} {'higher' if factor >= 1 else 'lower'} than"
     if factor >= 3:
@@ -132,7 +136,7 @@ def outcome_sentences(project: Project, outcome: Outcome) -> list[str]:
 
 
 def outcome_data(project: Project, outcome: Outcome | None) -> dict[str, Any]:
-    """The JSON keys that every mode has."""
+    """Return the JSON keys that every mode has."""
     names = [field.name for field in fields(Outcome) if field.name != "costs"]
     results = {name: getattr(outcome, name, None) for name in names}
     return results | asdict(project) | {"beta": project.beta if outcome else None}
@@ -145,6 +149,10 @@ def density_chart(
     until: float,
     date_of: Callable[[float], float] | None = None,
 ) -> Chart:
+    """Return a chart of defect density during testing, with the changes and in the ideal case.
+
+    `date_of` turns a test time into a Unix time, for an axis of dates.
+    """
     times, ratios = zip(*density_curve(project, changes, until), strict=True)
     ideal = [math.exp(-project.beta * time / outcome.size_ratio) for time in times]
     scale = project.density or 100

@@ -1,4 +1,4 @@
-"""The report of `sdpm volatility` on a repository's change sets."""
+"""This module reports `sdpm volatility` on a repository's change sets."""
 
 from dataclasses import asdict, replace
 from datetime import UTC, datetime
@@ -52,7 +52,10 @@ QUARTER_COLUMNS = (
 
 
 def history_document(study: VolatilityStudy, since: str | None, top: int | None) -> Document:
-    """Programs get any fit, with its strength. People get a factor only if it is to be believed."""
+    """Return the report on a period's change sets.
+
+    Programs get any fit, with its strength. People get a factor only if it is to be believed.
+    """
     period = study.period
     records = Records.of(HEADER, _rows(study)[:top])
     data = _data(study, since) | {"changes": records}
@@ -113,7 +116,7 @@ def _moment(time: float) -> datetime:
 
 
 def _quarters(period: Period) -> list[dict[str, Any]]:
-    """The lines changed in each quarter of the time watched; nothing if that is too short."""
+    """Return the lines changed in each quarter of the time watched, unless that is too short."""
     days = period.pace.duration
     if not period.change_sets or days < len(period.pace.quarters):
         return []
@@ -132,7 +135,10 @@ def _quarters(period: Period) -> list[dict[str, Any]]:
 
 
 def _rows(study: VolatilityStudy) -> list[dict[str, Any]]:
-    """Costliest first; without a beta, by lines changed times days of testing missed."""
+    """Return a row for each change set, costliest first.
+
+    Without an outcome they go by lines changed times days of testing missed.
+    """
     change_sets, outcome = study.period.change_sets, study.outcome
     costs = outcome.costs if outcome else [None] * len(change_sets)
     rows: list[dict[str, Any]] = [
