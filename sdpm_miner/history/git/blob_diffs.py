@@ -1,9 +1,8 @@
-"""Diffs of a partial clone that lacks only blobs out of scope, or huge ones.
+"""This module diffs any two blobs, and diffs commits of which a partial clone lacks some blobs.
 
-git reads added and deleted files to find renames, and dies on one that is missing. So each such
-blob gets a stand-in that resembles nothing, in an object folder of our own.
-
-Diffs between any two blobs, many to one git process.
+git reads added and deleted files to find renames, and dies on one that is missing. So a missing
+blob that is out of scope, or huge, gets a stand-in that resembles nothing, in an object folder of
+our own.
 """
 
 import os
@@ -24,6 +23,32 @@ from sdpm_miner.history.git.diffs import (
 )
 from sdpm_miner.history.git.objects import FILE_MODE, SCRATCH_FOLDER, ScratchObjects, find_missing
 from sdpm_miner.history.git.processes import Git, GitFailed
+
+PAIRS_IN_A_TREE = 100  # a tree's diff is held whole
+
+
+def diff_blobs(git: Git, pairs: Sequence[tuple[str, str]]) -> Generator[list[Hunk], None, None]:
+    """The hunks from each old blob, or "" for none, to its new one.
+
+    git diffs only trees in bulk, so the blobs are put in two trees under the same names.
+    """
+    if not pairs:
+        return
+    scratch = ScratchObjects(git, like=pairs[0][1])
+    chunks = [pairs[at : at + PAIRS_IN_A_TREE] for at in range(0, len(pairs), PAIRS_IN_A_TREE)]
+
+    def commit_of(blobs: Sequence[str]) -> str:
+        entries = ((FILE_MODE, b"%d" % name, blob) for name, blob in enumerate(blobs) if blob)
+        return scratch.commit(scratch.tree(entries))
+
+    comparisons = []
+    for chunk in chunks:
+        old, new = zip(*chunk, strict=True)
+        comparisons.append(Comparison(commit_of(new), (commit_of(old),)))
+    diffs = read_diffs_despite_gaps(git, comparisons, [bool] * len(chunks))
+    for chunk, files in zip(chunks, diffs, strict=True):
+        hunks = {file.new_path: file.hunks for file in files}
+        yield from (hunks.get(str(name), []) for name in range(len(chunk)))
 
 
 def read_diffs_despite_gaps(
@@ -77,30 +102,3 @@ def _matters(missing: RawDiff, diffs: Sequence[RawDiff], follows: Follows) -> bo
         and follows(diff.path)
         for diff in diffs
     )
-
-
-PAIRS_IN_A_TREE = 100  # a tree's diff is held whole
-
-
-def diff_blobs(git: Git, pairs: Sequence[tuple[str, str]]) -> Generator[list[Hunk], None, None]:
-    """The hunks from each old blob, or "" for none, to its new one.
-
-    git diffs only trees in bulk, so the blobs are put in two trees under the same names.
-    """
-    if not pairs:
-        return
-    scratch = ScratchObjects(git, like=pairs[0][1])
-    chunks = [pairs[at : at + PAIRS_IN_A_TREE] for at in range(0, len(pairs), PAIRS_IN_A_TREE)]
-
-    def commit_of(blobs: Sequence[str]) -> str:
-        entries = ((FILE_MODE, b"%d" % name, blob) for name, blob in enumerate(blobs) if blob)
-        return scratch.commit(scratch.tree(entries))
-
-    comparisons = []
-    for chunk in chunks:
-        old, new = zip(*chunk, strict=True)
-        comparisons.append(Comparison(commit_of(new), (commit_of(old),)))
-    diffs = read_diffs_despite_gaps(git, comparisons, [bool] * len(chunks))
-    for chunk, files in zip(chunks, diffs, strict=True):
-        hunks = {file.new_path: file.hunks for file in files}
-        yield from (hunks.get(str(name), []) for name in range(len(chunk)))

@@ -1,10 +1,8 @@
-"""git's diffs as hunks of bytes.
+"""This module reads git's diffs: as hunks of bytes, or as bare lists of the changed files.
 
 Paths, modes and blob ids come from the raw records, which are unambiguous. The patches follow in
 the same order, so their headers are never parsed. Every content line starts with `+` or `-`, so
 none can pass for a header or a commit id.
-
-git's lists of changed files, without their hunks.
 """
 
 import codecs
@@ -27,6 +25,7 @@ BLOCK_BYTES = 2**18
 HELD_BYTES = 2**22
 _PATCH_OPTIONS = ("-p", "-U0", "--no-ext-diff", "--no-textconv", "--indent-heuristic")
 _NO_NEWLINE = b"\n\\ No newline at end of file"
+_REGULAR, _LINK = "100", "120"  # how the mode of each kind of file starts
 _EMPTY_BLOBS = {
     "e69de29bb2d1d6434b8b29ae775ad8c2e48c5391",
     "473a0f4c3be8a93681a267e3b1e9a7dcda1185436fe141f7749120a303721813",
@@ -72,6 +71,26 @@ class FileDiff:
     is_missing: bool = False  # the new blob, from a partial clone
 
 
+class RawDiff(NamedTuple):
+    """One changed file. `modes` and `blobs` have an entry for each parent, then the commit's.
+
+    A blob is "" on a side that holds none. `status` is git's: A, D, M, T or R, for each parent.
+    """
+
+    status: str
+    old_path: str
+    path: str
+    modes: Sequence[str]
+    blobs: Sequence[str]
+
+    @property
+    def is_regular(self) -> bool:
+        return any(mode.startswith(_REGULAR) for mode in self.modes)
+
+    def regular_blob(self, side: int) -> str:
+        return self.blobs[side] if self.modes[side].startswith(_REGULAR) else ""
+
+
 def read_diffs(
     git: Git, comparisons: Sequence[Comparison], follows: Sequence[Follows]
 ) -> Iterator[list[FileDiff]]:
@@ -86,7 +105,7 @@ def read_diffs(
     with git.stream(
         *("-c", "core.ignoreCase=true", "diff-tree", "--stdin", "--always", "--root", "-r"),
         *("--raw", "--no-abbrev", "--full-index", "-M", f"-l{RENAME_LIMIT}", *_PATCH_OPTIONS),
-        stdin=diff_requests(comparisons),
+        stdin=_diff_requests(comparisons),
     ) as output:
         texts = _split_commits(output, [each.commit for each in comparisons])
         for text, test in zip(texts, follows, strict=True):
@@ -100,7 +119,30 @@ def read_diffs(
     yield from held
 
 
-def diff_requests(comparisons: Sequence[Comparison]) -> bytes:
+def read_raw_diffs(
+    git: Git, comparisons: Sequence[Comparison], *options: str
+) -> Iterator[list[RawDiff]]:
+    """Each commit's files. With the option `-c`, those that differ from all of its parents."""
+    if not comparisons:
+        return
+    always = ("--stdin", "--always", "--root", "-r", "-z", "--raw", "--no-abbrev")
+    fields = git.run("diff-tree", *always, *options, stdin=_diff_requests(comparisons)).split(b"\0")
+    position = 0
+    for _ in comparisons:
+        position += 1  # the commit's id
+        diffs = []
+        while fields[position].startswith(b":"):
+            *sides, status = fields[position].lstrip(b":").decode().split()
+            modes, ids = sides[: len(sides) // 2], sides[len(sides) // 2 :]
+            has_blob = (mode.startswith((_REGULAR, _LINK)) for mode in modes)
+            blobs = [id_ if has else "" for id_, has in zip(ids, has_blob, strict=True)]
+            names = fields[position + 1 : position + (3 if status[0] == "R" else 2)]
+            diffs.append(RawDiff(status, path_of(names[0]), path_of(names[-1]), modes, blobs))
+            position += 1 + len(names)
+        yield diffs
+
+
+def _diff_requests(comparisons: Sequence[Comparison]) -> bytes:
     return "".join(" ".join((commit, *parents)) + "\n" for commit, parents in comparisons).encode()
 
 
@@ -132,8 +174,8 @@ def _parse_commit(
         old_mode, new_mode, old_blob, new_blob, status = fields[1:].decode().split()
         patch = patches[position]
         position += 2 if status == "T" else 1  # a change of type is a deletion and a creation
-        old_path = _unquote(names[0]) if old_mode[:3] == "100" else None
-        new_path = _unquote(names[-1]) if new_mode[:3] == "100" else None
+        old_path = _unquote(names[0]) if old_mode[:3] == _REGULAR else None
+        new_path = _unquote(names[-1]) if new_mode[:3] == _REGULAR else None
         if status[0] == "R" and old_path and new_path and old_blob in _EMPTY_BLOBS:
             # Two empty files are alike without being related.
             diffs.append(FileDiff(old_path, None, old_blob, "", follows(old_path), []))
@@ -147,7 +189,7 @@ def _parse_commit(
             continue
         if status == "T" or len(patch) > MAX_BLOB_BYTES:
             opaque.append(diff)
-        elif hunks := parse_hunks(patch):
+        elif hunks := _parse_hunks(patch):
             diff.hunks = hunks
             if status[0] == "R":
                 renamed.append(diff)
@@ -156,11 +198,11 @@ def _parse_commit(
     if position != len(patches):
         raise EOFError("git printed more patches than files")
     if opaque:
-        _diff_blobs(git, opaque)
+        _fill_in_hunks(git, opaque)
     return diffs
 
 
-def parse_hunks(patch: bytes) -> list[Hunk]:
+def _parse_hunks(patch: bytes) -> list[Hunk]:
     hunks = []
     for text in patch.replace(_NO_NEWLINE, b"").split(b"\n@@ -")[1:]:
         before, *added = text.split(b"\n+")
@@ -175,10 +217,10 @@ def _enforce_size_limit(git: Git, renamed: Sequence[FileDiff]) -> None:
     if renamed:
         sizes = read_sizes(git, [blob for f in renamed for blob in (f.old_blob, f.new_blob)])
         largest = zip(renamed, map(max, sizes[::2], sizes[1::2]), strict=True)
-        _diff_blobs(git, [file for file, size in largest if size > MAX_BLOB_BYTES])
+        _fill_in_hunks(git, [file for file, size in largest if size > MAX_BLOB_BYTES])
 
 
-def _diff_blobs(git: Git, files: Sequence[FileDiff]) -> None:
+def _fill_in_hunks(git: Git, files: Sequence[FileDiff]) -> None:
     """Hunks where git printed none: for UTF-16, and for a file that enters the scope or turns
     into or from a binary or a link. A side that is not text has no lines."""
     texts = read_texts(git, [blob for f in files for blob in (f.old_blob, f.new_blob) if blob])
@@ -186,7 +228,7 @@ def _diff_blobs(git: Git, files: Sequence[FileDiff]) -> None:
         old, new, diff.hunks = diff.old_blob, diff.new_blob, []
         if old in texts and new in texts:
             patch = git.run("diff", "--text", *_PATCH_OPTIONS, old, new)
-            diff.hunks = parse_hunks(patch.removesuffix(b"\n"))
+            diff.hunks = _parse_hunks(patch.removesuffix(b"\n"))
         elif texts.get(old) or texts.get(new):
             diff.hunks = [Hunk(0, *(split_lines(texts.get(blob, b"")) for blob in (old, new)))]
 
@@ -194,49 +236,3 @@ def _diff_blobs(git: Git, files: Sequence[FileDiff]) -> None:
 @lru_cache(maxsize=2**12)  # which also lets a batch send each path once
 def _unquote(name: bytes) -> str:
     return path_of(codecs.escape_decode(name[1:-1])[0] if name.startswith(b'"') else name)
-
-
-_REGULAR, _LINK = "100", "120"
-
-
-class RawDiff(NamedTuple):
-    """One changed file. `modes` and `blobs` have an entry for each parent, then the commit's.
-
-    A blob is "" on a side that holds none. `status` is git's: A, D, M, T or R, for each parent.
-    """
-
-    status: str
-    old_path: str
-    path: str
-    modes: Sequence[str]
-    blobs: Sequence[str]
-
-    @property
-    def is_regular(self) -> bool:
-        return any(mode.startswith(_REGULAR) for mode in self.modes)
-
-    def regular_blob(self, side: int) -> str:
-        return self.blobs[side] if self.modes[side].startswith(_REGULAR) else ""
-
-
-def read_raw_diffs(
-    git: Git, comparisons: Sequence[Comparison], *options: str
-) -> Iterator[list[RawDiff]]:
-    """Each commit's files. With the option `-c`, those that differ from all of its parents."""
-    if not comparisons:
-        return
-    always = ("--stdin", "--always", "--root", "-r", "-z", "--raw", "--no-abbrev")
-    fields = git.run("diff-tree", *always, *options, stdin=diff_requests(comparisons)).split(b"\0")
-    position = 0
-    for _ in comparisons:
-        position += 1  # the commit's id
-        diffs = []
-        while fields[position].startswith(b":"):
-            *sides, status = fields[position].lstrip(b":").decode().split()
-            modes, ids = sides[: len(sides) // 2], sides[len(sides) // 2 :]
-            has_blob = (mode.startswith((_REGULAR, _LINK)) for mode in modes)
-            blobs = [id_ if has else "" for id_, has in zip(ids, has_blob, strict=True)]
-            names = fields[position + 1 : position + (3 if status[0] == "R" else 2)]
-            diffs.append(RawDiff(status, path_of(names[0]), path_of(names[-1]), modes, blobs))
-            position += 1 + len(names)
-        yield diffs

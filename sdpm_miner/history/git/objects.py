@@ -1,8 +1,7 @@
-"""Reading commits and blobs by id.
+"""This module reads git objects by id, and writes scratch objects of our own.
 
-Git objects of our own, kept in the private git directory.
-
-They are written here and not by git, which would refresh the date of a copy in the clone.
+Scratch objects are kept in the private git directory. They are written here and not by git, which
+would refresh the date of a copy in the clone.
 """
 
 import hashlib
@@ -16,6 +15,9 @@ from sdpm_miner.history.git.processes import Git, GitFailed
 MAX_BLOB_BYTES = 16 * 2**20
 UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 BYTES_THAT_GIT_SNIFFS = 8000
+SCRATCH_FOLDER = "scratch-objects"
+FILE_MODE, FOLDER_MODE = b"100644", b"40000"
+_SHA1_DIGITS = 40
 
 
 def path_of(raw: bytes) -> str:
@@ -62,22 +64,6 @@ def split_lines(content: bytes) -> list[bytes]:
     return lines if lines[-1] else lines[:-1]
 
 
-def _requests(ids: Sequence[str]) -> bytes:
-    return "".join(f"{name}\n" for name in ids).encode()
-
-
-def _size(git: Git, header: bytes) -> int:
-    fields = header.split()
-    if len(fields) != 3:
-        raise GitFailed(f"git failed (object {header.decode().strip()}). {git.advice}")
-    return int(fields[2])
-
-
-SCRATCH_FOLDER = "scratch-objects"
-FILE_MODE, FOLDER_MODE = b"100644", b"40000"
-_SHA1_DIGITS = 40
-
-
 class ScratchObjects:
     """`like` is the id of any object of the repository, which tells its kind of hash."""
 
@@ -112,6 +98,17 @@ def store(folder: Path, name: str, kind: bytes, content: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replace_whole(path) as stream:
             stream.write(zlib.compress(_framed(kind, content), 1))
+
+
+def _requests(ids: Sequence[str]) -> bytes:
+    return "".join(f"{name}\n" for name in ids).encode()
+
+
+def _size(git: Git, header: bytes) -> int:
+    fields = header.split()
+    if len(fields) != 3:
+        raise GitFailed(f"git failed (object {header.decode().strip()}). {git.advice}")
+    return int(fields[2])
 
 
 def _framed(kind: bytes, content: bytes) -> bytes:

@@ -1,13 +1,12 @@
-"""The commits that a tip adds to a history, in the order in which they are replayed.
+"""This module puts commits in the order of replay, and groups them into change sets.
 
 The order is depth first, parents before children and the first parent before the others. So the
 order up to any first-parent ancestor is a prefix of the tip's, which lets a cache grow, and the
 commits that a merge delivered stand together just before it.
 
-Change sets: the commits that a team reviewed as one piece.
-
-That is a direct commit, or the merge of a short-lived branch with its commits. A merge that
-delivers a history of its own stands alone, and the steps of that history are the change sets.
+A change set holds the commits that a team reviewed as one piece: a direct commit, or the merge of a
+short-lived branch with its commits. A merge that delivers a history of its own stands alone, and
+the first-parent steps of that history are grouped in the same way.
 """
 
 from collections.abc import Callable, Container, Generator, Mapping, Sequence
@@ -17,6 +16,10 @@ from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.messages.titles import MergeHint, merge_hint
 from sdpm_miner.history.store.clock import DAY
 
+STEPS_SEARCHED_FOR_AN_EARLIER_MERGE = 100
+
+ParentsOf = Callable[[str], Sequence[str]]
+
 
 class Node(NamedTuple):
     """A commit, with how many of the commits just before it in the order it delivered."""
@@ -25,6 +28,38 @@ class Node(NamedTuple):
     parents: tuple[str, ...]
     time: int
     delivered: int = 0
+
+
+class ChangeSet(NamedTuple):
+    """Commits in the order of replay. The last one names the change set.
+
+    A merge of a history has `delivered`, the number of commits before it that it brought.
+    """
+
+    nodes: Sequence[Node]
+    is_on_main_line: bool
+    delivered: int = 0
+
+    @property
+    def commit(self) -> str:
+        return self.nodes[-1].commit
+
+
+class _Limits(NamedTuple):
+    """A branch that reaches any of these is a history."""
+
+    merges: int  # of other branches into it
+    commits: int
+    commits_if_merged_before: int
+    commits_if_slow: int
+    slow_days: int
+
+
+# The graph decides, and a message that speaks of a pull request only makes it ask for more.
+_LIMITS = {
+    MergeHint.NONE: _Limits(2, 30, 1, 5, 21),
+    MergeHint.REQUEST: _Limits(3, 200, 5, 25, 90),
+}
 
 
 def first_parents(git: Git, tip: str) -> Generator[str, None, None]:
@@ -65,43 +100,6 @@ def read_graph(
             if own_parents[visited] in unplaced:
                 path.append((own_parents[visited], 0, 0))
     return order
-
-
-STEPS_SEARCHED_FOR_AN_EARLIER_MERGE = 100
-
-ParentsOf = Callable[[str], Sequence[str]]
-
-
-class ChangeSet(NamedTuple):
-    """Commits in the order of replay. The last one names the change set.
-
-    A merge of a history has `delivered`, the number of commits before it that it brought.
-    """
-
-    nodes: Sequence[Node]
-    is_on_main_line: bool
-    delivered: int = 0
-
-    @property
-    def commit(self) -> str:
-        return self.nodes[-1].commit
-
-
-class _Limits(NamedTuple):
-    """A branch that reaches any of these is a history."""
-
-    merges: int  # of other branches into it
-    commits: int
-    commits_if_merged_before: int
-    commits_if_slow: int
-    slow_days: int
-
-
-# The graph decides, and a message that speaks of a pull request only makes it ask for more.
-_LIMITS = {
-    MergeHint.NONE: _Limits(2, 30, 1, 5, 21),
-    MergeHint.REQUEST: _Limits(3, 200, 5, 25, 90),
-}
 
 
 def group_change_sets(
