@@ -21,7 +21,13 @@ from sdpm_miner.history.git.diffs import (
     read_diffs,
     read_raw_diffs,
 )
-from sdpm_miner.history.git.objects import FILE_MODE, SCRATCH_FOLDER, ScratchObjects, find_missing
+from sdpm_miner.history.git.objects import (
+    FILE_MODE,
+    SCRATCH_FOLDER,
+    ScratchObjects,
+    TreeEntry,
+    find_missing,
+)
 from sdpm_miner.history.git.processes import Git, GitFailed
 
 PAIRS_IN_A_TREE = 100  # a tree's diff is held whole
@@ -34,11 +40,14 @@ def diff_blobs(git: Git, pairs: Sequence[tuple[str, str]]) -> Generator[list[Hun
     """
     if not pairs:
         return
-    scratch = ScratchObjects(git, like=pairs[0][1])
+    _, any_blob = pairs[0]
+    scratch = ScratchObjects(git, like=any_blob)
     chunks = [pairs[at : at + PAIRS_IN_A_TREE] for at in range(0, len(pairs), PAIRS_IN_A_TREE)]
 
     def commit_of(blobs: Sequence[str]) -> str:
-        entries = ((FILE_MODE, b"%d" % name, blob) for name, blob in enumerate(blobs) if blob)
+        entries = (
+            TreeEntry(FILE_MODE, b"%d" % name, blob) for name, blob in enumerate(blobs) if blob
+        )
         return scratch.commit(scratch.tree(entries))
 
     comparisons = []

@@ -35,6 +35,13 @@ class Commit(NamedTuple):
         return self.message.lstrip().partition("\n")[0].strip()[:MAX_SUBJECT]
 
 
+class CountTrailer(NamedTuple):
+    """A count trailer is an Inspection-Defects or Test-Defects line of a message."""
+
+    is_test: bool
+    defects: int | None  # None if it is no whole number
+
+
 def checksum(identity: bytes) -> int:
     """Of a name or an e-mail address, in any case."""
     return zlib.crc32(identity.strip().lower())
@@ -65,12 +72,14 @@ def _decode(body: bytes, header: bytes) -> str:
         return body.decode("cp1252", "replace")
 
 
-def count_trailers(message: str) -> list[tuple[bool, int | None]]:
+def count_trailers(message: str) -> list[CountTrailer]:
     """For each Inspection-Defects or Test-Defects trailer: whether it is of the test, and its
     count, or None where that is no whole number."""
     if "-defects" not in message.lower():
         return []
     return [
-        (kind.lower() == "test", int(value) if re.fullmatch(r"\s*[0-9]{1,9}\s*", value) else None)
+        CountTrailer(
+            kind.lower() == "test", int(value) if re.fullmatch(r"\s*[0-9]{1,9}\s*", value) else None
+        )
         for kind, value in _COUNT_TRAILER.findall(message)
     ]

@@ -32,8 +32,6 @@ _EMPTY_BLOBS = {
 }
 
 Follows = Callable[[str], bool]
-# Where a hunk starts in the old file, and how many lines it removes and adds.
-Span = tuple[int, int, int]
 
 
 class Comparison(NamedTuple):
@@ -41,6 +39,14 @@ class Comparison(NamedTuple):
 
     commit: str
     parents: tuple[str, ...]
+
+
+class HunkSpan(NamedTuple):
+    """A span says where a hunk starts in the old file, and how many lines it removes and adds."""
+
+    start: int
+    removed: int
+    added: int
 
 
 class Hunk(NamedTuple):
@@ -51,8 +57,8 @@ class Hunk(NamedTuple):
     added: list[bytes]
 
     @property
-    def span(self) -> Span:
-        return self.start, len(self.removed), len(self.added)
+    def span(self) -> HunkSpan:
+        return HunkSpan(self.start, len(self.removed), len(self.added))
 
 
 @dataclass(slots=True)

@@ -8,6 +8,7 @@ import hashlib
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from sdpm_miner.files import replace_whole
 from sdpm_miner.history.git.processes import Git, GitFailed
@@ -64,6 +65,14 @@ def split_lines(content: bytes) -> list[bytes]:
     return lines if lines[-1] else lines[:-1]
 
 
+class TreeEntry(NamedTuple):
+    """A tree entry is one file or folder of a git tree."""
+
+    mode: bytes
+    name: bytes
+    object_id: str
+
+
 class ScratchObjects:
     """`like` is the id of any object of the repository, which tells its kind of hash."""
 
@@ -79,9 +88,8 @@ class ScratchObjects:
         store(self._folder, name, kind, content)
         return name
 
-    def tree(self, entries: Iterable[tuple[bytes, bytes, str]]) -> str:
-        """Each entry is a mode, a name and an object's id."""
-        ordered = sorted(entries, key=lambda entry: entry[1] + b"/" * (entry[0] == FOLDER_MODE))
+    def tree(self, entries: Iterable[TreeEntry]) -> str:
+        ordered = sorted(entries, key=lambda entry: entry.name + b"/" * (entry.mode == FOLDER_MODE))
         rows = (b"%b %b\0%b" % (mode, name, bytes.fromhex(id_)) for mode, name, id_ in ordered)
         return self.write(b"tree", b"".join(rows))
 

@@ -6,6 +6,7 @@ Only the host and the path of the remote are kept, so its credentials never reac
 import posixpath
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from sdpm_miner.history.git.processes import GitFailed
@@ -21,20 +22,30 @@ _AZURE_SSH = re.compile(r"v3/([^/]+)/([^/]+)/([^/]+)")
 _BITBUCKET_SERVER = re.compile(r"(?P<scm>(?P<context>[^/]+/)?scm/)?(?P<key>[^/]+)/(?P<repo>[^/]+)")
 _BITBUCKET_SSH_PORT = ":7999"
 LONGEST_ADDRESS = 4000
-# The address of a commit, of a pull request, and of some lines of a file.
-_GITHUB = ("/commit/{commit}", "/pull/{number}", "/blob/{commit}/{path}#L{start}-L{end}")
-_GITLAB = (
+
+
+class _UrlForms(NamedTuple):
+    """These templates follow a repository's address, to link to a commit, a request or lines."""
+
+    commit: str = ""
+    request: str = ""
+    lines: str = ""
+
+
+_NO_FORMS = _UrlForms()
+_GITHUB = _UrlForms("/commit/{commit}", "/pull/{number}", "/blob/{commit}/{path}#L{start}-L{end}")
+_GITLAB = _UrlForms(
     "/-/commit/{commit}",
     "/-/merge_requests/{number}",
     "/-/blob/{commit}/{path}#L{start}-{end}",
 )
-_BITBUCKET = (
+_BITBUCKET = _UrlForms(
     "/commits/{commit}",
     "/pull-requests/{number}",
     "/src/{commit}/{path}#lines-{start}:{end}",
 )
-_OWN_BITBUCKET = (*_BITBUCKET[:2], "/browse/{path}?at={commit}#{start}-{end}")
-_AZURE = (
+_OWN_BITBUCKET = _BITBUCKET._replace(lines="/browse/{path}?at={commit}#{start}-{end}")
+_AZURE = _UrlForms(
     "/commit/{commit}",
     "/pullrequest/{number}",
     "?path=/{path}&version=GC{commit}&line={start}&lineEnd={after}&lineStartColumn=1&lineEndColumn=1",
@@ -47,20 +58,20 @@ class Remote:
 
     name: str
     url: str | None = None
-    _forms: tuple[str, str, str] = ("", "", "")
+    _forms: _UrlForms = _NO_FORMS
 
     def commit_url(self, commit: str) -> str | None:
-        return self.url and self.url + self._forms[0].format(commit=commit)
+        return self.url and self.url + self._forms.commit.format(commit=commit)
 
     def request_url(self, number: int) -> str | None:
-        return self.url and self.url + self._forms[1].format(number=number)
+        return self.url and self.url + self._forms.request.format(number=number)
 
     def request_name(self, number: int) -> str:
         return f"{'!' if self._forms in (_GITLAB, _AZURE) else '#'}{number}"
 
     def lines_url(self, commit: str, path: str, start: int, end: int) -> str | None:
         quoted = quote(path.encode("utf-8", "surrogateescape"))
-        tail = self._forms[2].format(
+        tail = self._forms.lines.format(
             commit=commit, path=quoted, start=start, end=end, after=end + 1
         )
         return self.url and self.url + tail
@@ -73,8 +84,8 @@ def read_remote(repository: Repository) -> Remote:
     except GitFailed:  # there is none
         listed = b""
     entries = [entry.partition("\n") for entry in listed.decode(errors="replace").split("\0")[:-1]]
-    entries.sort(key=lambda entry: entry[0] != "remote.origin.url")
-    address = entries[0][2].strip() if entries else ""
+    origins = [url for key, _, url in entries if key == "remote.origin.url"]
+    address = next(iter(origins or [url for _, _, url in entries]), "").strip()
     if remote := parse_remote(address):
         return remote
     is_local = address and not re.search(r"[@?#]|^(?!file:)[\w+.-]{2,}:", address)

@@ -13,6 +13,7 @@ from sdpm_miner.history.git.objects import (
     FOLDER_MODE,
     MAX_BLOB_BYTES,
     ScratchObjects,
+    TreeEntry,
     path_of,
 )
 from sdpm_miner.history.git.repository import Repository
@@ -144,4 +145,4 @@ def _tree(scratch: ScratchObjects, files: _Files) -> str:
         else:
             entries[name] = entry
     entries |= {name: (FOLDER_MODE, _tree(scratch, inside)) for name, inside in folders.items()}
-    return scratch.tree((mode, name, id_) for name, (mode, id_) in entries.items())
+    return scratch.tree(TreeEntry(mode, name, id_) for name, (mode, id_) in entries.items())

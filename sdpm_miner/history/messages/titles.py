@@ -25,6 +25,13 @@ class Parts(NamedTuple):
     branch: str = ""
 
 
+class LandedRequest(NamedTuple):
+    """A commit landed the pull request with this number, for certain or only perhaps."""
+
+    number: int
+    is_certain: bool
+
+
 _WRAPPED = ("Merge", "merge", "MERGE", "Pull request #", "Auto", "auto")  # a cheap first test
 _MERGE = re.compile(
     r"merged? (?:pull request|pr |branch|remote|tag |commit |\S+:|\S+ into |in \S+ \(pull|#\d)"
@@ -94,13 +101,13 @@ def parts_of(message: str) -> Parts:
     return Parts(title, description, _source_branch(subject))
 
 
-def pull_requests(message: str) -> list[tuple[int, bool]]:
+def pull_requests(message: str) -> list[LandedRequest]:
     """The numbers of the requests that a commit may have landed, and whether that is certain."""
     subject = _split(message)[0]
     own = _OWN_REQUEST.match(subject) or _SQUASHED_REQUEST.search(subject)
     if certain := [own[1]] if own else _REQUEST_TRAILER.findall(message):
-        return [(int(number), True) for number in certain]
-    return [(int(number), False) for number in _CLOSES.findall(message)]
+        return [LandedRequest(int(number), True) for number in certain]
+    return [LandedRequest(int(number), False) for number in _CLOSES.findall(message)]
 
 
 def reviewers(message: str) -> int:

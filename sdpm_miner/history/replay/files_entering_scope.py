@@ -14,7 +14,7 @@ from sdpm_miner.history.steps.reading import Batch, Role, Step, Task, read_steps
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store.history import NO_FILE, NO_PATH, History
 from sdpm_miner.history.store.touches import NO_FIX, NO_TOUCH, Toucher
-from sdpm_miner.history.store.versions import NO_VERSION, key_of
+from sdpm_miner.history.store.versions import NO_VERSION, Replacement, key_of
 
 _File = tuple[str, str]  # a path and a blob
 
@@ -31,7 +31,7 @@ class Newcomers:
 
     def _unknown(self, step: Step) -> list[_File]:
         olds = [
-            (path, blob) for path, _, blob, _, own, *_ in step.files if path and own is not None
+            (f.old_path, f.old_blob) for f in step.files if f.old_path and f.splices is not None
         ]
         olds += [(side.path, side.blob) for merged in step.merged for side in merged.sides]
         return [old for old in olds if self._history.version_of(*old) == NO_VERSION]
@@ -45,7 +45,7 @@ class Newcomers:
         for commit, step in zip(commits, steps, strict=True):
             self._start_here(self._unknown(step), commit)
             replay = Replay(history, commit, history.change_set_of(commit), NO_FIX)
-            replay.apply([file for file in step.files if file[4] is not None])
+            replay.apply([file for file in step.files if file.splices is not None])
             for merged in step.merged:
                 if merged.followed:
                     replay.merge(merged)
@@ -86,6 +86,6 @@ class Newcomers:
             lines = array("i", [touch]) * sum(len(hunk.added) for hunk in hunks)
             number, file = history.path_number(path), history.files.add(commit)
             history.versions.add(
-                key_of(number, blob), file, NO_VERSION, change_set, [(0, 0, lines)]
+                key_of(number, blob), file, NO_VERSION, change_set, [Replacement(0, 0, lines)]
             )
             history.edits.add(commit, file, NO_PATH, NO_PATH, len(lines), 0, 0, NO_FIX)

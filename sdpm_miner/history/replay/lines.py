@@ -7,7 +7,7 @@ from itertools import compress, groupby
 
 import numpy as np
 
-from sdpm_miner.history.git.diffs import Span
+from sdpm_miner.history.git.diffs import HunkSpan
 from sdpm_miner.history.steps.merges import MergedFile
 from sdpm_miner.history.steps.pairing import NEW
 from sdpm_miner.history.steps.splices import Clue, FileStep, Repair, Splice
@@ -38,44 +38,45 @@ class Replay:
         self._replaces = replaces
 
     def apply(self, files: Sequence[FileStep]) -> None:
-        history, sources, followed = self._history, array("i"), []
+        history, old_touches, followed = self._history, array("i"), []
         for step in files:
-            old_path, new_path, old_blob, _, splices, *_ = step
-            if splices is None:
-                paths = history.path_number(old_path), history.path_number(new_path)
+            if step.splices is None:
+                paths = history.path_number(step.old_path), history.path_number(step.new_path)
                 history.edits.add(self._commit, NO_FILE, *paths, 0, 0, 0, NO_FIX)
                 continue
-            base = history.version_of(old_path, old_blob)
+            base = history.version_of(step.old_path, step.old_blob)
             lines = self._versions.lines(base)
-            for start, removed, *_ in splices:
-                sources += lines[start : start + removed]
+            for splice in step.splices:
+                old_touches += lines[splice.start : splice.start + splice.removed]
             followed.append((step, base, lines))
         for step, base, lines in followed:
-            self._apply_to_file(step, base, lines, sources)
+            self._apply_to_file(step, base, lines, old_touches)
 
     def _apply_to_file(
-        self, step: FileStep, base: int, lines: "array[int]", sources: "array[int]"
+        self, step: FileStep, base: int, lines: "array[int]", old_touches: "array[int]"
     ) -> None:
-        history = self._history
-        old_path, new_path, _, new_blob, splices, added, removed, repair = step
+        history, splices, repair = self._history, step.splices, step.repair
         assert splices is not None
         is_repair = repair and self._fix != NO_FIX and (repair.sites or repair.moves)
         repair, fix = (repair, self._fix) if is_repair else (None, NO_FIX)
-        known = history.version_of(new_path, new_blob)
+        known = history.version_of(step.new_path, step.new_blob)
         is_known = known != NO_VERSION and not (
             self._replaces or self._versions.returns_to(known, base, self._change_set)
         )
         file = self._file_of(known if base == NO_VERSION and is_known else base)
-        paths = history.path_number(old_path), history.path_number(new_path)
+        old_path, new_path = history.path_number(step.old_path), history.path_number(step.new_path)
         if repair:
             self._note_clues(repair, splices, file, lines)
-        if new_path is not None and not is_known:
-            changes = self._changes(splices, repair, lines, sources)
-            self._versions.add(key_of(paths[1], new_blob), file, base, self._change_set, changes)
+        if step.new_path is not None and not is_known:
+            changes = self._changes(splices, repair, lines, old_touches)
+            key = key_of(new_path, step.new_blob)
+            self._versions.add(key, file, base, self._change_set, changes)
         rework = 0
-        if self._commit > self._first_commit and removed:
-            rework = min(self._own_lines_replaced(splices, lines, sources), removed)
-        history.edits.add(self._commit, file, *paths, added, removed, rework, fix)
+        if self._commit > self._first_commit and step.removed:
+            rework = min(self._own_lines_replaced(splices, lines, old_touches), step.removed)
+        history.edits.add(
+            self._commit, file, old_path, new_path, step.written, step.removed, rework, fix
+        )
 
     def _file_of(self, version: int) -> int:
         if version == NO_VERSION:
@@ -87,32 +88,34 @@ class Replay:
         splices: Sequence[Splice],
         repair: Repair | None,
         lines: "array[int]",
-        sources: "array[int]",
+        old_touches: "array[int]",
     ) -> list[Replacement]:
         """The last first, so that none shifts another."""
         toucher, changes = self._toucher, []
         sites = set(repair.sites or repair.moves) if repair else ()
-        for number, (start, removed, origins, carried) in enumerate(splices):
+        for number, splice in enumerate(splices):
+            start, removed = splice.start, splice.removed
+            sources, carried = splice.sources, splice.carried
             fix, count = self._fix if number in sites else NO_FIX, len(carried)
-            if origins is None:
+            if sources is None:
                 added = array("i", [toucher.after(NO_TOUCH, fix) if count else NO_TOUCH]) * count
             else:
                 added = array("i")
-                for origin, is_carried in zip(origins, carried, strict=True):
-                    touch = NO_TOUCH if origin == NEW else sources[origin]
+                for source, is_carried in zip(sources, carried, strict=True):
+                    touch = NO_TOUCH if source == NEW else old_touches[source]
                     if not is_carried:
                         touch = toucher.after(touch, fix)
                     added.append(touch or self._near(lines, start))
             if 0 in carried:
-                if removed and removed <= LONGEST_REWRITE and (removed > 1 or not origins):
-                    heirs = {sources[origin] for origin in origins or () if origin != NEW}
+                if removed and removed <= LONGEST_REWRITE and (removed > 1 or not sources):
+                    heirs = {old_touches[source] for source in sources or () if source != NEW}
                     self._pass_on_scars(lines[start : start + removed], added, heirs)
             elif fix != NO_FIX and count:  # no line of it has the fix's touch
                 added[0] = toucher.with_scar(added[0], fix)
             elif fix != NO_FIX and start and removed <= LONGEST_REWRITE:
                 start, removed = start - 1, removed + 1
                 added.append(toucher.with_scar(lines[start], fix))
-            changes.append((start, removed, added))
+            changes.append(Replacement(start, removed, added))
         return changes[::-1]
 
     def _near(self, lines: "array[int]", start: int) -> int:
@@ -130,7 +133,7 @@ class Replay:
     ) -> None:
         beside, near = [], []
         for site in repair.sites:
-            start, end = splices[site][0], splices[site][0] + splices[site][1]
+            start, end = splices[site].start, splices[site].start + splices[site].removed
             if site in repair.insertions:
                 beside += [start - 1, end]
             near += [*range(start - CONTEXT_LINES, start), *range(end, end + CONTEXT_LINES)]
@@ -141,13 +144,14 @@ class Replay:
                 self._history.clues.values.extend((self._fix, file, touch, clue, len(list(same))))
 
     def _own_lines_replaced(
-        self, splices: Sequence[Splice], lines: "array[int]", sources: "array[int]"
+        self, splices: Sequence[Splice], lines: "array[int]", old_touches: "array[int]"
     ) -> int:
         """How many of the lines that it edits or removes were written by the same change set."""
         gone: Counter[int] = Counter()
-        for start, removed, origins, carried in splices:
-            gone.update(lines[start : start + removed])
-            gone.subtract(sources[each] for each in compress(origins or (), carried) if each != NEW)
+        for splice in splices:
+            gone.update(lines[splice.start : splice.start + splice.removed])
+            carried = compress(splice.sources or (), splice.carried)
+            gone.subtract(old_touches[source] for source in carried if source != NEW)
         commit_of, first = self._touches.commit_of, self._first_commit
         return sum(max(count, 0) for touch, count in gone.items() if commit_of(touch) >= first)
 
@@ -167,7 +171,7 @@ class Replay:
             touch = NO_TOUCH if side == NEW else olds[side][source]
             result[line] = touch if is_carried else self._toucher.after(touch)
         base = bases[0] if bases else NO_VERSION
-        spans = merged.sides[0].spans if bases else [(0, 0, len(result))]
+        spans = merged.sides[0].spans if bases else [HunkSpan(0, 0, len(result))]
         changes = _changes_to(result, spans, views[0] if views else result)
         file = self._file_of(base)
         self._versions.add(key_of(path, merged.blob), file, base, self._change_set, changes)
@@ -178,7 +182,7 @@ class Replay:
         counts = len(written), len(replaced), rework
         history.edits.add(self._commit, file, old_path, path, *counts, NO_FIX)
 
-    def restore(self, path: str, blob: str, earlier: int, spans: Sequence[Span]) -> None:
+    def restore(self, path: str, blob: str, earlier: int, spans: Sequence[HunkSpan]) -> None:
         """Give the lines that this commit wrote their past in an `earlier` version of the file."""
         version = self._history.version_of(path, blob)
         now = np.array(self._versions.lines(version), np.intc)
@@ -203,11 +207,14 @@ class Replay:
         self._versions.add(key, file, version, self._change_set, changes)
 
 
-def _changes_to(result: np.ndarray, spans: Sequence[Span], kept: np.ndarray) -> list[Replacement]:
+def _changes_to(
+    result: np.ndarray, spans: Sequence[HunkSpan], kept: np.ndarray
+) -> list[Replacement]:
     """What turns a base into `result`. `kept` is the base, aligned with the result by `spans`."""
     lines, changes, shift = array("i", result.astype(np.intc).tobytes()), [], 0
     for start, removed, added in spans:
-        changes.append((start + shift, removed, lines[start + shift : start + shift + added]))
+        at = start + shift
+        changes.append(Replacement(at, removed, lines[at : at + added]))
         shift += added - removed
     differing = np.flatnonzero((kept != NO_TOUCH) & (kept != result)).tolist()
-    return changes + [(line, 1, lines[line : line + 1]) for line in differing]
+    return changes + [Replacement(line, 1, lines[line : line + 1]) for line in differing]

@@ -98,7 +98,7 @@ class Recorder:
 
     def _flatten(self, replay: Replay, step: Step) -> None:
         """Make a merge the one touch of all that it delivered, as --literal has it."""
-        files = [(path, blob) for _, path, _, blob, splices, *_ in step.files if path and splices]
+        files = [(f.new_path, f.new_blob) for f in step.files if f.new_path and f.splices]
         detailed = [self._history.version_of(path, blob) for path, blob in files]
         replay.apply(step.files)
         for (path, blob), version in zip(files, detailed, strict=True):

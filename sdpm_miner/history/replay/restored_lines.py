@@ -37,12 +37,13 @@ class Restorer:
         history = self._history
         revert = NO_COMMIT if step.remarks.reapplies is None else self._revert(commit, step)
         found = []
-        for old_path, path, _, blob, splices, *_ in step.files:
-            if not path or not splices:
+        for file in step.files:
+            path, blob = file.new_path, file.new_blob
+            if not path or not file.splices:
                 continue
             if revert != NO_COMMIT:
                 found.append(Restorable(path, blob, revert))
-            elif not old_path and path in history.path_numbers:
+            elif not file.old_path and path in history.path_numbers:
                 is_new = history.version_of(path, blob) == NO_VERSION
                 if is_new and (deleter := self._deleter(path, step.time)) != NO_COMMIT:
                     found.append(Restorable(path, blob, deleter))
@@ -68,7 +69,7 @@ class Restorer:
         diffs = diff_blobs(self._git, [(blob, file.blob) for file, blob, _ in known])
         for (file, _, version), hunks in zip(known, diffs, strict=True):
             spans = [hunk.span for hunk in hunks]
-            if 2 * sum(removed for _, removed, _ in spans) <= len(history.versions.lines(version)):
+            if 2 * sum(span.removed for span in spans) <= len(history.versions.lines(version)):
                 replay.restore(file.path, file.blob, version, spans)
 
     def _revert(self, commit: int, step: Step) -> int:
@@ -86,7 +87,7 @@ class Restorer:
         """The commit that deleted a followed file at this path a short time ago."""
         history, edits = self._history, self._history.edits
         for row in np.flatnonzero(edits["old_path"] == history.path_numbers[path])[::-1].tolist():
-            commit, file, _, new_path, *_ = edits.row(row)
-            if new_path == NO_PATH and file != NO_FILE:
+            if edits.cell(row, "new_path") == NO_PATH and edits.cell(row, "file") != NO_FILE:
+                commit = edits.cell(row, "commit")
                 return commit if time - history.facts.cell(commit, "time") <= SOON else NO_COMMIT
         return NO_COMMIT

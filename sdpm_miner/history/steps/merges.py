@@ -8,7 +8,14 @@ from itertools import groupby
 from typing import NamedTuple
 
 from sdpm_miner.history.git.blob_diffs import diff_blobs, with_stand_ins
-from sdpm_miner.history.git.diffs import Comparison, Follows, Hunk, RawDiff, Span, read_raw_diffs
+from sdpm_miner.history.git.diffs import (
+    Comparison,
+    Follows,
+    Hunk,
+    HunkSpan,
+    RawDiff,
+    read_raw_diffs,
+)
 from sdpm_miner.history.git.processes import Git, GitFailed
 from sdpm_miner.history.steps.pairing import NEW, Pairing
 
@@ -21,7 +28,7 @@ class Side(NamedTuple):
 
     path: str
     blob: str
-    spans: list[Span]
+    spans: list[HunkSpan]
 
 
 class OwnLine(NamedTuple):
@@ -48,6 +55,13 @@ class MergedFile(NamedTuple):
         return self._replace(own_lines=lines)
 
 
+class _Wanted(NamedTuple):
+    """A wanted file is a followed one that differs from all the parents of merge `number`."""
+
+    number: int
+    diff: RawDiff
+
+
 def read_merges(
     git: Git, merges: Sequence[Comparison], follows: Sequence[Follows], *, literal: bool
 ) -> list[list[MergedFile]]:
@@ -57,13 +71,15 @@ def read_merges(
         for diffs in read_raw_diffs(git, merges, "-c", "--no-renames")
     ]
     wanted = [
-        (number, diff)
+        _Wanted(number, diff)
         for number, diffs in enumerate(listed)
         for diff in diffs
         if follows[number](diff.path)
     ]
     renames = _renames(git, merges, wanted, follows)
-    wanted.sort(key=lambda pair: pair[1].path)  # git then finds each blob's neighbours in its cache
+    wanted.sort(
+        key=lambda each: each.diff.path
+    )  # git then finds each blob's neighbours in its cache
     origins = [_origins(merges[number], diff, renames) for number, diff in wanted]
     pairs = [
         (blob, diff.blobs[-1])
@@ -91,7 +107,7 @@ _Renames = dict[tuple[Comparison, str], RawDiff]
 def _renames(
     git: Git,
     merges: Sequence[Comparison],
-    wanted: Sequence[tuple[int, RawDiff]],
+    wanted: Sequence[_Wanted],
     follows: Sequence[Follows],
 ) -> _Renames:
     """The renames from each parent that lacks a wanted path, by that comparison and new path."""
@@ -133,14 +149,15 @@ def _own_lines(sides: Sequence[list[Hunk]], literal: bool) -> list[OwnLine]:
     own = sorted(set(adders[0]).intersection(*adders[1:]))
     if not own:
         return []
+    texts = dict(zip(adders[0], (text for hunk in sides[0] for text in hunk.added), strict=True))
     hunks, sources = [], []
-    for covering, run in groupby(own, lambda line: [adder[line][0] for adder in adders]):
+    for covering, run in groupby(own, lambda line: [adder[line] for adder in adders]):
         removed: list[bytes] = []
         for side, number in reversed(list(enumerate(covering))):  # of equals, the branch's line
             hunk = sides[side][number]
             removed += hunk.removed[:MOST_CANDIDATES]
             sources += [(side, hunk.start + n) for n in range(len(hunk.removed))][:MOST_CANDIDATES]
-        hunks.append(Hunk(0, removed, [adders[0][line][1] for line in run]))
+        hunks.append(Hunk(0, removed, [texts[line] for line in run]))
     pairing = Pairing(hunks, [0] * len(hunks), literal=literal)
     return [
         OwnLine(line, *(sources[source] if source != NEW else (NEW, 0)), bool(carried))
@@ -148,11 +165,11 @@ def _own_lines(sides: Sequence[list[Hunk]], literal: bool) -> list[OwnLine]:
     ]
 
 
-def _adding_hunks(hunks: Sequence[Hunk]) -> dict[int, tuple[int, bytes]]:
-    """For each added line of the new file, its hunk's number and its text."""
+def _adding_hunks(hunks: Sequence[Hunk]) -> dict[int, int]:
+    """Return the number of the hunk that adds each line, by that line's place in the new file."""
     lines, shift = {}, 0
     for number, hunk in enumerate(hunks):
-        for line, text in enumerate(hunk.added, hunk.start + shift):
-            lines[line] = number, text
+        for line in range(hunk.start + shift, hunk.start + shift + len(hunk.added)):
+            lines[line] = number
         shift += len(hunk.added) - len(hunk.removed)
     return lines

@@ -6,7 +6,9 @@ of its hunk), or new. Lines are compared without the white space at their ends.
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from itertools import accumulate, islice
+from operator import attrgetter
 
 from rapidfuzz.distance.Indel import normalized_similarity
 
@@ -30,6 +32,21 @@ def keys_of(sides: Iterable[list[bytes]]) -> list[bytes]:
     return [line.strip(_EDGES).removeprefix(_BOM) for lines in sides for line in lines]
 
 
+def _ranges(lengths: list[int]) -> list[range]:
+    """Return ranges of these lengths, laid end to end from 0."""
+    bounds = [0, *accumulate(lengths)]
+    return list(map(range, bounds, bounds[1:]))
+
+
+@dataclass(slots=True)
+class _EqualRun:
+    """A run of added lines equals a run of removed ones. `added` and `removed` are their starts."""
+
+    length: int
+    added: int
+    removed: int
+
+
 class Pairing:
     """Lines are numbered through all the hunks: removed ones in one series, added ones in another.
 
@@ -41,8 +58,8 @@ class Pairing:
         self._hunks, self._files = hunks, files
         self.removed = keys_of([hunk.removed for hunk in hunks])
         self.added = keys_of([hunk.added for hunk in hunks])
-        self._removed_from = [0, *accumulate(len(hunk.removed) for hunk in hunks)]
-        self._added_from = [0, *accumulate(len(hunk.added) for hunk in hunks)]
+        self.removed_in = _ranges([len(hunk.removed) for hunk in hunks])
+        self.added_in = _ranges([len(hunk.added) for hunk in hunks])
         self.source = [NEW] * len(self.added)
         self.carried = bytearray(len(self.added))
         self.kept = bytearray(len(self.removed))
@@ -54,12 +71,6 @@ class Pairing:
             if hunk.removed and hunk.added:
                 self._pair_edits(number)
 
-    def removed_in(self, hunk: int) -> range:
-        return range(self._removed_from[hunk], self._removed_from[hunk + 1])
-
-    def added_in(self, hunk: int) -> range:
-        return range(self._added_from[hunk], self._added_from[hunk + 1])
-
     def _carry(self, added: int, removed: int, length: int = 1) -> None:
         self.source[added : added + length] = range(removed, removed + length)
         self.carried[added : added + length] = self.kept[removed : removed + length] = (
@@ -67,8 +78,7 @@ class Pairing:
         )
 
     def _carry_whole_hunks(self) -> None:
-        for number in range(len(self._hunks)):
-            old, new = self.removed_in(number), self.added_in(number)
+        for old, new in zip(self.removed_in, self.added_in, strict=True):
             if self.removed[old.start : old.stop] == self.added[new.start : new.stop]:
                 self._carry(new.start, old.start, len(new))
 
@@ -84,12 +94,14 @@ class Pairing:
             while candidates and self.kept[candidates[0]]:
                 candidates.popleft()
             runs = [self._run(index, place) for place in islice(candidates, PLACES_TRIED)]
-            length, added, removed = max(runs, key=lambda run: run[0], default=(0, 0, 0))
-            block = self.added[added : added + length]
+            if not runs:
+                continue
+            run = max(runs, key=attrgetter("length"))
+            block = self.added[run.added : run.added + run.length]
             if sum(len(line) > TRIVIAL_LENGTH for line in block) >= LINES_IN_A_BLOCK:
-                self._carry(added, removed, length)
+                self._carry(run.added, run.removed, run.length)
 
-    def _run(self, added: int, removed: int) -> tuple[int, int, int]:
+    def _run(self, added: int, removed: int) -> _EqualRun:
         """The length and the two starts of the longest match through this pair of lines."""
         new, old, carried, kept = self.added, self.removed, self.carried, self.kept
         ahead, room = 0, min(len(new) - added, len(old) - removed)
@@ -106,20 +118,20 @@ class Pairing:
             and not (carried[added - back - 1] or kept[removed - back - 1])
         ):
             back += 1
-        return ahead + back, added - back, removed - back
+        return _EqualRun(ahead + back, added - back, removed - back)
 
     def _carry_single_lines(self) -> None:
         """Within its hunk; or, if it was re-indented, from a hunk close by."""
         free: dict[tuple[int, bytes], deque[int]] = defaultdict(deque)
-        for number in range(len(self._hunks)):
-            for index in self.removed_in(number):
+        for number, old in enumerate(self.removed_in):
+            for index in old:
                 if not self.kept[index]:
                     free[number, self.removed[index]].append(index)
         left = {key for _, key in free}
         waiting = [
             (number, index)
-            for number in range(len(self._hunks))
-            for index in self.added_in(number)
+            for number, new in enumerate(self.added_in)
+            for index in new
             if not self.carried[index] and self.added[index] in left
         ]
         for offset in (0, *NEARBY_HUNKS):
@@ -131,13 +143,13 @@ class Pairing:
                     self._carry(index, places.popleft())
 
     def _is_reindented(self, hunk: int, added: int, other: int, removed: int) -> bool:
-        new = self._hunks[hunk].added[added - self._added_from[hunk]]
-        old = self._hunks[other].removed[removed - self._removed_from[other]]
+        new = self._hunks[hunk].added[added - self.added_in[hunk].start]
+        old = self._hunks[other].removed[removed - self.removed_in[other].start]
         return self._files[hunk] == self._files[other] and new != old
 
     def _pair_edits(self, hunk: int) -> None:
-        old = [index for index in self.removed_in(hunk) if not self.kept[index]]
-        new = [index for index in self.added_in(hunk) if not self.carried[index]]
+        old = [index for index in self.removed_in[hunk] if not self.kept[index]]
+        new = [index for index in self.added_in[hunk] if not self.carried[index]]
         if not old or not new:
             return
         if len(old) == len(new) == 1:

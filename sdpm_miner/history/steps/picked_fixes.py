@@ -23,12 +23,17 @@ def patch_checksum(files: Sequence[FileStep], title: str) -> int:
 
     Different fixes may well insert the same `break;`, so for a mere insertion the title counts too.
     """
-    repairs = [(new or old or "", fix) for old, new, *_, fix in files if fix and fix.sites]
+    repairs = [
+        (file.new_path or file.old_path or "", file.repair)
+        for file in files
+        if file.repair and file.repair.sites
+    ]
     if not repairs:
         return 0
     parts = [(path.rpartition("/")[2], repair.checksum) for path, repair in repairs]
     salt = b"" if any(repair.changed for _, repair in repairs) else bare_title(title)
-    return zlib.crc32(ascii(parts).encode() + salt) << 31 ^ parts[0][1]
+    _, first_checksum = parts[0]
+    return zlib.crc32(ascii(parts).encode() + salt) << 31 ^ first_checksum
 
 
 class Copies:

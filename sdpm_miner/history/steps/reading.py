@@ -11,13 +11,20 @@ from functools import cache
 from typing import NamedTuple
 
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
-from sdpm_miner.history.git.commits import MAX_SUBJECT, Commit, count_trailers, read_commits
+from sdpm_miner.history.git.commits import (
+    MAX_SUBJECT,
+    Commit,
+    CountTrailer,
+    count_trailers,
+    read_commits,
+)
 from sdpm_miner.history.git.diffs import Comparison, FileDiff, Follows
 from sdpm_miner.history.git.objects import find_missing, read_texts
 from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.messages import causes, titles
 from sdpm_miner.history.steps.merges import MergedFile, read_merges
 from sdpm_miner.history.steps.picked_fixes import bare_title
+from sdpm_miner.history.steps.pickling import pickled_as_arguments
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.steps.splices import FileStep, Repair, file_steps
 
@@ -41,6 +48,7 @@ class Task(NamedTuple):
     change_set: str = ""
 
 
+@pickled_as_arguments
 @dataclass(slots=True)
 class Remarks:
     """What a message says beyond its subject."""
@@ -50,8 +58,8 @@ class Remarks:
     causes: list[str] = field(default_factory=list)
     picked_from: str | None = None
     reapplies: str | None = None  # the hash of the revert that it undoes, or "" if not given
-    trailers: list[tuple[bool, int | None]] = field(default_factory=list)
-    pull_requests: list[tuple[int, bool]] = field(default_factory=list)
+    trailers: list[CountTrailer] = field(default_factory=list)
+    pull_requests: list[titles.LandedRequest] = field(default_factory=list)
     reviewers: int = 0
 
 
@@ -96,7 +104,7 @@ def read_steps(batch: Batch) -> list[Step]:
         )
     )
     diffed = [task for task in tasks if _is_diffed(task)]
-    comparisons = [Comparison(commit, parents[:1]) for (commit, parents), *_ in diffed]
+    comparisons = [Comparison(t.comparison.commit, t.comparison.parents[:1]) for t in diffed]
     all_diffs = read_diffs_despite_gaps(batch.git, comparisons, [*map(scope_of, diffed)])
     steps = [
         _step(
@@ -161,21 +169,27 @@ def _remarks(message: str, subject: str, rules: Rules) -> Remarks:
 def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
     """Compare whole blobs for the fixes whose hunks may be only prose, or only layout."""
     doubtful = [files for step in steps if (files := _doubtful_files(step))]
-    blobs = {blob for files in doubtful for _, _, *sides, _ in files for blob in sides if blob}
+    blobs = {
+        blob
+        for files in doubtful
+        for file, _ in files
+        for blob in (file.old_blob, file.new_blob)
+        if blob
+    }
     if blobs and batch.git.is_partial:
         blobs -= find_missing(batch.git, list(blobs))
     texts = read_texts(batch.git, sorted(blobs))
     for files in doubtful:
-        for old_path, new_path, old, new, repair in files:
-            path = new_path or old_path or ""
-            if batch.rules.changes_code(path, texts.get(old, b""), texts.get(new, b"")):
+        for file, repair in files:
+            old, new = texts.get(file.old_blob, b""), texts.get(file.new_blob, b"")
+            if batch.rules.changes_code(file.new_path or file.old_path or "", old, new):
                 break
             repair.sites, repair.moves = [], []
 
 
-def _doubtful_files(step: Step) -> list[tuple[str | None, str | None, str, str, Repair]]:
+def _doubtful_files(step: Step) -> list[tuple[FileStep, Repair]]:
     """The paths, blobs and repairs of a fix, unless one of them surely changes code."""
-    files = [(*file[:4], repair) for file in step.files if (repair := file[-1])]
-    if any(repair.is_certain for *_, repair in files):
+    files = [(file, file.repair) for file in step.files if file.repair]
+    if any(repair.is_certain for _, repair in files):
         return []
-    return [file for file in files if file[-1].sites or file[-1].moves]
+    return [(file, repair) for file, repair in files if repair.sites or repair.moves]

@@ -9,6 +9,7 @@ from enum import IntEnum
 from sdpm_miner.history.git.diffs import FileDiff, Hunk
 from sdpm_miner.history.steps.formatting import Dialect, is_same_code, is_same_line
 from sdpm_miner.history.steps.pairing import NEW, Pairing
+from sdpm_miner.history.steps.pickling import pickled_as_arguments
 
 SHORT_MOVE = 10  # lines; a longer block may be a whole function, whose place does not matter
 
@@ -25,11 +26,20 @@ _SURELY_CODE = re.compile(
     re.VERBOSE,
 )
 
-# Its start in the old file and how many lines it removes; then, for each line that it adds, the
-# removed line that it continues, and whether it is carried over unchanged. Sources are counted
-# through all the splices of the commit, since a block can move between files; without any there is
-# no list. A plain tuple, since millions pass between processes.
-Splice = tuple[int, int, list[int] | None, bytes]
+
+@pickled_as_arguments
+@dataclass(slots=True)
+class Splice:
+    """A splice is one hunk without its text: the lines that go, and the past of those that come.
+
+    Sources count the removed lines of all the commit's splices, since a block can move between
+    files. Where every added line is new, `sources` may be None.
+    """
+
+    start: int  # in the old file, from 0
+    removed: int  # how many lines
+    sources: list[int] | None  # for each added line, the removed line that it continues, or NEW
+    carried: bytes  # for each added line, 1 if it is carried over unchanged
 
 
 class Clue(IntEnum):
@@ -41,6 +51,7 @@ class Clue(IntEnum):
     NEAR = 3  # the line is close to code that it wrote
 
 
+@pickled_as_arguments
 @dataclass(slots=True)
 class Repair:
     """What a fix did to one file. `sites` and `moves` index its splices."""
@@ -54,9 +65,22 @@ class Repair:
     checksum: int = 0  # of the changed text, which a cherry-pick keeps
 
 
-# Its old and new paths and blobs, as in FileDiff, then its splices, or None if it is not followed,
-# how many lines it wrote and removed, and what it repaired if the commit is a fix.
-FileStep = tuple[str | None, str | None, str, str, list[Splice] | None, int, int, Repair | None]
+@pickled_as_arguments
+@dataclass(slots=True)
+class FileStep:
+    """A file step is what one commit did to one file.
+
+    Its paths and blobs are as in `FileDiff`, but a file that is not followed has only its paths.
+    """
+
+    old_path: str | None
+    new_path: str | None
+    old_blob: str = ""
+    new_blob: str = ""
+    splices: list[Splice] | None = None  # None if the file is not followed
+    written: int = 0  # how many added lines are not carried over
+    removed: int = 0  # how many removed lines are not carried over
+    repair: Repair | None = None  # only in a fix
 
 
 def file_steps(
@@ -70,28 +94,27 @@ def file_steps(
     """An ignored commit only reformats, so it touches no line of a file that was there before."""
     hunks = [hunk for diff in diffs for hunk in diff.hunks]
     if not hunks and not any(diff.followed for diff in diffs):
-        return [_unfollowed(diff) for diff in diffs]
+        return [FileStep(diff.old_path, diff.new_path) for diff in diffs]
     files = [number for number, diff in enumerate(diffs) for _ in diff.hunks]
     pairing = Pairing(hunks, files, literal=literal)
     steps: list[FileStep] = []
     number = 0
     for diff in diffs:
         if not diff.followed:
-            steps.append(_unfollowed(diff))
+            steps.append(FileStep(diff.old_path, diff.new_path))
             continue
         splices: list[Splice] = []
         repair = Repair() if is_fix and diff.hunks else None
         written = removed = 0
         dialect = dialect_of(diff.new_path or "") if diff.hunks and not literal else None
         for hunk in diff.hunks:
-            old, new = pairing.removed_in(number), pairing.added_in(number)
+            old, new = pairing.removed_in[number], pairing.added_in[number]
             number += 1
             if (is_ignored and diff.old_path) or (
                 dialect and _reformats(hunk, pairing, new, dialect)
             ):
-                splices.append(
-                    (hunk.start, len(old), _carry_all(pairing, old, new), b"\1" * len(new))
-                )
+                sources = _carry_all(pairing, old, new)
+                splices.append(Splice(hunk.start, len(old), sources, b"\1" * len(new)))
                 continue
             sources = pairing.source[new.start : new.stop]
             has_sources = sources.count(NEW) < len(sources)
@@ -103,14 +126,10 @@ def file_steps(
             if repair:
                 indents_freely = bool(dialect and dialect.has_free_indentation)
                 _note_repair(repair, len(splices), hunk.start, pairing, old, new, indents_freely)
-            splices.append((hunk.start, len(old), sources if has_sources else None, carried))
+            splices.append(Splice(hunk.start, len(old), sources if has_sources else None, carried))
         sides = diff.old_path, diff.new_path, diff.old_blob, diff.new_blob
-        steps.append((*sides, splices, written, removed, repair))
+        steps.append(FileStep(*sides, splices, written, removed, repair))
     return steps
-
-
-def _unfollowed(diff: FileDiff) -> FileStep:
-    return diff.old_path, diff.new_path, "", "", None, 0, 0, None
 
 
 def _reformats(hunk: Hunk, pairing: Pairing, new: range, dialect: Dialect) -> bool:

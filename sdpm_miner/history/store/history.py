@@ -94,8 +94,8 @@ class History:
         return bisect_left(range(len(sets)), commit, key=lambda row: sets.cell(row, "last"))
 
     def is_on_main_line(self, commit: int) -> bool:
-        _, last, is_on_main_line, _ = self.change_sets.row(self.change_set_of(commit))
-        return last == commit and bool(is_on_main_line)
+        sets, row = self.change_sets, self.change_set_of(commit)
+        return sets.cell(row, "last") == commit and bool(sets.cell(row, "is_on_main_line"))
 
     def title_of(self, commit: int) -> str:
         return self.titles[commit] or self.subjects[commit]

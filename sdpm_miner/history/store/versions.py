@@ -6,11 +6,12 @@ version that it starts from, on whatever branch. Most are stored as changes to a
 
 from array import array
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.history.git.diffs import Span
+from sdpm_miner.history.git.diffs import HunkSpan
 from sdpm_miner.history.store.rows import Rows
 
 NO_VERSION = -1
@@ -19,8 +20,13 @@ LINES_HELD = 3_000_000  # of recently used versions
 FREE_CHANGES, LINES_PER_CHANGE = 32, 8
 _KEY_DIGITS, _KEY_MASK, _ODD_FACTOR = 15, 2**62 - 1, 0x9E3779B97F4A7C15
 
-# Where it starts, how many lines it removes, and the touches that it puts there.
-Replacement = tuple[int, int, "array[int]"]
+
+class Replacement(NamedTuple):
+    """A replacement removes `removed` lines at `start`, and puts the `added` touches there."""
+
+    start: int
+    removed: int
+    added: "array[int]"
 
 
 def key_of(path_number: int, blob: str) -> int:
@@ -64,9 +70,14 @@ class Versions:
         return lines
 
     def add(
-        self, key: int, file: int, base: int, change_set: int, changes: Sequence[Replacement]
+        self,
+        key: int,
+        file: int,
+        base: int,
+        change_set: int,
+        changes: Sequence[tuple[int, int, "array[int]"]],
     ) -> int:
-        """Store what the changes, applied in their order, make of `base`."""
+        """Store and return the version that these replacements, in order, make of `base`."""
         lines = self.lines(base)[:]
         for start, removed, added in changes:
             if start + removed > len(lines):
@@ -74,7 +85,7 @@ class Versions:
             lines[start : start + removed] = added
         cost = 0 if base == NO_VERSION else self.table.cell(base, "cost") + len(changes) + 1
         if not cost or cost > FREE_CHANGES + len(lines) // LINES_PER_CHANGE:
-            cost, changes = 0, [(0, 0, lines)]
+            cost, changes = 0, [Replacement(0, 0, lines)]
         stored = self.changes.values
         version = self.by_key[key] = self.table.add(key, file, base, change_set, len(stored), cost)
         for start, removed, added in changes:
@@ -118,7 +129,7 @@ class Versions:
         return lines
 
 
-def aligned(lines: "array[int]", spans: Sequence[Span]) -> NDArray[np.intc]:
+def aligned(lines: "array[int]", spans: Sequence[HunkSpan]) -> NDArray[np.intc]:
     """The touches of an old version at their lines in a new one, and 0 where a line differs."""
     result = lines[:]
     for start, removed, added in reversed(spans):
