@@ -34,7 +34,7 @@ PAIRS_IN_A_TREE = 100  # a tree's diff is held whole
 
 
 def diff_blobs(git: Git, pairs: Sequence[tuple[str, str]]) -> Generator[list[Hunk], None, None]:
-    """The hunks from each old blob, or "" for none, to its new one.
+    """Yield the hunks from each old blob, or "" for none, to its new one.
 
     git diffs only trees in bulk, so the blobs are put in two trees under the same names.
     """
@@ -63,7 +63,10 @@ def diff_blobs(git: Git, pairs: Sequence[tuple[str, str]]) -> Generator[list[Hun
 def read_diffs_despite_gaps(
     git: Git, comparisons: Sequence[Comparison], follows: Sequence[Follows]
 ) -> Iterator[list[FileDiff]]:
-    """As `read_diffs`. Missing blobs are sought only once git has failed, which is rare."""
+    """Yield what `read_diffs` does, even if a partial clone lacks some blobs.
+
+    Missing blobs are sought only once git has failed, which is rare.
+    """
     done = 0
     try:
         for diffs in read_diffs(git, comparisons, follows):
@@ -83,9 +86,9 @@ def read_diffs_despite_gaps(
 def with_stand_ins(
     git: Git, comparisons: Sequence[Comparison], follows: Sequence[Follows]
 ) -> tuple[Git, set[str]]:
-    """A git that can make these diffs, and the missing blobs.
+    """Return a git that can make these diffs, and the blobs that are missing.
 
-    Raises if one may bear on the result, unless the clone lacks only huge ones.
+    It raises GitFailed if one may bear on the result, unless the clone lacks only huge ones.
     """
     listed = list(read_raw_diffs(git, comparisons, "--no-renames"))  # which reads no blob
     blobs = {blob for diffs in listed for diff in diffs for blob in diff.blobs if blob}
@@ -103,7 +106,7 @@ def with_stand_ins(
 
 
 def _matters(missing: RawDiff, diffs: Sequence[RawDiff], follows: Follows) -> bool:
-    """It is in scope, or may have been renamed to or from a file that is."""
+    """Tell whether a file is in scope, or may have been renamed to or from one that is."""
     suffix = PurePosixPath(missing.path).suffix
     return follows(missing.path) or any(
         {diff.status, missing.status} == {"A", "D"}

@@ -1,4 +1,4 @@
-"""What a commit says about itself, read leniently."""
+"""This module reads a commit's author, time and message, and tolerates malformed ones."""
 
 import re
 import zlib
@@ -19,8 +19,9 @@ _COUNT_TRAILER = re.compile(r"^(inspection|test)-defects[ \t]*:(.*)$", re.I | re
 
 
 class Commit(NamedTuple):
-    """`name` and `email` are the author's, as checksums: they tell people apart and name nobody.
+    """A commit holds what git recorded of its author, its time and its message.
 
+    `name` and `email` are the author's, as checksums: they tell people apart and name nobody.
     `authored` is git's whole author line, which a cherry-pick keeps.
     """
 
@@ -32,6 +33,7 @@ class Commit(NamedTuple):
 
     @property
     def subject(self) -> str:
+        """Return the first line of the message that is not blank, cut to MAX_SUBJECT."""
         return self.message.lstrip().partition("\n")[0].strip()[:MAX_SUBJECT]
 
 
@@ -43,7 +45,7 @@ class CountTrailer(NamedTuple):
 
 
 def checksum(identity: bytes) -> int:
-    """Of a name or an e-mail address, in any case."""
+    """Return the checksum of a name or an e-mail address, ignoring ASCII case."""
     return zlib.crc32(identity.strip().lower())
 
 
@@ -73,8 +75,7 @@ def _decode(body: bytes, header: bytes) -> str:
 
 
 def count_trailers(message: str) -> list[CountTrailer]:
-    """For each Inspection-Defects or Test-Defects trailer: whether it is of the test, and its
-    count, or None where that is no whole number."""
+    """Return the Inspection-Defects and Test-Defects trailers of a message."""
     if "-defects" not in message.lower():
         return []
     return [

@@ -35,7 +35,7 @@ Follows = Callable[[str], bool]
 
 
 class Comparison(NamedTuple):
-    """A commit, and those to compare it with: none for a root."""
+    """A comparison names a commit and the parents to diff it with, of which a root has none."""
 
     commit: str
     parents: tuple[str, ...]
@@ -50,7 +50,7 @@ class HunkSpan(NamedTuple):
 
 
 class Hunk(NamedTuple):
-    """`start` counts from 0, in the old file."""
+    """A hunk is one run of removed and added lines. `start` counts from 0, in the old file."""
 
     start: int
     removed: list[bytes]
@@ -63,7 +63,7 @@ class Hunk(NamedTuple):
 
 @dataclass(slots=True)
 class FileDiff:
-    """One file's change. Only followed files have hunks.
+    """A file diff is one file's change in one commit. Only followed files have hunks.
 
     On a side that is not a regular file, the path is None and the blob's id is "".
     """
@@ -74,12 +74,13 @@ class FileDiff:
     new_blob: str
     followed: bool
     hunks: list[Hunk]
-    is_missing: bool = False  # the new blob, from a partial clone
+    is_missing: bool = False  # whether a partial clone lacks the new blob
 
 
 class RawDiff(NamedTuple):
-    """One changed file. `modes` and `blobs` have an entry for each parent, then the commit's.
+    """A raw diff names one changed file, without its hunks.
 
+    `modes` and `blobs` have an entry for each parent, then the commit's.
     A blob is "" on a side that holds none. `status` is git's: A, D, M, T or R, for each parent.
     """
 
@@ -91,16 +92,18 @@ class RawDiff(NamedTuple):
 
     @property
     def is_regular(self) -> bool:
+        """Tell whether it is a regular file on any side."""
         return any(mode.startswith(_REGULAR) for mode in self.modes)
 
     def regular_blob(self, side: int) -> str:
+        """Return the blob on one side, or "" if that side is no regular file."""
         return self.blobs[side] if self.modes[side].startswith(_REGULAR) else ""
 
 
 def read_diffs(
     git: Git, comparisons: Sequence[Comparison], follows: Sequence[Follows]
 ) -> Iterator[list[FileDiff]]:
-    """Each commit's files; `follows` has a test of paths for each commit."""
+    """Yield each commit's changed files. `follows` has a test of paths for each commit."""
     if not comparisons:
         return
     # A commit is held until the next one begins or git exits well, which shows it whole. After
@@ -128,7 +131,7 @@ def read_diffs(
 def read_raw_diffs(
     git: Git, comparisons: Sequence[Comparison], *options: str
 ) -> Iterator[list[RawDiff]]:
-    """Each commit's files. With the option `-c`, those that differ from all of its parents."""
+    """Yield each commit's changed files; with `-c`, those that differ from all its parents."""
     if not comparisons:
         return
     always = ("--stdin", "--always", "--root", "-r", "-z", "--raw", "--no-abbrev")
@@ -170,7 +173,7 @@ def _split_commits(output: IO[bytes], commits: Sequence[str]) -> Iterator[bytes]
 def _parse_commit(
     git: Git, text: bytes, follows: Follows, renamed: list[FileDiff]
 ) -> list[FileDiff]:
-    """`renamed` gains the followed files that were both renamed and edited."""
+    """Return a commit's files, and add to `renamed` the followed ones both renamed and edited."""
     header, *patches = text.split(b"\ndiff --git ")
     diffs, opaque, position = [], [], 0
     for record in header.split(b"\n")[1:]:
@@ -219,7 +222,10 @@ def _parse_hunks(patch: bytes) -> list[Hunk]:
 
 
 def _enforce_size_limit(git: Git, renamed: Sequence[FileDiff]) -> None:
-    """git forgets the limit for a blob that it has read in its search for renames."""
+    """Treat a renamed file's oversized blobs as binary.
+
+    git forgets the size limit for a blob that it has read in its search for renames.
+    """
     if renamed:
         sizes = read_sizes(git, [blob for f in renamed for blob in (f.old_blob, f.new_blob)])
         largest = zip(renamed, map(max, sizes[::2], sizes[1::2]), strict=True)
@@ -227,8 +233,11 @@ def _enforce_size_limit(git: Git, renamed: Sequence[FileDiff]) -> None:
 
 
 def _fill_in_hunks(git: Git, files: Sequence[FileDiff]) -> None:
-    """Hunks where git printed none: for UTF-16, and for a file that enters the scope or turns
-    into or from a binary or a link. A side that is not text has no lines."""
+    """Work out hunks from the blobs, where git printed none that can be used.
+
+    That happens for UTF-16, for a huge change, and for a file that enters the scope or turns into
+    or from a binary or a link. A side that is not text has no lines.
+    """
     texts = read_texts(git, [blob for f in files for blob in (f.old_blob, f.new_blob) if blob])
     for diff in files:
         old, new, diff.hunks = diff.old_blob, diff.new_blob, []
@@ -239,6 +248,6 @@ def _fill_in_hunks(git: Git, files: Sequence[FileDiff]) -> None:
             diff.hunks = [Hunk(0, *(split_lines(texts.get(blob, b"")) for blob in (old, new)))]
 
 
-@lru_cache(maxsize=2**12)  # which also lets a batch send each path once
+@lru_cache(maxsize=2**12)  # equal paths are then one object, which a batch pickles once
 def _unquote(name: bytes) -> str:
     return path_of(codecs.escape_decode(name[1:-1])[0] if name.startswith(b'"') else name)

@@ -22,11 +22,12 @@ _SHA1_DIGITS = 40
 
 
 def path_of(raw: bytes) -> str:
-    """Bytes that are not UTF-8 survive as surrogates, whatever the locale."""
+    """Decode a path. Bytes that are not UTF-8 survive as surrogates, whatever the locale."""
     return raw.decode("utf-8", "surrogateescape")
 
 
 def read_objects(git: Git, ids: Sequence[str]) -> Iterator[bytes]:
+    """Yield the content of each object, in order. A missing one raises GitFailed."""
     if not ids:
         return
     with git.stream("cat-file", "--batch", "--buffer", stdin=_requests(ids)) as output:
@@ -48,19 +49,19 @@ def find_missing(git: Git, ids: Sequence[str]) -> set[str]:
 
 
 def read_texts(git: Git, ids: Sequence[str]) -> dict[str, bytes]:
-    """The blobs that hold text within the size limit, by id."""
+    """Return, by id, those of the blobs that hold text within the size limit."""
     small = [i for i, size in zip(ids, read_sizes(git, ids), strict=True) if size <= MAX_BLOB_BYTES]
     blobs = zip(small, read_objects(git, small), strict=True)
     return {blob: content for blob, content in blobs if is_text(content)}
 
 
 def is_text(content: bytes) -> bool:
-    """git's own test, except that UTF-16 is text."""
+    """Tell whether a blob is text, by git's own test except that UTF-16 counts."""
     return content.startswith(UTF16_MARKS) or b"\0" not in content[:BYTES_THAT_GIT_SNIFFS]
 
 
 def split_lines(content: bytes) -> list[bytes]:
-    """Lines as git counts them: only LF ends one."""
+    """Return the lines as git counts them: only LF ends one."""
     lines = content.split(b"\n")
     return lines if lines[-1] else lines[:-1]
 
@@ -74,7 +75,10 @@ class TreeEntry(NamedTuple):
 
 
 class ScratchObjects:
-    """`like` is the id of any object of the repository, which tells its kind of hash."""
+    """This class writes objects that our git can read, and that never reach the clone.
+
+    `like` is the id of any object of the repository, which tells its kind of hash.
+    """
 
     def __init__(self, git: Git, like: str) -> None:
         self._folder = Path(git.folder, SCRATCH_FOLDER)
@@ -84,16 +88,19 @@ class ScratchObjects:
         return hashlib.new(self._algorithm, _framed(kind, content)).hexdigest()
 
     def write(self, kind: bytes, content: bytes) -> str:
+        """Write an object, and return its id."""
         name = self.id_of(kind, content)
         store(self._folder, name, kind, content)
         return name
 
     def tree(self, entries: Iterable[TreeEntry]) -> str:
+        """Write a tree, and return its id."""
         ordered = sorted(entries, key=lambda entry: entry.name + b"/" * (entry.mode == FOLDER_MODE))
         rows = (b"%b %b\0%b" % (mode, name, bytes.fromhex(id_)) for mode, name, id_ in ordered)
         return self.write(b"tree", b"".join(rows))
 
     def commit(self, tree: str, parent: str | None = None, person: bytes = b"- <> 0 +0000") -> str:
+        """Write a commit with no message, and return its id."""
         parents = b"parent %b\n" % parent.encode() if parent else b""
         people = b"author %b\ncommitter %b\n" % (person, person)
         return self.write(b"commit", b"tree %b\n%b%b\n" % (tree.encode(), parents, people))

@@ -1,4 +1,4 @@
-"""Running git through GitPython: bytes in and out, and every exit status checked."""
+"""This module runs git through GitPython, with bytes in and out and every exit status checked."""
 
 import os
 import re
@@ -20,18 +20,18 @@ ALWAYS = {
     "GIT_FLUSH": "0",
 }
 NO_MONITOR = ("-c", "core.fsmonitor=")  # a revision such as `:path` reads the index, and runs it
-OLDEST_GIT = "2.32"  # the first that can be told to ignore the user's own settings
+OLDEST_GIT = "2.32"  # the first version that can be told to ignore the user's own settings
 NO_GIT = f"git was not found. Install git {OLDEST_GIT} or later, and put it on PATH."
 _environment_lock = threading.Lock()
 
 
 class GitFailed(InputError):
-    """git exited with an error, which is the message."""
+    """This error says that git failed, and why."""
 
 
 @dataclass(frozen=True)
 class Git:
-    """`advice` ends the message when git fails."""
+    """This class runs git in one folder. `advice` ends the error's message when git fails."""
 
     folder: str
     environment: Mapping[str, str] = field(default_factory=dict)
@@ -40,12 +40,13 @@ class Git:
     lacks_only_huge_blobs: bool = False
 
     def run(self, *arguments: str, stdin: bytes = b"") -> bytes:
+        """Return git's whole output, or raise GitFailed."""
         with self.stream(*arguments, stdin=stdin) as output:
             return output.read()
 
     @contextmanager
     def stream(self, *arguments: str, stdin: bytes = b"") -> Iterator[IO[bytes]]:
-        """git's output as it comes. A reader that stops early ends git, and that is no error."""
+        """Give git's output as it comes. A reader that stops early ends git, which is no error."""
         with tempfile.TemporaryFile() as requests:
             requests.write(stdin)
             requests.seek(0)
@@ -104,8 +105,10 @@ def _numbers(version: str) -> list[int]:
 
 @contextmanager
 def _without_git_variables() -> Iterator[None]:
-    """GitPython can add to the environment but not take from it, and GIT_DIR and its kin, which
-    hooks inherit, would override the repository. GIT_CONFIG_* stays: it may set safe.directory.
+    """Hide GIT_DIR and its kin, which hooks inherit and which would override the repository.
+
+    GitPython can add to the environment but not take from it. GIT_CONFIG_* stays: it may set
+    safe.directory.
     """
     with _environment_lock:
         kept = ("GIT_CONFIG_", "GIT_CEILING_", "GIT_PYTHON_", "GIT_TEST_")

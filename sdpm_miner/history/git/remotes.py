@@ -1,4 +1,4 @@
-"""A repository's name, and the web addresses of its commits, pull requests and lines.
+"""This module finds a repository's name, and the links to its commits, pull requests and lines.
 
 Only the host and the path of the remote are kept, so its credentials never reach a report.
 """
@@ -54,7 +54,10 @@ _AZURE = _UrlForms(
 
 @dataclass(frozen=True)
 class Remote:
-    """`url` is the repository's page. It is None, as is every link, unless the host is known."""
+    """A remote gives a repository's name and its links.
+
+    `url` is the repository's page. It is None, as is every link, unless the kind of host is known.
+    """
 
     name: str
     url: str | None = None
@@ -67,6 +70,7 @@ class Remote:
         return self.url and self.url + self._forms.request.format(number=number)
 
     def request_name(self, number: int) -> str:
+        """Return "#12" or "!12", as the host writes a pull request."""
         return f"{'!' if self._forms in (_GITLAB, _AZURE) else '#'}{number}"
 
     def lines_url(self, commit: str, path: str, start: int, end: int) -> str | None:
@@ -78,7 +82,7 @@ class Remote:
 
 
 def read_remote(repository: Repository) -> Remote:
-    """By `origin`, else by the first remote, else by the clone's folder."""
+    """Return `origin`, else the first remote. Without a usable one, a folder gives the name."""
     try:
         listed = repository.clone.run("config", "-z", "--get-regexp", r"^remote\..*\.url$")
     except GitFailed:  # there is none
@@ -96,7 +100,10 @@ def read_remote(repository: Repository) -> Remote:
 
 
 def parse_remote(address: str) -> Remote | None:
-    """None also where it is unclear which part is the secret, as in host/a?b@host/c."""
+    """Return the remote at an address, or None if it is no network address that can be read.
+
+    The answer is also None where it is unclear which part is the secret, as in host/a?b@host/c.
+    """
     if len(address) > LONGEST_ADDRESS or not (found := _ADDRESS.fullmatch(address)):
         return None
     if any(

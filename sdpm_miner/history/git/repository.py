@@ -1,4 +1,4 @@
-"""Opening a clone without trusting it or writing to it.
+"""This module opens a clone without trusting it or writing to it.
 
 The clone's own git directory is asked only to resolve names. Everything else runs in a private,
 empty git directory that borrows the clone's objects. So no setting, attribute, hook or remote of
@@ -45,11 +45,13 @@ PRIVATE_CONFIG = """
 
 
 class NotARepository(InputError):
-    """The folder is inside no clone."""
+    """This error says that the folder is inside no clone."""
 
 
 @dataclass(frozen=True)
 class Repository:
+    """A repository is an open clone. `clone` runs git in it, `git` in the private directory."""
+
     clone: Git
     git: Git
     work_tree: Path | None
@@ -58,6 +60,7 @@ class Repository:
     common_folder: Path  # the clone's git directory, which its worktrees share
 
     def resolve(self, revision: str, option: str = "--rev") -> str:
+        """Return the commit that a revision names, or raise an InputError that cites `option`."""
         if found := self.find_commits([revision])[0]:
             return found
         if revision == "HEAD":
@@ -71,7 +74,10 @@ class Repository:
         )
 
     def find_commits(self, names: Sequence[str]) -> list[str | None]:
-        """Names travel on standard input, so none can pass for an option."""
+        """Return the commit for each name, or None where there is none.
+
+        Names travel on standard input, so none can pass for an option.
+        """
         asked = ["" if re.search(r"[\0\r\n]", name) else name for name in names]
         requests = "".join(f"{name}^{{commit}}\n" for name in asked)
         try:
@@ -85,14 +91,14 @@ class Repository:
         return [line.decode() if line.isalnum() else None for line in answers.splitlines()]
 
     def tags(self) -> dict[str, str]:
-        """The commit that each tag names, through any annotated tags."""
+        """Return the commit that each tag names, through any annotated tags."""
         listed = self.clone.run("for-each-ref", "--format=%(refname)", "refs/tags")
         names = list(map(path_of, listed.splitlines()))
         found = zip(names, self.find_commits(names), strict=True)
         return {name.removeprefix("refs/tags/"): commit for name, commit in found if commit}
 
     def replaced_commits(self) -> list[str]:
-        """The commits to which `git replace` or a graft gives other parents."""
+        """Return the commits that `git replace` or a graft overrides."""
         listed = self.clone.run("for-each-ref", "--format=%(refname:lstrip=2)", "refs/replace")
         grafts = self.common_folder / "info" / "grafts"
         lines = (listed + (grafts.read_bytes() if grafts.is_file() else b"")).splitlines()
@@ -105,7 +111,7 @@ class Repository:
             return None
 
     def files(self, commit: str) -> dict[str, str]:
-        """The blob id of each regular file; links and submodules are left out."""
+        """Return each regular file's blob id, by path. Links and submodules are left out."""
         found = {}
         for entry in self.git.run("ls-tree", "-r", "-z", commit).split(b"\0"):
             if entry.startswith(b"100"):
@@ -117,7 +123,7 @@ class Repository:
         return b"".join(read_objects(self.git, [blob]))
 
     def with_attributes(self, rules: Iterable[str]) -> Git:
-        """A second private git, for which these are the only attributes."""
+        """Return a second private git, for which these are the only attributes."""
         folder = Path(tempfile.mkdtemp(dir=self.git.folder))
         _make_git_directory(folder, self.object_format, self.shallow_commits)
         (folder / "info" / "attributes").write_text("\n".join(rules) + "\n", "utf-8")
@@ -126,6 +132,7 @@ class Repository:
 
 @contextmanager
 def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repository]:
+    """Open the clone that holds `path`. Its private git directory lasts until the block ends."""
     if not path.is_dir():
         raise InputError(
             f"'{path}' is not a folder. Give the path of a local clone (`git clone` a URL first)."
@@ -173,7 +180,7 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
 
 
 def _filters_only_huge(clone: Git) -> bool:
-    """Whether a partial clone was made with --filter=blob:limit=N, for a large N."""
+    """Tell whether a partial clone was made with --filter=blob:limit=N, for a large N."""
     try:
         settings = clone.run("config", "--get-regexp", r"^remote\..*\.partialclonefilter$").decode()
     except GitFailed:

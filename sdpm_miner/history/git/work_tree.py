@@ -1,4 +1,7 @@
-"""Uncommitted edits as a commit of our own. The clone is not written to, and no filter runs."""
+"""This module turns uncommitted edits into a scratch commit.
+
+The clone is not written to, and no filter runs.
+"""
 
 import os
 import re
@@ -31,8 +34,11 @@ _Files = dict[bytes, tuple[bytes, str]]  # by path, a mode and an object's id
 
 
 def commit_work_tree(repository: Repository, head: str, matters: Follows) -> str:
-    """A child of `head` with all that is staged, and the unstaged and untracked files that matter;
-    `head` itself if none differs. During a merge it has the merge's other parents too."""
+    """Return a child of `head` that holds the uncommitted edits, or `head` if there are none.
+
+    It has all that is staged, and the unstaged and untracked files that matter. During a merge it
+    has the merge's other parents too.
+    """
     root = repository.work_tree
     if root is None:
         return head
@@ -66,7 +72,7 @@ def commit_work_tree(repository: Repository, head: str, matters: Follows) -> str
     if parents == [head] and files == _committed(repository, head):
         return head
     header = repository.read(head).partition(b"\n\n")[0]
-    committer = re.search(rb"\ncommitter (.*)", header)  # so that the clock has no effect
+    committer = re.search(rb"\ncommitter (.*)", header)  # reused, so the clock has no effect
     person = committer[1] if committer else b"- <> 0 +0000"
     links = "".join([f"tree {_tree(scratch, files)}\n", *(f"parent {p}\n" for p in parents)])
     return scratch.write(
@@ -75,7 +81,7 @@ def commit_work_tree(repository: Repository, head: str, matters: Follows) -> str
 
 
 def _git_folder(root: Path) -> Path:
-    """In a linked worktree or a submodule, `.git` is a file that names it."""
+    """Return the git directory. In a linked worktree or a submodule, a `.git` file names it."""
     link = root / ".git"
     if link.is_file():
         return root / os.fsdecode(link.read_bytes().removeprefix(b"gitdir:").strip())
@@ -92,7 +98,10 @@ def _time_of(path: Path) -> int:
 
 
 def _blob_of(content: bytes, indexed: str, repository: Repository, scratch: ScratchObjects) -> str:
-    """Lines end in LF, as under core.autocrlf, unless they end in CRLF in the index too."""
+    """Return the id of a file's content, as git would stage it under core.autocrlf.
+
+    Lines end in LF, unless they end in CRLF in the index too.
+    """
     plain = content.replace(b"\r\n", b"\n")
     if any(scratch.id_of(b"blob", each) == indexed for each in {content, plain}):
         return indexed
@@ -110,7 +119,10 @@ def _committed(repository: Repository, head: str) -> _Files:
 
 
 def _is_as_indexed(path: Path, entry: re.Match[bytes], indexed_at: int) -> bool:
-    """A file as new as the index may have been edited again within one tick of the clock."""
+    """Tell whether a file's time and size show that it still is what the index holds.
+
+    A file as new as the index does not count: it may have been edited again within one clock tick.
+    """
     try:
         facts = path.lstat()
     except OSError:
@@ -122,7 +134,10 @@ def _is_as_indexed(path: Path, entry: re.Match[bytes], indexed_at: int) -> bool:
 
 
 def _read(path: Path, *, is_whole: bool) -> bytes | None:
-    """None for what is gone or is no regular file. Unless whole, enough to be too large."""
+    """Return a file's content, or None if it is gone or is no regular file.
+
+    Unless `is_whole`, only enough is read to show that it is too large.
+    """
     try:
         if not stat.S_ISREG(path.lstat().st_mode):
             return None

@@ -1,4 +1,4 @@
-"""The other commits that a message names: its cause, what it reverts, what it was picked from."""
+"""This module finds the commits that a message blames, reverts, or says it was picked from."""
 
 import re
 
@@ -56,7 +56,7 @@ _UNDOING = re.compile(
 
 
 def stated_causes(message: str) -> list[str]:
-    """What a fix blames for the defect: hash prefixes, and "#123" for a pull request."""
+    """Return what a fix blames for the defect: hash prefixes, and "#123" for a pull request."""
     text = message.lower()
     causes: list[str] = _FIXES_TRAILER.findall(text) if "fixes" in text else []
     causes += _blamed(text, (_DEFECT_BEFORE, _NO_SUBJECT_BEFORE))
@@ -67,12 +67,12 @@ def stated_causes(message: str) -> list[str]:
 
 
 def blames_a_change(text: str) -> bool:
-    """Whether lower-case prose says which commit or pull request caused a defect."""
+    """Tell whether lower-case prose says which commit or pull request caused a defect."""
     return bool(_blamed(text, (_DEFECT_BEFORE,)))
 
 
 def _blamed(text: str, contexts: tuple[re.Pattern[str], ...]) -> list[str]:
-    """A word that is no accusation in itself counts only after one of `contexts`."""
+    """Return the changes blamed. "Introduced" and "caused" count only after one of `contexts`."""
     if not any(map(text.__contains__, _BLAMING_WORDS)):
         return []
     blamed = []
@@ -84,25 +84,25 @@ def _blamed(text: str, contexts: tuple[re.Pattern[str], ...]) -> list[str]:
 
 
 def reverted(message: str) -> str | None:
-    """The hash, or its prefix, after "This reverts commit"."""
+    """Return the hash or prefix after "This reverts commit", or None."""
     found = "This reverts" in message and _REVERTED.search(message.lower())
     return found[1] if found else None
 
 
 def is_revert(message: str) -> bool:
-    """Whether the commit takes another away."""
+    """Tell whether the commit takes another away. A revert of a revert does not."""
     undoings = _undoings(title_of(message))
     return undoings % 2 == 1 if undoings else bool(reverted(message))
 
 
 def is_reapplication(message: str) -> bool:
-    """Whether the commit brings back what a revert took away."""
+    """Tell whether the commit brings back what a revert took away."""
     undoings = _undoings(title_of(message))
     return undoings > 0 and undoings % 2 == 0
 
 
 def _undoings(title: str) -> int:
-    """One for each nested "Revert", two for a "Reapply", and N for Android's "Revert^N"."""
+    """Count one for each nested "Revert", two for a "Reapply", and N for Android's "Revert^N"."""
     at = undoings = 0
     while found := _UNDOING.match(title, at):
         undoings += int(found["times"] or 1) if found["revert"] else 2
@@ -111,6 +111,6 @@ def _undoings(title: str) -> int:
 
 
 def picked_from(message: str) -> str | None:
-    """The original of a commit made by `git cherry-pick -x`: the first, if it was picked twice."""
+    """Return the original that `git cherry-pick -x` names: the first, if it was picked twice."""
     found = _PICKED.search(message)
     return found[1] if found else None

@@ -1,4 +1,4 @@
-"""Subjects that are not English: gitmoji, and eight other languages.
+"""This module reads subjects that are not English: gitmoji, and eight other languages.
 
 Each expression is searched in a lower-case subject. Those for languages written without spaces,
 and for those that inflect, match parts of words.
@@ -30,6 +30,8 @@ _BRACKETS = str.maketrans("【】〔〕「」", '[][]""')
 
 
 class _Language(NamedTuple):
+    """A language is four regular expressions, one for each kind of word."""
+
     repair: str  # makes a fix, unless of something cosmetic
     failure: str  # makes a fix, unless the subject adds something
     addition: str
@@ -108,7 +110,7 @@ _LATIN_SIGNS = re.compile(
 
 
 def with_plain_marks(subject: str) -> str:
-    """Full-width letters and brackets become ASCII, and a gitmoji becomes a type such as "fix:"."""
+    """Turn full-width letters and brackets into ASCII, and a gitmoji into a type such as "fix:"."""
     if not subject.isascii():
         subject = unicodedata.normalize("NFKC", subject).translate(_BRACKETS)
     if (emoji := _LEADING_EMOJI.match(subject)) and emoji[1] in _TYPE_OF_EMOJI:
@@ -119,7 +121,7 @@ def with_plain_marks(subject: str) -> str:
 
 
 def verdict_in_other_language(subject: str) -> bool | None:
-    """Whether it tells of a fix, or None if none of these languages has anything to say."""
+    """Tell whether a subject reports a fix, or return None if these languages cannot say."""
     is_ascii = subject.isascii()
     if is_ascii and not _LATIN_SIGNS.search(subject):
         return None

@@ -1,4 +1,7 @@
-"""Which commits count as bug fixes: by a user's pattern, a tracker's keys, or their wording."""
+"""This module recognises a bug fix by its commit message, in `FixRule.recognise`.
+
+It goes by a user's pattern or a tracker's keys, and without those by `wording.describes_fix`.
+"""
 
 import re
 import unicodedata
@@ -25,7 +28,7 @@ _BUG_TRAILER = re.compile(r"^bugs?[:=] *+([0-9]++(?:, *+[0-9]++)*+)\s*?$", re.M)
 
 @dataclass(frozen=True)
 class FixRule:
-    """Tells whether a commit message is that of a bug fix.
+    """A fix rule tells whether a commit message is that of a bug fix.
 
     `pattern` is a regular expression, searched in the whole message in any case. `bug_keys` are a
     tracker's keys, such as "ZOOKEEPER-123" or "#123". Either replaces the default, which reads the
@@ -49,7 +52,10 @@ class FixRule:
         return bool(self.recognise(message))
 
     def recognise(self, message: str) -> str:
-        """What makes it a fix: "wording", "revert", "stated-cause", "pattern", "bug-key" or ""."""
+        """Return what makes a message that of a fix, or "" if nothing does.
+
+        The answer is "wording", "revert", "stated-cause", "pattern" or "bug-key".
+        """
         if self._expression is None and not self.bug_keys:
             if not describes_fix(message):
                 return ""
@@ -72,12 +78,12 @@ class FixRule:
 
     @cached_property
     def keys(self) -> frozenset[str]:
-        """`bug_keys` as `keys_named_in` spells them."""
+        """Return `bug_keys` as `keys_named_in` spells them."""
         return frozenset(name for key in self.bug_keys for name in keys_named_in(key))
 
 
 def keys_named_in(message: str) -> list[str]:
-    """Whatever could be a tracker's key, in lower case: "#123" or "project-123"."""
+    """Return whatever could be a tracker's key, in lower case: "#123" or "project-123"."""
     text = unicodedata.normalize("NFKC", message).lower()
     numbers = [number for number in _ISSUE_NUMBER.findall(text) if number]
     for listed in _BUG_TRAILER.findall(text):

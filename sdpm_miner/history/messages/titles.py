@@ -1,4 +1,4 @@
-"""The title that a person wrote, and what the hosts of repositories write around it."""
+"""This module parts the title that a person wrote from what a repository's host wrote around it."""
 
 import re
 from enum import Enum
@@ -10,7 +10,7 @@ _SUBJECT_CHARS = 1000
 
 
 class MergeHint(Enum):
-    """What a merge's message suggests that it delivers. Only the graph can be sure."""
+    """A hint is what a merge's message suggests that it delivers. Only the graph can be sure."""
 
     NONE = "none"
     REQUEST = "request"  # a pull request from a topic branch
@@ -18,7 +18,10 @@ class MergeHint(Enum):
 
 
 class Parts(NamedTuple):
-    """A message without its host's wrapping. `title` is empty if nobody wrote one."""
+    """These are the parts of a message without its host's wrapping.
+
+    `title` is empty if nobody wrote one. `branch` is the one merged, if the message names it.
+    """
 
     title: str
     body: str
@@ -80,7 +83,7 @@ _DELIVERS_HISTORY = re.compile(
 
 
 def title_of(message: str) -> str:
-    """The title that a person wrote, wherever the host put it. Failing that, the subject."""
+    """Return the title that a person wrote, wherever the host put it, or else the subject."""
     return parts_of(message).title or _split(message)[0]
 
 
@@ -102,7 +105,7 @@ def parts_of(message: str) -> Parts:
 
 
 def pull_requests(message: str) -> list[LandedRequest]:
-    """The numbers of the requests that a commit may have landed, and whether that is certain."""
+    """Return the pull requests that a commit may have landed."""
     subject = _split(message)[0]
     own = _OWN_REQUEST.match(subject) or _SQUASHED_REQUEST.search(subject)
     if certain := [own[1]] if own else _REQUEST_TRAILER.findall(message):
@@ -111,7 +114,7 @@ def pull_requests(message: str) -> list[LandedRequest]:
 
 
 def reviewers(message: str) -> int:
-    """How many people the Reviewed-by, Acked-by and Approved-by trailers name."""
+    """Count the people whom the Reviewed-by, Acked-by and Approved-by trailers name."""
     return len({name.strip().lower() for name in _REVIEWER.findall(message)})
 
 

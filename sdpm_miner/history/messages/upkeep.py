@@ -1,4 +1,4 @@
-"""Work that is often called a fix, yet repairs nothing that a user of the program could meet.
+"""This module recognises upkeep: work often called a fix, which repairs nothing a user could meet.
 
 It is work on prose, style and types, what bots do, and what is labelled as work on tests or CI.
 A plain "Fix the tests" may repair the program, and only the files it changes can tell.
@@ -39,7 +39,10 @@ _CLAUSE_END = re.compile(r"[,;.] | (?:and|&|\+) ")
 
 
 def is_upkeep(subject: str) -> bool:
-    """By its form: "docs: ...", "fix(deps): ...", "INSTALL.md: ...", "fixup! ...", a bot's."""
+    """Tell whether a subject's form marks it as upkeep.
+
+    Examples are "docs: ...", "fix(deps): ...", "INSTALL.md: ...", "fixup! ..." and a bot's subject.
+    """
     typed = TYPE.match(subject)
     if typed and (typed[1] in vocabulary.UPKEEP_AREAS or typed[2] in vocabulary.UPKEEP_SCOPES):
         return True
@@ -52,7 +55,7 @@ def is_upkeep(subject: str) -> bool:
 
 
 def also_fixes_code(subject: str) -> bool:
-    """As in "Fix the retry count and update the README"."""
+    """Tell whether one clause fixes code, as in "fix the retry count and update the readme"."""
     return any(
         vocabulary.FIX.intersection(words[:1])
         and len(words) > 2
@@ -63,6 +66,7 @@ def also_fixes_code(subject: str) -> bool:
 
 
 def fixes_only_upkeep(words: list[str]) -> bool:
+    """Tell whether the words speak of fixing, and each thing that they fix is upkeep."""
     starts = [at for at, word in enumerate(words) if word in vocabulary.FIX]
     if not starts and "correct" in words:
         starts = [words.index("correct")]
@@ -70,13 +74,19 @@ def fixes_only_upkeep(words: list[str]) -> bool:
 
 
 def names_only_upkeep(words: list[str]) -> bool:
-    """For what follows "fix:", which may well be "keep the comments" and so needs a strict test."""
+    """Tell whether the words after "fix:" name nothing but upkeep.
+
+    The test is strict, since they may well be "keep the comments".
+    """
     rest = set(words) - vocabulary.FILLERS
     return bool(rest) and rest <= vocabulary.UPKEEP_OBJECTS
 
 
 def is_upkeep_object(before: list[str], after: list[str]) -> bool:
-    """By the noun that is fixed: "fix gcc WARNINGS on arm", "STYLE fixes", "fix x in DOCS"."""
+    """Tell whether the thing fixed is upkeep, given the words before and after "fix".
+
+    A noun decides: "fix gcc WARNINGS on arm", "STYLE fixes", "fix x in DOCS".
+    """
     phrase = [
         word
         for word in takewhile(lambda word: word not in vocabulary.PHRASE_ENDS, after)
@@ -90,5 +100,8 @@ def is_upkeep_object(before: list[str], after: list[str]) -> bool:
 
 
 def is_about_checks(title: str) -> bool:
-    """As in "Fix the tests" and "CI fixes", in any case: such a fix tells a reader nothing."""
+    """Tell whether a title is like "Fix the tests" or "CI fixes", ignoring case.
+
+    Such a fix tells a reader nothing.
+    """
     return bool(_FIXES_CHECKS.search(" ".join(words_of(title.lower()))))

@@ -1,4 +1,4 @@
-"""The English of commit messages, as far as it tells a bug fix from other work.
+"""This module lists the English words and phrases that tell a bug fix from other work.
 
 Phrases are regular expressions over lower-case words without punctuation or apostrophes, each
 with one space on either side.
@@ -15,6 +15,7 @@ _TO_SPACES = bytes.maketrans(_PUNCTUATION, b" " * len(_PUNCTUATION))
 
 def words_of(text: str) -> list[str]:
     # Translating bytes is several times faster than a regular expression.
+    """Split text into its ASCII words, dropping apostrophes and keeping underscores."""
     return text.encode("ascii", "replace").translate(_TO_SPACES, b"'").decode().split()
 
 
@@ -87,7 +88,7 @@ GUARDING_VERBS = _words("""
     avoid avoids avoided prevent prevents prevented ensure ensures ensured guard protect dont never
     handle handled proper preserve respect honor honour bail actually really""")
 
-# Half a reason: it takes another, in the subject or the body.
+# Each of these is a weak cue: a fix needs another one, in the subject or the body.
 HINT = _words("""
     avoid avoids prevent prevents prevented ensure ensures handle handles handling guard protect
     dont doesnt not never cannot cant missing proper correct invalid error errors exception failure

@@ -1,4 +1,4 @@
-"""The default way to recognise a bug fix: from the wording of its commit message.
+"""This module is the default way to recognise a fix: `describes_fix` reads a message's wording.
 
 The subject decides when it is plain. Otherwise the cues of the subject, the body and the trailers
 add up, and a subject that announces a feature or a tidying asks for more of them.
@@ -49,6 +49,7 @@ _FIX_SENTENCE = re.compile(
 
 
 def describes_fix(message: str) -> bool:
+    """Tell whether a commit message reads as that of a bug fix."""
     title, body, branch = parts_of(message)
     branch = branch[:_SUBJECT_CHARS].lower()
     from_fix_branch = bool(branch and _FIX_BRANCH.search(branch))
@@ -120,7 +121,7 @@ def _is_fix(subject: str, body: str, cues: int = 0, is_squashed: bool = False) -
 
 
 def _undoes_code(reverted: str) -> bool:
-    """A revert is a fix, unless it undoes upkeep."""
+    """Tell whether the reverted subject is more than upkeep, which makes its revert a fix."""
     return not (
         upkeep.is_upkeep(reverted)
         or any(word in vocabulary.COSMETIC or word == "docs" for word in words_of(reverted))

@@ -22,7 +22,7 @@ ParentsOf = Callable[[str], Sequence[str]]
 
 
 class Node(NamedTuple):
-    """A commit, with how many of the commits just before it in the order it delivered."""
+    """A node is a commit in the order of replay. It merged the `delivered` ones just before it."""
 
     commit: str
     parents: tuple[str, ...]
@@ -31,7 +31,7 @@ class Node(NamedTuple):
 
 
 class ChangeSet(NamedTuple):
-    """Commits in the order of replay. The last one names the change set.
+    """A change set holds its commits in the order of replay, and is named by the last.
 
     A merge of a history has `delivered`, the number of commits before it that it brought.
     """
@@ -46,7 +46,7 @@ class ChangeSet(NamedTuple):
 
 
 class _Limits(NamedTuple):
-    """A branch that reaches any of these is a history."""
+    """A branch that reaches any of these limits is a history of its own."""
 
     merges: int  # of other branches into it
     commits: int
@@ -55,7 +55,7 @@ class _Limits(NamedTuple):
     slow_days: int
 
 
-# The graph decides, and a message that speaks of a pull request only makes it ask for more.
+# The graph decides. A message that speaks of a pull request only raises the limits.
 _LIMITS = {
     MergeHint.NONE: _Limits(2, 30, 1, 5, 21),
     MergeHint.REQUEST: _Limits(3, 200, 5, 25, 90),
@@ -63,7 +63,7 @@ _LIMITS = {
 
 
 def first_parents(git: Git, tip: str) -> Generator[str, None, None]:
-    """A tip's first-parent line, newest first. Closing the iterator stops the walk."""
+    """Yield a tip's first-parent line, newest first. Closing the iterator stops the walk."""
     with git.stream("rev-list", "--first-parent", tip) as output:
         for line in output:
             yield line.decode().strip()
@@ -72,7 +72,7 @@ def first_parents(git: Git, tip: str) -> Generator[str, None, None]:
 def read_graph(
     git: Git, tip: str, after: str | None = None, known: Container[str] = ()
 ) -> list[Node]:
-    """The ancestors of `tip`, itself included, that are not ancestors of `after`.
+    """Return `tip` and its ancestors in the order of replay, less `after` and its ancestors.
 
     `known` holds the commits that came before: under skewed dates git lists some again.
     """
@@ -105,11 +105,14 @@ def read_graph(
 def group_change_sets(
     order: Sequence[Node], messages: Mapping[str, str], known_parents: ParentsOf, *, literal: bool
 ) -> list[ChangeSet]:
-    """`messages` has those of the merges. If `literal`, each first-parent step is one."""
+    """Group commits, which are in the order of replay, into change sets.
+
+    `messages` has those of the merges. If `literal`, each first-parent step is one change set.
+    """
     nodes = {node.commit: node for node in order}
 
     def parents_of(commit: str) -> Sequence[str]:
-        """The first two, since a stored history knows no more."""
+        """Return only the first two parents, since a stored history knows no more."""
         return nodes[commit].parents[:2] if commit in nodes else known_parents(commit)
 
     change_sets, end = [], len(order)
@@ -133,7 +136,7 @@ def group_change_sets(
 
 
 def _is_history(order: Sequence[Node], merge: int, hint: MergeHint, parents_of: ParentsOf) -> bool:
-    """Whether the merge at this position delivers a history of its own."""
+    """Tell whether the merge at this position delivers a history of its own."""
     count = order[merge].delivered
     line, position = [], merge - 1
     while position >= merge - count:
@@ -155,7 +158,7 @@ def _is_history(order: Sequence[Node], merge: int, hint: MergeHint, parents_of: 
 
 
 def _was_merged(fork: str, target: str, parents_of: ParentsOf) -> bool:
-    """Whether the branch goes on from a tip that its target had merged, as `develop` does."""
+    """Tell whether a branch goes on from a tip that its target had merged, as `develop` does."""
     for _ in range(STEPS_SEARCHED_FOR_AN_EARLIER_MERGE):
         parents = parents_of(target)
         if fork == target or not parents:

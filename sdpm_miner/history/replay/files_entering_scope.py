@@ -1,4 +1,4 @@
-"""The past of a file that a rename brings into the scope, which was not followed until now."""
+"""This module replays the past of a file that was not followed until a rename into the scope."""
 
 from array import array
 from collections import defaultdict
@@ -20,6 +20,8 @@ _File = tuple[str, str]  # a path and a blob
 
 
 class Newcomers:
+    """This class supplies the earlier versions of files that enter the scope."""
+
     def __init__(self, history: History, git: Git, rules: Rules) -> None:
         self._history, self._git, self._rules = history, git, rules
 
@@ -57,7 +59,7 @@ class Newcomers:
         return Task(comparison, Role.AS_NO_FIX, paths, names[last])
 
     def _past_edits(self, paths: set[str], before: int) -> dict[int, set[str]]:
-        """By commit, the paths that these files had while they were not followed."""
+        """Return, by commit, the paths that these files had while they were not followed."""
         history, edits = self._history, self._history.edits
         commits, new_paths = edits["commit"], edits["new_path"]
         found: dict[int, set[str]] = defaultdict(set)

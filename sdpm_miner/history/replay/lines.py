@@ -1,4 +1,9 @@
-"""Applying one commit's splices and merged files to the versions of a history."""
+"""This module applies one commit's splices and merged files to the versions of a history.
+
+This is where a line keeps its past. In `Replay.apply`, a line that was moved or re-indented takes
+the very touch of the removed line that `steps/pairing.py` matched it with. An edited line gets a
+new touch that points to the old one, and a new line starts a chain of its own.
+"""
 
 from array import array
 from collections import Counter
@@ -22,7 +27,7 @@ _CLUES = [int(clue) for clue in (Clue.CHANGED, Clue.BESIDE, Clue.MOVED, Clue.NEA
 
 
 class Replay:
-    """One commit, of the change set whose number is `change_set`.
+    """A replay applies one commit, of the change set whose number is `change_set`.
 
     `fix` is the commit that its repairs count for: itself, its pull request's merge, or NO_FIX.
     With `replaces`, each new version takes the place of any known one with the same text.
@@ -38,6 +43,11 @@ class Replay:
         self._replaces = replaces
 
     def apply(self, files: Sequence[FileStep]) -> None:
+        """Record each file's edit, a fix's clues, and the new versions.
+
+        The touches of all the removed lines are gathered first, since a line can move between
+        files.
+        """
         history, old_touches, followed = self._history, array("i"), []
         for step in files:
             if step.splices is None:
@@ -90,7 +100,7 @@ class Replay:
         lines: "array[int]",
         old_touches: "array[int]",
     ) -> list[Replacement]:
-        """The last first, so that none shifts another."""
+        """Return a replacement for each splice, the last first so that none shifts another."""
         toucher, changes = self._toucher, []
         sites = set(repair.sites or repair.moves) if repair else ()
         for number, splice in enumerate(splices):
@@ -119,6 +129,7 @@ class Replay:
         return changes[::-1]
 
     def _near(self, lines: "array[int]", start: int) -> int:
+        """Return the touch for a carried line that has no source: that of the line above."""
         return lines[max(start - 1, 0)] if lines else self._toucher.after(NO_TOUCH)
 
     def _pass_on_scars(self, removed: "array[int]", added: "array[int]", heirs: set[int]) -> None:
@@ -131,6 +142,7 @@ class Replay:
     def _note_clues(
         self, repair: Repair, splices: Sequence[Splice], file: int, lines: "array[int]"
     ) -> None:
+        """Record which old lines a fix points at, and how."""
         beside, near = [], []
         for site in repair.sites:
             start, end = splices[site].start, splices[site].start + splices[site].removed
@@ -146,7 +158,7 @@ class Replay:
     def _own_lines_replaced(
         self, splices: Sequence[Splice], lines: "array[int]", old_touches: "array[int]"
     ) -> int:
-        """How many of the lines that it edits or removes were written by the same change set."""
+        """Count the edited or removed lines that the same change set had written."""
         gone: Counter[int] = Counter()
         for splice in splices:
             gone.update(lines[splice.start : splice.start + splice.removed])
@@ -156,7 +168,7 @@ class Replay:
         return sum(max(count, 0) for touch, count in gone.items() if commit_of(touch) >= first)
 
     def merge(self, merged: MergedFile) -> None:
-        """Each line takes the latest touch that any parent has for it."""
+        """Record a merged file, in which each line takes the latest touch that any parent has."""
         history, path = self._history, self._history.path_number(merged.path)
         if not merged.followed:
             history.edits.add(self._commit, NO_FILE, path, path, 0, 0, 0, NO_FIX)
@@ -210,7 +222,10 @@ class Replay:
 def _changes_to(
     result: np.ndarray, spans: Sequence[HunkSpan], kept: np.ndarray
 ) -> list[Replacement]:
-    """What turns a base into `result`. `kept` is the base, aligned with the result by `spans`."""
+    """Return the replacements that turn a base into `result`.
+
+    `kept` is the base, aligned with the result by `spans`.
+    """
     lines, changes, shift = array("i", result.astype(np.intc).tobytes()), [], 0
     for start, removed, added in spans:
         at = start + shift

@@ -1,4 +1,4 @@
-"""Mining: read steps in parallel, and replay them in order."""
+"""This module mines a history: it reads steps in parallel, and replays them in order."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,12 +18,15 @@ SMALLEST_BATCH, LARGEST_BATCH = 60, 1000
 BATCHES_PER_WORKER = 8
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, how much is done, and how much there is."""
+"""It is called with what is being done, how much is done, and how much there is."""
 
 
 @dataclass(frozen=True)
 class Miner:
-    """`git` may skip the diffs of files out of scope; `thorough_git` skips none."""
+    """A miner adds commits to a history.
+
+    `git` may skip the diffs of files out of scope; `thorough_git` skips none.
+    """
 
     git: Git
     thorough_git: Git
@@ -57,6 +60,7 @@ class Miner:
         self._apply(history, [ChangeSet(nodes, is_on_main_line=True)], tasks, {})
 
     def _tasks(self, change_set: ChangeSet, messages: Mapping[str, str]) -> Iterator[Task]:
+        """Yield a task for each commit. A merge that is a fix has its commits read as fixes."""
         *members, last = change_set.nodes
         role = Role.BY_MESSAGE
         if members and last.commit in self.rules.not_fixes:

@@ -1,4 +1,8 @@
-"""Adding change sets to a history: what their commits say, which are fixes, and their diffs."""
+"""This module adds change sets to a history: their commits' facts, their fixes and their diffs.
+
+A commit arrives already recognised as a fix or not. A pull request of which only the title tells of
+a fix becomes one here, in `Recorder.record`.
+"""
 
 from collections.abc import Sequence
 
@@ -17,6 +21,8 @@ from sdpm_miner.history.store.versions import NO_VERSION
 
 
 class Recorder:
+    """A recorder appends change sets to one history, in the order of replay."""
+
     def __init__(self, history: History, git: Git, rules: Rules) -> None:
         self._history, self._rules = history, rules
         self._copies = Copies(history)
@@ -24,7 +30,7 @@ class Recorder:
         self._restorer = Restorer(history, git)
 
     def record(self, change_set: ChangeSet, steps: Sequence[Step], merge_message: str) -> None:
-        """`steps` has one for each of the change set's commits."""
+        """Add a change set, given a step for each of its commits."""
         history, first = self._history, len(self._history.commits)
         names = [node.commit for node in change_set.nodes]
         history.begin_change_set(names, change_set.is_on_main_line, change_set.delivered)

@@ -1,4 +1,6 @@
-"""Lines that come back keep their past: a file restored soon after, or a revert of a revert.
+"""This module gives their past back to lines that return after they were removed.
+
+It covers a file that is restored soon after its deletion, and a revert of a revert.
 
 A file that comes back unchanged needs none of this, since its version is known.
 """
@@ -21,7 +23,7 @@ COMMITS_SEARCHED_FOR_A_REVERT = 2000
 
 
 class Restorable(NamedTuple):
-    """A file's new version, and the commit that had removed its lines."""
+    """A restorable is a file's new version, with the commit that had removed its lines."""
 
     path: str
     blob: str
@@ -29,11 +31,13 @@ class Restorable(NamedTuple):
 
 
 class Restorer:
+    """A restorer finds lines that come back, and gives them the touches that they had."""
+
     def __init__(self, history: History, git: Git) -> None:
         self._history, self._git = history, git
 
     def find(self, commit: int, step: Step) -> list[Restorable]:
-        """A step's files whose lines may have stood there before. Call it before the replay."""
+        """Return the files whose lines may have stood there before. Call it before the replay."""
         history = self._history
         revert = NO_COMMIT if step.remarks.reapplies is None else self._revert(commit, step)
         found = []
@@ -50,7 +54,7 @@ class Restorer:
         return found
 
     def restore(self, replay: Replay, files: Sequence[Restorable]) -> None:
-        """Call it after the replay. At least half of the earlier lines must be back."""
+        """Restore each file with at least half its earlier lines back. Call it after the replay."""
         history = self._history
         files = [
             file for file in files if history.parents_of(file.remover) and "\n" not in file.path
@@ -73,7 +77,7 @@ class Restorer:
                 replay.restore(file.path, file.blob, version, spans)
 
     def _revert(self, commit: int, step: Step) -> int:
-        """The revert that a commit undoes, by its hash or else by the title that both quote."""
+        """Return the revert that a commit undoes, by its hash or by the title that both quote."""
         history = self._history
         if step.remarks.reapplies:
             found = history.find(step.remarks.reapplies)
@@ -84,7 +88,7 @@ class Restorer:
         return next((n for n in earlier if history.title_of(n).startswith(wanted)), NO_COMMIT)
 
     def _deleter(self, path: str, time: int) -> int:
-        """The commit that deleted a followed file at this path a short time ago."""
+        """Return the commit that recently deleted a followed file at this path, or NO_COMMIT."""
         history, edits = self._history, self._history.edits
         for row in np.flatnonzero(edits["old_path"] == history.path_numbers[path])[::-1].tolist():
             if edits.cell(row, "new_path") == NO_PATH and edits.cell(row, "file") != NO_FILE:

@@ -1,4 +1,4 @@
-"""Whether lines say the same in another layout: other spacing, wrapping, quotes or comments.
+"""This module tells whether lines differ only in spacing, wrapping, quotes or comments.
 
 Only a hunk is seen, and not the file around it. In doubt, a difference is a change.
 """
@@ -36,7 +36,7 @@ _WRAPPED = re.compile(
 
 
 class Dialect(NamedTuple):
-    """What is mere layout in a language. `comments` holds the marks that open one."""
+    """A dialect says what is mere layout in a language. `comments` has the marks that open one."""
 
     comments: tuple[bytes, ...] = ()
     has_free_spacing: bool = True
@@ -47,20 +47,20 @@ class Dialect(NamedTuple):
 
 @dataclass(slots=True)
 class _Bracket:
-    """An open bracket, with the token before it and the commas directly inside it."""
+    """This is an open bracket, with the token before it and the commas directly inside it."""
 
     before: bytes
     opener: bytes
     commas: int = 0
 
     def needs_its_comma(self) -> bool:
-        """As in `(x,)` and `table[x,]`, but not in `call(x,)` or `[x,]`."""
+        """Tell whether a last comma matters: in `(x,)` and `a[x,]`, not in `f(x,)` or `[x,]`."""
         follows_operand = _OPERAND_END.search(self.before) and self.before not in _KEYWORDS
         return self.commas == 1 and self.opener == (b"[" if follows_operand else b"(")
 
 
 def is_same_line(old: bytes, new: bytes, dialect: Dialect) -> bool:
-    """Whether two lines of code differ only in spacing, or in a trailing comment."""
+    """Tell whether two lines of code differ only in spacing, or in a trailing comment."""
     old_code, new_code = old, new
     for mark in dialect.comments:
         old_code, new_code = old_code.partition(mark)[0], new_code.partition(mark)[0]
@@ -71,7 +71,7 @@ def is_same_line(old: bytes, new: bytes, dialect: Dialect) -> bool:
 
 
 def is_same_code(old: Sequence[bytes], new: Sequence[bytes], dialect: Dialect) -> bool:
-    """Whether two runs of lines, indentation included, differ only as a formatter makes them."""
+    """Tell whether two runs of lines, indentation included, differ only as by a formatter."""
     outline = b"".join(old).translate(None, _LAYOUT)
     if not outline or outline != b"".join(new).translate(None, _LAYOUT):
         return False
@@ -79,7 +79,7 @@ def is_same_code(old: Sequence[bytes], new: Sequence[bytes], dialect: Dialect) -
 
 
 def _tokens(lines: Sequence[bytes], dialect: Dialect) -> list[bytes]:
-    """Each line ends in a token of its own, with the next one's indentation if that matters."""
+    """Return the tokens. A line end is one, with the next line's indentation if that matters."""
     text = b"\n".join([b"", *(line.rstrip() for line in lines), b""])
     tokens = [token for token in _scanner(dialect).findall(text) if token]
     if dialect.has_one_kind_of_string:
@@ -91,7 +91,7 @@ def _tokens(lines: Sequence[bytes], dialect: Dialect) -> list[bytes]:
 
 
 def _statements(lines: Sequence[bytes], dialect: Dialect) -> bytes:
-    """The tokens that carry meaning, each after a zero byte, with the line ends that do."""
+    """Return the tokens and line ends that carry meaning, joined by zero bytes."""
     tokens = _tokens(lines, dialect)
     has_directive = any(line.lstrip()[:1] == b"#" or b"\\" in line[-2:] for line in lines)
     keeps_all = not dialect.has_free_spacing or (has_directive and b"#" not in dialect.comments)
@@ -122,7 +122,7 @@ def _statements(lines: Sequence[bytes], dialect: Dialect) -> bytes:
 
 
 def _ends_statement(before: bytes, after: bytes, bracket: bytes, dialect: Dialect) -> bool:
-    """Whether a line end between two tokens does, inside an innermost open bracket."""
+    """Tell whether a line end between two tokens ends a statement, in this innermost bracket."""
     if after[:1] == b"\n" or after in _GOES_ON:
         return False
     if not dialect.has_free_indentation:
@@ -134,7 +134,7 @@ def _ends_statement(before: bytes, after: bytes, bracket: bytes, dialect: Dialec
 
 @cache
 def _scanner(dialect: Dialect) -> re.Pattern[bytes]:
-    """Its one group is a token, and is empty for a comment.
+    """Return a pattern whose one group is a token, and is empty for a comment.
 
     A mark with no space after it, as in `color: #fff`, may lie in a string that began above.
     """

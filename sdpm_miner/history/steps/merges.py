@@ -1,4 +1,4 @@
-"""The files that a merge took from none of its parents whole.
+"""This module reads the files that a merge took whole from none of its parents.
 
 Any other file needs no work: it is a version that one parent already had.
 """
@@ -20,11 +20,11 @@ from sdpm_miner.history.git.processes import Git, GitFailed
 from sdpm_miner.history.steps.pairing import NEW, Pairing
 
 RENAME_LIMIT = 1000  # lower than a commit's, since a merge's diff spans many commits
-MOST_CANDIDATES = 200  # of one parent's removed lines, as the past of a line that the merge wrote
+MOST_CANDIDATES = 200  # removed lines of a parent's hunk, tried as the past of a merge's own line
 
 
 class Side(NamedTuple):
-    """The file in one parent, with the spans in which the merged file differs from it."""
+    """A side is the file in one parent, with the spans in which the merged file differs from it."""
 
     path: str
     blob: str
@@ -32,7 +32,10 @@ class Side(NamedTuple):
 
 
 class OwnLine(NamedTuple):
-    """A line that stands so in no parent. `side` is NEW unless it continues a parent's line."""
+    """An own line is one that the merge wrote or moved: no parent has it in that place.
+
+    It continues line `source` of the side numbered `side`, unless `side` is NEW.
+    """
 
     line: int
     side: int
@@ -41,7 +44,7 @@ class OwnLine(NamedTuple):
 
 
 class MergedFile(NamedTuple):
-    """A file that is not followed has neither sides nor lines."""
+    """A merged file differs from every parent's. If not followed, it has no sides or lines."""
 
     path: str
     blob: str
@@ -50,7 +53,7 @@ class MergedFile(NamedTuple):
     own_lines: list[OwnLine]
 
     def as_reformatted(self) -> "MergedFile":
-        """The same, if the merge only changed the layout of the lines that it continues."""
+        """Return a copy in which each own line that continues a parent's line is carried."""
         lines = [own._replace(is_carried=own.side != NEW) for own in self.own_lines]
         return self._replace(own_lines=lines)
 
@@ -65,7 +68,7 @@ class _Wanted(NamedTuple):
 def read_merges(
     git: Git, merges: Sequence[Comparison], follows: Sequence[Follows], *, literal: bool
 ) -> list[list[MergedFile]]:
-    """For each merge, its files that differ from those of all its parents."""
+    """Return, for each merge, its files that differ from those of all its parents."""
     listed = [
         [diff for diff in diffs if diff.regular_blob(-1)]
         for diffs in read_raw_diffs(git, merges, "-c", "--no-renames")
@@ -110,7 +113,7 @@ def _renames(
     wanted: Sequence[_Wanted],
     follows: Sequence[Follows],
 ) -> _Renames:
-    """The renames from each parent that lacks a wanted path, by that comparison and new path."""
+    """Return the renames from each parent that lacks a wanted path, by comparison and new path."""
     tests = {
         Comparison(merges[number].commit, (parent,)): follows[number]
         for number, diff in wanted
@@ -133,7 +136,7 @@ def _renames(
 
 
 def _origins(merge: Comparison, diff: RawDiff, renames: _Renames) -> list[tuple[str, str]]:
-    """The file's path and blob in each parent that has it."""
+    """Return the file's path and blob in each parent that has it."""
     origins = []
     for side, parent in enumerate(merge.parents):
         if blob := diff.regular_blob(side):
@@ -144,7 +147,7 @@ def _origins(merge: Comparison, diff: RawDiff, renames: _Renames) -> list[tuple[
 
 
 def _own_lines(sides: Sequence[list[Hunk]], literal: bool) -> list[OwnLine]:
-    """The lines that every side's diff adds, each paired with a line that those hunks remove."""
+    """Return the lines that every side's diff adds, paired with those that the hunks remove."""
     adders = [_adding_hunks(hunks) for hunks in sides]
     own = sorted(set(adders[0]).intersection(*adders[1:]))
     if not own:
@@ -153,7 +156,7 @@ def _own_lines(sides: Sequence[list[Hunk]], literal: bool) -> list[OwnLine]:
     hunks, sources = [], []
     for covering, run in groupby(own, lambda line: [adder[line] for adder in adders]):
         removed: list[bytes] = []
-        for side, number in reversed(list(enumerate(covering))):  # of equals, the branch's line
+        for side, number in reversed(list(enumerate(covering))):  # the branch's line wins a tie
             hunk = sides[side][number]
             removed += hunk.removed[:MOST_CANDIDATES]
             sources += [(side, hunk.start + n) for n in range(len(hunk.removed))][:MOST_CANDIDATES]

@@ -1,4 +1,7 @@
-"""Which removed line each added line of a change set continues.
+"""This module finds which removed line each added line of a commit continues.
+
+This is where a move is detected: `Pairing` matches a moved line with its old self, within a file or
+between files, and `replay/lines.py` then gives it the old line's past.
 
 An added line is carried (the same line, moved or re-indented), edited (it replaced a similar line
 of its hunk), or new. Lines are compared without the white space at their ends.
@@ -28,7 +31,7 @@ _BOM = b"\xef\xbb\xbf"
 
 
 def keys_of(sides: Iterable[list[bytes]]) -> list[bytes]:
-    """The lines of some hunks' removed or added sides, as they are compared."""
+    """Return the lines of some hunks' removed or added sides, in the form that is compared."""
     return [line.strip(_EDGES).removeprefix(_BOM) for lines in sides for line in lines]
 
 
@@ -48,7 +51,12 @@ class _EqualRun:
 
 
 class Pairing:
-    """Lines are numbered through all the hunks: removed ones in one series, added ones in another.
+    """A pairing matches the added lines of some hunks with their removed lines.
+
+    Lines are numbered through all the hunks: removed ones in one series, added ones in another.
+    `removed_in[h]` and `added_in[h]` are the numbers of those in hunk `h`.
+
+    `files` has the number of each hunk's file. If `literal`, no line is carried.
 
     `source[a]` is the removed line that added line `a` continues, or NEW. `carried[a]` and
     `kept[r]` mark the two ends of a line that did not change.
@@ -83,7 +91,10 @@ class Pairing:
                 self._carry(new.start, old.start, len(new))
 
     def _carry_blocks(self) -> None:
-        """Runs may cross hunks, since git splits a moved block at every brace that it can match."""
+        """Carry the blocks that moved, within a file or between files.
+
+        A run may cross hunks, since git splits a moved block at every brace that it can match.
+        """
         places: dict[bytes, deque[int]] = defaultdict(deque)
         for index, key in enumerate(self.removed):
             if len(key) > TRIVIAL_LENGTH and not self.kept[index]:
@@ -102,7 +113,7 @@ class Pairing:
                 self._carry(run.added, run.removed, run.length)
 
     def _run(self, added: int, removed: int) -> _EqualRun:
-        """The length and the two starts of the longest match through this pair of lines."""
+        """Return the longest run of equal lines, not yet carried, through this pair."""
         new, old, carried, kept = self.added, self.removed, self.carried, self.kept
         ahead, room = 0, min(len(new) - added, len(old) - removed)
         while (
@@ -121,7 +132,7 @@ class Pairing:
         return _EqualRun(ahead + back, added - back, removed - back)
 
     def _carry_single_lines(self) -> None:
-        """Within its hunk; or, if it was re-indented, from a hunk close by."""
+        """Carry a line within its hunk or, if it was re-indented, from a hunk close by."""
         free: dict[tuple[int, bytes], deque[int]] = defaultdict(deque)
         for number, old in enumerate(self.removed_in):
             for index in old:
@@ -148,6 +159,7 @@ class Pairing:
         return self._files[hunk] == self._files[other] and new != old
 
     def _pair_edits(self, hunk: int) -> None:
+        """Pair the lines of a hunk that are not carried, the most alike first."""
         old = [index for index in self.removed_in[hunk] if not self.kept[index]]
         new = [index for index in self.added_in[hunk] if not self.carried[index]]
         if not old or not new:
@@ -160,7 +172,7 @@ class Pairing:
             if self.source[added] == NEW and removed not in used:
                 self.source[added] = removed
                 used.add(removed)
-        # As many lines in as out: a rewrite, line for line, however unlike.
+        # If as many lines are left on each side, they are a rewrite line for line, however unlike.
         old = [index for index in old if index not in used and self.removed[index]]
         new = [index for index in new if self.source[index] == NEW and self.added[index]]
         if len(old) == len(new):
@@ -168,7 +180,10 @@ class Pairing:
                 self.source[added] = removed
 
     def _similar_pairs(self, old: list[int], new: list[int]) -> list[tuple[float, int, int, int]]:
-        """Sorted, the most alike come first, and of equals the nearest in position."""
+        """Return the similar pairs, in a form that sorts the most alike first, then the nearest.
+
+        Each is its negated similarity, its distance, the added line and the removed line.
+        """
         band = len(old) if len(old) * len(new) <= FULL_SEARCH_PAIRS else SEARCH_BAND
         texts = [self.removed[index][:COMPARED_BYTES] for index in old]
         pairs = []

@@ -1,4 +1,4 @@
-"""Telling a fix that was picked onto another branch from a new one."""
+"""This module tells a fix that was picked onto another branch from a new one."""
 
 import re
 import zlib
@@ -15,11 +15,12 @@ _LABEL = re.compile(r"\[[^][]*\]|\((?:[#!]|gh-|backport|cherry)[^()]*\)", re.I)
 
 
 def bare_title(title: str) -> bytes:
+    """Return a title without the labels that a backport adds."""
     return " ".join(_LABEL.sub("", title).split()).encode()
 
 
 def patch_checksum(files: Sequence[FileStep], title: str) -> int:
-    """Of the text that a fix changes and its files' names, or 0 if it changes no code.
+    """Return a checksum of the code that a fix changes and its files' names, or 0 for no code.
 
     Different fixes may well insert the same `break;`, so for a mere insertion the title counts too.
     """
@@ -37,7 +38,10 @@ def patch_checksum(files: Sequence[FileStep], title: str) -> int:
 
 
 class Copies:
-    """A copy changes the same text as its original, or keeps its author, date and subject."""
+    """This class records each fix with its original, if it is a copy of one on another branch.
+
+    A copy changes the same text as its original, keeps its author, date and subject, or names it.
+    """
 
     def __init__(self, history: History) -> None:
         self._history = history

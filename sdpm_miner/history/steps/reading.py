@@ -1,4 +1,6 @@
-"""From commits to steps: all that the replay needs of each, and no source text.
+"""This module turns commits into steps: all that the replay needs of each, and no source text.
+
+Each commit's message is put to `Rules.recognise` here, in `_step`, to learn whether it is a fix.
 
 Nothing here depends on earlier commits, so ranges of history are read in parallel.
 """
@@ -30,7 +32,7 @@ from sdpm_miner.history.steps.splices import FileStep, Repair, file_steps
 
 
 class Role(Enum):
-    """How a commit's diff is read, which may depend on the change set that holds it."""
+    """A role says how a commit's diff is read, which may depend on its change set."""
 
     BY_MESSAGE = auto()  # as a fix if its message says so
     AS_FIX = auto()  # its pull request's title says so
@@ -40,7 +42,11 @@ class Role(Enum):
 
 
 class Task(NamedTuple):
-    """`only` replaces the scope with a set of paths. `change_set` is the commit that names it."""
+    """A task asks for one commit's step.
+
+    `only` replaces the scope with a set of paths. `change_set` is the commit that names its change
+    set, and may be "" if that is this commit.
+    """
 
     comparison: Comparison
     role: Role = Role.BY_MESSAGE
@@ -51,7 +57,7 @@ class Task(NamedTuple):
 @pickled_as_arguments
 @dataclass(slots=True)
 class Remarks:
-    """What a message says beyond its subject."""
+    """Remarks are what a message says beyond its subject."""
 
     title: str = ""  # if it is not the subject
     recognised_by: str = ""
@@ -64,7 +70,10 @@ class Remarks:
 
 
 class Step(NamedTuple):
-    """One commit. `origin` is a checksum of its author, their date and its title."""
+    """A step is all that the replay needs of one commit.
+
+    `origin` is a checksum of its author, their date and its subject, which a cherry-pick keeps.
+    """
 
     subject: str
     time: int
@@ -79,7 +88,10 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Batch:
-    """`git` may skip the diffs of files out of scope; `thorough_git` skips none."""
+    """A batch holds the tasks that a worker reads in one go.
+
+    `git` may skip the diffs of files out of scope; `thorough_git` skips none.
+    """
 
     git: Git
     thorough_git: Git
@@ -89,6 +101,7 @@ class Batch:
 
 def read_steps(batch: Batch) -> list[Step]:
     # git is quicker newest first, since it stores an old blob as a change to a newer one.
+    """Return a step for each of the batch's tasks, in their order."""
     rules, tasks = batch.rules, batch.tasks[::-1]
     commits = read_commits(batch.git, [task.comparison.commit for task in tasks])
     in_scope = cache(rules.follows)
@@ -188,7 +201,7 @@ def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
 
 
 def _doubtful_files(step: Step) -> list[tuple[FileStep, Repair]]:
-    """The paths, blobs and repairs of a fix, unless one of them surely changes code."""
+    """Return a fix's repaired files with their repairs, or none if one surely changes code."""
     files = [(file, file.repair) for file in step.files if file.repair]
     if any(repair.is_certain for _, repair in files):
         return []

@@ -1,4 +1,8 @@
-"""Everything besides the commits that decides line histories."""
+"""This module holds everything besides the commits that decides line histories.
+
+Mining asks `Rules.recognise` whether a commit is a fix: the settings decide first, and then
+`messages/rule.py`.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -11,7 +15,7 @@ BY_SETTINGS = "settings"
 
 
 class Prefixes:
-    """A set of commits, each named by the start of its hash."""
+    """This class is a set of commits, each named by the start of its hash."""
 
     def __init__(self, prefixes: Iterable[str] = ()) -> None:
         self.prefixes = frozenset(prefix.lower() for prefix in prefixes)
@@ -23,8 +27,9 @@ class Prefixes:
 
 @dataclass(frozen=True)
 class Rules:
-    """`changes_code` is given a path and its old and new contents.
+    """The rules say which files are followed, which commits are fixes, and what is a change.
 
+    `changes_code` is given a path and its old and new contents.
     `fixes` and `not_fixes` overrule the fix rule, and `ignored` commits only reformat.
     """
 
@@ -39,7 +44,7 @@ class Rules:
     literal: bool
 
     def recognise(self, commit: str, message: str) -> str:
-        """Why a commit counts as a fix, or "" if it does not."""
+        """Return why a commit counts as a fix, or "" if it does not."""
         if commit in self.not_fixes:
             return ""
         return BY_SETTINGS if commit in self.fixes else self.fix_rule.recognise(message)

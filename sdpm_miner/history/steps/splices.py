@@ -1,4 +1,7 @@
-"""From one commit's diffs to splices: where lines go, and which old lines they continue."""
+"""This module turns a commit's diffs into splices, which say what old line each new one continues.
+
+`pairing.py` matches the lines. For a fix, this module also notes what it repaired.
+"""
 
 import re
 import zlib
@@ -14,7 +17,7 @@ from sdpm_miner.history.steps.pickling import pickled_as_arguments
 SHORT_MOVE = 10  # lines; a longer block may be a whole function, whose place does not matter
 
 _BLANK_OR_COMMENT = re.compile(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
-# What prose in a docstring or a block comment seldom has. Without it, the blobs are compared.
+# Prose in a docstring or block comment seldom matches. If no line does, whole blobs are compared.
 _SURELY_CODE = re.compile(
     rb"""(?! [>.]{3} | .*(?:`|\*/|"{3}|'{3}) )  # no example, and no end of a comment or docstring
     (?: .*(?: \w\( | [ ]=[ ] | [;{]$ )  # a call, an assignment, or the end of a statement
@@ -43,7 +46,7 @@ class Splice:
 
 
 class Clue(IntEnum):
-    """How a fix points at an old line."""
+    """A clue says how a fix points at an old line."""
 
     CHANGED = 0  # it edited or removed the line
     BESIDE = 1  # it inserted code right next to it
@@ -54,13 +57,13 @@ class Clue(IntEnum):
 @pickled_as_arguments
 @dataclass(slots=True)
 class Repair:
-    """What a fix did to one file. `sites` and `moves` index its splices."""
+    """A repair is what a fix did to one file. `insertions`, `sites` and `moves` index splices."""
 
     changed: list[int] = field(default_factory=list)  # the old lines of code that are gone
     moved: list[int] = field(default_factory=list)  # those that it moved or re-indented
     insertions: list[int] = field(default_factory=list)  # the sites that remove no code
-    sites: list[int] = field(default_factory=list)  # those that write or remove code
-    moves: list[int] = field(default_factory=list)  # those that only move it
+    sites: list[int] = field(default_factory=list)  # the splices that write or remove code
+    moves: list[int] = field(default_factory=list)  # the splices that only move code
     is_certain: bool = False  # that code changed, and not only prose or layout
     checksum: int = 0  # of the changed text, which a cherry-pick keeps
 
@@ -91,7 +94,10 @@ def file_steps(
     is_fix: bool = False,
     is_ignored: bool = False,
 ) -> list[FileStep]:
-    """An ignored commit only reformats, so it touches no line of a file that was there before."""
+    """Return a file step for each of one commit's diffs.
+
+    An ignored commit only reformats, so it touches no line of a file that was there before.
+    """
     hunks = [hunk for diff in diffs for hunk in diff.hunks]
     if not hunks and not any(diff.followed for diff in diffs):
         return [FileStep(diff.old_path, diff.new_path) for diff in diffs]
@@ -133,7 +139,7 @@ def file_steps(
 
 
 def _reformats(hunk: Hunk, pairing: Pairing, new: range, dialect: Dialect) -> bool:
-    """Whether a hunk wraps the same code in another way."""
+    """Tell whether a hunk wraps the same code in another way."""
     if not hunk.removed or not new or len(hunk.removed) == len(new) == 1:
         return False
     if pairing.carried.find(0, new.start, new.stop) < 0:
@@ -152,7 +158,9 @@ def _carry_respaced(pairing: Pairing, new: range, dialect: Dialect) -> None:
 
 
 def _carry_all(pairing: Pairing, old: range, new: range) -> list[int]:
-    """A formatter splits and joins lines: one with no partner continues the line before it.
+    """Return a source for each line that a reformatting hunk adds.
+
+    A formatter splits and joins lines, so one with no partner continues the line before it.
 
     A carried line that is still NEW continues the line above its splice.
     """

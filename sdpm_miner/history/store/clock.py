@@ -1,4 +1,4 @@
-"""Times that agree with the order of the graph, whatever the commits claim."""
+"""This module gives commits times that agree with the order of the graph, whatever they claim."""
 
 from bisect import bisect_right
 
@@ -13,7 +13,7 @@ LONGEST_PAUSE = 8 * YEAR
 def steady_times(
     claimed: NDArray[np.int64], parents: NDArray[np.int64], main_line: NDArray[np.intp]
 ) -> NDArray[np.int64]:
-    """A time for each commit that is no earlier than its parents'.
+    """Return a time for each commit that is no earlier than its parents'.
 
     Commits are in the order of replay, with two `parents` each, or -1. On the main line the longest
     run of dates that never goes back is believed. Any other commit lies between its parents and the
@@ -34,7 +34,7 @@ def steady_times(
 
 
 def _rising(claimed: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Dates outside the longest rising run take a neighbour's."""
+    """Return the dates, with each one outside the longest rising run replaced by a neighbour's."""
     if not (np.diff(claimed) < 0).any():
         return claimed
     believed = _longest_rising(claimed.tolist())
@@ -46,6 +46,7 @@ def _rising(claimed: NDArray[np.int64]) -> NDArray[np.int64]:
 def _after_parents(
     claimed: NDArray[np.int64], parents: NDArray[np.int64], deadlines: NDArray[np.int64]
 ) -> NDArray[np.int64]:
+    """Return the times, each moved to lie between its parents' and its deadline."""
     times = [*claimed.tolist(), 0]  # the last is that of no parent
     rows = zip(parents.tolist(), deadlines.tolist(), strict=True)
     for commit, ((first, second), deadline) in enumerate(rows):
@@ -57,6 +58,7 @@ def _after_parents(
 
 
 def _longest_rising(values: list[int]) -> list[int]:
+    """Return the indices of the longest subsequence that never falls."""
     tails: list[int] = []
     ends: list[int] = []
     previous = []

@@ -1,4 +1,4 @@
-"""A mined history: its commits and change sets, and the past of every line.
+"""This module holds a mined history: its commits and change sets, and the past of every line.
 
 The invariants, which the tests check on random histories:
 
@@ -24,7 +24,7 @@ RECOGNITIONS = ("wording", "revert", "stated-cause", "pattern", "bug-key", "sett
 
 
 class History:
-    """All the ancestors of one commit, numbered from 0 in the order of their replay.
+    """A history holds a commit and all its ancestors, numbered from 0 in the order of replay.
 
     A file keeps its number through renames. Columns named `commit`, `fix`, `cause`, `original` or
     `*_parent` hold numbers of commits, and `*_path` those of `paths`.
@@ -62,6 +62,7 @@ class History:
         self.marks = Rows(*self.growing_tables(), "paths", kind="q")
 
     def growing_tables(self) -> dict[str, Rows]:
+        """Return, by name, the tables whose lengths `marks` records."""
         names = "facts edits fixes clues causes trailers pull_requests missing_blobs files"
         return {
             **{name: getattr(self, name) for name in names.split()},
@@ -73,7 +74,7 @@ class History:
 
     @cached_property
     def numbers(self) -> dict[str, int]:
-        """Each commit's number, by its hash."""
+        """Return each commit's number, by its hash."""
         return dict(zip(self.commits, range(len(self.commits)), strict=True))
 
     @cached_property
@@ -85,7 +86,7 @@ class History:
         return {commit[:SHORTEST_PREFIX]: number for number, commit in enumerate(self.commits)}
 
     def main_line(self) -> list[str]:
-        """The first-parent line, oldest first."""
+        """Return the hashes of the first-parent line, oldest first."""
         chosen = self.change_sets["last"][self.change_sets["is_on_main_line"] == 1]
         return [self.commits[commit] for commit in chosen.tolist()]
 
@@ -101,12 +102,15 @@ class History:
         return self.titles[commit] or self.subjects[commit]
 
     def parents_of(self, commit: int) -> list[int]:
-        """The first two."""
+        """Return a commit's parents, of which only the first two are stored."""
         parents = self.facts.cell(commit, "first_parent"), self.facts.cell(commit, "second_parent")
         return [parent for parent in parents if parent != NO_COMMIT]
 
     def find(self, prefix: str) -> int:
-        """The commit whose hash starts so, of at least SHORTEST_PREFIX digits, or NO_COMMIT."""
+        """Return the commit whose hash starts with `prefix`, or NO_COMMIT.
+
+        A prefix of fewer than SHORTEST_PREFIX digits finds nothing.
+        """
         found = self._by_prefix.get(prefix[:SHORTEST_PREFIX], NO_COMMIT)
         if found == NO_COMMIT or self.commits[found].startswith(prefix):
             return found
@@ -114,19 +118,20 @@ class History:
         return next(matches, NO_COMMIT)
 
     def find_request(self, number: int) -> int:
-        """The commit that landed a pull request, or NO_COMMIT."""
+        """Return the commit that landed a pull request, or NO_COMMIT."""
         table = self.pull_requests
         rows = np.flatnonzero((table["number"] == number) & (table["is_certain"] == 1))
         return table.cell(int(rows[-1]), "commit") if len(rows) else NO_COMMIT
 
     def version_of(self, path: str | None, blob: str) -> int:
+        """Return the latest version with this path and blob, or NO_VERSION."""
         number = self.path_numbers.get(path) if path else None
         if number is None:
             return NO_VERSION
         return self.versions.by_key.get(key_of(number, blob), NO_VERSION)
 
     def path_number(self, path: str | None) -> int:
-        """The number of a path, which it gets now if it has none."""
+        """Return the number of a path, giving it one if it has none."""
         if path is None:
             return NO_PATH
         if (number := self.path_numbers.get(path)) is None:
@@ -137,6 +142,7 @@ class History:
     def begin_change_set(
         self, commits: Sequence[str], is_on_main_line: bool, delivered: int
     ) -> None:
+        """Number a change set's commits, and mark the tables' lengths for `rewind`."""
         first = len(self.commits)
         self.marks.add(*map(len, self.growing_tables().values()), len(self.paths))
         self.change_sets.add(first, first + len(commits) - 1, is_on_main_line, delivered)

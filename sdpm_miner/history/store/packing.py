@@ -1,4 +1,4 @@
-"""A history as plain arrays and back, for the cache."""
+"""This module turns a history into plain arrays and back, for the cache."""
 
 from array import array
 from collections.abc import Mapping, Sequence
@@ -15,6 +15,7 @@ _TEXTS = {"commits": "\n", "subjects": "\n", "titles": "\n", "paths": "\0"}
 
 
 def pack_texts(texts: Sequence[str], end: str = "\n") -> NDArray[np.uint8]:
+    """Return the texts as one array of bytes. None may contain `end`, which follows each."""
     return np.frombuffer(end.join([*texts, ""]).encode("utf-8", "surrogateescape"), np.uint8)
 
 
@@ -28,7 +29,7 @@ def _tables(history: History) -> dict[str, Rows]:
 
 
 def pack(history: History) -> Arrays:
-    """The tables are views: drop them before the history grows again."""
+    """Return a history as arrays. The tables are views: drop them before it grows again."""
     return {
         **{f"text_{name}": pack_texts(getattr(history, name), end) for name, end in _TEXTS.items()},
         **{
@@ -39,7 +40,7 @@ def pack(history: History) -> Arrays:
 
 
 def main_line(arrays: Arrays) -> list[str]:
-    """A stored history's first-parent line, read without its other tables."""
+    """Return a stored history's first-parent line, without reading its other tables."""
     history = History()
     history.commits = unpack_texts(arrays["text_commits"])
     _fill(history.change_sets, arrays["change_sets"])
@@ -47,7 +48,7 @@ def main_line(arrays: Arrays) -> list[str]:
 
 
 def unpack(arrays: Arrays) -> History:
-    """Raises ValueError or LookupError for arrays that no history could have made."""
+    """Rebuild a history. Arrays that none could have made raise ValueError or LookupError."""
     history = History()
     for name, end in _TEXTS.items():
         setattr(history, name, unpack_texts(arrays[f"text_{name}"], end))

@@ -1,4 +1,4 @@
-"""A table of integers that only grows, until it is cut back."""
+"""This module holds a table of integers that only grows, until it is cut back."""
 
 from array import array
 from typing import Any
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 
 class Rows:
-    """`values` holds the rows end to end. `kind` is an `array` type code."""
+    """This table keeps its rows end to end in `values`. `kind` is an `array` type code."""
 
     def __init__(self, *columns: str, kind: str = "i") -> None:
         self.columns = columns
@@ -20,7 +20,7 @@ class Rows:
         return len(self.values) // self._width
 
     def __getitem__(self, column: str) -> NDArray[Any]:
-        """A copy of a whole column."""
+        """Return a copy of a whole column."""
         table = np.frombuffer(self.values, self.values.typecode)
         return table[self._offsets[column] :: self._width].copy()
 

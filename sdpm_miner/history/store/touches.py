@@ -1,4 +1,4 @@
-"""Touches and scars: the past of a line.
+"""This module stores the past of a line, as touches and scars.
 
 A line is the id of its latest touch, and each touch points to the one before, so lines with the
 same past share it. A line has one touch for each change set that wrote or edited it.
@@ -18,7 +18,10 @@ _COMMIT, _PREVIOUS, _FIX, _SCARS = range(_WIDTH)
 
 
 class Touches:
-    """`commit` and `fix` number the history's commits. Row 0 of each table ends every chain."""
+    """This class holds the tables of touches and scars. Row 0 of each ends every chain.
+
+    The columns `commit` and `fix` hold numbers of the history's commits.
+    """
 
     def __init__(self) -> None:
         self.table = Rows("commit", "previous", "fix", "scars")
@@ -30,6 +33,7 @@ class Touches:
         return self.table.values[touch * _WIDTH + _COMMIT]
 
     def scars_of(self, touch: int) -> int:
+        """Return the id of a touch's list of scars, which `fixes_in` reads."""
         return self.table.values[touch * _WIDTH + _SCARS]
 
     def fixes_in(self, scars: int) -> Iterator[int]:
@@ -39,7 +43,7 @@ class Touches:
 
 
 class Toucher:
-    """Makes one commit's touches, each only once. Its change set starts at `first_commit`."""
+    """A toucher makes one commit's touches, each once. Its change set starts at `first_commit`."""
 
     def __init__(self, touches: Touches, commit: int, first_commit: int) -> None:
         self._touches, self._commit, self._first_commit = touches, commit, first_commit
@@ -48,7 +52,7 @@ class Toucher:
         self._lists: dict[tuple[int, int], int] = {}
 
     def after(self, touch: int, fix: int = NO_FIX) -> int:
-        """The touch of a line that this commit edits, or writes anew after NO_TOUCH."""
+        """Return the touch of a line that this commit edits, or writes anew after NO_TOUCH."""
         if made := self._after.get((touch, fix)):
             return made
         commit, before, own_fix, scars = self._touches.table.row(touch)
@@ -64,7 +68,7 @@ class Toucher:
         return made
 
     def with_scar(self, touch: int, fix: int) -> int:
-        """The same past, with one more scar."""
+        """Return a touch with the same past, and this fix's scar too."""
         if not (made := self._scarred.get((touch, fix))):
             *past, scars = self._touches.table.row(touch)
             more = self._with(scars, fix)
@@ -73,7 +77,7 @@ class Toucher:
         return made
 
     def with_scars_of(self, touch: int, other: int) -> int:
-        """The same past, with another line's scars too."""
+        """Return a touch with the same past, and the scars of `other` too."""
         *past, scars = self._touches.table.row(touch)
         more, known = scars, set(self._touches.fixes_in(scars))
         for fix in self._touches.fixes_in(self._touches.scars_of(other)):

@@ -1,4 +1,4 @@
-"""Every version of every followed file, as the touch of each of its lines.
+"""This module stores every version of every followed file, as the touch of each of its lines.
 
 A version is found by its path and blob, so no commit needs a state of its own: a diff names the
 version that it starts from, on whatever branch. Most are stored as changes to an earlier one.
@@ -15,7 +15,7 @@ from sdpm_miner.history.git.diffs import HunkSpan
 from sdpm_miner.history.store.rows import Rows
 
 NO_VERSION = -1
-LINES_HELD = 3_000_000  # of recently used versions
+LINES_HELD = 3_000_000  # how many lines of recently used versions stay in memory
 # A version is stored whole once rebuilding it takes this many changes, plus one for so many lines.
 FREE_CHANGES, LINES_PER_CHANGE = 32, 8
 _KEY_DIGITS, _KEY_MASK, _ODD_FACTOR = 15, 2**62 - 1, 0x9E3779B97F4A7C15
@@ -30,11 +30,16 @@ class Replacement(NamedTuple):
 
 
 def key_of(path_number: int, blob: str) -> int:
+    """Return the 62-bit key by which the version with this path and blob is found."""
     return (int(blob[:_KEY_DIGITS], 16) ^ path_number * _ODD_FACTOR) & _KEY_MASK
 
 
 class Versions:
-    """`cost` is the number of changes since the last version that is stored whole."""
+    """This class stores versions, and keeps the lines of recently used ones at hand.
+
+    A version's `cost` grows with the changes since the last one that is stored whole, whose cost is
+    0.
+    """
 
     def __init__(self) -> None:
         self.table = Rows("key", "file", "base", "change_set", "start", "cost", kind="q")
@@ -49,7 +54,7 @@ class Versions:
 
     @property
     def by_key(self) -> dict[int, int]:
-        """The latest version with each key."""
+        """Return the latest version with each key."""
         if self._by_key is None:
             self._by_key = dict(
                 zip(self.table["key"].tolist(), range(len(self.table)), strict=True)
@@ -60,7 +65,7 @@ class Versions:
         return self.table.cell(version, "file")
 
     def lines(self, version: int) -> "array[int]":
-        """Each line's latest touch. The array is shared, and must not be changed."""
+        """Return each line's latest touch. The array is shared, and must not be changed."""
         if version == NO_VERSION:
             return array("i")
         lines = self._held.pop(version, None)
@@ -95,7 +100,7 @@ class Versions:
         return version
 
     def returns_to(self, known: int, base: int, change_set: int) -> bool:
-        """Whether a step from `base` to the text of `known` undoes an earlier change set.
+        """Tell whether a step from `base` to the text of `known` undoes an earlier change set.
 
         If not, it is the same version reached another way, as by a cherry-pick, a restored file or
         a pull request's second thoughts.
@@ -130,7 +135,7 @@ class Versions:
 
 
 def aligned(lines: "array[int]", spans: Sequence[HunkSpan]) -> NDArray[np.intc]:
-    """The touches of an old version at their lines in a new one, and 0 where a line differs."""
+    """Return an old version's touches at their lines in a new one, and 0 where a line differs."""
     result = lines[:]
     for start, removed, added in reversed(spans):
         result[start : start + removed] = array("i", [0]) * added
