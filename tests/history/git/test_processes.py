@@ -26,7 +26,7 @@ def launcher(tmp_path, monkeypatch):
 
 STOP_EARLY = """
 import sys
-from sdpm_miner.history.git import Git
+from sdpm_miner.history.git.processes import Git
 
 with Git(sys.argv[1]).stream("cat-file", "blob", "HEAD:long.txt") as output:
     print(output.readline().decode(), end="")
