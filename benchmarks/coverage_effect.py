@@ -15,9 +15,8 @@ import numpy as np
 
 from sdpm_miner.analysis.backtest.later_hits import follow_lines
 from sdpm_miner.analysis.line_model.rating import rate
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.records.testing import line_coverage
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.inputs.ci.coverage import LineState
@@ -38,12 +37,15 @@ class Sample(NamedTuple):
 
 def measure(clone: str, revision: str, report: str) -> Sample:
     options = Settings(model="calibrated", coverage=(Path(report),))
-    with open_workspace(Request(Path(clone), options=options)) as workspace:
-        today = take_snapshot(workspace)
-        snapshot = take_snapshot(workspace, workspace.repository.resolve(revision))
+    with open_clone(Request(Path(clone), options=options)) as opened:
+        workspace = opened.workspace()
+        today = workspace.snapshot()
+        snapshot = workspace.snapshot(workspace.repository.resolve(revision))
         coverage = line_coverage(workspace, snapshot)
         hazard = rate(workspace, snapshot, tested=False).hazard
-        outcome = follow_lines(snapshot, today, snapshot.now + HORIZON)
+        outcome = follow_lines(
+            opened.miner(snapshot.rules), snapshot, today, snapshot.now + HORIZON
+        )
     states = (LineState.UNTESTED, LineState.COVERED)
     kinds = np.stack([(coverage == state) & snapshot.is_code for state in states], axis=1)
     fixes = np.zeros((len(today.fixes), 2))

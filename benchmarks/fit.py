@@ -21,10 +21,10 @@ from sdpm_miner.analysis.line_model.change_risk import change_factors
 from sdpm_miner.analysis.line_model.culprits import trace_fixes
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
+from sdpm_miner.analysis.line_model.factors.local import local_factors
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
-from sdpm_miner.analysis.ranking.passages import PASSAGE_LINES, local_factors
+from sdpm_miner.analysis.ranking.passages import PASSAGE_LINES
 from sdpm_miner.models import hazard, ranking
 
 CUT_YEARS = (2024, 2022, 2020, 2018)
@@ -57,15 +57,19 @@ class Studies:
     years: list[Year] = field(default_factory=list)
 
     def add_clone(self, clone: Path):
-        with open_workspace(Request(clone)) as workspace:
-            today = take_snapshot(workspace)
+        with open_clone(Request(clone)) as opened:
+            workspace = opened.workspace()
+            today = workspace.snapshot()
             for year in CUT_YEARS:
                 dates = [datetime(year + n, 7, 1, tzinfo=UTC).timestamp() for n in range(3)]
                 cut = today.chronicle.tip_at(dates[0])
                 if cut >= FEWEST_COMMITS and today.now >= dates[1]:
-                    snapshot = take_snapshot(workspace, today.history.commits[cut])
+                    snapshot = workspace.snapshot(today.history.commits[cut])
                     self.add_cut(
-                        clone.name, snapshot, follow_lines(snapshot, today, dates[2]), dates
+                        clone.name,
+                        snapshot,
+                        follow_lines(opened.miner(snapshot.rules), snapshot, today, dates[2]),
+                        dates,
                     )
                     self.add_changes(clone.name, today, dates)
 

@@ -13,9 +13,8 @@ import numpy as np
 from fitting import Sample, fit, save_weights
 
 from sdpm_miner.analysis.backtest.review_trials import fixed_within_a_year
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.review.changes import read_changes
 from sdpm_miner.analysis.review.concerns import comparable
 from sdpm_miner.analysis.review.new_lines import NewLines
@@ -26,13 +25,18 @@ RIDGE = 0.1
 
 
 def study(clone: Path):
-    with open_workspace(Request(clone)) as workspace:
-        snapshot = take_snapshot(workspace)
+    with open_clone(Request(clone)) as opened:
+        workspace = opened.workspace()
+        snapshot = workspace.snapshot()
         change_sets = comparable(snapshot)
         ages = snapshot.ages[change_sets]
         change_sets = change_sets[(ages >= 1) & (ages < OLDEST_YEARS)][-MOST_CHANGES:]
-        new = NewLines(snapshot, read_changes(snapshot, change_sets.tolist()))
-        return sample_of(clone.name, new, fixed_within_a_year(snapshot, new))
+        new = NewLines(
+            snapshot, read_changes(opened.miner(snapshot.rules).git, snapshot, change_sets.tolist())
+        )
+        return sample_of(
+            clone.name, new, fixed_within_a_year(opened.miner(snapshot.rules).git, snapshot, new)
+        )
 
 
 def sample_of(name, new, fixed):

@@ -15,9 +15,9 @@ import numpy as np
 from fitting import Sample, fit, save_weights
 
 from sdpm_miner.analysis.line_model.culprits import Suspects, likeliest, telling_clues
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.history.steps.splices import Clue
 from sdpm_miner.history.store.history import RECOGNITIONS
 
@@ -37,8 +37,9 @@ class Study:
 
 
 def study(clone: Path) -> Study:
-    with open_workspace(Request(clone)) as workspace:
-        snapshot = take_snapshot(workspace)
+    with open_clone(Request(clone)) as opened:
+        workspace = opened.workspace()
+        snapshot = workspace.snapshot()
     causes, fixes = snapshot.history.causes, snapshot.fixes
     pairs = zip(fixes.of_commit[causes["fix"]].tolist(), causes["cause"].tolist(), strict=True)
     revert = RECOGNITIONS.index("revert")

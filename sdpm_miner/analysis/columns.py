@@ -1,30 +1,19 @@
 """A rating as tables of named columns, which CSV, JSON and the DataFrames all share."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.line_model.adjustments import unrecorded_loss
+from sdpm_miner.analysis.line_model.model import ChangeSetFigures
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers
-from sdpm_miner.analysis.pairs import distinct_pairs
-from sdpm_miner.analysis.ranking.places import Place
-from sdpm_miner.models import hazard, sdpm
+from sdpm_miner.analysis.pairs import Integers, distinct_pairs
+from sdpm_miner.models import sdpm
 
 Columns = Mapping[str, NDArray[Any] | Sequence[Any]]
 
-USUAL_SIZE = 25  # lines: with no fixes, a change set this large has the paper's default r
 _COVERED = np.array([None, False, True], object)  # by LineState
-_POSITION = {
-    "line": ("path", "function", "line"),
-    "passage": ("path", "function", "start_line", "end_line"),
-    "function": ("path", "function", "start_line", "end_line"),
-    "file": ("path",),
-    "directory": ("path",),
-}
 
 
 def _texts(values: Sequence[str], indices: Integers) -> NDArray[Any]:
@@ -49,23 +38,6 @@ def line_columns(rating: Rating, lines: Integers) -> Columns:
         "last_commit": _texts(snapshot.history.commits, snapshot.touch_commit[touches]),
         "covered": _COVERED[np.zeros_like(lines) if coverage is None else coverage[lines]],
     }
-
-
-def place_columns(places: Sequence[Place], level: str) -> Columns:
-    names = (*_POSITION[level], "lines", "expected_defects", "defects_per_kloc", "reasons")
-    columns = {name: [getattr(place, name) for place in places] for name in names}
-    columns |= {
-        "expected_defects_low": [place.low for place in places],
-        "expected_defects_high": [place.high for place in places],
-        "next_step": [place.next_step for place in places],
-        "fingerprint": [place.fingerprint for place in places],
-    }
-    if level in ("passage", "function"):
-        columns["class"] = [place.owner for place in places]
-    if level == "passage":
-        columns["line"] = [place.line for place in places]
-        columns["times_average"] = [place.times_average for place in places]
-    return columns
 
 
 def matrix_columns(rating: Rating, chosen: NDArray[np.bool_]) -> Columns:
@@ -101,22 +73,15 @@ def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
     )
     for fix, culprit in zip(*(half.tolist() for half in pairs), strict=True):
         introduced_by.setdefault(fix, []).append(commits[culprit])
-    made, reliability = estimates.estimated_defects, estimates.reliability
-    low, high = sdpm.reliability_intervals(estimates, rating.priors)
-    evidence = _texts(sdpm.SOURCES, estimates.source)
-    tested, charges = estimates.test_defects, rating.evidence.charges
-    if charges:
+    source, tested = _texts(sdpm.SOURCES, estimates.source), estimates.test_defects
+    if rating.evidence and (charges := rating.evidence.charges):
         tested = np.fmax(tested, np.where(estimates.size > 0, charges.charged, np.nan))
-        evidence[(charges.charged > 0) & ~rating.is_recorded] = "recorded"
-    if rating.level:
-        by_history = (evidence == "prior") & (estimates.size > 0)
-        loss, spread = _loss_from_history(rating, rating.level)
-        escaping = max(1 - rating.priors.efficiency, 0.01)
-        made = np.where(by_history, np.minimum(loss / escaping, 1) * estimates.size, made)
-        reliability = np.where(by_history, 1 - loss, reliability)
-        low = np.where(by_history, np.maximum(1 - loss * spread, 0), low)
-        high = np.where(by_history, 1 - loss / spread, high)
-        evidence[by_history & ((traces.blamed > 0) | (rating.level.own_weight >= 0.5))] = "history"
+        source[(charges.charged > 0) & ~rating.is_recorded] = "recorded"
+    low, high = sdpm.reliability_intervals(estimates, rating.priors)
+    by_paper = ChangeSetFigures(
+        estimates.estimated_defects, estimates.reliability, low, high, source
+    )
+    figures = rating.model.change_set_figures(by_paper, estimates.size)
     return {
         "change_set": _texts(commits, chosen),
         "date": timestamps(chronicle.commit_dates[chronicle.heads[chosen]]),
@@ -124,25 +89,12 @@ def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
         "size": estimates.size[chosen],
         "is_fix": snapshot.is_fix[chosen],
         "introduced_by": [introduced_by.get(index, ()) for index in chosen.tolist()],
-        "estimated_defects": made[chosen],
-        "reliability": reliability[chosen],
-        "evidence": evidence[chosen],
-        "reliability_low": low[chosen],
-        "reliability_high": high[chosen],
+        "estimated_defects": figures.estimated_defects[chosen],
+        "reliability": figures.reliability[chosen],
+        "evidence": figures.source[chosen],
+        "reliability_low": figures.low[chosen],
+        "reliability_high": figures.high[chosen],
         "inspection_defects": estimates.inspection_defects[chosen],
         "test_defects": tested[chosen],
         "later_fixes": traces.blamed[chosen].astype(int),
     }
-
-
-def _loss_from_history(rating: Rating, level: hazard.Level) -> tuple[Floats, Floats]:
-    """Each change set's 1 - r from the fixes traced to it, and the factor of its interval."""
-    snapshot, blamed = rating.snapshot, rating.traces.blamed
-    shown = hazard.shown_share(snapshot.ages, level.lag)
-    roots = np.sqrt(snapshot.sizes)  # defects grow about as the root of the size
-    default = unrecorded_loss(rating.priors) * math.sqrt(USUAL_SIZE)
-    worth = hazard.DEFAULT_WORTH_FIXES
-    rate = (blamed.sum() + worth) / (roots @ shown + worth / default)
-    loss = np.minimum(rate * hazard.relative_risk(blamed, roots, shown) / np.maximum(roots, 1), 1)
-    variance = 1 / (blamed + hazard.RISK_PRIOR_FIXES) + level.log_variance
-    return loss, np.exp(hazard.Z90 * np.sqrt(variance))

@@ -9,10 +9,11 @@ import numpy as np
 
 from sdpm_miner.analysis.columns import Columns, change_set_columns
 from sdpm_miner.analysis.line_model.rating import Rating, rate
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot, take_snapshot
-from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.ranking.focus import spellings
+from sdpm_miner.analysis.ranking.passages import passages_of
 from sdpm_miner.analysis.ranking.places import (
     TOP_LEVEL,
     Place,
@@ -22,10 +23,11 @@ from sdpm_miner.analysis.ranking.places import (
     ranked_groups,
     short_list,
 )
-from sdpm_miner.analysis.ranking.reasons import RAISED, Reasons
+from sdpm_miner.analysis.ranking.reason_finder import RAISED, ReasonFinder
+from sdpm_miner.analysis.ranking.reasons import Reason
 from sdpm_miner.analysis.ranking.stories import Teller
 from sdpm_miner.errors import InputError
-from sdpm_miner.source.functions.function import Function
+from sdpm_miner.source.functions.function import SourceFunction
 from sdpm_miner.source.lexing.text import decode_lines
 
 _LINES = re.compile(r"(.*):([0-9]{1,9})(?:-([0-9]{1,9}))?", re.S)
@@ -33,9 +35,11 @@ _LINES = re.compile(r"(.*):([0-9]{1,9})(?:-([0-9]{1,9}))?", re.S)
 
 @dataclass(frozen=True)
 class Influence:
+    """An influence is what a family of factors multiplies a figure by, and the fact behind it."""
+
     family: str
     multiplier: float
-    evidence: str
+    reason: Reason | None
 
 
 @dataclass(frozen=True)
@@ -62,15 +66,15 @@ class _Target(NamedTuple):
     is_folder: bool = False
 
 
-def explain(request: Request, text: str) -> Explanation:
-    with open_workspace(request) as workspace:
-        target = _locate(workspace, text)
-        snapshot = take_snapshot(workspace)
-        if target.is_folder:
-            level, group = "directory", _folder_of(snapshot, target.path)
-        else:
-            level, group = _group_of(snapshot, _file_of(snapshot, target.path), target)
-        return _explain(workspace, rate(workspace, snapshot), target, level, group)
+def explain(workspace: Workspace, text: str) -> Explanation:
+    """Answer `explain` for a folder, a file, some lines or a function, as a user writes it."""
+    target = _locate(workspace, text)
+    snapshot = workspace.snapshot()
+    if target.is_folder:
+        level, group = "directory", _folder_of(snapshot, target.path)
+    else:
+        level, group = _group_of(snapshot, _file_of(snapshot, target.path), target)
+    return _explain(workspace, rate(workspace, snapshot), target, level, group)
 
 
 def _explain(
@@ -91,7 +95,7 @@ def _explain(
     passage, first, last = place if is_run else None, int(lines[0]), int(lines[-1])
     if not is_run and len(best := _inside(rating, "passage", chosen)[:1]):
         passage = describe(rating, "passage", best)[0]
-        first, last = (int(bounds[best[0]]) for bounds in rating.passages[:2])
+        first, last = (int(bounds[best[0]]) for bounds in passages_of(rating)[:2])
     if passage:
         source = decode_lines(workspace.repository.read(snapshot.blobs[passage.path]))
         passage = replace(passage, story=Teller(rating).story(first, last, source))
@@ -100,7 +104,7 @@ def _explain(
         level,
         place,
         passage,
-        _influences(Reasons(rating, chosen.astype(np.intp) - 1, 1))
+        _influences(ReasonFinder(rating, chosen.astype(np.intp) - 1, 1))
         if place.expected_defects
         else [],
         _change_sets(rating, chosen),
@@ -144,7 +148,7 @@ def _group_of(snapshot: Snapshot, file: int, target: _Target) -> tuple[str, int]
     return ("function", whole[-1]) if whole else ("passage", 0)
 
 
-def _function_named(functions: dict[int, Function], name: str, path: str) -> int:
+def _function_named(functions: dict[int, SourceFunction], name: str, path: str) -> int:
     found = [n for n, f in functions.items() if name in (f.qualified_name, f.name)]
     found = found or [n for n, f in functions.items() if re.split(r"::|\.", f.name)[-1] == name]
     if len(found) == 1:
@@ -172,7 +176,7 @@ def _locate(workspace: Workspace, text: str) -> _Target:
         readings.append(_Target(path, function=function))
     elif lines := _LINES.fullmatch(text):
         readings.append(_Target(lines[1], int(lines[2]), int(lines[3] or lines[2])))
-    tree = workspace.tree(workspace.commit)
+    tree = workspace.tree
     for reading in readings:
         for spelling in spellings(workspace, reading.path):
             if spelling in tree:
@@ -207,9 +211,9 @@ def _file_of(snapshot: Snapshot, path: str) -> int:
     return snapshot.paths.index(path)
 
 
-def _influences(reasons: Reasons) -> list[Influence]:
+def _influences(reasons: ReasonFinder) -> list[Influence]:
     influences = [
-        Influence(family, values[0], reasons.words(family, 0) if values[0] >= RAISED else "")
+        Influence(family, values[0], reasons.of_family(family, 0) if values[0] >= RAISED else None)
         for family, values in reasons.multipliers.items()
     ]
     return sorted(influences, key=lambda influence: -influence.multiplier)

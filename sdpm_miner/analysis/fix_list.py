@@ -7,9 +7,8 @@ import numpy as np
 from sdpm_miner.analysis.columns import Columns, timestamps
 from sdpm_miner.analysis.line_model.culprits import Traces, trace_fixes
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.history.store.history import RECOGNITIONS
 
 
@@ -39,7 +38,7 @@ class FixList:
         }
 
 
-def list_fixes(request: Request) -> FixList:
-    with open_workspace(request) as workspace:
-        snapshot = checked_snapshot(workspace)
+def list_fixes(workspace: Workspace) -> FixList:
+    """Answer `fixes`."""
+    snapshot = checked_snapshot(workspace)
     return FixList(snapshot, trace_fixes(snapshot))

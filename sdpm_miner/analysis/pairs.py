@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Integers = NDArray[np.integer[Any]]
+Floats = NDArray[np.float64]
 
 _SECOND_BITS = 32
 

@@ -1,6 +1,5 @@
 """All that one run of `analyze` finds out."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,15 +9,16 @@ import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.since import find_start, read_since
-from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot, take_snapshot
-from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.ranking.focus import Focus, choose, read_focus, warn_of_subfolder
+from sdpm_miner.analysis.ranking.passages import passages_of
 from sdpm_miner.analysis.ranking.places import Place, describe, grouping, ranked_groups, short_list
 from sdpm_miner.analysis.ranking.stories import Teller
 from sdpm_miner.analysis.ranking.trend import Trend, compare
-from sdpm_miner.errors import InputWarning
+from sdpm_miner.errors import ignore_warnings
 from sdpm_miner.history.git.objects import read_objects
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.hazard import Interval
@@ -98,7 +98,7 @@ class Survey:
         places = describe(self.rating, level, groups)
         if level != "passage":
             return places
-        first, last, _ = self.rating.passages
+        first, last, _ = passages_of(self.rating)
         return [
             replace(
                 p, story=self._teller.story(first[p.group], last[p.group], self.sources[p.path])
@@ -120,7 +120,7 @@ class Survey:
 
 
 def survey(
-    request: Request,
+    workspace: Workspace,
     *,
     paths: Sequence[str] = (),
     since: str | None = None,
@@ -128,35 +128,35 @@ def survey(
     passages: int = 0,
     with_sources: bool = False,
 ) -> Survey:
-    """The source is read for this many of the first `passages`, or `with_sources` for all."""
-    with open_workspace(request) as workspace:
-        start = read_since(workspace, since) if since is not None else None
-        snapshot = checked_snapshot(workspace)
-        focus = read_focus(workspace, snapshot, paths)
-        if not paths:
-            warn_of_subfolder(workspace)
-        rating, trend = rate(workspace, snapshot), None
-        if start is not None:
-            then = find_start(workspace, snapshot, start, since).commit
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", InputWarning)  # later records match nothing yet
-                earlier = rate(workspace, take_snapshot(workspace, then), tested=False)
-            trend = compare(earlier, rating, focus)
-        better = rating.what_if(*what_if) if what_if != (None, None) else None
-        result = Survey(rating, focus, better, trend, {})
-        files = set(snapshot.line_file[focus.chosen].tolist()) if with_sources else set()
-        if passages and not with_sources:
-            listed = result.short_list("passage", passages)[0], result.ranked("passage")[:passages]
-            files = set(snapshot.line_file[rating.passages.first[np.concatenate(listed)]].tolist())
-        wanted = (snapshot.paths[file] for file in files)
-        return replace(result, sources=read_sources(workspace, snapshot, wanted))
+    """Answer `analyze`.
+
+    The source is read for this many of the first `passages`, or `with_sources` for all lines.
+    """
+    start = read_since(workspace, since) if since is not None else None
+    snapshot = checked_snapshot(workspace)
+    focus = read_focus(workspace, snapshot, paths)
+    if not paths:
+        warn_of_subfolder(workspace)
+    rating, trend = rate(workspace, snapshot), None
+    if start is not None:
+        then = find_start(workspace, snapshot, start, since).commit
+        with ignore_warnings():  # later records match nothing yet
+            earlier = rate(workspace, workspace.snapshot(then), tested=False)
+        trend = compare(earlier, rating, focus)
+    better = rating.what_if(*what_if) if what_if != (None, None) else None
+    result = Survey(rating, focus, better, trend, {})
+    files = set(snapshot.line_file[focus.chosen].tolist()) if with_sources else set()
+    if passages and not with_sources:
+        listed = result.short_list("passage", passages)[0], result.ranked("passage")[:passages]
+        files = set(snapshot.line_file[passages_of(rating).first[np.concatenate(listed)]].tolist())
+    wanted = (snapshot.paths[file] for file in files)
+    return replace(result, sources=read_sources(workspace, snapshot, wanted))
 
 
-def rate_paths(request: Request, paths: Sequence[str]) -> tuple[Rating, Focus]:
-    """For exports, to which dismissals do not apply."""
-    with open_workspace(request) as workspace:
-        snapshot = checked_snapshot(workspace)
-        return rate(workspace, snapshot), choose(workspace, snapshot, paths)
+def rate_paths(workspace: Workspace, paths: Sequence[str] = ()) -> tuple[Rating, Focus]:
+    """Return the rating and the chosen lines for an export, to which dismissals do not apply."""
+    snapshot = checked_snapshot(workspace)
+    return rate(workspace, snapshot), choose(workspace, snapshot, paths)
 
 
 def read_sources(

@@ -4,6 +4,7 @@ import functools
 
 import click
 
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.ranking.places import LEVELS
 from sdpm_miner.analysis.survey import survey
@@ -63,20 +64,24 @@ def command(
     what_if = what_if_inspection, what_if_test
     levels = {o: level or ("function" if o.format in FOR_PROGRAMS else "passage") for o in outputs}
     shows_source = any(o.format != "csv" and levels[o] == "passage" for o in outputs)
-    result = survey(
-        request,
+    question = functools.partial(
+        survey,
         paths=paths,
         since=since,
         what_if=what_if,
         passages=(top or analysis.SHORT_LIST) if shows_source else 0,
         with_sources=has_page,
     )
+    with open_clone(request) as clone:
+        result, tested = clone.ask(question).announce(), None
+        if backtest:
+            from sdpm_miner.analysis.backtest import trials
+
+            tested = clone.ask(trials.backtest).announce()
     for output in outputs:
         if output.format == "html":
-            from sdpm_miner.analysis.backtest.trials import backtest as run_backtest
             from sdpm_miner.reports.html.analysis_page import write as write_page
 
-            tested = run_backtest(request) if backtest else None
             write_report(functools.partial(write_page, result, top, tested), output)
         else:
             build = analysis.for_programs if output.format in FOR_PROGRAMS else analysis.for_people

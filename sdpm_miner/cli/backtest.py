@@ -3,6 +3,7 @@
 import click
 
 from sdpm_miner.analysis.backtest.trials import USUAL_CUTS, backtest
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, write_document
@@ -34,4 +35,5 @@ def command(request: Request, outputs: list[Output], cuts: int | None, horizon: 
     Example:
       sdpm backtest --cuts 5 --output backtest.html
     """
-    write_document(document(backtest(request, cuts, horizon)), outputs)
+    result = ask_once(request, lambda workspace: backtest(workspace, cuts, horizon))
+    write_document(document(result), outputs)

@@ -2,7 +2,8 @@
 
 import click
 
-from sdpm_miner.analysis.line_model.rating import rate_request
+from sdpm_miner.analysis.line_model.rating import rate_revision
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli.options import profile_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
@@ -22,4 +23,4 @@ def command(request: Request, outputs: list[Output], top: int | None) -> None:
     Example:
       sdpm changes --inspections reviews.csv --format csv
     """
-    write_document(changes.changes_document(rate_request(request), top), outputs)
+    write_document(changes.changes_document(ask_once(request, rate_revision), top), outputs)

@@ -1,6 +1,7 @@
 """This module is `sdpm complexity`, which gives defects by complexity band and what to test."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal
 
 import click
@@ -136,8 +137,11 @@ def command(
             "Your counts then take the place of the model: leave one of them out.",
         )
     # Imported here, since a table needs no git or lizard.
+    from sdpm_miner.analysis.mining.clone import ask_once
     from sdpm_miner.analysis.planning.clone_complexity import read_clone_complexity
     from sdpm_miner.reports.planning.complexity_clone import clone_document
 
-    clone = read_clone_complexity(request, level, counts_file=defects, edges=edges, suggest=suggest)
-    write_document(clone_document(clone, Question(kloc, **asked), top), outputs)
+    study = partial(
+        read_clone_complexity, level=level, counts_file=defects, edges=edges, suggest=suggest
+    )
+    write_document(clone_document(ask_once(request, study), Question(kloc, **asked), top), outputs)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import partial
 
 import click
 
@@ -125,6 +126,7 @@ def command(
 
 def _from_history(request: Request, since: str | None, target: float) -> Document:
     # Imported here, since the other modes need no git.
+    from sdpm_miner.analysis.mining.clone import ask_once
     from sdpm_miner.analysis.planning.clone_dynamics import read_clone_dynamics
     from sdpm_miner.reports.planning.dynamics_clone import clone_document
 
@@ -133,7 +135,7 @@ def _from_history(request: Request, since: str | None, target: float) -> Documen
             raise InputError(f"{label} needs --bugs FILE. Add that, or leave {label} out.")
     if request.repo.is_file():
         raise InputError(f"{quoted(str(request.repo))} is a file. Put --bugs or --scenario first.")
-    return clone_document(read_clone_dynamics(request, since), target)
+    return clone_document(ask_once(request, partial(read_clone_dynamics, since=since)), target)
 
 
 def _column_names(pairs: Sequence[str]) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import click
 
 from sdpm_miner.analysis.explain import explain
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, write_document
@@ -29,7 +30,7 @@ def command(request: Request, outputs: list[Output], target: str, top: int | Non
       sdpm explain src/cart.py::Cart.total
     """
     try:
-        result = explain(request, target)
+        result = ask_once(request, lambda workspace: explain(workspace, target))
     except NotARepository:
         if request.repo_given:
             raise

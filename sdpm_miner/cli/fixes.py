@@ -3,6 +3,7 @@
 import click
 
 from sdpm_miner.analysis.fix_list import list_fixes
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.cli.options import history_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
@@ -22,4 +23,4 @@ def command(request: Request, outputs: list[Output], top: int | None) -> None:
     Example:
       sdpm fixes --format csv
     """
-    write_document(fixes.document(list_fixes(request), top), outputs)
+    write_document(fixes.document(ask_once(request, list_fixes), top), outputs)

@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import warnings
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -14,7 +15,7 @@ import click
 
 from sdpm_miner import __version__
 from sdpm_miner.collector import collect_rarely
-from sdpm_miner.errors import InputError, InputWarning
+from sdpm_miner.errors import InputError, hear_warnings
 from sdpm_miner.reports.text import inert, visible
 
 # Listed here so that `sdpm --help` imports none of them.
@@ -61,8 +62,8 @@ class _Commands(click.Group):
             before = signal.signal(signal.SIGTERM, lambda *_: sys.exit(TERMINATED))
             ctx.call_on_close(lambda: signal.signal(signal.SIGTERM, before))
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("default", InputWarning)
+            with hear_warnings(partial(_complain, "Warning")), warnings.catch_warnings():
+                # A library's own warnings get the same form.
                 warnings.showwarning = lambda message, *_, **__: _complain("Warning", message)
                 return super().invoke(ctx)
         except (click.ClickException, click.exceptions.Exit, click.Abort):

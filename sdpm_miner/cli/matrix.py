@@ -2,6 +2,7 @@
 
 import click
 
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.survey import rate_paths
 from sdpm_miner.cli.options import path_option, profile_options, top_option
@@ -29,7 +30,7 @@ def command(
     """
     if Output("npz", None) in outputs:
         raise InputError("An .npz archive is not text. Write it with --output matrix.npz.")
-    rating, focus = rate_paths(request, paths)
+    rating, focus = ask_once(request, lambda workspace: rate_paths(workspace, paths))
     for output in outputs:
         if output.format == "npz":
             with open_output(output) as stream:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.records.recording import record
 from sdpm_miner.cli import options
@@ -49,4 +50,4 @@ def command(
     request = Request(
         repo or Path(), rev=rev, options=settings, allow_shallow=True, use_cache=False, jobs=1
     )
-    click.echo(summary_of(record(request, to)))
+    click.echo(summary_of(ask_once(request, lambda workspace: record(workspace, to))))

@@ -1,7 +1,10 @@
 """`sdpm review`."""
 
+from functools import partial
+
 import click
 
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.review.assessment import review
 from sdpm_miner.cli import options
@@ -65,7 +68,7 @@ def command(
     if fail_above and fail_above < 1:
         warn(f"--fail-above is a percentile from 0 to 100. Did you mean {100 * fail_above:g}?")
     with_edits = base is None and not click.get_current_context().meta["has_head"]
-    result = review(request, base, with_edits=with_edits, paths=paths)
+    result = ask_once(request, partial(review, base=base, with_edits=with_edits, paths=paths))
     for output in outputs:
         build = reports.findings if output.format in BOT_FORMATS else reports.document
         write_report(report_of(build(result, top, fail_above), output.format), output)

@@ -99,13 +99,17 @@ def command(
     change: dict[str, Any] = {name: settings.pop(name) for name in ONE_CHANGE if name in settings}
     if scenario is None and not change:
         # Imported here, since the other modes need neither git nor SciPy.
+        from sdpm_miner.analysis.mining.clone import ask_once
         from sdpm_miner.analysis.planning.volatility import read_clone_volatility
         from sdpm_miner.reports.planning.volatility_history import history_document
 
         assumptions = Project(**{"beta": 0.0} | settings)
         release_time = None if release is None else _release_date(release).timestamp()
-        study = read_clone_volatility(
-            request, since, release_time, assumptions, fit_beta="beta" not in settings
+        study = ask_once(
+            request,
+            lambda workspace: read_clone_volatility(
+                workspace, since, release_time, assumptions, fit_beta="beta" not in settings
+            ),
         )
         write_document(history_document(study, since, top), outputs)
         return

@@ -35,14 +35,14 @@ class ComponentSite:
 class ComponentTable:
     """The table holds a value for each component. None in `defects` marks one to predict.
 
-    `lines` is the code in them all, if known. `places` has the sites of a repository's components.
+    `lines` is the code in them all, if known. `sites` has the sites of a repository's components.
     """
 
     names: Sequence[str]
     metrics: Mapping[str, Sequence[float]]
     defects: Sequence[int | None]
     lines: float | None = None
-    places: Sequence[ComponentSite] | None = None
+    sites: Sequence[ComponentSite] | None = None
 
 
 def read_component_table(

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from pydriller.metrics.process.process_metric import ProcessMetric
 
 from sdpm_miner.analysis.line_model.rating import Rating, rate
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
-from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.places import ranked_groups
 from sdpm_miner.errors import InputError
 
@@ -45,12 +45,14 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
 
     def count(self) -> dict[str, float]:
         """By file, highest first: the range's share of the expected defects at the range's end."""
-        with open_workspace(self._request) as workspace:
-            first, last = self._ends(workspace)
-            if last is None:
-                return {}
-            snapshot = checked_snapshot(workspace, last)
-            rating = rate(workspace, snapshot, tested=False)
+        return ask_once(self._request, self._count)
+
+    def _count(self, workspace: Workspace) -> dict[str, float]:
+        first, last = self._ends(workspace)
+        if last is None:
+            return {}
+        snapshot = checked_snapshot(workspace, last)
+        rating = rate(workspace, snapshot, tested=False)
         chronicle = snapshot.chronicle
         times = chronicle.commit_dates[chronicle.heads]
         in_range = (times >= self._since) & (times <= self._to)
@@ -83,7 +85,7 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
 
     def _work_before_release(self, workspace: Workspace, tip: str, last: str) -> str:
         """Where work stood at the range's end: past `last`, if a later merge released it."""
-        chronicle = take_snapshot(workspace, tip).chronicle
+        chronicle = workspace.snapshot(tip).chronicle
         history, dates = chronicle.history, chronicle.commit_dates
         at, known = chronicle.tip_at(self._to), history.numbers[last]
         return history.commits[at] if at > known and dates[at] <= self._to else last

@@ -50,7 +50,7 @@ class Entry:
     name: str
     headline: str
     source: Sequence[SourceLine]
-    statements: Sequence[Remark]
+    remarks: Sequence[Remark]
 
     def shown_source(self) -> list[SourceLine | None]:
         """Return the source without long comments or its common indentation.

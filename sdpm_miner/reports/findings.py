@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
 from sdpm_miner.analysis.ranking.trend import Rise
+from sdpm_miner.reports.defects.reasons import advice_of, why
 from sdpm_miner.reports.entry import Entry, Quoted, Remark, Sentence, plain
 from sdpm_miner.reports.text import amount, visible
 
@@ -54,11 +55,6 @@ def location_of(place: Place) -> str:
     return f"{place.path}:{start}" if start == end else f"{place.path}:{start}-{end}"
 
 
-def why(place: Place) -> str:
-    text = "; ".join(place.reasons)
-    return f"{text[:1].upper()}{text[1:]}."
-
-
 def figure_of(place: Place) -> str:
     return f"{amount(place.expected_defects)} expected defects"
 
@@ -68,7 +64,7 @@ def message_of(findings: Findings, place: Place) -> str:
     if entry := findings.entries.get(place.fingerprint):
         return visible(paragraph(findings, place, entry, plain))
     return visible(
-        f"{figure_of(place)} in {name_of(place)}. {why(place)} {place.next_step}"
+        f"{figure_of(place)} in {name_of(place)}. {why(place)} {advice_of(place)}"
     ).strip()
 
 
@@ -78,12 +74,12 @@ def paragraph(
     """An entry without its source, and without all that changes while its lines do not: a bot
     would post a changed message again."""
     sentences = [render(_opening(findings, place, entry))]
-    stable = (statement for statement in entry.statements if statement.is_stable)
-    return " ".join([*sentences, *(in_one_line(statement, render) for statement in stable)])
+    stable = (remark for remark in entry.remarks if remark.is_stable)
+    return " ".join([*sentences, *(in_one_line(remark, render) for remark in stable)])
 
 
-def in_one_line(statement: Remark, render: Callable[[Sentence], str]) -> str:
-    text = " ".join([render(statement.sentence), "; ".join(map(render, statement.items))])
+def in_one_line(remark: Remark, render: Callable[[Sentence], str]) -> str:
+    text = " ".join([render(remark.sentence), "; ".join(map(render, remark.items))])
     return text.strip().removesuffix(".") + "."
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sdpm_miner.history.git.objects import is_text
 from sdpm_miner.source.functions.by_lizard import Unreadable, legible_lines
 from sdpm_miner.source.functions.finding import by_section, find_functions
-from sdpm_miner.source.functions.function import Function
+from sdpm_miner.source.functions.function import SourceFunction
 from sdpm_miner.source.functions.sections import CodeSection
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES
 from sdpm_miner.source.lexing.line_roles import HAS_INLINE_TESTS, import_lines, inline_tests
@@ -41,7 +41,7 @@ class Measure(NamedTuple):
     kind: MeasureStatus
     shapes: bytes = b""
     names: bytes = b""
-    functions: Sequence[Function] = ()
+    functions: Sequence[SourceFunction] = ()
     sections: Sequence[CodeSection] = ()
 
 
@@ -79,7 +79,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
     for test in inline_tests(code) if extension in HAS_INLINE_TESTS else ():
         for version in (lines, legible, code):
             version[test.start : test.stop] = [""] * len(test)
-    functions: list[Function] = []
+    functions: list[SourceFunction] = []
     sections: list[CodeSection] = []
     if not minified:
         try:

@@ -9,9 +9,10 @@ from unittest.mock import patch
 import pytest
 
 from sdpm_miner.analysis.backtest.baselines import rankings
-from sdpm_miner.analysis.line_model import change_risk, rating
+from sdpm_miner.analysis.line_model import calibrated, change_risk, rating
 from sdpm_miner.analysis.line_model.factors import line_factors
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.inputs.settings import Settings
 from tests.helpers import Repo
@@ -36,9 +37,8 @@ class Analysis:
     def __init__(self, repo, **settings):
         options = Settings(model="paper", **settings)
         with patch.dict(os.environ, GIT_CONFIG_GLOBAL=os.devnull):
-            paper = rating.rate_request(
-                Request(repo.path, options=options, use_cache=False, jobs=1)
-            )
+            request = Request(repo.path, options=options, use_cache=False, jobs=1)
+            paper = ask_once(request, rating.rate_revision)
         self.paper = replace(paper, traces=replace(paper.traces, lag=LAG))
 
     @cached_property
@@ -60,11 +60,11 @@ class Analysis:
             "lines": dict.fromkeys(self.factors, 0) | weights,
             "default_yearly_fixes": default_yearly_fixes,
         }
-        with patch.object(rating, "fitted", lambda: fitted):
+        with patch.object(calibrated, "fitted", lambda: fitted):
             return rating.calibrate(self.paper)
 
-    def rankings(self, calibrated):
-        return rankings(calibrated, self.paper)
+    def rankings(self, rated):
+        return rankings(rated, self.paper)
 
 
 def _lists(factors):

@@ -4,8 +4,8 @@ import random
 from contextlib import contextmanager
 from itertools import count
 
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.history.store import packing
 from sdpm_miner.history.store.history import History
 from sdpm_miner.inputs.settings import Settings
@@ -111,8 +111,9 @@ def mining(repo, **settings):
     """An empty history, a miner and the first-parent commits, oldest first."""
     request = Request(repo.path, options=Settings(**settings), use_cache=False, jobs=1)
     commits = repo.git("rev-list", "--first-parent", "--reverse", "HEAD").split()
-    with open_workspace(request) as workspace:
-        yield History(), workspace.mine(commits[0])[1], commits
+    with open_clone(request) as clone:
+        workspace = clone.workspace()
+        yield History(), clone.miner(workspace.rules(commits[0])), commits
 
 
 def state_of(history):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import Floats
+from sdpm_miner.analysis.pairs import Floats
 
 BUGSPOTS_STEEPNESS = 12  # from Lewis and Ou's score, used at Google
 

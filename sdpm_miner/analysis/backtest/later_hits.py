@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
-from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
+from sdpm_miner.history.replay.miner import Miner
 from sdpm_miner.history.steps.splices import Clue
 from sdpm_miner.history.store import packing
 from sdpm_miner.history.store.history import History
@@ -43,7 +44,7 @@ class LaterHits:
         return shares
 
 
-def follow_lines(snapshot: Snapshot, later: Snapshot, until: float) -> LaterHits:
+def follow_lines(miner: Miner, snapshot: Snapshot, later: Snapshot, until: float) -> LaterHits:
     """The fixes of `later` up to a time, on the lines of the earlier `snapshot`.
 
     Each line gets a touch of its own in a copy of the history, and what came next is replayed.
@@ -53,7 +54,7 @@ def follow_lines(snapshot: Snapshot, later: Snapshot, until: float) -> LaterHits
     end_of_marks = first_mark + len(snapshot)
     tip = later.history.commits[later.chronicle.tip_at(until)]
     if tip not in history.numbers:
-        snapshot.miner.advance(history, tip)
+        miner.advance(history, tip)
 
     is_direct = np.isin(history.clues["clue"][known:], (Clue.CHANGED, Clue.BESIDE))
     commits, latest = (history.clues[name][known:][is_direct] for name in ("fix", "touch"))

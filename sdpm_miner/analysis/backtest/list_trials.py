@@ -7,7 +7,7 @@ import numpy as np
 
 from sdpm_miner.analysis.backtest.later_hits import LaterHits
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import Floats
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.ranking.places import grouping, short_list
 from sdpm_miner.models import ranking
 from sdpm_miner.models.hazard import Interval

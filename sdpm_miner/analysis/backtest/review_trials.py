@@ -3,8 +3,6 @@
 A finding came true if, within a year, a fix changed a line that the change wrote within five lines
 of it. The simple rule speaks on as many changes, the largest, and points at the middle of their
 largest hunk.
-
-Which of the lines that past changes wrote were changed by a fix within a year.
 """
 
 from collections import Counter, defaultdict
@@ -27,10 +25,13 @@ from sdpm_miner.analysis.review.changes import (
 )
 from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, Judge, comparable
 from sdpm_miner.analysis.review.new_lines import REACH, NewLines
+from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.store.clock import YEAR
 
 MOST_CHANGES = 400
 FINDINGS_SHOWN = 3
+MOST_LINES_IN_A_FIX = 200  # a larger one is mostly something else
+MOST_LINES_ALIGNED = 20_000
 
 
 @dataclass(frozen=True)
@@ -44,16 +45,18 @@ class ReviewScore:
     rule_came_true: int  # of `spoken`
 
 
-def review_score(snapshot: Snapshot, most_changes: int = MOST_CHANGES) -> ReviewScore | None:
+def review_score(
+    git: Git, snapshot: Snapshot, most_changes: int = MOST_CHANGES
+) -> ReviewScore | None:
     """On the latest changes that have had a year to show their defects; None if there are none."""
     settled = comparable(snapshot)
     settled = settled[snapshot.ages[settled] >= 1][-most_changes - CHANGES_COMPARED :]
     if not len(settled):
         return None
-    changes = list(read_changes(snapshot, settled.tolist()))
+    changes = list(read_changes(git, snapshot, settled.tolist()))
     new = NewLines(snapshot, changes)
     fixed: dict[tuple[int, str], list[int]] = defaultdict(list)
-    for row in np.flatnonzero(fixed_within_a_year(snapshot, new)).tolist():
+    for row in np.flatnonzero(fixed_within_a_year(git, snapshot, new)).tolist():
         change_set, file = new.files[new.slot[row]]
         fixed[change_set, file.path].append(int(new.line[row]))
 
@@ -65,7 +68,7 @@ def review_score(snapshot: Snapshot, most_changes: int = MOST_CHANGES) -> Review
     spoken, findings, right = 0, Counter[str](), Counter[str]()
     for change in tried:
         is_high = percentile_of(risks, change.change_set)[0] >= HIGH_PERCENTILE
-        concerns = judge.concerns(change, TrueEdits(snapshot.miner.git), is_high_risk=is_high)
+        concerns = judge.concerns(change, TrueEdits(git), is_high_risk=is_high)
         spoken += bool(concerns)
         for concern in concerns[:FINDINGS_SHOWN]:
             findings[concern.kind.value] += 1
@@ -86,18 +89,14 @@ def _middle(change: ReviewedChange) -> tuple[FileChange, int] | None:
     return file, start + size // 2
 
 
-MOST_LINES_IN_A_FIX = 200  # a larger one is mostly something else
-MOST_LINES_ALIGNED = 20_000
-
-
-def fixed_within_a_year(snapshot: Snapshot, new: NewLines) -> NDArray[np.bool_]:
+def fixed_within_a_year(git: Git, snapshot: Snapshot, new: NewLines) -> NDArray[np.bool_]:
     """For each of the new lines, whether such a fix changed it or inserted code beside it."""
     slots = {(change_set, file.file): slot for slot, (change_set, file) in enumerate(new.files)}
     fixed: set[tuple[int, int]] = set()
     start = snapshot.times[new.change_set].min(initial=snapshot.now)
     end = snapshot.times[new.change_set].max(initial=0) + YEAR
     fixes = np.flatnonzero((snapshot.fixes.times >= start) & (snapshot.fixes.times <= end)).tolist()
-    diffs = read_commits_files(snapshot, snapshot.fixes.commits[fixes].tolist())
+    diffs = read_commits_files(git, snapshot, snapshot.fixes.commits[fixes].tolist())
     for fix, files in zip(fixes, diffs, strict=True):
         hunks = [hunk for file in files for hunk in file.diff.hunks]
         if sum(len(hunk.added) + len(hunk.removed) for hunk in hunks) > MOST_LINES_IN_A_FIX:

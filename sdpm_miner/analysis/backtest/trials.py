@@ -1,12 +1,9 @@
 """Rewind a repository, predict, and score against what was fixed next."""
 
-import tempfile
-import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import count
-from pathlib import Path
 
 import numpy as np
 
@@ -19,10 +16,10 @@ from sdpm_miner.analysis.line_model.culprits import trace_fixes
 from sdpm_miner.analysis.line_model.rating import calibrate, rate_by_paper
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot, take_snapshot
-from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
-from sdpm_miner.errors import InputWarning
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.pairs import Floats
+from sdpm_miner.errors import ignore_warnings
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.models import ranking
@@ -103,17 +100,14 @@ class _Trial:
     top_count: int
 
 
-def backtest(request: Request, cuts: int | None = None, months: float | None = None) -> Backtest:
-    """Without a number of `cuts`, as many as it takes to see enough fixes."""
-    with tempfile.TemporaryDirectory(prefix="sdpm-") as scratch:
-        if not request.use_cache:  # the cuts still share one mining
-            request = replace(request, use_cache=True, cache_dir=Path(scratch))
-        with open_workspace(request) as workspace:
-            today = checked_snapshot(workspace)
-            rate_by_paper(workspace, today)  # checks the records once, against the whole history
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", InputWarning)  # later records match nothing yet
-                return _run(workspace, today, cuts, months)
+def backtest(
+    workspace: Workspace, cuts: int | None = None, months: float | None = None
+) -> Backtest:
+    """Answer `backtest`. Without a number of `cuts`, make as many as show enough fixes."""
+    today = checked_snapshot(workspace)
+    rate_by_paper(workspace, today)  # checks the records once, against the whole history
+    with ignore_warnings():  # later records match nothing yet
+        return _run(workspace, today, cuts, months)
 
 
 def _run(
@@ -134,14 +128,16 @@ def _run(
         if number > (most_cuts or MOST_CUTS) or (has_enough and not most_cuts):
             has_earlier_cuts = True
             break
-        snapshot = take_snapshot(workspace, commits[cut])
+        snapshot = workspace.snapshot(commits[cut], keep=False)
         if not snapshot.is_code.any():
             break
         first = int(np.searchsorted(times, time, "right"))
         paper = rate_by_paper(workspace, snapshot)
         model = calibrate(paper)
         assert model.level
-        later = follow_lines(snapshot, today, time + max(horizon, YEAR))
+        later = follow_lines(
+            workspace.clone.miner(snapshot.rules), snapshot, today, time + max(horizon, YEAR)
+        )
         outcome = later.until(time + horizon)
         actual = later.until(time + YEAR).count if time + YEAR <= today.now else None
         date = str(np.datetime64(int(time), "s").astype("M8[D]"))
@@ -169,7 +165,7 @@ def _run(
         len(ranked),
         int(blamed.sum()),
         list_score(lists),
-        review_score(today),
+        review_score(workspace.clone.miner(today.rules).git, today),
         today.remote,
         has_earlier_cuts,
     )

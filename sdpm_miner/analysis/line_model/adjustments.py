@@ -1,66 +1,105 @@
-"""How records and coverage change the hazard of each entry of the matrix, in either model."""
+"""This module holds the adjustments: each kind of evidence, as a step from one belief to the next.
+
+Where the two models have different formulas, an adjustment asks the model. A new kind also needs a
+place in each model's `order`.
+"""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.line_model.model import Belief, hazard_of
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.evidence import Evidence
-from sdpm_miner.inputs.ci.coverage import LineState, States
+from sdpm_miner.analysis.records.testing import KnownDefect, Testing
+from sdpm_miner.inputs.ci.coverage import States
+from sdpm_miner.inputs.ci.junit import Run
 from sdpm_miner.models import sdpm
-from sdpm_miner.models.hazard import Level
-from sdpm_miner.models.sdpm.estimates import PRIOR, pooled_loss
-from sdpm_miner.models.sdpm.placement import leaned, losses_with_coverage
+from sdpm_miner.models.sdpm.placement import leaned
 
-RECORD_PRIOR_DEFECTS = 0.2  # so that a small change set with no finding is not taken as perfect
-# An untested line's hazard against a covered one's, all else equal: benchmarks/coverage_effect.py.
-UNTESTED_RISK = 1.03
+if TYPE_CHECKING:
+    from sdpm_miner.analysis.line_model.rating import Rating
 
-
-def hazard_of(losses: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.abs(np.log1p(-losses))
+CERTAIN_HAZARD = 40.0  # as good as certain, yet finite
 
 
-def paper_losses(snapshot: Snapshot, estimates: sdpm.Estimates, coverage: States | None) -> Floats:
-    """1 - x for each entry."""
-    change_sets = snapshot.matrix_change_sets
-    if coverage is None:
-        return (1 - estimates.reliability)[change_sets]
-    states = coverage[snapshot.matrix[0]]
-    covered, untested = states == LineState.COVERED, states == LineState.UNTESTED
-    return losses_with_coverage(estimates, change_sets, covered, untested)
+class Adjustment(Protocol):
+    """An adjustment is one piece of evidence, with what it does to a rating."""
+
+    def apply(self, rating: "Rating") -> Belief:
+        """Return what to believe in place of the belief of a rating that lacks this evidence."""
 
 
-def towards_findings(snapshot: Snapshot, hazard: Floats, evidence: Evidence) -> Floats:
-    if evidence.pull is None:
-        return hazard
-    return hazard_of(leaned(-np.expm1(-hazard), snapshot.matrix_change_sets, evidence.pull))
+class DefectCounts(NamedTuple):
+    """The records say how many defects inspection and test found in each change set."""
+
+    evidence: Evidence
+
+    def apply(self, rating: "Rating") -> Belief:
+        return rating.model.with_counts(rating.belief, self.evidence)
 
 
-def coverage_factors(coverage: States, line_hazard: Floats) -> Floats:
-    """The calibrated model's factor for each line. The lines that a report knows keep their sum."""
-    known = coverage != LineState.UNKNOWN
-    factors = np.where(coverage == LineState.UNTESTED, UNTESTED_RISK, 1.0)
-    if weighted := line_hazard[known] @ factors[known]:
-        factors[known] *= line_hazard[known].sum() / weighted
-    return factors
+class DefectSites(NamedTuple):
+    """The records say where defects were found, which draws their change sets' other defects."""
+
+    pull: Floats  # see `pull_of`
+
+    def apply(self, rating: "Rating") -> Belief:
+        belief, change_sets = rating.belief, rating.snapshot.matrix_change_sets
+        losses = leaned(-np.expm1(-belief.hazard), change_sets, self.pull)
+        return Belief(hazard_of(losses), belief.estimates, is_moved=True)
 
 
-def unrecorded_loss(priors: sdpm.Priors) -> float:
-    """The paper's 1 - r where there are no records at all."""
-    return 1 - float(sdpm.estimate([1000], {}, priors).reliability[0])
+class Coverage(NamedTuple):
+    """A coverage report says which lines the tests run."""
+
+    states: States
+
+    def apply(self, rating: "Rating") -> Belief:
+        return rating.model.with_coverage(rating.belief, self.states)
 
 
-def record_ratios(evidence: Evidence, priors: sdpm.Priors, level: Level) -> Floats:
-    """The defects that the paper's model leaves each change set with the records, over without.
+class BetterChecks(NamedTuple):
+    """A what-if supposes that inspection and test had been at least this efficient."""
 
-    Change sets without a record follow the pooled records as far as history leaves room.
-    """
-    counted, usual = evidence.counted, unrecorded_loss(priors)
-    left, with_runs = (
-        each.size * (1 - each.reliability) + RECORD_PRIOR_DEFECTS
-        for each in (counted, evidence.estimates)
-    )
-    own = left / (counted.size * usual + RECORD_PRIOR_DEFECTS)
-    others = (pooled_loss(counted, priors) / usual) ** (1 - level.own_weight)
-    ratios: Floats = np.where(counted.source != PRIOR, own, others) * with_runs / left
-    return ratios
+    inspection: float | None
+    test: float | None
+
+    def apply(self, rating: "Rating") -> Belief:
+        better = sdpm.what_if(rating.estimates, rating.priors, self.inspection, self.test)
+        return rating.model.with_better_checks(rating.belief, better, rating.coverage)
+
+
+class FailingTests(NamedTuple):
+    """A run of the tests shows known defects. `unplaced` tests have no line in scope."""
+
+    run: Run
+    defects: Sequence[KnownDefect]
+    unplaced: Sequence[str]
+
+    def apply(self, rating: "Rating") -> Belief:
+        """Each known defect goes on the latest touch of its lines."""
+        hazard = rating.belief.hazard.copy()
+        for defect in self.defects:
+            hazard[list(defect.lines)] += np.minimum(
+                hazard_of(np.array(defect.chances)), CERTAIN_HAZARD
+            )
+        return rating.belief._replace(hazard=hazard)
+
+
+RECORDS = (DefectCounts, DefectSites)
+
+
+def adjustments_of(evidence: Evidence, testing: Testing) -> list[Adjustment]:
+    """Return an adjustment for each kind of evidence that there is."""
+    found: list[Adjustment] = []
+    if evidence.has_records:
+        found.append(DefectCounts(evidence))
+    if evidence.pull is not None:
+        found.append(DefectSites(evidence.pull))
+    if testing.coverage is not None:
+        found.append(Coverage(testing.coverage))
+    if testing.run is not None:
+        found.append(FailingTests(testing.run, testing.failures, testing.unplaced_failures))
+    return found

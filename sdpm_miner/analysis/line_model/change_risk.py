@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats
 
 MEDIUM_PERCENTILE, HIGH_PERCENTILE = 50, 85
 COMPARED_CHANGE_SETS = 1000

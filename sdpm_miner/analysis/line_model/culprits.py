@@ -17,8 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.weights import fitted
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
-from sdpm_miner.analysis.pairs import distinct_pairs, group_by_pair
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs, group_by_pair
 from sdpm_miner.history.steps.splices import Clue
 from sdpm_miner.history.store.clock import DAY, YEAR
 from sdpm_miner.history.store.history import NO_COMMIT

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpm_miner.analysis.line_model.adjustments import unrecorded_loss
+from sdpm_miner.analysis.line_model.adjustments import RECORDS, FailingTests
+from sdpm_miner.analysis.line_model.paper import unrecorded_loss
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.inputs.ci.junit import CaseOutcome
@@ -49,9 +50,9 @@ class FailuresEffect(NamedTuple):
 
 
 def records_effect(rating: Rating) -> RecordsEffect | None:
-    if rating.total_without_records is None:
+    if (evidence := rating.evidence) is None:
         return None
-    evidence, recorded = rating.evidence, rating.is_recorded
+    recorded = rating.is_recorded
     counted, charges = evidence.counted, evidence.charges
     lines = int(counted.size[recorded].sum())
     charged = float(np.nansum(charges.charged)) if charges else 0.0
@@ -66,7 +67,7 @@ def records_effect(rating: Rating) -> RecordsEffect | None:
         test_run_defects=round(charged, 6),
         test_run_defects_known=round(charged - settled, 6),
         located_defects=evidence.located if evidence.pull is not None else 0,
-        total_before=rating.total_without_records,
+        total_before=_total(rating.before_reports.without(*RECORDS)),
         total_after=_total(rating.before_reports),
     )
 
@@ -88,9 +89,9 @@ def coverage_effect(rating: Rating) -> CoverageEffect | None:
 
 
 def failures_effect(rating: Rating) -> FailuresEffect | None:
-    if (run := rating.testing.run) is None:
+    if (tests := rating.find(FailingTests)) is None:
         return None
-    outcomes = [test.outcome for test in run.tests]
+    outcomes = [test.outcome for test in tests.run.tests]
     return FailuresEffect(
         tests=len(outcomes) - outcomes.count(CaseOutcome.SKIPPED),
         failing=outcomes.count(CaseOutcome.FAILED),

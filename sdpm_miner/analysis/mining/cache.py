@@ -78,10 +78,14 @@ class _Archive(dict[str, NDArray[Any]]):
 
 
 class Cache:
-    """Without a folder it holds nothing."""
+    """The cache keeps named sets of arrays in a folder.
 
-    def __init__(self, folder: Path | None) -> None:
-        self._folder = folder
+    Without a `folder`, or once that cannot be written, it uses the temporary folder `spare`, so
+    that the questions to one open clone still share their mining. With neither it holds nothing.
+    """
+
+    def __init__(self, folder: Path | None, spare: Path | None = None) -> None:
+        self._folder, self._spare = folder or spare, spare
 
     def names(self, prefix: str) -> list[str]:
         """The most recently used first."""
@@ -112,12 +116,15 @@ class Cache:
             with replace_whole(path) as stream:
                 np.savez(stream, **pack())  # type: ignore[arg-type]
         except OSError as error:
+            if self._folder == self._spare:
+                self._folder = None
+                return False
             warn(
                 f"Cannot write the cache in '{self._folder}' ({error.strerror}), so the next run "
                 "starts over. Choose another folder with --cache-dir, or pass --no-cache."
             )
-            self._folder = None
-            return False
+            self._folder = self._spare
+            return self.save(name, pack)
         self._trim(self._folder)
         return True
 

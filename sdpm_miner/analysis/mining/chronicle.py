@@ -5,19 +5,19 @@ Authors as numbers, with the names that `.mailmap` joins counted once.
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.pairs import Integers, group_by_pair
+from sdpm_miner.analysis.sharing import SetOnce, shared_property
 from sdpm_miner.history.git.commits import checksum
 from sdpm_miner.history.store.clock import steady_times
 from sdpm_miner.history.store.history import NO_COMMIT, History
 
 
-class Chronicle:
+class Chronicle(SetOnce):
     """Change sets count from 0, oldest first. Commits keep their numbers in the history.
 
     A merge that only delivers other change sets is none itself, unless it wrote lines in scope.
@@ -76,29 +76,29 @@ class Chronicle:
             "rework": rework,
         }
 
-    @cached_property
+    @shared_property
     def hashes(self) -> list[str]:
         return [self.history.commits[head] for head in self.heads.tolist()]
 
-    @cached_property
+    @shared_property
     def subjects(self) -> list[str]:
         return [self.history.subjects[head] for head in self.heads.tolist()]
 
-    @cached_property
+    @shared_property
     def authors(self) -> Integers:
         """A number for the person behind each change set: not whoever pressed "merge"."""
         facts = self.history.facts
         by_commit = people(facts["name"], facts["email"], self._mailmap)
         return by_commit[np.maximum(self.heads - 1, self.firsts)]
 
-    @cached_property
+    @shared_property
     def edit_is_of_test(self) -> NDArray[np.bool_]:
         """For each row of the history's edits, whether it writes to a test."""
         # A deleted file has NO_PATH, which selects the last.
         tests: NDArray[np.bool_] = np.append(self.history.path_facts["is_test"] == 1, False)
         return tests.take(self.history.edits["new_path"])
 
-    @cached_property
+    @shared_property
     def changed_tests(self) -> NDArray[np.bool_]:
         """For each change set, whether it wrote to a test."""
         commits = self.history.edits["commit"][self.edit_is_of_test]
@@ -131,7 +131,7 @@ class Chronicle:
         count = int(np.searchsorted(self.commit_times[spine], time, "right"))
         return int(spine[count - 1]) if count else NO_COMMIT
 
-    @cached_property
+    @shared_property
     def _spine(self) -> Integers:
         history, spine = self.history, []
         first, second, depth = (

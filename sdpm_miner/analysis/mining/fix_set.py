@@ -4,6 +4,7 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.chronicle import Chronicle
 from sdpm_miner.analysis.pairs import Integers
+from sdpm_miner.analysis.sharing import SetOnce
 from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.history.steps.rules import BY_SETTINGS
 from sdpm_miner.history.store.history import RECOGNITIONS
@@ -12,7 +13,7 @@ from sdpm_miner.history.store.touches import NO_FIX
 SWEEPING_FILES = 4
 
 
-class FixSet:
+class FixSet(SetOnce):
     """The commits that say they fix a bug and do change code in scope, numbered oldest first.
 
     A fix that was picked onto several branches counts once, as the copy that was replayed first.
@@ -39,9 +40,10 @@ class FixSet:
         self.sweeps: Integers = commits[is_sweep]
         self.copies: Integers = commits[counted & (commits != originals)]
         #: For each commit, the fix that it is or copies, else NO_FIX, which also selects itself.
-        self.of_commit: Integers = np.full(len(history.commits) + 1, NO_FIX)
-        self.of_commit[self.commits] = np.arange(len(rows))
-        self.of_commit[commits] = self.of_commit[originals]
+        of_commit = np.full(len(history.commits) + 1, NO_FIX)
+        of_commit[self.commits] = np.arange(len(rows))
+        of_commit[commits] = of_commit[originals]
+        self.of_commit: Integers = of_commit
 
     def __len__(self) -> int:
         return len(self.commits)

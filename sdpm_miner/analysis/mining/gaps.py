@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sdpm_miner.analysis.mining.snapshot import Snapshot, take_snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.errors import warn
 from sdpm_miner.history.messages.rule import keys_named_in
@@ -15,7 +15,7 @@ NAMED_IN_A_WARNING = 10
 
 def checked_snapshot(workspace: Workspace, commit: str | None = None) -> Snapshot:
     """The snapshot that the user asked about, after warning of its gaps."""
-    snapshot = take_snapshot(workspace, commit)
+    snapshot = workspace.snapshot(commit)
     warn_of_gaps(workspace, snapshot)
     return snapshot
 
@@ -32,7 +32,7 @@ def _of_files(snapshot: Snapshot) -> None:
             "No source files are in scope, so the report is empty. --include GLOB brings in "
             "any text file."
         )
-    scope, files = snapshot.miner.rules.follows, snapshot.files
+    scope, files = snapshot.rules.follows, snapshot.files
     assert isinstance(scope, Scope)
     if idle := scope.idle_includes(snapshot.blobs):
         warn(
@@ -68,7 +68,7 @@ def _of_history(workspace: Workspace, snapshot: Snapshot) -> None:
 
 
 def _of_fix_settings(snapshot: Snapshot) -> None:
-    history, rules = snapshot.history, snapshot.miner.rules
+    history, rules = snapshot.history, snapshot.rules
     for key, named in (("fixes", rules.fixes), ("not_fixes", rules.not_fixes)):
         if unknown := sorted(name for name in named.prefixes if history.find(name) == NO_COMMIT):
             warn(

@@ -6,19 +6,38 @@ A history can be rewound, so one stored tip serves its ancestors, other branches
 from collections.abc import Iterable
 from contextlib import closing
 
-from sdpm_miner.analysis.mining.cache import Cache
+from sdpm_miner.analysis.mining.cache import Cache, key_of
+from sdpm_miner.history.git.repository import Repository
 from sdpm_miner.history.replay.change_sets import first_parents
 from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store import packing
 from sdpm_miner.history.store.history import History
 from sdpm_miner.source.measure import load_parsers
+from sdpm_miner.source.scope.selection import Scope
 
 TIPS_KEPT = 3
 NEAR_ENOUGH = 200  # past this many new change sets, look for a later tip to rewind instead
 
 
+def rules_key(rules: Rules, repository: Repository) -> str:
+    """Return a digest of all that a mined history depends on, besides its commits."""
+    scope, git = rules.follows, repository.git
+    assert isinstance(scope, Scope)
+    return key_of(
+        (scope.include, scope.exclude, sorted(scope.own)),
+        (rules.fix_rule.pattern, sorted(rules.fix_rule.bug_keys)),
+        [sorted(each.prefixes) for each in (rules.fixes, rules.not_fixes, rules.ignored)],
+        (rules.literal, repository.shallow_commits, git.lacks_only_huge_blobs),
+        git.run("version"),  # another git may diff in another way
+    )
+
+
 def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
-    """Files are named history-KEY-ROOT-TIP."""
+    """Return the history up to `tip`, as an object that nobody else holds.
+
+    Only what the cache lacks is mined. Its files are named history-KEY-ROOT-TIP.
+    """
     prefix = f"history-{key}-"
     names = cache.names(prefix)
     if not any(name.endswith(tip) for name in names):

@@ -13,7 +13,7 @@ from sdpm_miner.analysis.mining.cache import Cache, key_of
 from sdpm_miner.history.git.objects import MAX_BLOB_BYTES, read_objects, read_sizes
 from sdpm_miner.history.replay.miner import Miner
 from sdpm_miner.history.store.packing import Arrays, pack_texts, unpack_texts
-from sdpm_miner.source.functions.function import Function
+from sdpm_miner.source.functions.function import SourceFunction
 from sdpm_miner.source.functions.sections import CodeSection
 from sdpm_miner.source.lexing.languages import extension_of
 from sdpm_miner.source.measure import (
@@ -120,7 +120,7 @@ def _unpack(arrays: Arrays) -> tuple[dict[_Key, Measure], dict[str, _Key], int]:
     """The measures, the key that each path had last, and how many measures to keep."""
     texts = unpack_texts(arrays["function_names"]), unpack_texts(arrays["function_owners"])
     rows = zip(*texts, arrays["functions"].tolist(), strict=True)
-    functions = (Function._make((name, *numbers, owner)) for name, owner, numbers in rows)
+    functions = (SourceFunction._make((name, *numbers, owner)) for name, owner, numbers in rows)
     sections = map(CodeSection._make, arrays["sections"].tolist())
     read = io.BytesIO(arrays["bytes"].data).read
     measures = {

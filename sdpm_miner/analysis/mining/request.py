@@ -1,4 +1,4 @@
-"""What the user asked to have analysed, and how."""
+"""This module holds the request, which says what to analyse and how."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,7 +13,10 @@ def no_progress(_task: str, _done: int, _total: int) -> None:
 
 @dataclass(frozen=True)
 class Request:
-    """`options` override the repository's own settings. `cache_dir` None means the default."""
+    """A request names a clone and a revision, and says how to read them.
+
+    `options` override the repository's own settings. `cache_dir` None means the default.
+    """
 
     repo: Path = Path()
     repo_given: bool = False

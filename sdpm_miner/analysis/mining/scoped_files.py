@@ -1,13 +1,15 @@
 """Which of the followed files count, once their contents and attributes are known."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpm_miner.analysis.mining.cache import Cache
 from sdpm_miner.analysis.mining.measure_cache import measure_files
-from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.history.git.objects import find_missing
+from sdpm_miner.history.git.repository import Repository
 from sdpm_miner.history.replay.miner import Miner
 from sdpm_miner.history.store.history import NO_FILE, NO_PATH, History
 from sdpm_miner.source.measure import Measure, MeasureStatus
@@ -23,13 +25,16 @@ class ScopedFiles(NamedTuple):
     in_scope: NDArray[np.bool_]  # for each of the history's file numbers, living or not
 
 
-def scoped_files(workspace: Workspace, history: History, miner: Miner) -> ScopedFiles:
-    tree, scope = workspace.tree(history.commits[-1]), miner.rules.follows
+def scoped_files(
+    repository: Repository, tree: Mapping[str, str], history: History, miner: Miner, cache: Cache
+) -> ScopedFiles:
+    """Choose and measure the files of `tree`, which is that of the history's last commit."""
+    scope = miner.rules.follows
     assert isinstance(scope, Scope)
     followed = set(history.edits["new_path"][history.edits["file"] != NO_FILE].tolist())
     ever_followed = [history.paths[path] for path in sorted(followed - {NO_PATH})]
     ever_followed = [path for path in ever_followed if path not in tree or scope(path)]
-    marks = linguist_marks(workspace.repository, tree, ever_followed)
+    marks = linguist_marks(repository, tree, ever_followed)
     left_out = {
         path: MeasureStatus.MACHINE_MADE
         for path, mark in marks.items()
@@ -43,7 +48,7 @@ def scoped_files(workspace: Workspace, history: History, miner: Miner) -> Scoped
         }
     blobs = {path: blob for path, blob in blobs.items() if path not in left_out}
     wanted = {p for p in blobs if scope.includes(p) or marks.get(p, Marks()).generated is False}
-    found = measure_files(blobs, miner, workspace.cache, history.commits[0], wanted)
+    found = measure_files(blobs, miner, cache, history.commits[0], wanted)
     left_out |= {path: each.kind for path, each in found.items() if not each.kind.has_lines}
     measures = {path: each for path, each in found.items() if each.shapes}
     versions = [history.version_of(path, tree[path]) for path in measures]

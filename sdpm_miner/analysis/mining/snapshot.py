@@ -1,7 +1,7 @@
 """The lines in scope at one revision: their touches, their shapes and their functions."""
 
-from collections.abc import Sequence
-from functools import cached_property
+import copy
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,43 +9,48 @@ from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.chronicle import Chronicle
 from sdpm_miner.analysis.mining.fix_set import FixSet
-from sdpm_miner.analysis.mining.scoped_files import scoped_files
-from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.analysis.pairs import distinct_pairs
-from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.analysis.mining.scoped_files import ScopedFiles
+from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
+from sdpm_miner.analysis.sharing import SetOnce, read_only, shared_property
+from sdpm_miner.history.git.remotes import Remote
+from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.history.store.history import History
 from sdpm_miner.history.store.touches import NO_FIX, NO_SCARS
 from sdpm_miner.source import measure
-from sdpm_miner.source.functions.finding import ANONYMOUS, NUMBER_FIELDS, Function
+from sdpm_miner.source.functions.function import ANONYMOUS, NUMBER_FIELDS, SourceFunction
 from sdpm_miner.source.lexing import shape
 
-Integers = NDArray[np.integer[Any]]
-Floats = NDArray[np.float64]
 NO_FUNCTION = -1
 
 
-class Snapshot:
-    """Lines are numbered from 0 through all files, and files in the order of their paths.
+class Snapshot(SetOnce):
+    """A snapshot holds the lines in scope at one revision, with their pasts. It never changes.
 
-    An array named `x_y` has an entry for each x, which is the number of its y. The `chronicle`
-    numbers the change sets.
+    Lines are numbered from 0 through all files, and files in the order of their paths. An array
+    named `x_y` has an entry for each x, which is the number of its y. The `chronicle` numbers the
+    change sets.
     """
 
-    def __init__(self, workspace: Workspace, history: History, miner: Miner) -> None:
-        self.history, self.miner = history, miner
+    def __init__(
+        self,
+        history: History,
+        rules: Rules,
+        blobs: Mapping[str, str],
+        files: ScopedFiles,
+        *,
+        mailmap: bytes,
+        remote: Remote,
+        is_shallow: bool,
+    ) -> None:
+        self.history, self.rules, self.files = history, rules, files
         self.commit = history.commits[-1]
-        self.remote = workspace.remote
-        self.is_shallow = bool(workspace.repository.shallow_commits)
-        self.blobs = workspace.tree(self.commit)  # of every file, by path
-        self.files = scoped_files(workspace, history, miner)
+        self.remote, self.is_shallow = remote, is_shallow
+        self.blobs = blobs  # of every file, by path
         self._take_lines(list(self.files.measures.values()))
         self._place_functions(list(self.files.measures.values()))
 
-        mailmap = workspace.repository.read(blob) if (blob := self.blobs.get(".mailmap")) else b""
-        self.chronicle = Chronicle(
-            history, self.files.in_scope, mailmap, literal=miner.rules.literal
-        )
+        self.chronicle = Chronicle(history, files.in_scope, mailmap, literal=rules.literal)
         self.fixes = FixSet(self.chronicle)
         self.edits = self.chronicle.edits
         self.now = int(self.chronicle.commit_times[-1])  # in Unix seconds
@@ -78,16 +83,18 @@ class Snapshot:
         # The hashes of all lines' identifiers, end to end; shapes["names"] counts each line's.
         self.names = np.frombuffer(b"".join(each.names for each in measures), np.uint32)
         # Fixes often touch an import, but the defect is elsewhere.
-        self.is_code = (self.shapes["tokens"] > 0) & (self.shapes["marks"] & shape.IMPORT == 0)
+        self.is_code: NDArray[np.bool_] = (self.shapes["tokens"] > 0) & (
+            self.shapes["marks"] & shape.IMPORT == 0
+        )
 
     def __len__(self) -> int:
         return len(self.line_touch)
 
     def _place_functions(self, measures: Sequence[measure.Measure]) -> None:
         """A line belongs to the innermost named function around it; a callback is part of that."""
-        self.functions: list[Function] = []
+        self.functions: list[SourceFunction] = []
         files = []
-        self.line_function = np.full(len(self), NO_FUNCTION, np.int32)
+        line_function = np.full(len(self), NO_FUNCTION, np.int32)
         for file, (each, start) in enumerate(
             zip(measures, self.file_starts.tolist(), strict=False)
         ):
@@ -98,10 +105,38 @@ class Snapshot:
                 elif function.end_line <= named_until:
                     continue
                 span = slice(start + function.start_line - 1, start + function.end_line)
-                self.line_function[span] = len(self.functions)
+                line_function[span] = len(self.functions)
                 self.functions.append(function)
                 files.append(file)
-        self.function_file = np.array(files, np.intp)
+        self.line_function, self.function_file = line_function, np.array(files, np.intp)
+
+    def amended(self, rewritten: Mapping[int, int], *, is_fix: bool) -> "Snapshot":
+        """Return a copy that knows more of its last change set, as a review does.
+
+        `rewritten` gives, by a file's number in the history, further lines to count as both added
+        and removed. No line's past changes.
+        """
+        last, edits = len(self.times) - 1, self.edits
+        more = np.zeros(len(edits["file"]), np.int64)
+        for file, count in rewritten.items():
+            more[(edits["change_set"] == last) & (edits["file"] == file)] = count
+        sizes, changes_lines, fixes = (
+            self.sizes.copy(),
+            self.changes_lines.copy(),
+            self.is_fix.copy(),
+        )
+        sizes[last] += sum(rewritten.values())
+        changes_lines[last] |= any(rewritten.values())
+        fixes[last] = is_fix
+        changed = {
+            "edits": edits | {name: edits[name] + more for name in ("added", "removed")},
+            "sizes": sizes,
+            "changes_lines": changes_lines,
+            "is_fix": fixes,
+        }
+        twin = copy.copy(self)
+        vars(twin).update({name: read_only(value) for name, value in changed.items()})
+        return twin
 
     def date_of(self, change_set: int) -> str:
         """The day that its commit bears."""
@@ -114,35 +149,35 @@ class Snapshot:
     def lines_of(self, file: int) -> slice:
         return slice(*self.file_starts[file : file + 2].tolist())
 
-    @cached_property
+    @shared_property
     def line_numbers(self) -> Integers:
         """Each line's number in its file, from 1."""
         numbers: Integers = np.arange(1, len(self) + 1) - self.file_starts[self.line_file]
         return numbers
 
-    @cached_property
+    @shared_property
     def line_place(self) -> Integers:
         """A line's function; the rest of each file is one more place, after all the functions."""
         outside = len(self.functions) + self.line_file
         return np.where(self.line_function == NO_FUNCTION, outside, self.line_function)
 
-    @cached_property
+    @shared_property
     def folders(self) -> list[str]:
         return sorted({_folder_of(path) for path in self.paths})
 
-    @cached_property
+    @shared_property
     def file_folder(self) -> Integers:
         numbers = {folder: number for number, folder in enumerate(self.folders)}
         return np.array([numbers[_folder_of(path)] for path in self.paths], np.intp)
 
-    @cached_property
+    @shared_property
     def function_metrics(self) -> dict[str, Integers]:
         """By name, a number for each function; then a 0, so that NO_FUNCTION can index it."""
         names = NUMBER_FIELDS
         table = np.array([*(function.numbers for function in self.functions), [0] * len(names)])
         return dict(zip(names, table.T, strict=True))
 
-    @cached_property
+    @shared_property
     def matrix(self) -> tuple[Integers, Integers]:
         """The Software Change Matrix: a line and a touch for each entry, the latest first."""
         line, touch = np.arange(len(self), dtype=np.int32), self.line_touch
@@ -153,20 +188,20 @@ class Snapshot:
             touches.append(touch)
         return np.concatenate(lines), np.concatenate(touches)
 
-    @cached_property
+    @shared_property
     def matrix_change_sets(self) -> Integers:
         return self.touch_change_set[self.matrix[1]]
 
-    @cached_property
+    @shared_property
     def matrix_by_fix(self) -> NDArray[np.bool_]:
         """For each entry of the matrix, whether a fix wrote it."""
         return np.take(np.not_equal(self.touch_fix, NO_FIX), self.matrix[1])
 
-    @cached_property
+    @shared_property
     def touch_fix(self) -> Integers:
         return self.fixes.of_commit.take(self.history.touches.table["fix"])
 
-    @cached_property
+    @shared_property
     def scars(self) -> tuple[Integers, Integers]:
         """A line and a fix for each time that a fix changed the line, or code that stood there."""
         line, fixes = self.scars_of(self.line_touch)
@@ -197,7 +232,3 @@ class Snapshot:
 
 def _folder_of(path: str) -> str:
     return path.rpartition("/")[0] or "."
-
-
-def take_snapshot(workspace: Workspace, commit: str | None = None) -> Snapshot:
-    return Snapshot(workspace, *workspace.mine(commit or workspace.commit))

@@ -6,8 +6,7 @@ from typing import Literal
 
 from sdpm_miner.analysis.line_model.rating import rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.planning.complexity import (
     ComplexityStudy,
     component_table,
@@ -34,7 +33,7 @@ class CloneComplexity:
 
 
 def read_clone_complexity(
-    request: Request,
+    workspace: Workspace,
     level: Literal["function", "file"],
     *,
     counts_file: str | None = None,
@@ -42,14 +41,13 @@ def read_clone_complexity(
     suggest: int | None = None,
 ) -> CloneComplexity:
     """Study a clone's components by their past fixes, or by the defects in `counts_file`."""
-    with open_workspace(request) as workspace:
-        snapshot = checked_snapshot(workspace)
-        rating = rate(workspace, snapshot) if counts_file is None else None
+    snapshot = checked_snapshot(workspace)
+    rating = rate(workspace, snapshot) if counts_file is None else None
     components, line_component = components_of(snapshot, level)
     table = component_table(components)
     names = [component.qualified_name for component in components]
     if counts_file is not None:
-        table = replace(table, defects=read_defect_counts(counts_file, table.places or (), names))
+        table = replace(table, defects=read_defect_counts(counts_file, table.sites or (), names))
     study = study_components(table, past_fixes=counts_file is None, edges=edges, suggest=suggest)
     study = replace(study, qualified_names=names)
     if rating is None:

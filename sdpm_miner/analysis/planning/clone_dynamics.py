@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import rate
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.planning.dynamics import Dynamics, FixesSince, fit_fixes
 from sdpm_miner.analysis.planning.misfit import Misfit, NotFrozen, pace_misfit
 from sdpm_miner.analysis.planning.period import read_timeline
@@ -47,11 +46,10 @@ class CloneDynamics:
         return Misfit.UNCLEAR_END
 
 
-def read_clone_dynamics(request: Request, since: str | None) -> CloneDynamics:
+def read_clone_dynamics(workspace: Workspace, since: str | None) -> CloneDynamics:
     """Fit the dynamics to a clone's fixes since a tag, revision or date, and rate the clone."""
-    with open_workspace(request) as workspace:
-        timeline, snapshot = read_timeline(workspace, since)
-        rating = rate(workspace, snapshot)
+    timeline, snapshot = read_timeline(workspace, since)
+    rating = rate(workspace, snapshot)
     source = FixesSince(since)
     dynamics = fit_fixes(source, timeline.fix_times, timeline.start_time, timeline.end_time)
     days = np.asarray(timeline.fix_times - timeline.start_time) / DAY

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Floats, Integers, Snapshot
-from sdpm_miner.analysis.pairs import distinct_pairs
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.complexity_bands import Estimate, Plan
 

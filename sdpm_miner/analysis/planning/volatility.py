@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.planning.misfit import Misfit, pace_misfit
 from sdpm_miner.analysis.planning.period import Timeline, read_timeline
 from sdpm_miner.errors import InputError, warn
@@ -115,7 +114,7 @@ class VolatilityStudy:
 
 
 def read_clone_volatility(
-    request: Request,
+    workspace: Workspace,
     since: str | None,
     release: float | None,
     assumptions: Project,
@@ -123,8 +122,7 @@ def read_clone_volatility(
     fit_beta: bool,
 ) -> VolatilityStudy:
     """Study a clone's change sets from `since` to `release`, which is a Unix time."""
-    with open_workspace(request) as workspace:
-        timeline, _ = read_timeline(workspace, since)
+    timeline, _ = read_timeline(workspace, since)
     return study(period_of(timeline, release), assumptions, fit_beta=fit_beta)
 
 

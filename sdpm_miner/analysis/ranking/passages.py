@@ -5,21 +5,18 @@ other code. So a passage stays put from night to night, and a dismissed alert st
 figure, and so its rank, is that of the whole model.
 """
 
-from collections.abc import Iterator, Mapping
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from sdpm_miner.analysis.line_model.factors.code_lines import Factor
-from sdpm_miner.analysis.line_model.factors.of_shape import own_shape_factors
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
-from sdpm_miner.history.store.clock import YEAR
+from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers
+from sdpm_miner.analysis.sharing import read_only
 
 PASSAGE_LINES = 10
 LONGEST_GAP = 5  # of comments and blank lines, such as a docstring, that a passage may span
-MEMORY_YEARS = 2.0
-AGE_FLOOR_YEARS = 0.1
-CHANGE_SET_PRIOR_LINES = 3
 NO_PASSAGE = -1
 _STEPS = 2**30  # in which weights are counted, so that sums are exact wherever a function stands
 
@@ -41,34 +38,16 @@ class Passages(NamedTuple):
         return holders
 
 
-def local_factors(snapshot: Snapshot) -> Iterator[Factor]:
-    """For each line of code. Ages count back from the last change to the line's own function."""
-    lines = np.flatnonzero(snapshot.is_code)
-    yield from own_shape_factors(snapshot, lines)
-    place, (entry_line, _) = snapshot.line_place, snapshot.matrix
-    last = snapshot.touch_change_set[snapshot.line_touch[lines]]
-    latest = np.zeros(place.max() + 1, np.int64)
-    np.maximum.at(latest, place[lines], snapshot.times[last])
-
-    def faded(of_lines: Integers, times: Integers) -> Floats:
-        return np.exp(np.minimum(times - latest[place[of_lines]], 0) / (MEMORY_YEARS * YEAR))
-
-    yield "age", np.log(AGE_FLOOR_YEARS + (latest[place[lines]] - snapshot.times[last]) / YEAR)
-    yield "size", np.log(snapshot.sizes[last] + CHANGE_SET_PRIOR_LINES)
-    touches = faded(entry_line, snapshot.times[snapshot.matrix_change_sets])
-    yield "touches", np.log1p(snapshot.by_line(touches)[lines])
-    scarred, fixes = snapshot.scars
-    scars = np.bincount(scarred, faded(scarred, snapshot.fixes.times[fixes]), len(snapshot))
-    yield "fixes", np.log1p(scars[lines])
+_placed: WeakKeyDictionary[Rating, Passages] = WeakKeyDictionary()
 
 
-def local_weights(snapshot: Snapshot, weights: Mapping[str, float]) -> Floats:
-    """For each line, how likely a fix is there, against the other lines of its function."""
-    result = np.zeros(len(snapshot))
-    if snapshot.is_code.any():
-        score = sum(weights[name] * values for name, values in local_factors(snapshot))
-        result[snapshot.is_code] = np.exp(score)
-    return result
+def passages_of(rating: Rating) -> Passages:
+    """Return a rating's passages. A known defect decides that of its function."""
+    if (passages := _placed.get(rating)) is None:
+        weights = rating.model.passage_weights(rating.expected, rating.families)
+        weights[[defect.line for defect in rating.failures]] = weights.sum() + 1
+        passages = _placed[rating] = read_only(place_passages(rating.snapshot, weights))
+    return passages
 
 
 def place_passages(snapshot: Snapshot, line_weights: Floats) -> Passages:

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Floats, Integers, Snapshot
-from sdpm_miner.analysis.ranking.passages import NO_PASSAGE
-from sdpm_miner.analysis.ranking.reasons import Reasons
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers
+from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, passages_of
+from sdpm_miner.analysis.ranking.reason_finder import ReasonFinder
+from sdpm_miner.analysis.ranking.reasons import NextStep, Reason
 from sdpm_miner.analysis.ranking.stories import Story
 from sdpm_miner.source.lexing import shape
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
@@ -35,8 +37,8 @@ class Place:
     expected_defects: float
     low: float
     high: float
-    reasons: list[str]
-    next_step: str  # "" where there is nothing to say that would not fit any code
+    reasons: tuple[Reason, ...]
+    next_step: NextStep | None  # None where there is nothing to say that would not fit any code
     line_path: str
     line: int
     fingerprint: str
@@ -64,7 +66,7 @@ def grouping(rating: Rating, level: str) -> tuple[Integers, int]:
     if level == "line":
         return np.arange(len(snapshot)), len(snapshot)
     if level == "passage":
-        holders = rating.passages.of_line(len(snapshot))
+        holders = passages_of(rating).of_line(len(snapshot))
         return np.where(holders == NO_PASSAGE, places, holders), places + 1
     if level == "function":
         return snapshot.line_place, places
@@ -78,16 +80,13 @@ def expected_by(rating: Rating, level: str) -> Floats:
     return np.bincount(group_of_line, rating.expected, count).astype(float)
 
 
-def counted_lines(rating: Rating) -> np.ndarray:
-    """The lines that can hold a defect: for the calibrated model, only those of code."""
-    return rating.snapshot.is_code if rating.level else np.ones(len(rating.snapshot), bool)
-
-
 def ranked_groups(rating: Rating, level: str) -> Integers:
     """Highest first. The calibrated model leaves out groups that hold no code."""
     group_of_line, count = grouping(rating, level)
     expected = np.bincount(group_of_line, rating.expected, count)
-    is_listed = np.bincount(group_of_line, counted_lines(rating) | (rating.expected > 0), count) > 0
+    is_listed = (
+        np.bincount(group_of_line, rating.model.counted_lines | (rating.expected > 0), count) > 0
+    )
     if level == "passage":
         is_listed[-1] = False
     order = np.argsort(-expected, kind="stable")
@@ -147,15 +146,15 @@ def describe_lines(
     lines = np.flatnonzero(selected >= 0)
     sizes = np.bincount(selected[lines], minlength=count)
     expected = np.bincount(selected[lines], rating.expected[lines], count)
-    counted = counted_lines(rating)
+    counted = rating.model.counted_lines
     usual = np.bincount(selected[lines], counted[lines], count) * _average_line(rating, counted)
     firsts, lasts = np.zeros((2, count), np.intp)
     firsts[selected[lines[::-1]]], lasts[selected[lines]] = lines[::-1], lines
-    reasons = Reasons(rating, selected, count, usual_lines)
+    finder = ReasonFinder(rating, selected, count, usual_lines)
     low, high = rating.intervals(selected, count)
     identities, places = place_identities(snapshot), []
     for position, group in enumerate(groups.tolist()):
-        anchor = _anchor(rating, level, selected, int(reasons.peak_lines[position]))
+        anchor = _anchor(rating, level, selected, int(finder.peak_lines[position]))
         file, function = int(snapshot.line_file[anchor]), int(snapshot.line_function[anchor])
         path = snapshot.folders[group] if level == "directory" else snapshot.paths[file]
         name, start, end = _bounds(snapshot, level, anchor)
@@ -178,7 +177,8 @@ def describe_lines(
                 float(expected[position]),
                 float(low[position]),
                 float(high[position]),
-                *reasons.of(position),
+                finder.reasons(position),
+                finder.next_step(position),
                 line_path=snapshot.paths[file],
                 line=int(snapshot.line_numbers[anchor]),
                 fingerprint=fingerprint_of(identity),
@@ -204,7 +204,7 @@ def _anchor(rating: Rating, level: str, selected: Integers, peak: int) -> int:
     """A group's riskiest line moves as its history ages, whereas its passage's anchor stays."""
     if level == "line":
         return peak
-    anchor = int(rating.passages.anchor[rating.snapshot.line_place[peak]])
+    anchor = int(passages_of(rating).anchor[rating.snapshot.line_place[peak]])
     return anchor if anchor != NO_PASSAGE and selected[anchor] == selected[peak] else peak
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
+from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.inputs.ci.coverage import LineState
@@ -151,7 +152,9 @@ class Teller:
         own, marked = set(fixes[here].tolist()), set(scarred[here].tolist())
         others = set(fixes[(scarred >= around.start) & (scarred < around.stop)].tolist())
         failures = {
-            each.line: Failure(int(snapshot.line_numbers[each.line]), each.tests, each.message)
+            each.line: Failure(
+                int(snapshot.line_numbers[each.line]), each.source.tests, each.source.message
+            )
             for each in self._rating.failures
         }
         commit = self._last_commit(first, last)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.located import Located, Sighting, Spot, spots_today
 from sdpm_miner.analysis.records.testing import Testing
 from sdpm_miner.errors import warn
@@ -31,7 +32,7 @@ def charge(git: Git, snapshot: Snapshot, tables: Sequence[RunTable], testing: Te
     charged, settled, located = np.zeros(count), np.zeros(count), []
     defects = _in_history(snapshot, tables)
     sightings = [Sighting(each.path, [(each.commit, each.line)]) for each in defects]
-    known = {digest_of(test) for defect in testing.failures for test in defect.tests}
+    known = {digest_of(test) for defect in testing.failures for test in defect.source.tests}
     between = cache(lambda since, commit: _between(git, snapshot, since, commit))
     for defect, spot in zip(defects, spots_today(git, snapshot, sightings), strict=True):
         since, commit = history.find(defect.since), history.find(defect.commit)

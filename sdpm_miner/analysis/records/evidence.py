@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.change_set_names import References, trailer_counts
 from sdpm_miner.analysis.records.charges import Charges, charge
 from sdpm_miner.analysis.records.defect_counts import gather_evidence
@@ -49,7 +50,7 @@ def read_evidence(
         references,
         references.hash_of,
         priors,
-        in_scope=snapshot.miner.rules.follows,
+        in_scope=snapshot.rules.follows,
         deliveries=deliveries,
     )
     git, count = workspace.repository.git, len(snapshot.times)

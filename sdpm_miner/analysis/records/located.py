@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.history.git.blob_diffs import diff_blobs
 from sdpm_miner.history.git.diffs import Hunk
 from sdpm_miner.history.git.processes import Git

@@ -3,8 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.workspace import Workspace, open_workspace
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.records.ci_sources import report_sources
 from sdpm_miner.analysis.records.run_log import Added, Position, add_run
 from sdpm_miner.errors import InputError, warn
@@ -16,30 +15,30 @@ from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 from sdpm_miner.inputs.records.run_table import HEADER, RunTable, read_run_table, run_table_bytes
 from sdpm_miner.inputs.tables.table import read_table
 from sdpm_miner.source.lexing.text import decode_lines
-from sdpm_miner.source.scope.selection import Scope, is_source, linguist_marks, overruled
+from sdpm_miner.source.scope.selection import Scope
 
 
-def record(request: Request, to: Path) -> Added:
+def record(workspace: Workspace, to: Path) -> Added:
+    """Add the run that the test results describe to the table at `to`."""
     if not to.resolve().parent.is_dir() or (to.exists() and not to.is_file()):
         raise InputError(
             f"Cannot write the table '{to}'. Give --to a file in a folder that exists."
         )
     if to.suffix.lower() in (".xlsx", ".json", ".jsonl", ".tsv"):
         raise InputError(f"The table is written as CSV. Give --to a name such as {to.stem}.csv.")
-    with open_workspace(request) as workspace:
-        if not (sources := report_sources(workspace, "test_results")):
-            raise InputError("There is no run to record. Give its JUnit XML with --test-results.")
-        run = read_test_results(sources)
-        places = failure_sites(run, _files(workspace))
-        with update_alone(to) as write:
-            table = _read(to)
-            commits = {commit for commit, _ in table.runs.values()}
-            at = _position(workspace.repository, workspace.commit, commits)
-            added = add_run(table, run, places, at)
-            if not added.is_repeat:
-                write(run_table_bytes(table))
-        if places and request.rev == "HEAD":
-            _warn_of_uncommitted_edits(workspace)
+    if not (sources := report_sources(workspace, "test_results")):
+        raise InputError("There is no run to record. Give its JUnit XML with --test-results.")
+    run = read_test_results(sources)
+    places = failure_sites(run, _files(workspace))
+    with update_alone(to) as write:
+        table = _read(to)
+        commits = {commit for commit, _ in table.runs.values()}
+        at = _position(workspace.repository, workspace.commit, commits)
+        added = add_run(table, run, places, at)
+        if not added.is_repeat:
+            write(run_table_bytes(table))
+    if places and workspace.request.rev == "HEAD":
+        _warn_of_uncommitted_edits(workspace)
     return added
 
 
@@ -53,12 +52,10 @@ def _warn_of_uncommitted_edits(workspace: Workspace) -> None:
 
 
 def _files(workspace: Workspace) -> RepositoryFiles:
-    repository, settings = workspace.repository, workspace.settings
-    tree = workspace.tree(workspace.commit)
-    marks = linguist_marks(repository, tree, filter(is_source, tree))
+    repository, tree = workspace.repository, workspace.tree
     return RepositoryFiles(
         tree,
-        Scope(settings.include, settings.exclude, overruled(marks)),
+        workspace.scope(workspace.commit),
         lambda path: decode_lines(repository.read(tree[path])),
         repository.work_tree,
     )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 
-from sdpm_miner.inputs.records.inspections import Count, FindingRow, Row
+from sdpm_miner.inputs.records.inspections import Count, FindingRow, RecordRow
 from sdpm_miner.inputs.records.review_comments import PullRequest
 from sdpm_miner.inputs.tables.table import quoted
 from sdpm_miner.models.capture_recapture import estimate_defects
@@ -56,7 +56,7 @@ def _refuse_excess(rows: Sequence[Count], size: int) -> None:
         total += row.estimated_defects or found
 
 
-def _excess(row: Row, defects: float, size: int) -> str:
+def _excess(row: RecordRow, defects: float, size: int) -> str:
     return (
         f"{quoted(row.reference)} has more defects ({defects:g}) than constructs ({size:,}). "
         "Correct the count, or give the number of lines inspected as 'size' in a table of counts."
@@ -110,7 +110,7 @@ def comment_record(
 ) -> Record | None:
     records = []
     for pull_request in pull_requests:
-        places = [place for place in pull_request.places if in_scope(place.path)]
+        places = [place for place in pull_request.objections if in_scope(place.path)]
         by_reviewer = defaultdict(set)
         for number, place in enumerate(places):
             for reviewer in place.reviewers:

@@ -18,7 +18,7 @@ from sdpm_miner.analysis.records.row_totals import (
     table_record,
 )
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.records.inspections import FindingRow, Row, read_record_files
+from sdpm_miner.inputs.records.inspections import FindingRow, RecordRow, read_record_files
 from sdpm_miner.inputs.records.review_comments import PullRequest
 from sdpm_miner.inputs.records.run_table import RunTable
 from sdpm_miner.inputs.tables.table import quoted
@@ -27,7 +27,7 @@ from sdpm_miner.models.sdpm import Priors, Record
 __all__ = ["FileRecords", "read_records"]
 
 _HASH = re.compile(r"[0-9a-f]{4,64}")
-_RowT = TypeVar("_RowT", bound=Row)
+_RowT = TypeVar("_RowT", bound=RecordRow)
 
 
 class FileRecords(NamedTuple):
@@ -54,7 +54,7 @@ def read_records(
     _warn_left_out(matcher.unmatched, "no change set in this history matches")
 
     size, tabled = mined_size.copy(), {}
-    out_of_scope: list[Row] = []
+    out_of_scope: list[RecordRow] = []
     sightings: list[tuple[int, Sighting]] = []
     for index in sorted(counts.keys() | findings.keys()):
         rows = [only_row(part) for part in counts.get(index, [])]
@@ -80,7 +80,7 @@ def read_records(
         if (record := comment_record(merged, int(size[index]), priors, in_scope))
     }
     for index in commented:
-        for place in (place for each in pull_requests[index] for place in each.places):
+        for place in (place for each in pull_requests[index] for place in each.objections):
             # The clone may lack the commits under review, and then the merged one stands in.
             line = next((line for _, line in place.versions if line), None)
             if in_scope(place.path):

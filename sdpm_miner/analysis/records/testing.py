@@ -20,13 +20,28 @@ from sdpm_miner.inputs.ci.junit import (
 from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 
 
-class KnownDefect(NamedTuple):
-    """A place at which tests fail. Lines are indices into the snapshot."""
+class FailedTests(NamedTuple):
+    """These tests fail for one reason. Lines are indices into the snapshot."""
 
-    line: int
     tests: list[str]
     message: str  # of the first test
     frames: list[int]  # every line in scope that the traces pass through, deepest first
+
+
+class KnownDefect(NamedTuple):
+    """A known defect is one that some source shows to exist, with the chance of each line.
+
+    `lines` are indices into the snapshot, the likeliest first. Their `chances` add up to 1 at most.
+    """
+
+    source: FailedTests
+    lines: tuple[int, ...]
+    chances: tuple[float, ...]
+
+    @property
+    def line(self) -> int:
+        """Return its likeliest line."""
+        return self.lines[0]
 
 
 @dataclass(frozen=True)
@@ -69,9 +84,9 @@ def known_defects(
     """The places where tests fail, that of the most tests first; and the failures without one."""
     starts = dict(zip(snapshot.paths, snapshot.file_starts.tolist(), strict=False))
 
-    def line_of(place: FailureSite) -> int:
-        start: int = starts[place.path]
-        return start + place.line - 1
+    def line_of(site: FailureSite) -> int:
+        start: int = starts[site.path]
+        return start + site.line - 1
 
     traces = failure_traces(run, files)
     failed = [test for test in run.tests if test.outcome is CaseOutcome.FAILED]
@@ -81,12 +96,15 @@ def known_defects(
             by_line[line_of(traces[test.id][0])].append(test)
     defects = [
         KnownDefect(
-            line,
-            [test.id for test in tests],
-            tests[0].message,
-            list(dict.fromkeys(line_of(place) for test in tests for place in traces[test.id])),
+            FailedTests(
+                [test.id for test in tests],
+                tests[0].message,
+                list(dict.fromkeys(line_of(site) for test in tests for site in traces[test.id])),
+            ),
+            lines=(line,),
+            chances=(1.0,),
         )
         for line, tests in by_line.items()
     ]
-    defects.sort(key=lambda defect: (-len(defect.tests), defect.line))
+    defects.sort(key=lambda defect: (-len(defect.source.tests), defect.line))
     return defects, [test.id for test in failed if test.id not in traces]

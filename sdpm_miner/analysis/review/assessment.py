@@ -15,17 +15,18 @@ from sdpm_miner.analysis.line_model.change_risk import (
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import warn_of_gaps
-from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus
 from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
 from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, ConcernKind, Judge, comparable
-from sdpm_miner.analysis.review.extent import Extent, extent_of
+from sdpm_miner.analysis.review.extent import Extent, extent_of, moves_of
 from sdpm_miner.analysis.review.findings import Finder, Finding
 from sdpm_miner.analysis.review.new_lines import NewLines
 from sdpm_miner.analysis.review.proposal import Proposal, find_proposal
 from sdpm_miner.history.git.commits import read_commits
+from sdpm_miner.history.git.processes import Git
 
 SETTLED_CHANGE_SETS = 1000
 FEWEST_SETTLED = 100
@@ -50,34 +51,33 @@ class Review:
 
 
 def review(
-    request: Request, base: str | None, *, with_edits: bool = False, paths: Sequence[str] = ()
+    workspace: Workspace, base: str | None, *, with_edits: bool = False, paths: Sequence[str] = ()
 ) -> Review:
-    """Without a `base`, against the default branch."""
-    with open_workspace(request) as workspace:
-        proposal = find_proposal(workspace, base, with_edits)
-        history, miner = workspace.mine(proposal.merge_base)
-        miner.propose(history, proposal.tip)
-        snapshot = Snapshot(workspace, history, miner)
-        warn_of_gaps(workspace, snapshot)
-        own, past = len(snapshot.times) - 1, comparable(snapshot)
-        wanted = [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
-        with ThreadPoolExecutor(1) as background:  # git reads while the model works
-            diffs = background.submit(lambda: list(change_set_diffs(snapshot, wanted)))
-            focus, rating = read_focus(workspace, snapshot, paths), rate(workspace, snapshot)
-        *earlier, change = changes_of(snapshot, wanted, diffs.result())
-        edits = TrueEdits(miner.git, change.files)
-        extent = extent_of(snapshot, change, edits)
-        snapshot.is_fix[own] = _says_fix(snapshot)
-        new = NewLines(snapshot, [*earlier, change] if extent.is_substantial else [change])
-        judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
+    """Answer `review`. Without a `base`, the change is set against the default branch."""
+    proposal = find_proposal(workspace, base, with_edits)
+    snapshot = workspace.snapshot(proposal.merge_base, proposed=proposal.tip)
+    git = workspace.clone.miner(snapshot.rules).git
+    warn_of_gaps(workspace, snapshot)
+    own, past = len(snapshot.times) - 1, comparable(snapshot)
+    wanted = [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
+    with ThreadPoolExecutor(1) as background:  # git reads while the model works
+        diffs = background.submit(lambda: list(change_set_diffs(git, snapshot, wanted)))
+        focus, rating = read_focus(workspace, snapshot, paths), rate(workspace, snapshot)
+    *earlier, change = changes_of(git, snapshot, wanted, diffs.result())
+    edits = TrueEdits(git, change.files)
+    moves = moves_of(snapshot, change, edits)
+    extent = extent_of(snapshot, change, edits, moves)
+    snapshot = snapshot.amended(moves, is_fix=_says_fix(git, snapshot))
+    new = NewLines(snapshot, [*earlier, change] if extent.is_substantial else [change])
+    judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
 
-        trivial = None if extent.is_substantial else own
-        risks = change_risks(snapshot, fitted()["change_sets"], trivial)
-        percentile, compared = percentile_of(risks, own)
-        if not extent.is_substantial:  # even where most changes are as small
-            percentile = min(percentile, HIGHEST_IF_TRIVIAL) * extent.changes_code
-        finder = Finder(rating, change, edits, judge)
-        found = finder.findings(is_high_risk=percentile >= HIGH_PERCENTILE)
+    trivial = None if extent.is_substantial else own
+    risks = change_risks(snapshot, fitted()["change_sets"], trivial)
+    percentile, compared = percentile_of(risks, own)
+    if not extent.is_substantial:  # even where most changes are as small
+        percentile = min(percentile, HIGHEST_IF_TRIVIAL) * extent.changes_code
+    finder = Finder(rating, change, edits, judge)
+    found = finder.findings(is_high_risk=percentile >= HIGH_PERCENTILE)
 
     shown, dismissed = _in_focus(snapshot, found, focus)
     is_own = snapshot.touch_change_set[snapshot.line_touch] == own
@@ -97,17 +97,15 @@ def review(
 
 
 def _failing_elsewhere(rating: Rating, findings: list[Finding]) -> int:
-    failing = {test for failure in rating.failures for test in failure.tests}
+    failing = {test for failure in rating.failures for test in failure.source.tests}
     named = {test for each in findings for failure in each.failures for test in failure.tests}
     return len(failing.union(rating.unplaced_failures) - named)
 
 
-def _says_fix(snapshot: Snapshot) -> bool:
+def _says_fix(git: Git, snapshot: Snapshot) -> bool:
     names = snapshot.history.commits[snapshot.chronicle.firsts[-1] :]
-    commits = read_commits(snapshot.miner.git, names)
-    return any(
-        snapshot.miner.rules.recognise(name, commit.message) for name, commit in commits.items()
-    )
+    commits = read_commits(git, names)
+    return any(snapshot.rules.recognise(name, commit.message) for name, commit in commits.items())
 
 
 def _in_focus(

@@ -44,45 +44,49 @@ class ReviewedChange(NamedTuple):
     files: list[FileChange]
 
 
-def read_changes(snapshot: Snapshot, change_sets: Sequence[int]) -> Iterator[ReviewedChange]:
-    return changes_of(snapshot, change_sets, change_set_diffs(snapshot, change_sets))
+def read_changes(
+    git: Git, snapshot: Snapshot, change_sets: Sequence[int]
+) -> Iterator[ReviewedChange]:
+    return changes_of(git, snapshot, change_sets, change_set_diffs(git, snapshot, change_sets))
 
 
-def change_set_diffs(snapshot: Snapshot, change_sets: Sequence[int]) -> Iterator[list[FileDiff]]:
+def change_set_diffs(
+    git: Git, snapshot: Snapshot, change_sets: Sequence[int]
+) -> Iterator[list[FileDiff]]:
     """git's part of `read_changes`. It changes nothing in the snapshot, so any thread may do it."""
-    return _diffs(snapshot, snapshot.chronicle.heads[np.array(change_sets, np.intp)].tolist())
+    return _diffs(git, snapshot, snapshot.chronicle.heads[np.array(change_sets, np.intp)].tolist())
 
 
 def changes_of(
-    snapshot: Snapshot, change_sets: Sequence[int], diffs: Iterable[list[FileDiff]]
+    git: Git, snapshot: Snapshot, change_sets: Sequence[int], diffs: Iterable[list[FileDiff]]
 ) -> Iterator[ReviewedChange]:
-    for change_set, files in zip(change_sets, _with_versions(snapshot, diffs), strict=True):
+    for change_set, files in zip(change_sets, _with_versions(git, snapshot, diffs), strict=True):
         yield ReviewedChange(change_set, files)
 
 
-def read_commits_files(snapshot: Snapshot, commits: Sequence[int]) -> Iterator[list[FileChange]]:
+def read_commits_files(
+    git: Git, snapshot: Snapshot, commits: Sequence[int]
+) -> Iterator[list[FileChange]]:
     """Each commit's changed files in scope, against its first parent."""
-    return _with_versions(snapshot, _diffs(snapshot, commits))
+    return _with_versions(git, snapshot, _diffs(git, snapshot, commits))
 
 
-def _diffs(snapshot: Snapshot, commits: Sequence[int]) -> Iterator[list[FileDiff]]:
-    history, miner = snapshot.history, snapshot.miner
+def _diffs(git: Git, snapshot: Snapshot, commits: Sequence[int]) -> Iterator[list[FileDiff]]:
+    history = snapshot.history
     comparisons = [
         Comparison(history.commits[n], tuple(history.commits[p] for p in history.parents_of(n)[:1]))
         for n in commits
     ]
-    return read_diffs_despite_gaps(
-        miner.git, comparisons, [cache(miner.rules.follows)] * len(commits)
-    )
+    return read_diffs_despite_gaps(git, comparisons, [cache(snapshot.rules.follows)] * len(commits))
 
 
 def _with_versions(
-    snapshot: Snapshot, all_diffs: Iterable[list[FileDiff]]
+    git: Git, snapshot: Snapshot, all_diffs: Iterable[list[FileDiff]]
 ) -> Iterator[list[FileChange]]:
-    history, versions, miner = snapshot.history, snapshot.history.versions, snapshot.miner
+    history, versions = snapshot.history, snapshot.history.versions
     for diffs in all_diffs:
         files = []
-        for diff in _as_seen_from_scope(miner.git, diffs, miner.rules.follows):
+        for diff in _as_seen_from_scope(git, diffs, snapshot.rules.follows):
             old = history.version_of(diff.old_path, diff.old_blob)
             new = history.version_of(diff.new_path, diff.new_blob)
             is_known = (old != NO_VERSION or not diff.old_path) and (
@@ -132,7 +136,7 @@ class TrueEdits:
     """
 
     def __init__(self, git: Git, wanted: Sequence[FileChange] = ()) -> None:
-        self._git, self._files = git, wanted
+        self.git, self._files = git, wanted
         self._texts: dict[str, bytes] = {}
         self._edits: dict[str, _Edited] = {}
         self._read_all()
@@ -192,7 +196,7 @@ class TrueEdits:
     def _read(self, blobs: Sequence[str]) -> None:
         unread = sorted(set(blobs) - self._texts.keys())
         self._texts |= dict.fromkeys(unread, b"")
-        self._texts |= _read_present(self._git, [blob for blob in unread if blob])
+        self._texts |= _read_present(self.git, [blob for blob in unread if blob])
 
 
 def _imports(content: bytes, path: str, among: Collection[int]) -> set[int]:

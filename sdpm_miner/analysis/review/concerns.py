@@ -9,7 +9,8 @@ from enum import StrEnum
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
 from sdpm_miner.analysis.review.new_lines import REACH, NewLines
 from sdpm_miner.analysis.review.undone_fixes import UndoneFix, undone_fixes

@@ -1,8 +1,11 @@
 """What a change touches: its lines, its source files, its tests, and what is not reviewed."""
 
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
+
+import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
@@ -34,22 +37,24 @@ class Extent(NamedTuple):
     lacks_tests: bool  # the repository has tests, and it changes none
 
 
-def extent_of(snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> Extent:
-    """For the last change set of a snapshot, whose counts gain the code that it moves."""
+def extent_of(
+    snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits, moves: Mapping[int, int]
+) -> Extent:
+    """Return the extent of a snapshot's last change set. `moves` is as `moves_of` gives it."""
     own, history, table = change.change_set, snapshot.history, snapshot.edits
     moved = sum(
         _moved(snapshot, own, f, edits.of(f).written + edits.of(f).moved) for f in change.files
     )
     size, removed = (int(snapshot.by_change_set(table[name])[own]) for name in ("added", "removed"))
-    for file in change.files:
-        _count_moves(snapshot, own, file, edits)
+    is_changed = table["added"] + table["removed"] > 0
+    is_changed |= np.isin(table["file"], [file for file, count in moves.items() if count])
 
     rows = history.edits["commit"] == len(history.commits) - 1
     olds, news = (
         ["" if n == NO_PATH else history.paths[n] for n in history.edits[side][rows].tolist()]
         for side in ("old_path", "new_path")
     )
-    paths, follows = sorted({*olds, *news} - {""}), snapshot.miner.rules.follows
+    paths, follows = sorted({*olds, *news} - {""}), snapshot.rules.follows
     left_out, pairs = snapshot.files.left_out, list(zip(olds, news, strict=True))
     source = {path for path in paths if follows(path) and path not in left_out}
     tests = list(filter(is_test, paths))
@@ -60,7 +65,7 @@ def extent_of(snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> E
         size=size + moved,
         moved=moved,
         removed=removed,
-        files=int(snapshot.by_change_set(table["added"] + table["removed"] > 0)[own]),
+        files=int(snapshot.by_change_set(is_changed)[own]),
         changes_code=any(edits.of(file).changes_code for file in change.files),
         is_substantial=is_substantial,
         touches_source=bool(source),
@@ -97,15 +102,18 @@ def _moved(snapshot: Snapshot, own: int, file: FileChange, changed: Collection[i
     return max(int((~is_own[list(changed)]).sum()) - len(instead.difference(changed)), 0)
 
 
-def _count_moves(snapshot: Snapshot, own: int, file: FileChange, edits: TrueEdits) -> None:
-    """For the risk, a statement that changes places in its function counts as rewritten. A block
-    that goes elsewhere whole counts as one line, since past changes' moves count as none."""
-    table, true = snapshot.edits, edits.of(file)
-    row = (table["change_set"] == own) & (table["file"] == file.file)
-    moved = _moved(snapshot, own, file, true.moved)
-    if not (moved or table["added"][row].any() or table["removed"][row].any()):
-        moved = int(true.changes_code)
-    table["added"][row] += moved
-    table["removed"][row] += moved
-    snapshot.sizes[own] += moved
-    snapshot.changes_lines[own] |= moved > 0
+def moves_of(snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> dict[int, int]:
+    """Return, by a file's number, the moved lines that count as rewritten for the change's risk.
+
+    A statement that changes places in its function counts. A block that goes elsewhere whole counts
+    as one line, since past changes' moves count as none.
+    """
+    table, own = snapshot.edits, change.change_set
+    moves: Counter[int] = Counter()
+    for file in change.files:
+        true = edits.of(file)
+        row = (table["change_set"] == own) & (table["file"] == file.file)
+        moves[file.file] += _moved(snapshot, own, file, true.moved)
+        if not (moves[file.file] or table["added"][row].any() or table["removed"][row].any()):
+            moves[file.file] = int(true.changes_code)
+    return moves

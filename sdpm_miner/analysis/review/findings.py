@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import Integers
+from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.ranking.places import Place, describe_lines, fingerprint_of
 from sdpm_miner.analysis.ranking.stories import Failure, PastFix, Story, Teller
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
@@ -124,7 +124,7 @@ class Finder:
             ]
             if near:
                 _, line, file = min(near, key=lambda each: each[:2])
-                yield Concern(ConcernKind.FAILING_TEST, file, line, len(failure.tests))
+                yield Concern(ConcernKind.FAILING_TEST, file, line, len(failure.source.tests))
         untested = {file.path: self._untested(file) for file in self._files}
         if any(untested.values()):
             for concern in self._judge.lines_by_risk(self._change):
@@ -171,7 +171,9 @@ class Finder:
             calls=int(snapshot.shapes["calls"][passage[~self._opens_function(passage)]].sum()),
             untested=sorted(n + 1 for n in self._untested(file) if start + n in changed),
             failures=[
-                Failure(int(snapshot.line_numbers[each.line]), each.tests, each.message)
+                Failure(
+                    int(snapshot.line_numbers[each.line]), each.source.tests, each.source.message
+                )
                 for each in self._rating.failures
                 if snapshot.line_place[each.line] == place_number
             ],

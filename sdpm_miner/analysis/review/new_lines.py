@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.change_risk import file_activity
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
-from sdpm_miner.analysis.mining.snapshot import Floats, Snapshot
-from sdpm_miner.analysis.pairs import Integers, distinct_pairs
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
 from sdpm_miner.analysis.review.changes import ReviewedChange
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.history.store.touches import NO_FIX

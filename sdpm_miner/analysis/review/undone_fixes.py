@@ -123,7 +123,9 @@ class _Search:
                     self._is_recent, set(snapshot.fixes.of_commit[list(scars)].tolist())
                 ):
                     sites[fix].append((file, hunk, start))
-        diffs = read_commits_files(snapshot, snapshot.fixes.commits[list(sites)].tolist())
+        diffs = read_commits_files(
+            self._edits.git, snapshot, snapshot.fixes.commits[list(sites)].tolist()
+        )
         every_hunk = (hunk for file in self._change.files if sites for hunk in file.diff.hunks)
         moving = {_squeezed(text) for hunk in every_hunk for text in hunk.removed}  # already back
         for (fix, hunks), fixed_files in zip(sites.items(), diffs, strict=True):

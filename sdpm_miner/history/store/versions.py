@@ -4,6 +4,7 @@ A version is found by its path and blob, so no commit needs a state of its own: 
 version that it starts from, on whatever branch. Most are stored as changes to an earlier one.
 """
 
+import threading
 from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -47,6 +48,7 @@ class Versions:
         self._by_key: dict[int, int] | None = None
         self._held: dict[int, array[int]] = {}
         self._lines_held = 0
+        self._reading = threading.Lock()  # threads share a finished history, and a read holds lines
 
     def forget(self) -> None:
         """Drop all that was worked out from the tables, after they were replaced or cut back."""
@@ -68,11 +70,12 @@ class Versions:
         """Return each line's latest touch. The array is shared, and must not be changed."""
         if version == NO_VERSION:
             return array("i")
-        lines = self._held.pop(version, None)
-        if lines is None:
-            return self._hold(version, self._rebuild(version))
-        self._held[version] = lines
-        return lines
+        with self._reading:
+            lines = self._held.pop(version, None)
+            if lines is None:
+                return self._hold(version, self._rebuild(version))
+            self._held[version] = lines
+            return lines
 
     def add(
         self,

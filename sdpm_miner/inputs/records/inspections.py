@@ -14,7 +14,7 @@ from sdpm_miner.inputs.records import review_comments
 from sdpm_miner.inputs.records.run_table import RunTable, is_run_table, read_run_table
 from sdpm_miner.inputs.tables.table import InputColumn, InputTable, quoted, read_table
 
-__all__ = ["Count", "FindingRow", "RecordFiles", "Row", "read_record_files"]
+__all__ = ["Count", "FindingRow", "RecordFiles", "RecordRow", "read_record_files"]
 
 _COLUMNS = {
     "change_set": ["commit", "hash", "sha"],
@@ -32,7 +32,7 @@ _IS_TEST_PHASE = {"": False, "inspection": False, "review": False, "test": True,
 
 
 @dataclass(frozen=True)
-class Row:
+class RecordRow:
     """A row is about the change set that `reference` names, and knows its position for messages."""
 
     table: InputTable
@@ -47,7 +47,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Count(Row):
+class Count(RecordRow):
     """A count is a row that gives a change set's numbers of defects. None means not recorded."""
 
     inspection_defects: int | None
@@ -57,7 +57,7 @@ class Count(Row):
 
 
 @dataclass(frozen=True)
-class FindingRow(Row):
+class FindingRow(RecordRow):
     """A finding is a row that names one defect, which a reviewer or a test found."""
 
     defect: str

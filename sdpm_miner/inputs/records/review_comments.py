@@ -71,7 +71,7 @@ class PullRequest:
     number: int
     where: str
     commits: list[str]
-    places: list[Objection]
+    objections: list[Objection]
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from sdpm_miner.analysis.columns import line_columns, place_columns
+from sdpm_miner.analysis.columns import line_columns
 from sdpm_miner.analysis.ranking.places import Place, expected_by
 from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.analysis.survey import Survey, Untested
@@ -11,9 +11,10 @@ from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.effects import effect_keys, effect_sentences
 from sdpm_miner.reports.defects.entries import entry_of, legend, ranges, story_keys
+from sdpm_miner.reports.defects.reasons import place_columns, why
 from sdpm_miner.reports.document import Column, Document, Records, Row, Table
 from sdpm_miner.reports.entry import Entry
-from sdpm_miner.reports.findings import Findings, location_of, why
+from sdpm_miner.reports.findings import Findings, location_of
 from sdpm_miner.reports.text import amount, shortened
 
 SHORT_LIST = 10

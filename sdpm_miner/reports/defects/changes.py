@@ -56,10 +56,11 @@ def changes_document(rating: Rating, top: int | None) -> Document:
     ]
     title = overview.latest(len(shown["size"]), len(everything))
     fixing = int(snapshot.is_fix.sum())
+    recorded = rating.evidence.recorded_change_sets if rating.evidence else 0
     in_all = f" ({len(snapshot.fixes):,} fixes in all)" * (len(snapshot.fixes) > fixing)
     summary = [
         f"{count_of(len(everything), 'change set')}: {fixing:,} with a bug fix{in_all}, "
-        f"and {rating.evidence.recorded_change_sets:,} with inspection or test records.",
+        f"and {recorded:,} with inspection or test records.",
         *overview.caveats(rating),
     ]
     records = overview.records_of(columns)

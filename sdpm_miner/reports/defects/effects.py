@@ -31,7 +31,7 @@ def effect_sentences(rating: Rating) -> list[str]:
     if failures := failures_effect(rating):
         sentences.append(_of_failures(failures))
     if coverage := coverage_effect(rating):
-        sentences += _of_coverage(coverage, rating.model)
+        sentences += _of_coverage(coverage, rating.model.name)
     if records := records_effect(rating):
         sentences.append(_of_records(records))
     return sentences

@@ -33,7 +33,7 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
         headline,
         story.source,
         [
-            *map(failure_statement, [*story.failures, *story.other_failures]),
+            *map(failure_remark, [*story.failures, *story.other_failures]),
             *_fixes(place, story, remote, most_fixes),
             *_changes(story, remote, most_fixes or FIXES_SHOWN),
         ],
@@ -64,7 +64,7 @@ def ranges(numbers: Sequence[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def failure_statement(failure: Failure) -> Remark:
+def failure_remark(failure: Failure) -> Remark:
     others = len(failure.tests) - 1
     verb = f" and {count_of(others, 'more test')} fail" if others else " fails"
     message = shortened(failure.message.strip().partition("\n")[0], LONGEST_MESSAGE)
@@ -76,16 +76,16 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
     name, others = Quoted(name_of(place)), story.other_fixes
     if story.fixes:
         opening = f"Fixed here {how_often(len(story.fixes))}"
-        yield fix_statement(opening, story.fixes, remote, most or FIXES_SHOWN)
+        yield fix_remark(opening, story.fixes, remote, most or FIXES_SHOWN)
         if others and most:
             opening = f"Fixed {how_often(len(others))} elsewhere in the function"
-            yield fix_statement(opening, others, remote, most)
+            yield fix_remark(opening, others, remote, most)
         elif others:
             more = count_of(len(others), "more fix", "more fixes")
             yield Remark([f"{more} changed other lines of ", name, "."], is_stable=False)
     elif others:
         opening = f"No known fix here, but {len(others):,} elsewhere in the function"
-        yield fix_statement(opening, others, remote, most or FIXES_SHOWN - 1)
+        yield fix_remark(opening, others, remote, most or FIXES_SHOWN - 1)
     elif any(line.is_code for line in story.source):
         yield Remark([f"No known fix has changed {'this function' if name else 'this code'}."])
 
@@ -114,7 +114,7 @@ def how_often(count: int) -> str:
     return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
-def fix_statement(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Remark:
+def fix_remark(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Remark:
     dates, ending = [fix.citation.date for fix in fixes], ":"
     if dates[most:]:
         ending = ", most recently:" if min(dates[:most]) >= max(dates[most:]) else ", including:"

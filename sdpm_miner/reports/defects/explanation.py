@@ -1,16 +1,16 @@
 """The report of `sdpm explain`."""
 
-from dataclasses import asdict
+from typing import Any
 
-from sdpm_miner.analysis.columns import place_columns
 from sdpm_miner.analysis.explain import Explanation
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.analysis import place_row, place_table
 from sdpm_miner.reports.defects.changes import change_set_table
 from sdpm_miner.reports.defects.entries import entry_of, legend, name_of, story_keys
+from sdpm_miner.reports.defects.reasons import advice_of, clause_of, clauses_of, place_columns, why
 from sdpm_miner.reports.document import Column, Document, Table
-from sdpm_miner.reports.findings import location_of, why
+from sdpm_miner.reports.findings import location_of
 from sdpm_miner.reports.text import amount
 
 SHORT_LIST = 10
@@ -31,7 +31,14 @@ def document(explanation: Explanation, top: int | None) -> Document:
     rating, place = explanation.rating, explanation.place
     passage, remote = explanation.passage, rating.snapshot.remote
     line = place.line if explanation.level == "line" else None
-    factors = [asdict(factor) for factor in explanation.factors]
+    factors: list[dict[str, Any]] = [
+        {
+            "family": each.family,
+            "multiplier": each.multiplier,
+            "evidence": clause_of(each.reason) if each.reason else "",
+        }
+        for each in explanation.factors
+    ]
     records = overview.records_of({k: v[:top] for k, v in explanation.change_sets.items()})
     data = {
         **overview.rating_keys(rating),
@@ -44,8 +51,8 @@ def document(explanation: Explanation, top: int | None) -> Document:
         "expected_defects": place.expected_defects,
         "expected_defects_interval": [place.low, place.high],
         "times_average": place.times_average,
-        "reasons": place.reasons,
-        "next_step": place.next_step,
+        "reasons": clauses_of(place),
+        "next_step": advice_of(place),
         "evidence_path": passage and passage.path,
         "evidence": story_keys(passage.story, remote) if passage and passage.story else None,
         "factors": factors,
@@ -104,7 +111,7 @@ def _summary(explanation: Explanation) -> list[str]:
     return [
         f"{figure} (90% interval {overview.span(place.low, place.high)}): "
         f"{amount(place.times_average)} times the average line.",
-        f"{why(place)} {place.next_step}".strip(),
+        f"{why(place)} {advice_of(place)}".strip(),
         overview.basis_of(rating),
         *overview.caveats(rating),
         *["Its riskiest passage:"] * bool(is_larger),

@@ -43,7 +43,7 @@ def interval_keys(key: str, interval: Interval | None) -> dict[str, Any]:
 
 def rating_keys(rating: Rating) -> dict[str, Any]:
     snapshot = rating.snapshot
-    keys = {"revision": snapshot.commit, "model": rating.model, "shallow": snapshot.is_shallow}
+    keys = {"revision": snapshot.commit, "model": rating.model.name, "shallow": snapshot.is_shallow}
     return keys | repository_keys(snapshot.remote)
 
 
@@ -98,5 +98,7 @@ def basis_of(rating: Rating) -> str:
         lack = f"inspection or test counts exist for only {recorded:,} of {change_sets}"
     else:
         lack = "there are no inspection or test records"
-        lack = "test runs alone cannot set it" if rating.evidence.charges else lack
+        lack = (
+            "test runs alone cannot set it" if rating.evidence and rating.evidence.charges else lack
+        )
     return f"The total rests on defaults, as {lack}: trust the order more than the amounts."

@@ -1,20 +1,18 @@
 """The report of `sdpm review`."""
 
-from dataclasses import replace
 from typing import Any
 
-from sdpm_miner.analysis.columns import place_columns
-from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.analysis.review.assessment import Review
 from sdpm_miner.analysis.review.findings import Finding
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.analysis import dismissed_note
 from sdpm_miner.reports.defects.entries import citation_keys, story_keys
+from sdpm_miner.reports.defects.reasons import place_columns
 from sdpm_miner.reports.defects.review_entries import entry_of, next_step
 from sdpm_miner.reports.defects.review_summary import grade_of, has_failed, summary, title
 from sdpm_miner.reports.document import Document
-from sdpm_miner.reports.entry import Entry, plain
+from sdpm_miner.reports.entry import Entry, Sentence, plain
 from sdpm_miner.reports.findings import Findings, in_one_line
 
 SHORT_LIST = 3
@@ -26,12 +24,10 @@ def _entry(review: Review, finding: Finding) -> Entry:
     return entry_of(finding, review, revision)
 
 
-def _place(review: Review, finding: Finding, entry: Entry) -> Place:
-    """With the entry's words as its reasons."""
-    step = next_step(finding, review)
-    statements = [each for each in entry.statements if each.sentence != step]
-    reasons = [in_one_line(statement, plain).removesuffix(".") for statement in statements]
-    return replace(finding.place, reasons=reasons, next_step=plain(step))
+def _reasons(entry: Entry, step: Sentence) -> list[str]:
+    """Return what an entry says besides its next step, as clauses."""
+    remarks = [each for each in entry.remarks if each.sentence != step]
+    return [in_one_line(remark, plain).removesuffix(".") for remark in remarks]
 
 
 def findings(review: Review, top: int | None, gate: float | None) -> Findings:
@@ -43,7 +39,7 @@ def findings(review: Review, top: int | None, gate: float | None) -> Findings:
         "review",
         title(review),
         summary(review, gate) + overview.caveats(review.rating),
-        [_place(review, each, entries[each.place.fingerprint]) for each in shown],
+        [each.place for each in shown],
         notes=notes + [dismissed_note(review.dismissed)] * bool(review.dismissed),
         failed=has_failed(review, gate),
         entries=entries,
@@ -53,10 +49,12 @@ def findings(review: Review, top: int | None, gate: float | None) -> Findings:
 def document(review: Review, top: int | None, gate: float | None) -> Document:
     short, listed = findings(review, top, gate), review.findings[:top]
     entries = [_entry(review, each) for each in listed]
-    places = [_place(review, each, entry) for each, entry in zip(listed, entries, strict=True)]
+    places, steps = [each.place for each in listed], [next_step(each, review) for each in listed]
     columns = dict(place_columns(places, "function"))
     owners = columns.pop("class")
     columns |= {
+        "reasons": list(map(_reasons, entries, steps)),
+        "next_step": list(map(plain, steps)),
         "line": [place.line for place in places],
         "kind": [each.kind.value for each in listed],
         "fix": [each.fix and each.fix.citation.commit for each in listed],

@@ -10,8 +10,8 @@ from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.entries import (
     cited,
-    failure_statement,
-    fix_statement,
+    failure_remark,
+    fix_remark,
     how_often,
     name_of,
     ranges,
@@ -29,11 +29,11 @@ def entry_of(finding: Finding, review: Review, revision: str | None) -> Entry:
     """Lines are linked only if they are in a `revision`, and not uncommitted."""
     (start, end), place, remote = finding.passage, finding.place, review.rating.snapshot.remote
     url = remote.lines_url(revision, place.path, start, end) if revision else None
-    statements = list(_TELLERS[finding.kind](finding, remote))
+    remarks = list(_TELLERS[finding.kind](finding, remote))
     if step := next_step(finding, review):
-        statements.append(Remark(step))
+        remarks.append(Remark(step))
     location = Link(f"{place.path}:{ranges(range(start, end + 1))}", url)
-    return Entry(location, name_of(place), _headline(finding), finding.story.source, statements)
+    return Entry(location, name_of(place), _headline(finding), finding.story.source, remarks)
 
 
 def _headline(finding: Finding) -> str:
@@ -74,7 +74,7 @@ def next_step(finding: Finding, review: Review) -> Sentence:
 
 
 def _failing_test(finding: Finding, _: Remote) -> Iterator[Remark]:
-    return map(failure_statement, finding.failures)
+    return map(failure_remark, finding.failures)
 
 
 def _rewrites_fix(finding: Finding, remote: Remote) -> Iterator[Remark]:
@@ -117,13 +117,13 @@ def _risky_passage(finding: Finding, remote: Remote) -> Iterator[Remark]:
 def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Remark]:
     here, elsewhere = finding.story.fixes, finding.story.other_fixes
     if here:
-        yield fix_statement(f"Fixed here {how_often(len(here))} before", here, remote, FIXES_SHOWN)
+        yield fix_remark(f"Fixed here {how_often(len(here))} before", here, remote, FIXES_SHOWN)
     elif elsewhere:
         opening = f"Other lines of this function were fixed {how_often(len(elsewhere))}"
-        yield fix_statement(opening, elsewhere, remote, FIXES_SHOWN)._replace(is_stable=False)
+        yield fix_remark(opening, elsewhere, remote, FIXES_SHOWN)._replace(is_stable=False)
     elif in_file := finding.file_fixes:
         opening = f"Other lines of this file were fixed {how_often(len(in_file))} in the last year"
-        yield fix_statement(opening, in_file, remote, FIXES_SHOWN)._replace(is_stable=False)
+        yield fix_remark(opening, in_file, remote, FIXES_SHOWN)._replace(is_stable=False)
 
 
 _TELLERS = {

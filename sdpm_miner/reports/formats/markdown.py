@@ -9,17 +9,10 @@ from collections.abc import Sequence
 
 from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
 from sdpm_miner.analysis.ranking.trend import Rise
+from sdpm_miner.reports.defects.reasons import advice_of, why
 from sdpm_miner.reports.document import Writable
 from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Sentence
-from sdpm_miner.reports.findings import (
-    TOOL,
-    Findings,
-    figure_of,
-    location_of,
-    name_of,
-    paragraph,
-    why,
-)
+from sdpm_miner.reports.findings import TOOL, Findings, figure_of, location_of, name_of, paragraph
 from sdpm_miner.reports.text import amount, inert, visible
 
 # A comment holds 65,536 characters. This leaves room for the lists' headings, and for a user's own.
@@ -115,7 +108,8 @@ def _label(place: Place, location: str) -> str:
 
 
 def _advice(place: Place, separator: str) -> str:
-    return prose(why(place)) + (separator + prose(place.next_step) if place.next_step else "")
+    step = advice_of(place)
+    return prose(why(place)) + (separator + prose(step) if step else "")
 
 
 def _finding(findings: Findings, place: Place) -> str:
@@ -132,9 +126,9 @@ def _entry(entry: Entry) -> str:
     if rows := [inert(visible(_clip(row, LONGEST_ROW))) for row in entry.source_rows()]:
         fence = "`" * max(3, 1 + _most_backticks("\n".join(rows)))
         blocks.append("\n".join([fence, *rows, fence]))
-    for statement in entry.statements:
-        items = [f"- {_sentence(item)}" for item in statement.items]
-        blocks.append("\n".join([_sentence(statement.sentence), *items]))
+    for remark in entry.remarks:
+        items = [f"- {_sentence(item)}" for item in remark.items]
+        blocks.append("\n".join([_sentence(remark.sentence), *items]))
     return "\n\n".join(blocks) + "\n"
 
 

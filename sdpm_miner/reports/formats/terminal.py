@@ -83,9 +83,9 @@ def _print_entry(console: Console, entry: Entry, bullet: str) -> None:
         line = Text(" " * ENTRY_INDENT + visible(row), "" if row[0] == ">" else "dim")
         line.truncate(console.width, overflow="ellipsis")
         _print_line(console, line)
-    for statement in entry.statements:
-        _print_wrapped(console, _text(statement.sentence), ENTRY_INDENT, ENTRY_INDENT + 2)
-        for item in statement.items:
+    for remark in entry.remarks:
+        _print_wrapped(console, _text(remark.sentence), ENTRY_INDENT, ENTRY_INDENT + 2)
+        for item in remark.items:
             _print_wrapped(console, _text(item), ENTRY_INDENT + 2, ENTRY_INDENT + ITEM_INDENT)
 
 

@@ -83,7 +83,7 @@ def complexity_document(
 
 def header(study: ComplexityStudy) -> list[str]:
     """Return the columns of the components' records."""
-    places = ("path", "function", "start_line", "end_line") if study.components.places else ()
+    places = ("path", "function", "start_line", "end_line") if study.components.sites else ()
     names = ["name", *places, *study.components.metrics, *_RESULTS, "planned", "suggested"]
     return list(dict.fromkeys(names))
 
@@ -177,7 +177,7 @@ def plain_rows(study: ComplexityStudy) -> list[dict[str, Any]]:
     rows = []
     for at, name in enumerate(components.names):
         row: dict[str, Any] = {key: values[at] for key, values in components.metrics.items()}
-        row |= vars(components.places[at]) if components.places else {}
+        row |= vars(components.sites[at]) if components.sites else {}
         row |= {"name": name, "defects": components.defects[at], "composite": study.values[at]}
         row |= {"planned": False, "suggested": at in suggested}
         row["label"] = _label(study, at)
@@ -188,7 +188,7 @@ def plain_rows(study: ComplexityStudy) -> list[dict[str, Any]]:
 
 def _label(study: ComplexityStudy, at: int) -> str:
     """Return a component's name for people: a function's is like "Cart.total (cart.py:12)"."""
-    places = study.components.places
+    places = study.components.sites
     if study.qualified_names and places and places[at].function:
         return f"{study.qualified_names[at]} ({places[at].path}:{places[at].start_line})"
     return study.components.names[at]

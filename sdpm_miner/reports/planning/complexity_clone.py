@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdpm_miner.analysis.mining.snapshot import Floats
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.planning.clone_complexity import CloneComplexity
 from sdpm_miner.analysis.planning.complexity import ComplexityStudy
 from sdpm_miner.analysis.planning.components import Shares, defective
@@ -45,7 +45,7 @@ def _shares_document(
     first = in_order[: top or report.SHORT_LIST]
     totals = shares.total, defective(shares.expected, shares.total)
     data = report.data(study, question, plan, *totals) | {
-        "model": shares.rating.model,
+        "model": shares.rating.model.name,
         "defects_outside_components": shares.outside,
         "bands": bands,
         "components": records,

@@ -143,7 +143,7 @@ def notes(study: ComplexityStudy, question: Question, plan: Plan | None) -> list
     """Return the closing sentences: how far to trust the prediction, and options to try."""
     sentences = []
     if study.mode == "predict":
-        if study.components.places:
+        if study.components.sites:
             sentences.append(
                 "This rests on your counts alone, and `sdpm analyze` on the history. Believe this "
                 "one if you tested thoroughly, and not only what you suspected."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from sdpm_miner.source.functions.by_indentation import MAX_HEADER, Block
-from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, Function
+from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, SourceFunction
 
 MOST_HEADER_LINES = 40
 
@@ -33,13 +33,13 @@ _CLOSES = (")", "}", "]", ">")
 _LEADS_TO_A_VALUE = ("(", "=", '"",')
 
 
-def as_bound(functions: list[Function], code: list[str]) -> list[Function]:
+def as_bound(functions: list[SourceFunction], code: list[str]) -> list[SourceFunction]:
     """Return JavaScript's or Go's functions, named after the variables and keys that hold them.
 
     Such a function starts where its variable or key is named. Inside a named function, a callback
     stays anonymous and so remains part of that function.
     """
-    result: list[Function] = []
+    result: list[SourceFunction] = []
     named_until = any_until = 0
     in_types = _type_declarations(code)
     for function in functions:
@@ -59,7 +59,7 @@ def as_bound(functions: list[Function], code: list[str]) -> list[Function]:
     return result
 
 
-def _bound(function: Function, code: list[str], *, is_outermost: bool) -> Function:
+def _bound(function: SourceFunction, code: list[str], *, is_outermost: bool) -> SourceFunction:
     start, binding = _binding(code, function.start_line)
     if declared := _FUNCTION.match(code[start - 1]):
         name, is_own = declared["name"], False
@@ -80,7 +80,7 @@ def _bound(function: Function, code: list[str], *, is_outermost: bool) -> Functi
     return function._replace(start_line=start, nloc=function.nloc + above)
 
 
-def missed_at_margin(functions: list[Function], code: list[str]) -> Iterator[Block]:
+def missed_at_margin(functions: list[SourceFunction], code: list[str]) -> Iterator[Block]:
     """Yield the outermost JavaScript functions that lizard did not find, by their indentation."""
     found = {function.start_line for function in functions}
     names = {function.name for function in functions}

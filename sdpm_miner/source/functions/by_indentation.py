@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from sdpm_miner.source.functions.function import Function
+from sdpm_miner.source.functions.function import SourceFunction
 
 MAX_HEADER = 300  # characters
 
@@ -130,7 +130,7 @@ def find_blocks(
     return blocks
 
 
-def properties(functions: list[Function], code: list[str]) -> Iterator[Block]:
+def properties(functions: list[SourceFunction], code: list[str]) -> Iterator[Block]:
     """Yield the C# properties, indexers and events that hold code. `functions` are in order."""
     pattern, text = re.compile(_PROPERTY, re.VERBOSE | re.MULTILINE), "\n".join(code)
     starts = [function.start_line for function in functions]

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import Any
 
-from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, Function
+from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, SourceFunction
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, JAVASCRIPT_STYLES
 from sdpm_miner.source.lexing.text import Part, Span, replace
 
@@ -38,7 +38,7 @@ def legible_lines(text: str, spans: list[Span], code: list[str], style: str) -> 
     return lines
 
 
-def by_lizard(extension: str, text: str) -> list[Function]:
+def by_lizard(extension: str, text: str) -> list[SourceFunction]:
     """Return the functions that lizard finds in a text, which must end in a line end."""
     if not text or not extension.isalnum() or not _has_reader(extension):
         return []
@@ -61,7 +61,7 @@ def by_lizard(extension: str, text: str) -> list[Function]:
     if not finished:  # it swallows its own stack overflow
         raise Unreadable
     return [
-        Function(
+        SourceFunction(
             _name(function.name),
             function.start_line,
             min(max(function.end_line, function.start_line), lines),

@@ -6,11 +6,9 @@ from collections.abc import Mapping, Sequence
 
 from sdpm_miner.source.functions.by_indentation import Block, find_blocks, properties
 from sdpm_miner.source.functions.by_lizard import Unreadable, by_lizard
-from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, NUMBER_FIELDS, Function
+from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, SourceFunction
 from sdpm_miner.source.functions.sections import CodeSection, split
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, JAVASCRIPT_STYLES
-
-__all__ = ["ANONYMOUS", "NUMBER_FIELDS", "Function", "by_section", "find_functions"]
 
 MAX_NESTED_BLOCKS = 20
 # lizard reads these languages, but does not know the extension.
@@ -24,8 +22,8 @@ _PARAMETERS = re.compile(r"\(([^()]*+)\)")
 
 
 def by_section(
-    functions: Sequence[Function], sections: Sequence[CodeSection]
-) -> dict[int, list[Function]]:
+    functions: Sequence[SourceFunction], sections: Sequence[CodeSection]
+) -> dict[int, list[SourceFunction]]:
     """Map each section's digest to its functions, with lines counted from the section's start."""
     starts = [function.start_line for function in functions]
     return {
@@ -38,8 +36,8 @@ def by_section(
 
 
 def find_functions(
-    extension: str, lines: list[str], code: list[str], known: Mapping[int, list[Function]]
-) -> tuple[list[Function], list[CodeSection]]:
+    extension: str, lines: list[str], code: list[str], known: Mapping[int, list[SourceFunction]]
+) -> tuple[list[SourceFunction], list[CodeSection]]:
     """Return a file's functions, outer ones first, and the sections that can be used again.
 
     `known` is as `by_section` gives it, and spares lizard those sections.
@@ -82,11 +80,11 @@ def find_functions(
     return with_owners(functions, extension, code), reusable
 
 
-def _in_order(functions: list[Function]) -> list[Function]:
+def _in_order(functions: list[SourceFunction]) -> list[SourceFunction]:
     return sorted(functions, key=lambda function: (function.start_line, -function.end_line))
 
 
-def _correct(found: Function | None, block: Block, code: list[str]) -> Function | None:
+def _correct(found: SourceFunction | None, block: Block, code: list[str]) -> SourceFunction | None:
     """Return the function of a block if lizard missed or misread it, else None."""
     if found is None:
         return _counted(block.name, block, code) if block.name else None
@@ -98,14 +96,14 @@ def _correct(found: Function | None, block: Block, code: list[str]) -> Function 
     return None
 
 
-def _counted(name: str, block: Block, code: list[str]) -> Function:
+def _counted(name: str, block: Block, code: list[str]) -> SourceFunction:
     """Return a block as a function, with metrics like lizard's from keywords and indentation."""
     body = [line for line in code[block.start_line - 1 : block.end_line] if line.strip()]
     text = "\n".join(body)
     branching = {len(line) - len(line.lstrip()) for line in body if _BRANCH.search(line)}
     listed = _PARAMETERS.search(text)
     parameters = listed[1].split(",") if listed and listed.start() < len(body[0]) else []
-    return Function(
+    return SourceFunction(
         name=name[:MAX_NAME],
         start_line=block.start_line,
         end_line=block.end_line,

@@ -7,7 +7,7 @@ MAX_NAME = 200
 ANONYMOUS = "(anonymous)"
 
 
-class Function(NamedTuple):
+class SourceFunction(NamedTuple):
     """A function has a name, bounds and metrics. Lines count from 1, and `end_line` is its last."""
 
     name: str
@@ -35,9 +35,9 @@ class Function(NamedTuple):
         """Return the values of NUMBER_FIELDS."""
         return self[1:-1]
 
-    def shifted(self, lines: int) -> "Function":
+    def shifted(self, lines: int) -> "SourceFunction":
         """Return the same function, so many lines further down."""
-        return Function(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
+        return SourceFunction(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
 
 
-NUMBER_FIELDS = Function._fields[1:-1]
+NUMBER_FIELDS = SourceFunction._fields[1:-1]

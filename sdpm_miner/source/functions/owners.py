@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from sdpm_miner.source.functions.by_indentation import MAX_HEADER
-from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, Function
+from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, SourceFunction
 
 _GENERICS = r"< (?: -> | [^<>] | < (?: [^<>] | <[^<>]*+> )*+ > )*+ >"  # up to three deep
 _TYPE = re.compile(
@@ -51,7 +51,9 @@ class _Block(NamedTuple):
     name: str
 
 
-def with_owners(functions: list[Function], extension: str, code: list[str]) -> list[Function]:
+def with_owners(
+    functions: list[SourceFunction], extension: str, code: list[str]
+) -> list[SourceFunction]:
     """Return the functions with the `owner` of each method filled in."""
     if not functions or extension in _WITHOUT_METHODS:
         return functions
@@ -65,7 +67,9 @@ def with_owners(functions: list[Function], extension: str, code: list[str]) -> l
     ]
 
 
-def _owner(function: Function, owners: dict[int, str], extension: str, code: list[str]) -> str:
+def _owner(
+    function: SourceFunction, owners: dict[int, str], extension: str, code: list[str]
+) -> str:
     if function.name.endswith(ANONYMOUS):
         return ""
     if owner := owners.get(function.start_line):

@@ -38,7 +38,7 @@ def rated(two_changes):
 
 
 def test_the_level_is_shared_among_lines_of_code_by_their_factors(rated):
-    assert (rated.model, rated.basis, rated.recorded_share) == ("calibrated", "defaults", 0)
+    assert (rated.model.name, rated.basis, rated.recorded_share) == ("calibrated", "defaults", 0)
     assert rated.level.yearly_fixes == pytest.approx(YEARLY)
     assert list(rated.hazard) == close(HAZARDS)
     assert list(rated.expected) == close(1 - exp(-each) for each in HAZARDS)
@@ -105,16 +105,21 @@ def test_a_record_moves_its_change_set_and_the_others_a_little(two_changes, tmp_
     assert (rated.recorded_share, rated.basis) == (pytest.approx(1 / 6), "defaults")
 
 
+def with_own_weight(rated, weight):
+    level = replace(rated.level, own_weight=weight)
+    return replace(rated, model=replace(rated.model, level=level))
+
+
 @pytest.mark.parametrize(("own_weight", "basis"), [(0.49, "defaults"), (0.5, "history")])
 def test_the_basis_is_history_once_own_fixes_weigh_half(rated, own_weight, basis):
-    assert replace(rated, level=replace(rated.level, own_weight=own_weight)).basis == basis
+    assert with_own_weight(rated, own_weight).basis == basis
 
 
 def test_the_basis_is_records_where_they_cover_most_touches(two_changes, tmp_path):
     analysis = recorded(two_changes, tmp_path, "HEAD~", 4, 10)
     assert analysis.calibrated({}, 0.1).basis == analysis.paper.basis == "records"
     rated = analysis.calibrated({}, 0.1)
-    assert replace(rated, level=replace(rated.level, own_weight=0.9)).basis == "records"
+    assert with_own_weight(rated, 0.9).basis == "records"
 
 
 def test_the_repositorys_fixes_set_the_level_and_leave_less_room_for_records(tmp_path_factory):

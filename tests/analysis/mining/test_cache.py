@@ -14,6 +14,7 @@ import pytest
 import sdpm_miner
 from sdpm_miner import workers
 from sdpm_miner.analysis.mining import cache, history_cache, measure_cache
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.survey import survey
 from tests.helpers import sdpm
@@ -27,7 +28,10 @@ MATRIX = ("matrix", *PAPER, "--format", "csv")
 def work_done(repo, run=survey, rev="HEAD"):
     """How many change sets a run mines, and how many blobs it measures."""
     totals = Counter()
-    run(Request(repo.path, rev=rev, jobs=1, progress=lambda task, _, n: totals.update({(task, n)})))
+    ask_once(
+        Request(repo.path, rev=rev, jobs=1, progress=lambda task, _, n: totals.update({(task, n)})),
+        run,
+    )
     tasks = ("Reading history", "Measuring source")
     return tuple(sum(total for task, total in totals if task == name) for name in tasks)
 

@@ -6,7 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sdpm_miner.analysis.ranking.passages import local_factors, local_weights, place_passages
+from sdpm_miner.analysis.line_model.factors.local import local_factors, local_weights
+from sdpm_miner.analysis.ranking.passages import place_passages
 from sdpm_miner.analysis.ranking.places import describe
 from tests.analysis.worked import Analysis, close, four_changes, logs
 

@@ -4,7 +4,7 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from sdpm_miner import analyze
-from sdpm_miner.analysis.line_model.adjustments import UNTESTED_RISK
+from sdpm_miner.analysis.line_model.calibrated import UNTESTED_RISK
 from sdpm_miner.errors import InputError, InputWarning
 from sdpm_miner.models.sdpm import decision_diagram
 from tests.analysis.records.suites import junit, lcov, source

@@ -1,10 +1,12 @@
 from dataclasses import replace
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from sdpm_miner.analysis.line_model.weights import fitted
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.review import assessment
 from sdpm_miner.reports.defects.review_summary import grade_of, summary
@@ -142,7 +144,7 @@ def test_the_share_that_needed_a_fix_is_of_the_nearest_fifth_of_the_settled():
 
 def test_no_figure_is_rounded_across_a_limit(shop):
     shop.write(REWRITE)
-    real = assessment.review(Request(shop.path), None, with_edits=True)
+    real = ask_once(Request(shop.path), partial(assessment.review, base=None, with_edits=True))
     for percentile, gate, grade, words in [
         (84.97, 84.9, "medium", ["riskier than 84% of the last 500", "84.97 is above"]),
         (85, 80, "high", ["riskier than 85% of", "85.0 is above"]),

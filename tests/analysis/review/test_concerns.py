@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from sdpm_miner.analysis.line_model.change_risk import percentile_of
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.review.changes import TrueEdits, read_changes
 from sdpm_miner.analysis.review.concerns import RISKY, RISKY_FOR_A_REWRITE, Judge, comparable
 from sdpm_miner.analysis.review.new_lines import NewLines
@@ -42,10 +41,11 @@ def judged(tmp_path_factory):
         *((0.5, "ann", "Fix a crash", lines(name, 1)) for name in sizes),
         (0, "ann", "Change", last),
     )
-    with open_workspace(Request(repo.path, use_cache=False, jobs=1)) as workspace:
-        snapshot = take_snapshot(workspace)
-        [change] = read_changes(snapshot, [4])
-        own, edits = NewLines(snapshot, [change]), TrueEdits(snapshot.miner.git)
+    with open_clone(Request(repo.path, use_cache=False, jobs=1)) as clone:
+        workspace = clone.workspace()
+        snapshot = workspace.snapshot()
+        [change] = read_changes(clone.miner(snapshot.rules).git, snapshot, [4])
+        own, edits = NewLines(snapshot, [change]), TrueEdits(clone.miner(snapshot.rules).git)
 
         def judge(risks, past=range(1, 101), is_high_risk=False):
             """Each past change has two lines, of which `past` gives the riskier."""

@@ -4,9 +4,8 @@ from math import exp, log
 
 import pytest
 
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
 from sdpm_miner.analysis.review.changes import read_changes
 from sdpm_miner.analysis.review.concerns import comparable
 from sdpm_miner.analysis.review.new_lines import NewLines
@@ -39,9 +38,12 @@ def mined(tmp_path_factory):
         (0, "ann", "Again", {"b.py": [*b[:2], "go(2, 4)"], "c.py": ["# One."]}),
         (0, "ann", "Fill it", {"c.py": ["# One.", "go(5)"]}),
     )
-    with open_workspace(Request(repo.path, use_cache=False, jobs=1)) as workspace:
-        snapshot = take_snapshot(workspace)
-        return snapshot, list(read_changes(snapshot, [2, 4, 5, 6, 7]))
+    with open_clone(Request(repo.path, use_cache=False, jobs=1)) as clone:
+        workspace = clone.workspace()
+        snapshot = workspace.snapshot()
+        return snapshot, list(
+            read_changes(clone.miner(snapshot.rules).git, snapshot, [2, 4, 5, 6, 7])
+        )
 
 
 @pytest.fixture

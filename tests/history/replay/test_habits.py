@@ -4,9 +4,8 @@ import random
 
 import pytest
 
+from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.mining.snapshot import take_snapshot
-from sdpm_miner.analysis.mining.workspace import open_workspace
 from tests.helpers import Repo, sdpm, sdpm_json, sdpm_rows
 from tests.history.habits import HABITS, Graph, deliver, direct, story, untitled_release
 from tests.history.views import PAPER, numbered
@@ -164,8 +163,9 @@ def test_a_revert_of_a_revert_gives_lines_their_past(repo, subject):
 def test_one_person_counts_once(repo, mailmap, people):
     for author in ("ann", "a-n", "anna", "bob"):
         repo.commit("Work", {".mailmap": mailmap}, author=author)
-    with open_workspace(Request(repo.path)) as workspace:
-        authors = take_snapshot(workspace).chronicle.authors.tolist()
+    with open_clone(Request(repo.path)) as clone:
+        workspace = clone.workspace()
+        authors = workspace.snapshot().chronicle.authors.tolist()
     assert [list(dict.fromkeys(authors)).index(author) for author in authors] == people
 
 

@@ -34,7 +34,7 @@ def read(tmp_path):
 
 def objections(pull_requests):
     (pull_request,) = pull_requests
-    return ["".join(sorted(objection.reviewers)) for objection in pull_request.places]
+    return ["".join(sorted(objection.reviewers)) for objection in pull_request.objections]
 
 
 def test_replies_and_bots_are_not_findings(read):

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.culprits import Traces
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.models import hazard
 
 Factor = tuple[str, NDArray[Any]]

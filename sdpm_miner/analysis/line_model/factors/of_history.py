@@ -13,8 +13,8 @@ from sdpm_miner.analysis.line_model.factors.code_lines import (
     pooled,
     relative,
 )
-from sdpm_miner.analysis.mining.snapshot import Floats, Integers, Snapshot
-from sdpm_miner.analysis.pairs import distinct_pairs, group_by_pair
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs, group_by_pair
 
 FRESH_YEARS = 0.5  # in which a change's freshness falls to 1/e
 AUTHOR_YEARS = 3  # for which someone counts as an author of a file

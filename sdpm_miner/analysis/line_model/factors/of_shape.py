@@ -12,8 +12,8 @@ from sdpm_miner.analysis.line_model.factors.code_lines import (
     pooled,
     relative,
 )
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Integers, Snapshot
-from sdpm_miner.analysis.pairs import group_by_pair
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
+from sdpm_miner.analysis.pairs import Integers, group_by_pair
 from sdpm_miner.models.complexity_composite import LIZARD_COMPOSITE
 from sdpm_miner.source.lexing import shape
 

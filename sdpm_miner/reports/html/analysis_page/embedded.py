@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.ranking.places import expected_by
 from sdpm_miner.analysis.ranking.stories import Citations, Failure
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.inputs.ci.coverage import LineState
-from sdpm_miner.reports.defects.entries import failure_statement
+from sdpm_miner.reports.defects.entries import failure_remark
 from sdpm_miner.reports.entry import plain
 from sdpm_miner.reports.text import visible
 
@@ -102,11 +103,11 @@ class _Describer:
 
     def _failures(self, lines: slice) -> dict[int, str]:
         failures = (
-            Failure(int(each.line) - lines.start + 1, each.tests, each.message)
+            Failure(int(each.line) - lines.start + 1, each.source.tests, each.source.message)
             for each in self._rating.failures
             if lines.start <= each.line < lines.stop
         )
-        return {each.line: visible(plain(failure_statement(each).sentence)) for each in failures}
+        return {each.line: visible(plain(failure_remark(each).sentence)) for each in failures}
 
     def _commits(self, commits: Sequence[int]) -> dict[str, list[Any]]:
         """In columns, which compress better."""

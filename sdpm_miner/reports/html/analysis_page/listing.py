@@ -7,12 +7,13 @@ from urllib.parse import urlencode
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.ranking.places import Place, counted_lines, expected_by, grouping
+from sdpm_miner.analysis.ranking.places import Place, expected_by, grouping
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.analysis import place_row
 from sdpm_miner.reports.defects.entries import name_of, times
+from sdpm_miner.reports.defects.reasons import advice_of
 from sdpm_miner.reports.document import Row
 from sdpm_miner.reports.text import amount, visible
 
@@ -58,7 +59,7 @@ class Listing:
     def index(self) -> dict[str, Any]:
         """All that the scripts need, but for the source."""
         rating, snapshot = self._survey.rating, self._survey.rating.snapshot
-        counted = counted_lines(rating)
+        counted = rating.model.counted_lines
         average = float(rating.expected.sum() / max(counted.sum(), 1)) or 1.0
         usual = average * np.bincount(snapshot.line_file, counted)
         lines, risks = np.diff(snapshot.file_starts), expected_by(rating, "file")
@@ -103,7 +104,7 @@ class Listing:
             "times": times(place),
             "times_value": _rounded(place.times_average),
             "shade": shade_of(place.times_average),
-            "why": visible(f"{texts['why']} {place.next_step}".strip()),
+            "why": visible(f"{texts['why']} {advice_of(place)}".strip()),
         }
 
 

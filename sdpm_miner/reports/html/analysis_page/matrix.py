@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import Integers, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.plurals import count_of
 
 MOST_COLUMNS, MOST_ROWS = 160, 72

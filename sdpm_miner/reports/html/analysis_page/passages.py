@@ -11,7 +11,7 @@ from sdpm_miner.reports.html.analysis_page.listing import link_to, shade_of
 
 @dataclass(frozen=True)
 class Passage:
-    """`link` opens the source view. An entry has a first statement for each of `failing_lines`."""
+    """`link` opens the source view. An entry has a first remark for each of `failing_lines`."""
 
     entry: Entry
     link: str

@@ -1,7 +1,8 @@
 import re
 import shutil
 
-from sdpm_miner.analysis.line_model.rating import rate_request
+from sdpm_miner.analysis.line_model.rating import rate_revision
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.reports.html.analysis_page import embedded, listing
 from sdpm_miner.reports.html.analysis_page.matrix import picture_of
@@ -26,7 +27,7 @@ def test_with_a_remote_not_even_the_folder_counts(report, repo, tmp_path):
 def test_the_picture_marks_exactly_the_touches(repo):
     repo.commit("Start", {"a.py": ["one = 1", "two = 2"], "other.py": ["three = 3"]})
     repo.commit("Grow", {"a.py": ["one = 1", "two = 22", "import os"]})
-    rating = rate_request(Request(repo=repo.path, jobs=1))
+    rating = ask_once(Request(repo=repo.path, jobs=1), rate_revision)
     picture = picture_of(rating, rating.snapshot.line_file == 0)
     cells = re.findall(r"M(\d+) (\d+)", "".join(picture.shades))
     assert sorted(cells) == [("0", "0"), ("0", "1"), ("1", "1"), ("1", "2")]

@@ -10,6 +10,7 @@ import numpy as np
 
 from sdpm_miner.analysis import columns
 from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.ranking.focus import Focus
 from sdpm_miner.analysis.ranking.places import describe
@@ -18,6 +19,7 @@ from sdpm_miner.analysis.survey import Survey, rate_paths
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.settings import MODELS, Settings
 from sdpm_miner.models.hazard import Interval
+from sdpm_miner.reports.defects.reasons import place_columns
 
 if TYPE_CHECKING:
     import pandas
@@ -124,7 +126,7 @@ class Profile:
 
     def _places(self, level: str) -> "pandas.DataFrame":
         places = describe(self._rating, level, self._survey.ranked(level))
-        return _frame(columns.place_columns(places, level))
+        return _frame(place_columns(places, level))
 
 
 def analyze(
@@ -175,7 +177,8 @@ def analyze(
         cache_dir=Path(cache_dir) if cache_dir else None,
         jobs=jobs,
     )
-    return Profile(*rate_paths(request, [os.fspath(path) for path in _several(paths)]))
+    chosen = [os.fspath(path) for path in _several(paths)]
+    return Profile(*ask_once(request, lambda workspace: rate_paths(workspace, chosen)))
 
 
 def _several(values: Any) -> tuple[Any, ...]:

@@ -1,0 +1,199 @@
+"""This module holds the calibrated model.
+
+The repository's past fixes set how many defects remain, and fitted factors share those among the
+lines. Evidence then multiplies what each line has.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdpm_miner.analysis.line_model.adjustments import (
+    BetterChecks,
+    Coverage,
+    DefectCounts,
+    DefectSites,
+    FailingTests,
+)
+from sdpm_miner.analysis.line_model.culprits import Traces
+from sdpm_miner.analysis.line_model.factors import line_factors
+from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
+from sdpm_miner.analysis.line_model.factors.local import local_weights
+from sdpm_miner.analysis.line_model.model import Belief, ChangeSetFigures
+from sdpm_miner.analysis.line_model.paper import paper_losses, unrecorded_loss
+from sdpm_miner.analysis.line_model.weights import fitted
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats, Integers
+from sdpm_miner.analysis.records.evidence import Evidence
+from sdpm_miner.analysis.sharing import read_only
+from sdpm_miner.inputs.ci.coverage import LineState, States
+from sdpm_miner.models import hazard, sdpm
+from sdpm_miner.models.sdpm.estimates import PRIOR, pooled_loss
+from sdpm_miner.models.sdpm.reliability import ratio
+
+RECORD_PRIOR_DEFECTS = 0.2  # so that a small change set with no finding is not taken as perfect
+# An untested line's hazard against a covered one's, all else equal: benchmarks/coverage_effect.py.
+UNTESTED_RISK = 1.03
+USUAL_SIZE = 25  # lines: with no fixes, a change set this large has the paper's default r
+
+
+@dataclass(frozen=True, eq=False)
+class CalibratedModel:
+    """This is the calibrated model of one snapshot, as a `LineModel`. `fit_model` makes it."""
+
+    snapshot: Snapshot
+    priors: sdpm.Priors
+    traces: Traces
+    level: hazard.Level
+    scores: Mapping[str, Floats]  # by family of factors, against an average line
+    line_hazard: Floats
+    change_set_hazard: Floats  # by which a line's hazard is shared among its touches
+
+    name = "calibrated"
+    order = (DefectCounts, DefectSites, Coverage, BetterChecks, FailingTests)
+
+    @property
+    def counted_lines(self) -> NDArray[np.bool_]:
+        return self.snapshot.is_code
+
+    def start(self) -> Belief:
+        snapshot, line = self.snapshot, self.snapshot.matrix[0]
+        shares = self.change_set_hazard[snapshot.matrix_change_sets]
+        shares /= snapshot.by_line(shares)[line]
+        estimates = sdpm.estimate(snapshot.sizes, {}, self.priors)
+        return Belief(self.line_hazard[line] * shares, estimates)
+
+    def with_counts(self, belief: Belief, evidence: Evidence) -> Belief:
+        ratios = record_ratios(evidence, self.priors, self.level)[self.snapshot.matrix_change_sets]
+        return belief._replace(hazard=belief.hazard * ratios, estimates=evidence.estimates)
+
+    def with_coverage(self, belief: Belief, coverage: States) -> Belief:
+        factors = coverage_factors(coverage, self.snapshot.by_line(belief.hazard))
+        return Belief(belief.hazard * factors[self.snapshot.matrix[0]], belief.estimates, True)
+
+    def with_better_checks(
+        self, belief: Belief, better: sdpm.Estimates, coverage: States | None
+    ) -> Belief:
+        after, before = (
+            paper_losses(self.snapshot, e, coverage) for e in (better, belief.estimates)
+        )
+        return belief._replace(hazard=belief.hazard * ratio(after, before, 1), estimates=better)
+
+    def families(self, with_records: Belief | None) -> Mapping[str, Floats]:
+        if with_records is None:
+            return self.scores
+        moved = ratio(self.snapshot.by_line(with_records.hazard), self.line_hazard, 1)
+        return {**self.scores, "records": np.log(np.maximum(moved, 1e-300))}
+
+    def passage_weights(self, expected: Floats, families: Mapping[str, Floats]) -> Floats:
+        """Records draw a passage to where defects were found."""
+        weights = local_weights(self.snapshot, fitted()["passages"])
+        weights *= np.exp(families.get("records", 0.0))
+        return weights
+
+    def intervals(
+        self, belief: Belief, expected: Floats, group_of_line: Integers, count: int
+    ) -> tuple[Floats, Floats]:
+        chosen = np.flatnonzero(group_of_line >= 0)
+        group, expected = group_of_line[chosen], expected[chosen]
+        totals = np.bincount(group, expected, count).astype(float)
+        # A group holds whole places or lies inside one, so this is the group's part of each place.
+        place = self.snapshot.line_place[chosen]
+        part = np.minimum(np.bincount(place, expected)[place], totals[group])
+        squares = np.bincount(group, expected * part, count).astype(float)
+        lines = np.bincount(group, minlength=count)
+        return hazard.stock_intervals(totals, squares, lines, self.level)
+
+    def basis(self, recorded_change_sets: int, recorded_share: float) -> str:
+        if recorded_share >= 0.5:
+            return "records"
+        return "history" if self.level.own_weight >= 0.5 else "defaults"
+
+    def change_set_figures(self, by_paper: ChangeSetFigures, sizes: Integers) -> ChangeSetFigures:
+        """A change set without a record goes by the fixes that were traced to it."""
+        by_history = (by_paper.source == "prior") & (sizes > 0)
+        loss, spread = self._loss_from_history()
+        escaping = max(1 - self.priors.efficiency, 0.01)
+        is_informed = (self.traces.blamed > 0) | (self.level.own_weight >= 0.5)
+        made = np.minimum(loss / escaping, 1) * sizes
+        return ChangeSetFigures(
+            np.where(by_history, made, by_paper.estimated_defects),
+            np.where(by_history, 1 - loss, by_paper.reliability),
+            np.where(by_history, np.maximum(1 - loss * spread, 0), by_paper.low),
+            np.where(by_history, 1 - loss / spread, by_paper.high),
+            np.where(by_history & is_informed, "history", by_paper.source),
+        )
+
+    def _loss_from_history(self) -> tuple[Floats, Floats]:
+        """Return each change set's 1 - r by the fixes traced to it, and its interval's factor."""
+        snapshot, blamed = self.snapshot, self.traces.blamed
+        shown = hazard.shown_share(snapshot.ages, self.level.lag)
+        roots = np.sqrt(snapshot.sizes)  # defects grow about as the root of the size
+        default = unrecorded_loss(self.priors) * math.sqrt(USUAL_SIZE)
+        worth = hazard.DEFAULT_WORTH_FIXES
+        rate = (blamed.sum() + worth) / (roots @ shown + worth / default)
+        risk = hazard.relative_risk(blamed, roots, shown)
+        loss = np.minimum(rate * risk / np.maximum(roots, 1), 1)
+        variance = 1 / (blamed + hazard.RISK_PRIOR_FIXES) + self.level.log_variance
+        return loss, np.exp(hazard.Z90 * np.sqrt(variance))
+
+
+def fit_model(snapshot: Snapshot, traces: Traces, priors: sdpm.Priors) -> CalibratedModel:
+    """Take the level from the snapshot's fixes, and share it among the lines by their factors."""
+    code = CodeLines(snapshot, traces)
+    default_rate = fitted()["default_yearly_fixes"] * code.exposure
+    level = hazard.fit_level(
+        snapshot.fix_ages[traces.traced],
+        traces.oldest_line_age,
+        float(snapshot.ages[0]),
+        traces.lag,
+        default_rate * unrecorded_loss(priors) / unrecorded_loss(sdpm.Priors()),
+    )
+    scores = read_only(_family_scores(code, len(snapshot)))
+    weights = np.exp(sum(scores.values(), np.zeros(len(snapshot)))) * snapshot.is_code
+    line_hazard = weights * (level.remaining / max(float(weights.sum()), 1e-300))
+    hazards = read_only((line_hazard, code.change_set_hazard))
+    return CalibratedModel(snapshot, priors, traces, level, scores, *hazards)
+
+
+def _family_scores(code: CodeLines, lines: int) -> dict[str, Floats]:
+    scores: dict[str, Any] = {}
+    for name, values in line_factors(code):
+        family = name.partition(".")[0]
+        scores[family] = scores.get(family, 0.0) + fitted()["lines"][name] * values
+    for family, score in scores.items():
+        scores[family] = np.zeros(lines)
+        scores[family][code.lines] = score - math.log(np.exp(score).mean())
+    return scores
+
+
+def coverage_factors(coverage: States, line_hazard: Floats) -> Floats:
+    """Return what coverage multiplies each line's hazard by.
+
+    The lines that a report knows keep their sum.
+    """
+    known = coverage != LineState.UNKNOWN
+    factors = np.where(coverage == LineState.UNTESTED, UNTESTED_RISK, 1.0)
+    if weighted := line_hazard[known] @ factors[known]:
+        factors[known] *= line_hazard[known].sum() / weighted
+    return factors
+
+
+def record_ratios(evidence: Evidence, priors: sdpm.Priors, level: hazard.Level) -> Floats:
+    """Return, for each change set, the paper's remaining defects with the records over without.
+
+    Change sets without a record follow the pooled records as far as history leaves room.
+    """
+    counted, usual = evidence.counted, unrecorded_loss(priors)
+    left, with_runs = (
+        each.size * (1 - each.reliability) + RECORD_PRIOR_DEFECTS
+        for each in (counted, evidence.estimates)
+    )
+    own = left / (counted.size * usual + RECORD_PRIOR_DEFECTS)
+    others = (pooled_loss(counted, priors) / usual) ** (1 - level.own_weight)
+    ratios: Floats = np.where(counted.source != PRIOR, own, others) * with_runs / left
+    return ratios

@@ -1,0 +1,144 @@
+"""This module holds the open clone, through which every command and the Python API read git.
+
+    with open_clone(request) as clone:
+        answer = clone.ask(lambda workspace: review(workspace, base="main"), rev="topic")
+
+Questions may come from several threads at once. They share git, the workers, the cache, and the
+snapshots and ratings that earlier ones made.
+"""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from sdpm_miner.analysis.mining.cache import Cache, default_folder
+from sdpm_miner.analysis.mining.history_cache import history_at, rules_key
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.mining.scoped_files import scoped_files
+from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.sharing import Memo, shared_property
+from sdpm_miner.errors import collect_warnings, warn
+from sdpm_miner.history.git.remotes import Remote, read_remote
+from sdpm_miner.history.git.repository import Repository, open_repository
+from sdpm_miner.history.replay.miner import Miner
+from sdpm_miner.history.steps.rules import Rules
+from sdpm_miner.inputs.settings import Settings
+from sdpm_miner.source.scope.selection import Scope
+from sdpm_miner.workers import Workers
+
+KEPT = 4  # of each kind of result; a snapshot of a large project takes some 100 MB
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Answer(Generic[Value]):
+    """An answer is what a question returned, with the warnings that came up on the way."""
+
+    value: Value
+    warnings: tuple[str, ...]
+
+    def announce(self) -> Value:
+        """Pass the warnings on to the user, and return the value."""
+        for message in self.warnings:
+            warn(message)
+        return self.value
+
+
+class Clone:
+    """An open clone owns git's processes, the workers and the cache, and keeps recent results.
+
+    `ratings` is filled by `line_model.rating.rate`, which knows what a rating depends on.
+    """
+
+    def __init__(self, request: Request, repository: Repository, workers: Workers) -> None:
+        self.repository, self._request, self._workers = repository, request, workers
+        folder = (request.cache_dir or default_folder()) if request.use_cache else None
+        self._cache = Cache(folder, spare=Path(repository.git.folder, "cache"))
+        self._trees, self._gits = Memo(KEPT), Memo(KEPT)
+        self._snapshots, self.ratings = Memo(KEPT), Memo(KEPT)
+        # One at a time, so that each finds in the cache what the one before it mined.
+        self._mining = threading.Lock()
+
+    def ask(
+        self,
+        question: Callable[[Workspace], Value],
+        *,
+        rev: str | None = None,
+        options: Settings | None = None,
+    ) -> Answer[Value]:
+        """Put a question, by default on the revision and options that the clone was opened with."""
+        with collect_warnings() as warnings:
+            value = question(self.workspace(rev=rev, options=options))
+        return Answer(value, tuple(warnings))
+
+    def workspace(self, *, rev: str | None = None, options: Settings | None = None) -> Workspace:
+        """Return one question's view of the clone, with the revision and settings read afresh."""
+        request = self._request
+        rev = request.rev if rev is None else rev
+        return Workspace(self, replace(request, rev=rev, options=options or request.options))
+
+    @shared_property
+    def remote(self) -> Remote:
+        return read_remote(self.repository)
+
+    def tree(self, commit: str) -> Mapping[str, str]:
+        """Return the blob of each of a commit's files, by path."""
+        return self._trees.get(commit, lambda: self.repository.files(commit))
+
+    def miner(self, rules: Rules) -> Miner:
+        """Return a miner that goes by these rules. It works while the clone is open."""
+        assert isinstance(rules.follows, Scope)
+        repository, attributes = self.repository, tuple(rules.follows.diff_attributes)
+        quick_git = self._gits.get(attributes, lambda: repository.with_attributes(attributes))
+        return Miner(quick_git, repository.git, rules, self._workers, self._request.progress)
+
+    def snapshot(
+        self, commit: str, rules: Rules, *, proposed: str | None = None, keep: bool = True
+    ) -> Snapshot:
+        """Return the snapshot of a commit.
+
+        With `proposed`, it is of that descendant, with all that it adds as one change set.
+        Without `keep`, it is made anew and takes no other's room.
+        """
+        key = rules_key(rules, self.repository)
+
+        def make() -> Snapshot:
+            miner = self.miner(rules)
+            with self._mining:
+                history = history_at(commit, miner, self._cache, key)  # a copy of our own
+                if proposed:
+                    miner.propose(history, proposed)
+                tree = self.tree(history.commits[-1])
+                files = scoped_files(self.repository, tree, history, miner, self._cache)
+            return Snapshot(
+                history,
+                rules,
+                tree,
+                files,
+                mailmap=self.repository.read(blob) if (blob := tree.get(".mailmap")) else b"",
+                remote=self.remote,
+                is_shallow=bool(self.repository.shallow_commits),
+            )
+
+        return self._snapshots.get((commit, proposed, key), make) if keep else make()
+
+
+@contextmanager
+def open_clone(request: Request) -> Iterator[Clone]:
+    """Open a clone until the block ends. Snapshots and ratings outlive it."""
+    with (
+        open_repository(request.repo, allow_shallow=request.allow_shallow) as repository,
+        Workers(request.jobs) as workers,
+    ):
+        yield Clone(request, repository, workers)
+
+
+def ask_once(request: Request, question: Callable[[Workspace], Value]) -> Value:
+    """Open a clone for one question, pass its warnings on to the user, and return the value."""
+    with open_clone(request) as clone:
+        return clone.ask(question).announce()

@@ -1,0 +1,113 @@
+"""This module puts in words the facts that explain a place's figure."""
+
+from collections.abc import Sequence
+from typing import assert_never
+
+from sdpm_miner.analysis.columns import Columns
+from sdpm_miner.analysis.ranking import reasons as facts
+from sdpm_miner.analysis.ranking.places import Place
+from sdpm_miner.plurals import count_of
+
+_POSITION = {
+    "line": ("path", "function", "line"),
+    "passage": ("path", "function", "start_line", "end_line"),
+    "function": ("path", "function", "start_line", "end_line"),
+    "file": ("path",),
+    "directory": ("path",),
+}
+
+
+def clause_of(reason: facts.Reason) -> str:
+    """Return a reason as a clause, with no capital and no full stop."""
+    match reason:
+        case facts.TestsFail(tests, line):
+            fail = f" and {len(tests) - 1:,} more fail" if len(tests) > 1 else " fails"
+            return f"{tests[0]}{fail} at line {line}"
+        case facts.NotRun(lines):
+            return f"no test runs {count_of(lines, 'line')} of it"
+        case facts.Fixed(count, latest):
+            return f"{count_of(count, 'bug fix')} changed it ({_when(latest, count)})"
+        case facts.Changed(count, in_last_year, latest):
+            times = {1: "once", 2: "twice"}.get(count, f"{count:,} times")
+            return f"changed {times}{' in the last year' * in_last_year} ({_when(latest, count)})"
+        case facts.Touched(lines, count, latest):
+            touched = f"{count_of(lines, 'line')} touched by {count_of(count, 'change set')}"
+            return f"{touched} ({_when(latest, count)})"
+        case facts.FromFaultyChange(change_set, count):
+            return f"holds lines from {change_set[:7]}, which needed {count_of(count, 'later fix')}"
+        case facts.FileFixed(count, path):
+            return f"{count_of(count, 'bug fix')} in {_file(path)}"
+        case facts.ManyAuthors(people, years, path):
+            return f"{people:,} people changed {_file(path)} in {years} years"
+        case facts.ByNewcomers(count):
+            return f"{count_of(count, 'change')} by occasional contributors"
+        case facts.Complex(most, is_one_function):
+            return f"complexity {most}" if is_one_function else f"complexity up to {most}"
+        case facts.Intricate(lines):
+            return f"compound conditions or arithmetic on {lines:,} lines"
+        case facts.LongLines(length, is_one_line):
+            return f"{'a line' if is_one_line else 'lines'} {length:.1f}x the usual length"
+        case facts.Recorded(change_set, found, made):
+            return (
+                f"inspection and test of {change_set[:7]} found {found:.3g} of an estimated "
+                f"{made:.3g} defects"
+            )
+        case facts.Size(lines, is_all):
+            return f"{count_of(lines, 'line')} {'with no known fix' if is_all else 'long'}"
+        case facts.Nearby.SHARES_NAMES_WITH_FIXED_CODE:
+            return "shares identifiers with code that was fixed"
+        case facts.Nearby.BUSY_FOLDER:
+            return "its folder is changed or fixed more than most"
+    assert_never(reason)
+
+
+def clauses_of(place: Place) -> list[str]:
+    """Return a clause for each of a place's reasons."""
+    return [clause_of(reason) for reason in place.reasons]
+
+
+def why(place: Place) -> str:
+    """Return a place's reasons as one sentence."""
+    text = "; ".join(clauses_of(place))
+    return f"{text[:1].upper()}{text[1:]}."
+
+
+def advice_of(place: Place) -> str:
+    """Return a place's next step as a sentence, or "" if it has none."""
+    match place.next_step:
+        case None:
+            return ""
+        case facts.TestsFail(tests):
+            return f"Make {tests[0]} pass."
+        case facts.NotRun(lines):
+            return f"Add a test that runs the {count_of(lines, 'untested line')}."
+        case facts.FixLacksTest(commit):
+            return f"The fix {commit[:7]} changed no test: check that one covers its case."
+    assert_never(place.next_step)
+
+
+def place_columns(places: Sequence[Place], level: str) -> Columns:
+    """Return places as the columns that CSV, JSON and the DataFrames share."""
+    names = (*_POSITION[level], "lines", "expected_defects", "defects_per_kloc")
+    columns = {name: [getattr(place, name) for place in places] for name in names}
+    columns |= {
+        "reasons": [clauses_of(place) for place in places],
+        "expected_defects_low": [place.low for place in places],
+        "expected_defects_high": [place.high for place in places],
+        "next_step": [advice_of(place) for place in places],
+        "fingerprint": [place.fingerprint for place in places],
+    }
+    if level in ("passage", "function"):
+        columns["class"] = [place.owner for place in places]
+    if level == "passage":
+        columns["line"] = [place.line for place in places]
+        columns["times_average"] = [place.times_average for place in places]
+    return columns
+
+
+def _when(latest: facts.Latest, count: int) -> str:
+    return f"{'latest ' * (count > 1)}{latest.commit[:7]} on {latest.date}"
+
+
+def _file(path: str | None) -> str:
+    return "the file" if path is None else path.rpartition("/")[2]
