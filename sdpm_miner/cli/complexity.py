@@ -141,7 +141,7 @@ def command(
     from sdpm_miner.analysis.planning.clone_complexity import read_clone_complexity
     from sdpm_miner.reports.planning.complexity_clone import clone_document
 
-    study = partial(
+    read = partial(
         read_clone_complexity, level=level, counts_file=defects, edges=edges, suggest=suggest
     )
-    write_document(clone_document(ask_once(request, study), Question(kloc, **asked), top), outputs)
+    write_document(clone_document(ask_once(request, read), Question(kloc, **asked), top), outputs)

@@ -93,7 +93,7 @@ def component_table(components: Sequence["Component"]) -> ComponentTable:
         metrics=metrics,
         defects=[component.fixes for component in components],
         lines=sum(metrics["nloc"]),
-        places=[ComponentSite(c.path, c.function, c.start_line, c.end_line) for c in components],
+        sites=[ComponentSite(c.path, c.function, c.start_line, c.end_line) for c in components],
     )
 
 
