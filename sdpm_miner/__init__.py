@@ -1,4 +1,4 @@
-"""Which lines of a git repository probably still hold defects, how many, and why."""
+"""This package finds which lines of a git repository probably hold defects, how many, and why."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ __version__ = "1.0.0"
 
 
 def __getattr__(name: str) -> Any:
-    """Import on first use, so that `sdpm --help` and the workers start quickly."""
+    """Import the API on first use, so that `sdpm --help` and the workers start quickly."""
     if name in ("Profile", "analyze"):
         return getattr(import_module(f"{__name__}.api"), name)
     if name == "plugin":

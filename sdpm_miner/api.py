@@ -1,4 +1,4 @@
-"""The Python API: `analyze` and the profile that it returns."""
+"""This module is the Python API: `analyze` and the profile that it returns."""
 
 import os
 from collections.abc import Iterable
@@ -30,7 +30,7 @@ StrPath = str | os.PathLike[str]
 
 
 class Profile:
-    """The Software Development Profile of one revision; `analyze` makes it.
+    """This is the Software Development Profile of one revision; `analyze` makes it.
 
     The DataFrames have the columns and the order of the commands' CSV.
     """
@@ -44,48 +44,56 @@ class Profile:
 
     @property
     def revision(self) -> str:
+        """Return the hash of the analysed commit."""
         return self._rating.snapshot.commit
 
     @property
     def total(self) -> Interval:
-        """The expected defects of the whole, as `estimate`, `low` and `high`."""
+        """Return the expected defects of all its lines, as `estimate`, `low` and `high`."""
         return self._survey.total()
 
     @property
     def forecast(self) -> Interval | None:
-        """The fixes that will touch these lines in twelve months; None for the paper's model."""
+        """Return how many fixes will probably touch these lines in twelve months.
+
+        It is None for the paper's model.
+        """
         return self._survey.forecast()
 
     @property
     def basis(self) -> str:
-        """What the total mostly rests on: "records", "history" or "defaults"."""
+        """Return what the total mostly rests on: "records", "history" or "defaults"."""
         return self._rating.basis
 
     @cached_property
     def lines(self) -> "pandas.DataFrame":
-        """The index is each line's row in `matrix`."""
+        """Return the ranked lines. The index is each line's row in `matrix`."""
         lines = self._survey.ranked("line")
         return _frame(columns.line_columns(self._rating, lines), lines)
 
     @cached_property
     def passages(self) -> "pandas.DataFrame":
+        """Return the ranked passages."""
         return self._places("passage")
 
     @cached_property
     def functions(self) -> "pandas.DataFrame":
+        """Return the ranked functions."""
         return self._places("function")
 
     @cached_property
     def files(self) -> "pandas.DataFrame":
+        """Return the ranked files."""
         return self._places("file")
 
     @cached_property
     def directories(self) -> "pandas.DataFrame":
+        """Return the ranked directories. Each counts only the files directly in it."""
         return self._places("directory")
 
     @cached_property
     def change_sets(self) -> "pandas.DataFrame":
-        """Oldest first; the index is each change set's column in `matrix`."""
+        """Return the change sets, oldest first. The index is each one's column in `matrix`."""
         import pandas
 
         everything = np.arange(len(self._rating.snapshot.times))
@@ -95,14 +103,17 @@ class Profile:
 
     @cached_property
     def matrix(self) -> Any:
-        """The Software Change Matrix, as a SciPy sparse matrix of lines by change sets.
+        """Return the Software Change Matrix, as a SciPy sparse matrix of lines by change sets.
 
         An entry that is not stored stands for 1.
         """
         return columns.sparse_matrix(self._rating)
 
     def change_set(self, commit: Any) -> "pandas.Series[Any]":
-        """The row of `change_sets` that delivered a PyDriller `Commit`, a hash or a prefix."""
+        """Return the row of `change_sets` that delivered a commit.
+
+        Give a PyDriller `Commit`, a hash or a prefix of one.
+        """
         name = str(getattr(commit, "hash", commit))
         found = set(self._rating.snapshot.chronicle.of_commit[self._find(name.lower())].tolist())
         if len(found) != 1:
@@ -116,7 +127,7 @@ class Profile:
     def what_if(
         self, *, inspection_efficiency: float | None = None, test_efficiency: float | None = None
     ) -> "Profile":
-        """The same code, had inspection and test found at least these shares of its defects."""
+        """Return the profile had inspection and test found at least these shares of the defects."""
         better = self._rating.what_if(inspection_efficiency, test_efficiency)
         return Profile(better, self._survey.focus)
 

@@ -1,1 +1,1 @@
-"""One thin module a command."""
+"""This package is the command line, with one thin module a command."""

@@ -1,4 +1,4 @@
-"""`sdpm analyze`."""
+"""This module defines the command `sdpm analyze`."""
 
 import functools
 

@@ -1,4 +1,4 @@
-"""`sdpm backtest`."""
+"""This module defines the command `sdpm backtest`."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`sdpm changes`."""
+"""This module defines the command `sdpm changes`."""
 
 import click
 

@@ -1,4 +1,4 @@
-"""`sdpm explain`."""
+"""This module defines the command `sdpm explain`."""
 
 import click
 

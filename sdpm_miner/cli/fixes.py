@@ -1,4 +1,4 @@
-"""`sdpm fixes`."""
+"""This module defines the command `sdpm fixes`."""
 
 import click
 

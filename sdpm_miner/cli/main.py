@@ -1,4 +1,4 @@
-"""The `sdpm` command: finds the subcommand, and turns errors into exit codes."""
+"""This module defines `sdpm`, which finds the subcommand and turns errors into exit codes."""
 
 import atexit
 import gc
@@ -18,7 +18,7 @@ from sdpm_miner.collector import collect_rarely
 from sdpm_miner.errors import InputError, hear_warnings
 from sdpm_miner.reports.text import inert, visible
 
-# Listed here so that `sdpm --help` imports none of them.
+# The commands are listed here so that `sdpm --help` imports none of them.
 COMMANDS = {
     "analyze": "Where the remaining defects are, how many, and why there.",
     "review": "What in a pull request deserves a second look.",
@@ -37,10 +37,12 @@ BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE, TERMINATED = 2, 3, 130, 141
 
 
 class _Commands(click.Group):
+    """This group imports a command only when it is asked for, and reports its errors."""
+
     def main(self, *args: Any, **options: Any) -> Any:
-        # On Windows click would expand a glob, even a quoted one, against the current folder.
         collect_rarely()
         atexit.register(gc.freeze)  # nothing needs collecting at exit
+        # On Windows click would expand a glob, even a quoted one, against the current folder.
         return super().main(*args, **{"windows_expand_args": False, **options})
 
     def list_commands(self, ctx: click.Context) -> list[str]:

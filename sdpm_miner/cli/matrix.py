@@ -1,4 +1,4 @@
-"""`sdpm matrix`."""
+"""This module defines the command `sdpm matrix`."""
 
 import click
 

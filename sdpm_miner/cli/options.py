@@ -1,4 +1,4 @@
-"""The options of every command that reads a repository."""
+"""This module defines the options of the commands that read a repository."""
 
 import functools
 from collections.abc import Callable
@@ -54,7 +54,7 @@ test_results_option = click.option(
 
 
 def evidence_options(command: Command) -> Command:
-    """Records, coverage and test results."""
+    """Add `--inspections`, `--coverage` and `--test-results` to a command."""
     return inspections_option(coverage_option(test_results_option(command)))
 
 
@@ -136,6 +136,7 @@ profile_options = request_options(repo_argument, rev_option, model_option, evide
 
 
 def top_option(default: int) -> Callable[[Command], Command]:
+    """Return the `--top` option. `default` is only shown in its help: the report applies it."""
     return click.option(
         "--top",
         type=click.IntRange(min=1),

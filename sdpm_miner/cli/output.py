@@ -1,4 +1,4 @@
-"""`--format` and `--output`: which reports to write, and writing each whole or not at all."""
+"""This module reads `--format` and `--output`, and writes each file whole or not at all."""
 
 import functools
 import io
@@ -31,7 +31,7 @@ EXTENSIONS = {
     ".rdjsonl": "rdjsonl",
     ".npz": "npz",
 }
-# The module under reports/ of each format. The bots' formats write Findings, the rest a Document.
+# Each format has a module under reports/. The bots' formats write Findings, the rest a Document.
 WRITERS = {
     "table": "formats.terminal",
     "json": "formats.json",
@@ -50,7 +50,7 @@ OPEN_STREAMS = ("/dev/stderr", "/dev/fd/")
 
 @dataclass(frozen=True)
 class Output:
-    """One report to write; without a path it goes to standard output."""
+    """An output is one report to write. Without a path it goes to standard output."""
 
     format: str
     path: Path | None
@@ -107,7 +107,7 @@ def _outputs(formats: Sequence[str], chosen: str | None, targets: Sequence[str])
 
 
 def _writable_path(target: str) -> Path:
-    """Refuse before the analysis, not after it."""
+    """Return the path of an output, refusing a bad one before the analysis and not after it."""
     path = Path(target)
     if not target:
         raise InputError("--output names no file. Give one, or - for standard output.")
@@ -119,6 +119,7 @@ def _writable_path(target: str) -> Path:
 
 
 def report_of(content: object, format_: str) -> Report:
+    """Return a function that writes `content` to a stream in this format."""
     return functools.partial(import_module(f"sdpm_miner.reports.{WRITERS[format_]}").write, content)
 
 
@@ -128,6 +129,7 @@ def write_document(document: Document, outputs: Sequence[Output]) -> None:
 
 
 def write_report(report: Report, output: Output) -> None:
+    """Write a report to its output as UTF-8."""
     with open_output(output) as binary:
         # Paths that are not UTF-8 keep their bytes, and line ends are the same on every system.
         text = io.TextIOWrapper(binary, "utf-8", "surrogateescape", newline="")
@@ -140,6 +142,8 @@ def write_report(report: Report, output: Output) -> None:
 
 
 class _RunnerLog:
+    """This stream keeps a CI runner from reading the text that passes through as commands."""
+
     def __init__(self, stream: Writable) -> None:
         self._stream = stream
 
@@ -152,6 +156,7 @@ class _RunnerLog:
 
 @contextmanager
 def open_output(output: Output) -> Iterator[BinaryIO]:
+    """Open an output for bytes. A failure to write, but for a closed pipe, is an `InputError`."""
     try:
         with _open(output.path) as stream:
             yield stream
@@ -169,7 +174,7 @@ def open_output(output: Output) -> Iterator[BinaryIO]:
 
 def _open(path: Path | None) -> AbstractContextManager[BinaryIO]:
     if path is None and isinstance(sys.stdout.buffer, io.RawIOBase):
-        # Under PYTHONUNBUFFERED, which would drop the rest of a write that a signal cuts short.
+        # PYTHONUNBUFFERED gives a raw stream, which drops the rest of an interrupted write.
         return os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     if path is None:
         return nullcontext(sys.stdout.buffer)

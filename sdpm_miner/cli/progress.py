@@ -1,4 +1,4 @@
-"""A progress bar on standard error, for a terminal only."""
+"""This module draws a progress bar on standard error, if that is a terminal."""
 
 import sys
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ from sdpm_miner.history.replay.miner import Progress
 
 
 class _Bar:
-    """It is gone as soon as its task is done, so that a report never prints across it."""
+    """A bar shows one task and goes when that is done, so that no report prints across it."""
 
     def __init__(self) -> None:
         self._display: Any = None
@@ -44,6 +44,7 @@ class _Bar:
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
+    """Yield a function to report progress to, and remove its bar at the end."""
     bar = _Bar()
     try:
         yield bar.update

@@ -1,4 +1,4 @@
-"""`sdpm record`."""
+"""This module defines the command `sdpm record`."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""`sdpm review`."""
+"""This module defines the command `sdpm review`."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""Metrics for users of PyDriller."""
+"""This package holds metrics for users of PyDriller."""
 
 from sdpm_miner.plugin.expected_defects import ExpectedDefects
 

@@ -1,4 +1,4 @@
-"""The defects that a range of history left in each file, as a PyDriller process metric."""
+"""This module offers the defects that a range of history left, as a PyDriller process metric."""
 
 import os
 from datetime import UTC, datetime
@@ -20,10 +20,11 @@ CERTAIN_HAZARD = 1e9  # stands for the infinite hazard of a reliability of 0
 
 
 class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
-    """Give `since` or `from_commit`, and `to` or `to_commit`. Both ends are in the range.
+    """This metric estimates the defects that a range of history left in each file.
 
-    Dates are the committer's, and a naive one is in UTC. The repository is never opened in
-    PyDriller, as that rewrites its .git/config.
+    Give `since` or `from_commit`, and `to` or `to_commit`. Both ends are in the range. Dates are
+    the committer's, and a naive one is in UTC. The repository is never opened in PyDriller, as that
+    rewrites its .git/config.
     """
 
     def __init__(
@@ -44,7 +45,7 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
         self._from_commit, self._to_commit = from_commit, to_commit
 
     def count(self) -> dict[str, float]:
-        """By file, highest first: the range's share of the expected defects at the range's end."""
+        """Return the range's share of each file's expected defects at its end, highest first."""
         return ask_once(self._request, self._count)
 
     def _count(self, workspace: Workspace) -> dict[str, float]:
@@ -61,7 +62,7 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
         return _by_file(rating, in_range)
 
     def _ends(self, workspace: Workspace) -> tuple[str | None, str | None]:
-        """The first commit, if one was named, and the last, unless the range is empty."""
+        """Return the range's first commit, None if unnamed, and its last, None if it is empty."""
         repository = workspace.repository
         first = repository.resolve(self._from_commit, "from_commit") if self._from_commit else None
         tip = workspace.commit
@@ -84,7 +85,10 @@ class ExpectedDefects(ProcessMetric):  # type: ignore[misc]
         return first, last
 
     def _work_before_release(self, workspace: Workspace, tip: str, last: str) -> str:
-        """Where work stood at the range's end: past `last`, if a later merge released it."""
+        """Return the commit at which work stood at the range's end.
+
+        That is past `last` if a later merge released work that was done by then.
+        """
         chronicle = workspace.snapshot(tip).chronicle
         history, dates = chronicle.history, chronicle.commit_dates
         at, known = chronicle.tip_at(self._to), history.numbers[last]
@@ -100,7 +104,10 @@ def _seconds(name: str, date: datetime | None, default: float) -> float:
 
 
 def _by_file(rating: Rating, in_range: NDArray[np.bool_]) -> dict[str, float]:
-    """A line's figure is shared by hazard, among the change sets that touched it."""
+    """Return the expected defects that the change sets `in_range` left in each file they touched.
+
+    A line's figure is shared by hazard among the change sets that touched it.
+    """
     snapshot = rating.snapshot
     chosen = in_range[snapshot.matrix_change_sets]
     hazard = np.minimum(rating.entry_hazard, CERTAIN_HAZARD)

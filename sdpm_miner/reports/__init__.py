@@ -1,1 +1,1 @@
-"""Answers in, text out: one module a format or a subject."""
+"""This package turns the commands' answers into text, with one module a format or a subject."""

@@ -1,4 +1,4 @@
-"""What the formats for review tools are made from."""
+"""This module defines the findings that the formats for review tools write, and words each one."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ RULE_IDS = {"analyze": "defect-prone-code", "review": "risky-change"}
 
 @dataclass(frozen=True)
 class Findings:
-    """A short list of places. Each is anchored on its `line` of its `line_path`.
+    """Findings are a short list of places, each anchored on its `line` of its `line_path`.
 
     All text is plain, and may come from a stranger. `failed` means that the user's gate tripped.
     """
@@ -35,7 +35,7 @@ class Findings:
 
 
 def name_of(place: Place, quote: Callable[[str], str] = str) -> str:
-    """A place as a sentence would name it."""
+    """Return a place as a sentence would name it, such as "the folder src"."""
     is_one_line = place.function and place.start_line == place.end_line
     part = "this line of " if is_one_line else ""
     if place.function == TOP_LEVEL:
@@ -46,7 +46,7 @@ def name_of(place: Place, quote: Callable[[str], str] = str) -> str:
 
 
 def location_of(place: Place) -> str:
-    """As `explain` takes it."""
+    """Return a place's location in the form that `explain` takes, such as "cart.py:118-127"."""
     start, end = place.start_line, place.end_line
     if not (place.function and start and end):
         return place.path
@@ -60,7 +60,7 @@ def figure_of(place: Place) -> str:
 
 
 def message_of(findings: Findings, place: Place) -> str:
-    """A finding on one printable line."""
+    """Return a finding's message as one printable line."""
     if entry := findings.entries.get(place.fingerprint):
         return visible(paragraph(findings, place, entry, plain))
     return visible(
@@ -71,14 +71,18 @@ def message_of(findings: Findings, place: Place) -> str:
 def paragraph(
     findings: Findings, place: Place, entry: Entry, render: Callable[[Sentence], str]
 ) -> str:
-    """An entry without its source, and without all that changes while its lines do not: a bot
-    would post a changed message again."""
+    """Return an entry as one paragraph, without its source.
+
+    It leaves out all that changes while its lines do not, since a bot would post a changed message
+    again.
+    """
     sentences = [render(_opening(findings, place, entry))]
     stable = (remark for remark in entry.remarks if remark.is_stable)
     return " ".join([*sentences, *(in_one_line(remark, render) for remark in stable)])
 
 
 def in_one_line(remark: Remark, render: Callable[[Sentence], str]) -> str:
+    """Return a remark and its items as one line that ends in a full stop."""
     text = " ".join([render(remark.sentence), "; ".join(map(render, remark.items))])
     return text.strip().removesuffix(".") + "."
 
@@ -93,9 +97,13 @@ def _opening(findings: Findings, place: Place, entry: Entry) -> Sentence:
 
 
 def anchor_path(place: Place) -> str:
-    """The real name, but for bytes that are not UTF-8, which would spoil the whole report."""
+    """Return the path that a finding is anchored on.
+
+    Bytes that are not UTF-8 are escaped, as they would spoil the whole report.
+    """
     return path_bytes(place).decode("utf-8", "backslashreplace")
 
 
 def path_bytes(place: Place) -> bytes:
+    """Return the path that a finding is anchored on, as the bytes that git holds."""
     return place.line_path.encode("utf-8", "surrogateescape")

@@ -1,1 +1,1 @@
-"""What analyze, review, explain, changes and backtest say."""
+"""This package words the answers of the commands that rate a repository's lines or its history."""

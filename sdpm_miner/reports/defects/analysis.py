@@ -1,4 +1,4 @@
-"""The report of `sdpm analyze`."""
+"""This module builds the report of `sdpm analyze`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -38,6 +38,7 @@ def title_of(survey: Survey) -> str:
 
 
 def summary_of(survey: Survey) -> list[str]:
+    """Return the opening sentences: the totals, what they rest on, the what-if and the trend."""
     rating, own = survey.rating, survey.total()
     sentences = overview.totals(rating)
     if paths := survey.focus.paths:
@@ -67,13 +68,14 @@ def summary_of(survey: Survey) -> list[str]:
 
 
 def _of_the_whole(sentence: str) -> str:
+    """Return a sentence with its figures, if it has any, marked as the whole repository's."""
     if not any(map(str.isdigit, sentence)):
         return sentence
     return f"In the whole repository, {sentence[0].lower()}{sentence[1:]}"
 
 
 def listed(survey: Survey, level: str, top: int | None) -> tuple[list[Place], list[str]]:
-    """The short list, and notes on how to read it."""
+    """Return the places of the short list, and notes on how to read it."""
     groups, hidden = survey.short_list(level, top or SHORT_LIST)
     places = [place for place in survey.places(level, groups) if place.expected_defects > 0]
     notes = legend(entries_of(survey, places).values())
@@ -85,11 +87,13 @@ def dismissed_note(count: int) -> str:
 
 
 def entries_of(survey: Survey, places: Sequence[Place]) -> dict[str, Entry]:
+    """Return an entry for each place that has a story, by the place's fingerprint."""
     snapshot = survey.rating.snapshot
     return {p.fingerprint: entry_of(p, snapshot.remote, snapshot.commit) for p in places if p.story}
 
 
 def findings(survey: Survey, level: str, top: int | None) -> Findings:
+    """Return the short list for review tools."""
     places, notes = listed(survey, level, top)
     riskier = survey.trend.riskier[: top or SHORT_LIST] if survey.trend else ()
     title, summary, entries = title_of(survey), summary_of(survey), entries_of(survey, places)
@@ -97,7 +101,7 @@ def findings(survey: Survey, level: str, top: int | None) -> Findings:
 
 
 def for_people(survey: Survey, level: str, top: int | None) -> Document:
-    """A short list, with reasons even for lines."""
+    """Return the report with a short list, which gives reasons even for lines."""
     places, notes = listed(survey, level, top)
     entries, tables = list(entries_of(survey, places).values()), []
     if not entries:
@@ -115,7 +119,7 @@ def for_people(survey: Survey, level: str, top: int | None) -> Document:
 
 
 def for_programs(survey: Survey, level: str, top: int | None) -> Document:
-    """Every row, unless `top` is given. Dismissals do not apply."""
+    """Return the report with every row, unless `top` is given. Dismissals do not apply."""
     rating, snapshot, chosen = survey.rating, survey.rating.snapshot, survey.focus.chosen
     groups = survey.ranked(level)[:top]
     places = survey.places(level, groups) if level != "line" else []
@@ -153,6 +157,7 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
 
 
 def place_row(place: Place) -> dict[str, Any]:
+    """Return a place's cells, for `place_table`."""
     return {
         "defects": amount(place.expected_defects),
         "interval": overview.span(place.low, place.high),
@@ -164,12 +169,14 @@ def place_row(place: Place) -> dict[str, Any]:
 
 
 def place_table(title: str, rows: Sequence[Row], *figures: Column) -> Table:
+    """Return a table of places, with the columns of `figures` after their expected defects."""
     named = [Column("function", "function")] if any(row["function"] for row in rows) else []
     columns = [Column("defects", "defects", ""), *figures, *named, Column("where", "where")]
     return Table(title, [*columns, Column("why", "why", prose=True)], rows)
 
 
 def rise_table(title: str, rises: Sequence[Rise]) -> Table:
+    """Return a table of the places that got riskier, with their earlier figures."""
     rows = [place_row(rise.place) | {"before": amount(rise.before)} for rise in rises]
     return place_table(title, rows, Column("before", "before", ""))
 

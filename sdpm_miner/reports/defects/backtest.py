@@ -1,4 +1,4 @@
-"""The report of `sdpm backtest`."""
+"""This module builds the report of `sdpm backtest`."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ NOTES = (
 
 
 def verdict_of(result: Backtest) -> tuple[str, str]:
-    """A key for programs, and a sentence."""
+    """Return whether the model beat the simple rules, as a key for programs and a sentence."""
     if result.fixes < ENOUGH_FIXES:
         advice = "`sdpm fixes` shows whether your fixes are recognised."
         if result.has_earlier_cuts:
@@ -54,6 +54,7 @@ def verdict_of(result: Backtest) -> tuple[str, str]:
 
 
 def curve_chart(result: Backtest) -> Chart:
+    """Return the chart of later fixes found against lines read, for the rankings in `DRAWN`."""
     percent = [100 * effort for effort in CURVE]
     series = [
         Series(

@@ -1,4 +1,4 @@
-"""What a backtest says of the things that users see: the short list, review and the forecast."""
+"""This module words how the short list, `review` and the forecast did in a backtest."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ FEWEST_TO_COMPARE = 20  # findings that came true, of review and the simple rule
 
 
 def seen_sentences(result: Backtest) -> list[str]:
+    """Return up to one sentence each on the short list, `review` and a biased forecast."""
     sentences = []
     if result.short_list and result.fixes >= ENOUGH_FIXES:
         sentences.append(_of_list(result.short_list))
@@ -29,6 +30,7 @@ def seen_sentences(result: Backtest) -> list[str]:
 
 
 def seen_keys(result: Backtest) -> dict[str, Any]:
+    """Return the JSON keys on the short list, `review` and the forecast's bias."""
     listed, review = result.short_list, result.review
     return {
         "forecast_bias": forecast_bias(result),
@@ -50,7 +52,7 @@ def seen_keys(result: Backtest) -> dict[str, Any]:
 
 
 def forecast_bias(result: Backtest) -> str | None:
-    """Whether every forecast was too "low", or too "high"."""
+    """Return "low" or "high" if there are enough forecasts and all erred that way, else None."""
     errors = [round(c.forecast.estimate) - c.actual for c in result.cuts if c.actual is not None]
     if len(errors) < FEWEST_FOR_A_BIAS:
         return None

@@ -1,4 +1,4 @@
-"""The reports of `sdpm changes` and `sdpm matrix`."""
+"""This module builds the reports of `sdpm changes` and `sdpm matrix`."""
 
 from collections.abc import Sequence
 from typing import IO
@@ -28,6 +28,7 @@ LEGEND = (
 
 
 def change_set_table(title: str, columns: Columns, figures: Sequence[Column]) -> Table:
+    """Return a table of change sets, with the columns of `figures` between date and subject."""
     rows = [
         {
             **row,
@@ -43,7 +44,7 @@ def change_set_table(title: str, columns: Columns, figures: Sequence[Column]) ->
 
 
 def changes_document(rating: Rating, top: int | None) -> Document:
-    """Oldest first; `top` keeps the latest."""
+    """Return the report of the change sets, oldest first. `top` keeps the latest."""
     snapshot = rating.snapshot
     everything = np.arange(len(snapshot.times))
     columns = change_set_columns(rating, everything[-top:] if top else everything)
@@ -76,6 +77,7 @@ def changes_document(rating: Rating, top: int | None) -> Document:
 
 
 def matrix_document(rating: Rating, focus: Focus, top: int | None) -> Document:
+    """Return the report of the chosen lines' touches, a row each. `top` keeps the first."""
     snapshot, everything = rating.snapshot, matrix_columns(rating, focus.chosen)
     columns = {name: values[:top] for name, values in everything.items()}
     shown = overview.rows_of(
@@ -107,7 +109,7 @@ def matrix_document(rating: Rating, focus: Focus, top: int | None) -> Document:
 
 
 def write_npz(rating: Rating, focus: Focus, stream: IO[bytes]) -> None:
-    """The arrays of `scipy.sparse.save_npz`, and the labels of the rows and columns."""
+    """Write the arrays of `scipy.sparse.save_npz`, and the labels of the rows and columns."""
     matrix, snapshot = sparse_matrix(rating)[focus.chosen], rating.snapshot
     np.savez_compressed(
         stream,

@@ -1,4 +1,4 @@
-"""A sentence each on what the records, the coverage and the failing tests changed, and why."""
+"""This module says what the records, the coverage and the failing tests changed, and why."""
 
 from typing import Any
 
@@ -18,6 +18,7 @@ NOTABLE_SHARE = 0.005  # of the total
 
 
 def effect_keys(rating: Rating) -> dict[str, Any]:
+    """Return the effect of each kind of evidence for JSON, or None for a kind that has none."""
     effects = {
         "records": records_effect(rating),
         "coverage": coverage_effect(rating),
@@ -27,6 +28,7 @@ def effect_keys(rating: Rating) -> dict[str, Any]:
 
 
 def effect_sentences(rating: Rating) -> list[str]:
+    """Return the sentences on the effect of each kind of evidence that was given."""
     sentences = []
     if failures := failures_effect(rating):
         sentences.append(_of_failures(failures))
@@ -115,5 +117,6 @@ def _defects(count: float) -> str:
 
 
 def _percent(part: int, whole: int) -> str:
+    """Return a share in words that never round it to 0% or 100%."""
     share = f"{part / whole:.0%}"
     return {"0%": "under 1%", "100%": "over 99%"}.get(share, share) if part < whole else "all"

@@ -1,4 +1,4 @@
-"""What is said of a passage: only facts that a reader can check."""
+"""This module words the entry of a passage, with only facts that a reader can check."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
@@ -18,7 +18,11 @@ LONGEST_MESSAGE = 200
 
 
 def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None = None) -> Entry:
-    """With `most_fixes`, the fixes elsewhere in the function are always listed too."""
+    """Return the entry of a place that has a story.
+
+    `most_fixes` caps each list of fixes. With it, those elsewhere in the function are always listed
+    too.
+    """
     story = place.story
     assert story and place.start_line and place.end_line
     url = remote.lines_url(revision, place.path, place.start_line, place.end_line)
@@ -41,7 +45,7 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
 
 
 def legend(entries: Iterable[Entry]) -> list[str]:
-    """A note on the marks that these entries show, if any."""
+    """Return a note on the marks that these entries show, if they show any."""
     lines = [line for entry in entries for line in entry.source]
     marks = ["> a fix changed this line, or code that stood there"] * any(
         line.is_marked for line in lines
@@ -51,20 +55,23 @@ def legend(entries: Iterable[Entry]) -> list[str]:
 
 
 def name_of(place: Place) -> str:
+    """Return the name of a place's function, or "" if it is in none."""
     return "" if place.function in (None, TOP_LEVEL) else place.name or ""
 
 
 def times(place: Place) -> str:
+    """Return a place's risk as a multiple of the average line's, such as "9.4x"."""
     return f"{amount(place.times_average)}x"
 
 
 def ranges(numbers: Sequence[int]) -> str:
-    """Such as "3-5, 9"."""
+    """Return ascending numbers as ranges, such as "3-5, 9"."""
     runs = [[n for _, n in run] for _, run in groupby(enumerate(numbers), lambda p: p[1] - p[0])]
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def failure_remark(failure: Failure) -> Remark:
+    """Return a remark that names a failing test, its line and the first line of its message."""
     others = len(failure.tests) - 1
     verb = f" and {count_of(others, 'more test')} fail" if others else " fails"
     message = shortened(failure.message.strip().partition("\n")[0], LONGEST_MESSAGE)
@@ -115,6 +122,7 @@ def how_often(count: int) -> str:
 
 
 def fix_remark(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Remark:
+    """Return a remark that begins with `opening` and lists the first `most` of the fixes."""
     dates, ending = [fix.citation.date for fix in fixes], ":"
     if dates[most:]:
         ending = ", most recently:" if min(dates[:most]) >= max(dates[most:]) else ", including:"
@@ -130,7 +138,7 @@ def _fix_item(fix: PastFix, remote: Remote) -> Sentence:
 
 
 def cited(citation: Citation, remote: Remote) -> list[Part]:
-    """Its hash, its date, its subject and its pull request."""
+    """Return the parts that cite a commit: its hash, date, subject and pull request."""
     subject, request = citation.subject, citation.request
     parts: list[Part] = [Link(citation.commit[:7], remote.commit_url(citation.commit))]
     subject = shortened(subject.removesuffix(f" (#{request})"), LONGEST_SUBJECT)
@@ -153,7 +161,7 @@ def citation_keys(citation: Citation, remote: Remote) -> dict[str, Any]:
 
 
 def story_keys(story: Story, remote: Remote) -> dict[str, Any]:
-    """All of a story, for JSON."""
+    """Return a story's source, fixes, untested lines and failing tests, for JSON."""
 
     def listed(fixes: Sequence[PastFix]) -> list[dict[str, Any]]:
         return [citation_keys(fix.citation, remote) | {"tests": fix.tests} for fix in fixes]

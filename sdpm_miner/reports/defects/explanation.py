@@ -1,4 +1,4 @@
-"""The report of `sdpm explain`."""
+"""This module builds the report of `sdpm explain`."""
 
 from typing import Any
 
@@ -64,7 +64,7 @@ def document(explanation: Explanation, top: int | None) -> Document:
         Column("share", "share", ".0%"),
         *([] if line else [Column("lines", "lines", ",")]),
         Column("size", "size", ","),
-        # Only in the paper's model do these multiply to the line's own reliability.
+        # Only in the paper's model do the entries multiply to the line's own reliability.
         *([] if rating.level else [Column("reliability", "reliability", ".5f")]),
     ]
     count = len(explanation.change_sets["size"])

@@ -1,4 +1,4 @@
-"""The report of `sdpm fixes`."""
+"""This module builds the report of `sdpm fixes`."""
 
 from sdpm_miner.analysis.fix_list import FixList
 from sdpm_miner.plurals import count_of
@@ -19,7 +19,7 @@ _COLUMNS = (
 
 
 def document(listed: FixList, top: int | None) -> Document:
-    """Oldest first; `top` keeps the latest."""
+    """Return the report of the fixes, oldest first. `top` keeps the latest."""
     snapshot, everything = listed.snapshot, listed.columns()
     columns = {name: values[-top:] if top else values for name, values in everything.items()}
     shown = overview.rows_of({n: values[-(top or SHORT_LIST) :] for n, values in columns.items()})

@@ -1,4 +1,4 @@
-"""The words and keys that every report of a rating shares."""
+"""This module holds the sentences and JSON keys that the reports of a rating share."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -17,6 +17,8 @@ SHALLOW = "This clone is shallow: its oldest commit stands for all earlier histo
 
 
 def records_of(columns: Columns) -> Records:
+    """Return columns as records, converted a batch at a time to spare memory."""
+
     def rows() -> Iterator[Sequence[Any]]:
         for start in range(0, len(next(iter(columns.values()))), ROWS_AT_A_TIME):
             parts = (values[start : start + ROWS_AT_A_TIME] for values in columns.values())
@@ -36,12 +38,14 @@ def span(low: float, high: float) -> str:
 
 
 def interval_keys(key: str, interval: Interval | None) -> dict[str, Any]:
+    """Return an estimate under `key`, and its bounds under `key` with "_interval" added."""
     if interval is None:
         return {key: None, f"{key}_interval": None}
     return {key: interval.estimate, f"{key}_interval": [interval.low, interval.high]}
 
 
 def rating_keys(rating: Rating) -> dict[str, Any]:
+    """Return the JSON keys that say what was rated, and by which model."""
     snapshot = rating.snapshot
     keys = {"revision": snapshot.commit, "model": rating.model.name, "shallow": snapshot.is_shallow}
     return keys | repository_keys(snapshot.remote)
@@ -52,15 +56,17 @@ def repository_keys(remote: Remote) -> dict[str, Any]:
 
 
 def latest(shown: int, total: int) -> str:
-    """The title of a table that keeps the last rows; none if it has them all."""
+    """Return the title of a table that keeps the last rows, or "" if it has them all."""
     return "" if shown == total else "The latest" + f" {shown:,}" * (shown > 1)
 
 
 def caveats(rating: Rating) -> list[str]:
+    """Return a sentence of warning if the clone is shallow."""
     return [SHALLOW] if rating.snapshot.is_shallow else []
 
 
 def totals(rating: Rating) -> list[str]:
+    """Return the sentences on the whole: its total, forecast, basis and the evidence's effects."""
     snapshot, total = rating.snapshot, rating.total
     if not len(snapshot):
         return ["No source files are in scope."]
@@ -82,6 +88,7 @@ def forecast_sentence(forecast: Interval) -> str:
 
 
 def basis_of(rating: Rating) -> str:
+    """Return a sentence on what the total rests on: records, history or defaults."""
     recorded, fixes = int(rating.is_recorded.sum()), len(rating.snapshot.fixes)
     change_sets = count_of(len(rating.snapshot.times), "change set")
     change_sets += " (commits or merged branches)"

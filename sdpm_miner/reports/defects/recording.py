@@ -1,4 +1,4 @@
-"""What `sdpm record` says."""
+"""This module words what `sdpm record` added to the table of runs."""
 
 from sdpm_miner.analysis.records.run_log import Added
 from sdpm_miner.plurals import count_of

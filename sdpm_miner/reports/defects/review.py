@@ -1,4 +1,4 @@
-"""The report of `sdpm review`."""
+"""This module builds the report of `sdpm review`."""
 
 from typing import Any
 
@@ -31,6 +31,7 @@ def _reasons(entry: Entry, step: Sentence) -> list[str]:
 
 
 def findings(review: Review, top: int | None, gate: float | None) -> Findings:
+    """Return the short list for review tools. `gate` is the percentile of `--fail-above`."""
     shown = review.findings[: top or SHORT_LIST]
     entries = {each.place.fingerprint: _entry(review, each) for each in shown}
     more = len(review.findings) - len(shown)
@@ -47,6 +48,7 @@ def findings(review: Review, top: int | None, gate: float | None) -> Findings:
 
 
 def document(review: Review, top: int | None, gate: float | None) -> Document:
+    """Return the report. Its CSV and JSON hold every finding, unless `top` is given."""
     short, listed = findings(review, top, gate), review.findings[:top]
     entries = [_entry(review, each) for each in listed]
     places, steps = [each.place for each in listed], [next_step(each, review) for each in listed]
@@ -90,7 +92,7 @@ def document(review: Review, top: int | None, gate: float | None) -> Document:
 
 
 def _evidence(review: Review, finding: Finding, entry: Entry) -> dict[str, Any]:
-    """All that a reviewer without the repository would need."""
+    """Return, for JSON, all that a reviewer without the repository needs to judge a finding."""
     remote, fix, undone = review.rating.snapshot.remote, finding.fix, finding.concern.undone
     return {
         **story_keys(finding.story, remote),

@@ -1,4 +1,4 @@
-"""What is said of each kind of finding: what the diff does not show."""
+"""This module words each kind of a review's finding, with facts that the diff does not show."""
 
 from collections.abc import Iterator
 from math import floor
@@ -26,7 +26,7 @@ LONGEST_QUOTE = 120
 
 
 def entry_of(finding: Finding, review: Review, revision: str | None) -> Entry:
-    """Lines are linked only if they are in a `revision`, and not uncommitted."""
+    """Return a finding's entry. `revision` is None for uncommitted lines, which get no link."""
     (start, end), place, remote = finding.passage, finding.place, review.rating.snapshot.remote
     url = remote.lines_url(revision, place.path, start, end) if revision else None
     remarks = list(_TELLERS[finding.kind](finding, remote))
@@ -51,7 +51,7 @@ def _headline(finding: Finding) -> str:
 
 
 def next_step(finding: Finding, review: Review) -> Sentence:
-    """Nothing, rather than advice that would fit any code."""
+    """Return what to do about a finding, or nothing where the advice would fit any code."""
     if finding.kind is ConcernKind.UNTESTED:
         return [f"Add a test that runs {'it' if len(finding.untested) == 1 else 'them'}."]
     if not (fix := finding.fix):

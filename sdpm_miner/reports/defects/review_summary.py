@@ -1,4 +1,4 @@
-"""What a review says of the change as a whole."""
+"""This module words what a review says of the change as a whole."""
 
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -14,6 +14,7 @@ PATHS_NAMED = 3
 
 
 def grade_of(review: Review) -> str:
+    """Return a change's risk as "high", "medium" or "low", or "none" if it changes no code."""
     if not review.extent.changes_code:
         return "none"
     if review.percentile >= HIGH_PERCENTILE:
@@ -22,6 +23,7 @@ def grade_of(review: Review) -> str:
 
 
 def has_failed(review: Review, gate: float | None) -> bool:
+    """Tell whether the change's percentile of risk is above `gate`, if there is one."""
     return gate is not None and review.percentile > gate
 
 
@@ -84,7 +86,7 @@ def _comparison(review: Review) -> str:
 
 
 def _above(percentile: float, gate: float) -> str:
-    """With as many decimals as show that it is above."""
+    """Return the percentile with enough decimals to show that it is above the gate."""
     texts = (f"{floor(percentile * 10**n) / 10**n:.{n}f}" for n in count(1))
     return next(text for text in texts if float(text) > gate or len(text) > 16)
 

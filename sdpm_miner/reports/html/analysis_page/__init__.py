@@ -1,4 +1,7 @@
-"""The HTML report of `sdpm analyze`. Its markup, styles and scripts are in templates/analysis/."""
+"""This package writes the HTML report of `sdpm analyze`.
+
+Its markup, styles and scripts are in reports/html/templates/analysis/.
+"""
 
 from sdpm_miner.analysis.backtest.trials import Backtest
 from sdpm_miner.analysis.survey import Survey
@@ -23,6 +26,7 @@ _SCRIPTS = ("dom", "data", "squarify", "treemap", "table", "details", "source", 
 
 
 def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Writable) -> None:
+    """Write the report as one page, with the source of as many of the riskiest files as fit."""
     rating, title = survey.rating, title_of(survey)
     if not survey.focus.chosen.any():
         stream.write(page.render("analysis/empty.html", title=title, summary=summary_of(survey)))

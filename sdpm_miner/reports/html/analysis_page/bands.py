@@ -1,4 +1,4 @@
-"""Past fixes by complexity, with less than `sdpm complexity` shows and in a newcomer's words."""
+"""This module shows past fixes by complexity, more briefly and plainly than `sdpm complexity`."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ TITLES = {
 
 
 def bands_of(survey: Survey) -> tuple[Table, Chart] | None:
-    """Of the chosen functions; None without any."""
+    """Return the table and chart of the chosen functions' bands, or None without any."""
     functions = function_components(survey.rating.snapshot)
     if not (found := band_table_and_chart([f for f in functions if f.path in survey.sources])):
         return None

@@ -1,4 +1,4 @@
-"""Data packed for the page's scripts: above all each file's lines, risks and histories."""
+"""This module packs data for the page's scripts, above all each file's lines, risks and history."""
 
 import base64
 import functools
@@ -29,13 +29,16 @@ _KINDS = {LineState.UNKNOWN: "code", LineState.UNTESTED: "untested", LineState.C
 
 
 def pack(value: object) -> Markup:
-    """Base64 holds no character that means anything to HTML."""
+    """Return a value as compressed JSON in Base64, whose characters mean nothing to HTML."""
     text = json.dumps(value, separators=(",", ":"), allow_nan=False)
     return Markup(base64.b64encode(zlib.compress(text.encode())).decode())
 
 
 def riskiest_sources(survey: Survey, files: Sequence[int], budget: int) -> dict[int, Markup]:
-    """By the file's position in `files`, as many as fit in `budget` bytes."""
+    """Return the packed sources of the riskiest files that fit in `budget` bytes.
+
+    Each key is a position in `files`. A file that is too long or too large is left out.
+    """
     snapshot, left, describer = survey.rating.snapshot, budget, _Describer(survey)
     risks, sources = expected_by(survey.rating, "file")[list(files)], {}
     for position in np.argsort(-risks, kind="stable").tolist():
@@ -51,7 +54,7 @@ def riskiest_sources(survey: Survey, files: Sequence[int], budget: int) -> dict[
 
 
 class _Describer:
-    """Gathers what the source view shows of a file."""
+    """A describer gathers what the source view shows of a file."""
 
     def __init__(self, survey: Survey) -> None:
         self._rating, self._snapshot = survey.rating, survey.rating.snapshot
@@ -60,9 +63,10 @@ class _Describer:
         self._later_fixes = Counter(survey.rating.traces.cause.tolist())
 
     def source(self, file: int) -> dict[str, Any]:
-        """A line names its latest touch, and each touch the one before it, or -1.
+        """Return a file's text, risks and history, as the page's scripts read them.
 
-        `fixes` and `failures` go by line number. Commits are named by their place in `commits`.
+        A line names its latest touch, and each touch the one before it, or -1. `fixes` and
+        `failures` go by line number. Commits are named by their position in `commits`.
         """
         snapshot, lines = self._snapshot, self._snapshot.lines_of(file)
         touches = _touches_behind(snapshot, snapshot.line_touch[lines])
@@ -85,13 +89,13 @@ class _Describer:
         }
 
     def _kinds(self, lines: slice) -> list[str]:
-        """Empty for a blank line, a comment or an import."""
+        """Return each line's kind, which is "" for a blank line, a comment or an import."""
         is_code, coverage = self._snapshot.is_code[lines].tolist(), self._rating.coverage
         states = [LineState.UNKNOWN] * len(is_code) if coverage is None else coverage[lines]
         return [_KINDS[state] if code else "" for state, code in zip(states, is_code, strict=True)]
 
     def _fixes(self, lines: slice) -> dict[int, list[int]]:
-        """The commits of each line's fixes, newest first."""
+        """Return the commits of each line's fixes, newest first, by line number."""
         scarred, fixes = self._snapshot.scars
         here = (scarred >= lines.start) & (scarred < lines.stop)
         pairs = zip(scarred[here].tolist(), fixes[here].tolist(), strict=True)
@@ -110,7 +114,7 @@ class _Describer:
         return {each.line: visible(plain(failure_remark(each).sentence)) for each in failures}
 
     def _commits(self, commits: Sequence[int]) -> dict[str, list[Any]]:
-        """In columns, which compress better."""
+        """Return the facts of the commits in columns, which compress better than rows."""
         remote, cited = self._snapshot.remote, [self._cite(commit) for commit in commits]
         requests = [each.request for each in cited]
         return {
@@ -125,6 +129,7 @@ class _Describer:
 
 
 def _touches_behind(snapshot: Snapshot, latest: Integers) -> Integers:
+    """Return these touches and all the earlier ones in their chains, sorted."""
     generations = [np.unique(latest)]
     while len(earlier := snapshot.touch_previous[generations[-1]]):
         generations.append(np.unique(earlier[earlier > 0]))

@@ -1,4 +1,7 @@
-"""The few large figures at the top of the page. They are of the chosen lines, or say otherwise."""
+"""This module words the few large figures at the top of the page.
+
+They are of the chosen lines, unless they say otherwise.
+"""
 
 from dataclasses import dataclass
 
@@ -14,7 +17,7 @@ from sdpm_miner.reports.text import amount
 
 @dataclass(frozen=True)
 class Headline:
-    """`figure` and `label` read as one phrase."""
+    """A headline is one large figure. `figure` and `label` read as one phrase."""
 
     figure: str
     label: str
@@ -50,7 +53,10 @@ def _total(survey: Survey) -> Headline:
 
 
 def _untested(survey: Survey) -> list[Headline]:
-    """None where the report measures no chosen line: those are unknown, not tested."""
+    """Return the headline on the lines that no test runs.
+
+    There is none if coverage measures no chosen line: such lines are unknown, not tested.
+    """
     rating = survey.rating
     if rating.coverage is None:
         return []

@@ -1,4 +1,4 @@
-"""Functions and files as rows, which the markup prints and the scripts sort."""
+"""This module lists functions and files as rows, which the markup prints and the scripts sort."""
 
 from bisect import bisect_right
 from typing import Any
@@ -22,19 +22,20 @@ SHADE_BOUNDS = (0.5, 1, 1.5, 2.5, 5)  # times the risk of an average line
 
 
 def link_to(path: str, line: int) -> str:
-    """The address within the page that opens the source view."""
+    """Return the address within the page that opens the source view at a line."""
     return "#" + urlencode({"file": visible(path), "line": line}, safe="/")
 
 
 def shade_of(times_average: float) -> int:
-    """By the figure as it is printed, so that two that read alike look alike."""
+    """Return the shade of a figure as it is printed, so that two that read alike look alike."""
     return bisect_right(SHADE_BOUNDS, float(f"{times_average:.2g}"))
 
 
 class Listing:
-    """`rows` has the riskiest places of each level, out of `counts`; `level` is shown first.
+    """A listing holds the page's tables of functions and files.
 
-    `files` are the snapshot's numbers of the chosen files. The page numbers them by position.
+    `rows` has the riskiest places of each level, out of `counts`; `level` is shown first. `files`
+    are the snapshot's numbers of the chosen files. The page numbers them by position.
     """
 
     def __init__(self, survey: Survey) -> None:
@@ -57,7 +58,7 @@ class Listing:
         ]
 
     def index(self) -> dict[str, Any]:
-        """All that the scripts need, but for the source."""
+        """Return all that the scripts need, but for the source."""
         rating, snapshot = self._survey.rating, self._survey.rating.snapshot
         counted = rating.model.counted_lines
         average = float(rating.expected.sum() / max(counted.sum(), 1)) or 1.0
@@ -109,7 +110,10 @@ class Listing:
 
 
 def _coverage_cells(rating: Rating, level: str, groups: list[int]) -> list[dict[str, Any]]:
-    """The expected defects in the lines that no test runs. What is not measured sorts last."""
+    """Return each group's cells on the expected defects in the lines that no test runs.
+
+    A group that coverage does not measure sorts last.
+    """
     (group_of_line, count), is_code = grouping(rating, level), rating.snapshot.is_code
     untested = (rating.coverage == LineState.UNTESTED) & is_code
     measured = (rating.coverage != LineState.UNKNOWN) & is_code

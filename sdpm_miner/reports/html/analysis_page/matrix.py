@@ -1,4 +1,4 @@
-"""The Software Change Matrix, shrunk to a picture."""
+"""This module shrinks the Software Change Matrix to a picture."""
 
 from dataclasses import dataclass
 
@@ -19,7 +19,10 @@ DATES = 5
 
 @dataclass(frozen=True)
 class Picture:
-    """`shades` are SVG paths in units of cells, faintest first. The rest is in percent."""
+    """A picture shows the matrix as a grid of shaded cells, with labels.
+
+    `shades` are SVG paths in units of cells, faintest first. Labels are placed in percent.
+    """
 
     size: str
     columns: int
@@ -30,7 +33,7 @@ class Picture:
 
 
 def picture_of(rating: Rating, chosen: NDArray[np.bool_]) -> Picture:
-    """Of the `chosen` lines."""
+    """Return the picture of the `chosen` lines, grouped by folder."""
     snapshot = rating.snapshot
     lines, change_sets = int(chosen.sum()), len(snapshot.times)
     rows, columns = min(lines, MOST_ROWS), min(change_sets, MOST_COLUMNS)
@@ -61,7 +64,7 @@ def _path(cells: Integers, columns: int) -> str:
 
 
 def _bands(snapshot: Snapshot, file_of_line: Integers) -> list[tuple[float, float, str]]:
-    """The files if most lines are in large ones, or else the folders."""
+    """Return bands for the files if most lines are in large ones, or else for the folders."""
     files = _large_runs(file_of_line, [path.rpartition("/")[2] for path in snapshot.paths])
     if sum(bottom - top for top, bottom, _ in files) >= 50:
         return files

@@ -1,4 +1,4 @@
-"""The short list: the terminal's entries, each with a way into the source view."""
+"""This module builds the page's short list: the terminal's entries, linked to the source view."""
 
 from dataclasses import dataclass
 from urllib.parse import urlsplit
@@ -11,7 +11,10 @@ from sdpm_miner.reports.html.analysis_page.listing import link_to, shade_of
 
 @dataclass(frozen=True)
 class Passage:
-    """`link` opens the source view. An entry has a first remark for each of `failing_lines`."""
+    """A passage is an entry on the page, and its `link` opens the source view.
+
+    The entry's remarks begin with one for each of `failing_lines`.
+    """
 
     entry: Entry
     link: str
@@ -21,7 +24,7 @@ class Passage:
 
 @dataclass(frozen=True)
 class ShortList:
-    """`host` is where the repository's links lead."""
+    """A short list holds the page's passages. `host` is where the repository's links lead."""
 
     passages: list[Passage]
     host: str | None
