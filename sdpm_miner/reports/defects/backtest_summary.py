@@ -23,8 +23,9 @@ def seen_sentences(result: Backtest) -> list[str]:
         cuts = [cut for cut in result.cuts if cut.actual is not None]
         forecast, actual = sum(c.forecast.estimate for c in cuts), sum(c.actual or 0 for c in cuts)
         sentences.append(
-            f"Every forecast was too {bias}: {forecast:,.0f} fixes were forecast over {len(cuts)} "
-            f"cuts, and {actual:,} came. Today's totals may be too {bias} as well."
+            f"Every forecast was too {bias}: {forecast:,.0f} fixes were forecast over "
+            f"{count_of(len(cuts), 'cut')}, and {actual:,} came. Today's totals may be too {bias} "
+            "as well."
         )
     return sentences
 

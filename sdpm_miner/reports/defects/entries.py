@@ -8,6 +8,7 @@ from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
 from sdpm_miner.analysis.ranking.stories import Citation, Failure, PastFix, Story
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
+from sdpm_miner.reports.defects.reasons import how_often
 from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Remark, Sentence
 from sdpm_miner.reports.findings import location_of
 from sdpm_miner.reports.text import amount, shortened
@@ -88,7 +89,7 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
             opening = f"Fixed {how_often(len(others))} elsewhere in the function"
             yield fix_remark(opening, others, remote, most)
         elif others:
-            more = count_of(len(others), "more fix", "more fixes")
+            more = count_of(len(others), "more fix")
             yield Remark([f"{more} changed other lines of ", name, "."], is_stable=False)
     elif others:
         opening = f"No known fix here, but {len(others):,} elsewhere in the function"
@@ -115,10 +116,6 @@ def _changes(story: Story, remote: Remote, most_fixes: int) -> Iterator[Remark]:
     if story.untested:
         lines = "line" if len(story.untested) == 1 else "lines"
         yield Remark([f"Add a test that runs {lines} {ranges(story.untested)}."])
-
-
-def how_often(count: int) -> str:
-    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
 def fix_remark(opening: str, fixes: Sequence[PastFix], remote: Remote, most: int) -> Remark:

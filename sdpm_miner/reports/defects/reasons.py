@@ -28,7 +28,7 @@ def clause_of(reason: facts.Reason) -> str:
         case facts.Fixed(count, latest):
             return f"{count_of(count, 'bug fix')} changed it ({_when(latest, count)})"
         case facts.Changed(count, in_last_year, latest):
-            times = {1: "once", 2: "twice"}.get(count, f"{count:,} times")
+            times = how_often(count)
             return f"changed {times}{' in the last year' * in_last_year} ({_when(latest, count)})"
         case facts.Touched(lines, count, latest):
             touched = f"{count_of(lines, 'line')} touched by {count_of(count, 'change set')}"
@@ -38,13 +38,13 @@ def clause_of(reason: facts.Reason) -> str:
         case facts.FileFixed(count, path):
             return f"{count_of(count, 'bug fix')} in {_file(path)}"
         case facts.ManyAuthors(people, years, path):
-            return f"{people:,} people changed {_file(path)} in {years} years"
+            return f"{count_of(people, 'person', 'people')} changed {_file(path)} in {years} years"
         case facts.ByNewcomers(count):
             return f"{count_of(count, 'change')} by occasional contributors"
         case facts.Complex(most, is_one_function):
             return f"complexity {most}" if is_one_function else f"complexity up to {most}"
         case facts.Intricate(lines):
-            return f"compound conditions or arithmetic on {lines:,} lines"
+            return f"compound conditions or arithmetic on {count_of(lines, 'line')}"
         case facts.LongLines(length, is_one_line):
             return f"{'a line' if is_one_line else 'lines'} {length:.1f}x the usual length"
         case facts.Recorded(change_set, found, made):
@@ -103,6 +103,10 @@ def place_columns(places: Sequence[Place], level: str) -> Columns:
         columns["line"] = [place.line for place in places]
         columns["times_average"] = [place.times_average for place in places]
     return columns
+
+
+def how_often(count: int) -> str:
+    return {1: "once", 2: "twice"}.get(count, f"{count:,} times")
 
 
 def _when(latest: facts.Latest, count: int) -> str:

@@ -8,14 +8,8 @@ from sdpm_miner.analysis.review.concerns import RISKY, ConcernKind
 from sdpm_miner.analysis.review.findings import Finding
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
-from sdpm_miner.reports.defects.entries import (
-    cited,
-    failure_remark,
-    fix_remark,
-    how_often,
-    name_of,
-    ranges,
-)
+from sdpm_miner.reports.defects.entries import cited, failure_remark, fix_remark, name_of, ranges
+from sdpm_miner.reports.defects.reasons import how_often
 from sdpm_miner.reports.entry import Entry, Link, Quoted, Remark, Sentence
 from sdpm_miner.reports.text import shortened
 from sdpm_miner.source.scope.selection import is_source

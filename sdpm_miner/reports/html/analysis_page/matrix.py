@@ -1,6 +1,7 @@
 """This module shrinks the Software Change Matrix to a picture."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,14 @@ LONGEST_LABEL = 20
 DATES = 5
 
 
+class Stripe(NamedTuple):
+    """A stripe is the part of the picture's height that one file or folder takes, in percent."""
+
+    top: float
+    bottom: float
+    name: str
+
+
 @dataclass(frozen=True)
 class Picture:
     """A picture shows the matrix as a grid of shaded cells, with labels.
@@ -28,8 +37,8 @@ class Picture:
     columns: int
     rows: int
     shades: list[str]
-    bands: list[tuple[float, float, str]]  # top, bottom and name
-    dates: list[tuple[float, str]]
+    bands: list[Stripe]
+    dates: list[tuple[float, str]]  # each is a distance from the left, and a month
 
 
 def picture_of(rating: Rating, chosen: NDArray[np.bool_]) -> Picture:
@@ -63,20 +72,20 @@ def _path(cells: Integers, columns: int) -> str:
     return "".join(f"M{cell % columns} {cell // columns}h1v1h-1z" for cell in cells.tolist())
 
 
-def _bands(snapshot: Snapshot, file_of_line: Integers) -> list[tuple[float, float, str]]:
-    """Return bands for the files if most lines are in large ones, or else for the folders."""
+def _bands(snapshot: Snapshot, file_of_line: Integers) -> list[Stripe]:
+    """Return stripes for the files if most lines are in large ones, or else for the folders."""
     files = _large_runs(file_of_line, [path.rpartition("/")[2] for path in snapshot.paths])
-    if sum(bottom - top for top, bottom, _ in files) >= 50:
+    if sum(each.bottom - each.top for each in files) >= 50:
         return files
     names = [f"{folder}/" for folder in snapshot.folders]
     return _large_runs(snapshot.file_folder[file_of_line], names)
 
 
-def _large_runs(group_of_line: Integers, names: list[str]) -> list[tuple[float, float, str]]:
+def _large_runs(group_of_line: Integers, names: list[str]) -> list[Stripe]:
     groups, starts, sizes = np.unique(group_of_line, return_index=True, return_counts=True)
     large, scale = sizes >= LABELLED_SHARE * len(group_of_line), 100 / len(group_of_line)
     return [
-        (float(scale * start), float(scale * (start + size)), _label(names[group]))
+        Stripe(float(scale * start), float(scale * (start + size)), _label(names[group]))
         for group, start, size in zip(groups[large], starts[large], sizes[large], strict=True)
     ]
 
