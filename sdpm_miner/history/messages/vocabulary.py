@@ -14,8 +14,8 @@ _TO_SPACES = bytes.maketrans(_PUNCTUATION, b" " * len(_PUNCTUATION))
 
 
 def words_of(text: str) -> list[str]:
-    # Translating bytes is several times faster than a regular expression.
     """Split text into its ASCII words, dropping apostrophes and keeping underscores."""
+    # Translating bytes is several times faster than a regular expression.
     return text.encode("ascii", "replace").translate(_TO_SPACES, b"'").decode().split()
 
 

@@ -100,8 +100,8 @@ class Batch:
 
 
 def read_steps(batch: Batch) -> list[Step]:
-    # git is quicker newest first, since it stores an old blob as a change to a newer one.
     """Return a step for each of the batch's tasks, in their order."""
+    # git is quicker newest first, since it stores an old blob as a change to a newer one.
     rules, tasks = batch.rules, batch.tasks[::-1]
     commits = read_commits(batch.git, [task.comparison.commit for task in tasks])
     in_scope = cache(rules.follows)

@@ -34,7 +34,7 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
         headline += f"; no test runs {ranges(story.untested)}"
     return Entry(
         Link(location_of(place), url),
-        name_of(place),
+        function_name_of(place),
         headline,
         story.source,
         [
@@ -55,7 +55,7 @@ def legend(entries: Iterable[Entry]) -> list[str]:
     return [f"Marks: {'; '.join(marks)}."] if marks else []
 
 
-def name_of(place: Place) -> str:
+def function_name_of(place: Place) -> str:
     """Return the name of a place's function, or "" if it is in none."""
     return "" if place.function in (None, TOP_LEVEL) else place.name or ""
 
@@ -81,7 +81,7 @@ def failure_remark(failure: Failure) -> Remark:
 
 
 def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iterator[Remark]:
-    name, others = Quoted(name_of(place)), story.other_fixes
+    name, others = Quoted(function_name_of(place)), story.other_fixes
     if story.fixes:
         opening = f"Fixed here {how_often(len(story.fixes))}"
         yield fix_remark(opening, story.fixes, remote, most or FIXES_SHOWN)

@@ -7,7 +7,7 @@ from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.defects.analysis import place_row, place_table
 from sdpm_miner.reports.defects.changes import change_set_table
-from sdpm_miner.reports.defects.entries import entry_of, legend, name_of, story_keys
+from sdpm_miner.reports.defects.entries import entry_of, function_name_of, legend, story_keys
 from sdpm_miner.reports.defects.reasons import advice_of, clause_of, clauses_of, place_columns, why
 from sdpm_miner.reports.document import Column, Document, Table
 from sdpm_miner.reports.findings import location_of
@@ -88,7 +88,7 @@ def document(explanation: Explanation, top: int | None) -> Document:
             Column("lines", "lines", ","),
         ),
     ]
-    title = location_of(place) + (f" in {name}" if (name := name_of(place)) else "")
+    title = location_of(place) + (f" in {name}" if (name := function_name_of(place)) else "")
     if explanation.level == "directory":
         title = f"The files directly in {'the root folder' if place.path == '.' else place.path}"
     entries = (

@@ -8,7 +8,13 @@ from sdpm_miner.analysis.review.concerns import RISKY, ConcernKind
 from sdpm_miner.analysis.review.findings import Finding
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
-from sdpm_miner.reports.defects.entries import cited, failure_remark, fix_remark, name_of, ranges
+from sdpm_miner.reports.defects.entries import (
+    cited,
+    failure_remark,
+    fix_remark,
+    function_name_of,
+    ranges,
+)
 from sdpm_miner.reports.defects.reasons import how_often
 from sdpm_miner.reports.entry import Entry, Link, Quoted, Remark, Sentence
 from sdpm_miner.reports.text import shortened
@@ -27,7 +33,9 @@ def entry_of(finding: Finding, review: Review, revision: str | None) -> Entry:
     if step := next_step(finding, review):
         remarks.append(Remark(step))
     location = Link(f"{place.path}:{ranges(range(start, end + 1))}", url)
-    return Entry(location, name_of(place), _headline(finding), finding.story.source, remarks)
+    return Entry(
+        location, function_name_of(place), _headline(finding), finding.story.source, remarks
+    )
 
 
 def _headline(finding: Finding) -> str:

@@ -12,7 +12,7 @@ from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.analysis import place_row
-from sdpm_miner.reports.defects.entries import name_of, times
+from sdpm_miner.reports.defects.entries import function_name_of, times
 from sdpm_miner.reports.defects.reasons import advice_of
 from sdpm_miner.reports.document import Row
 from sdpm_miner.reports.text import amount, visible
@@ -93,7 +93,7 @@ class Listing:
     def _row(self, place: Place) -> dict[str, Any]:
         texts = place_row(place)
         return {
-            "name": visible(name_of(place) or place.path.rpartition("/")[2]),
+            "name": visible(function_name_of(place) or place.path.rpartition("/")[2]),
             "where": visible(texts["where"]),
             "link": link_to(place.path, place.line),
             "file": self._position[place.path],
