@@ -78,17 +78,6 @@ def review_score(
     return ReviewScore(len(tried), spoken, findings, right, by_rule)
 
 
-def _middle(change: ReviewedChange) -> tuple[FileChange, int] | None:
-    """The middle of a change's largest hunk."""
-    hunks = [
-        (len(hunk.added), file, start) for file in change.files for hunk, start in file.hunks()
-    ]
-    if not hunks:
-        return None
-    size, file, start = max(hunks, key=lambda hunk: hunk[0])
-    return file, start + size // 2
-
-
 def fixed_within_a_year(git: Git, snapshot: Snapshot, new: NewLines) -> NDArray[np.bool_]:
     """For each of the new lines, whether such a fix changed it or inserted code beside it."""
     slots = {(change_set, file.file): slot for slot, (change_set, file) in enumerate(new.files)}
@@ -136,3 +125,14 @@ def _as_written(
     sides = (snapshot.touch_commit[np.array(side, np.intp)].tolist() for side in (now, then))
     for block in Indel.opcodes(*sides).as_matching_blocks():
         yield from (line - block.a + block.b for line in lines if 0 <= line - block.a < block.size)
+
+
+def _middle(change: ReviewedChange) -> tuple[FileChange, int] | None:
+    """The middle of a change's largest hunk."""
+    hunks = [
+        (len(hunk.added), file, start) for file in change.files for hunk, start in file.hunks()
+    ]
+    if not hunks:
+        return None
+    size, file, start = max(hunks, key=lambda hunk: hunk[0])
+    return file, start + size // 2

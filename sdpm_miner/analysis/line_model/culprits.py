@@ -1,12 +1,10 @@
-"""The commits that may have introduced a fix's defect, and how much speaks for each.
-
-A suspect's score is the weighted sum of its factors. `benchmarks/tracing.py` fits the weights on
-fixes that name their cause, with that name hidden.
-
-Each fix traced to the commit that introduced its defect (SZZ).
+"""This module traces each fix to the commit that introduced its defect (SZZ).
 
 A fix that names its cause is believed. For any other, the suspects are the commits that touched the
 lines at and around its edits, and the one with the highest score takes the blame.
+
+A suspect's score is the weighted sum of its factors. `benchmarks/tracing.py` fits the weights on
+fixes that name their cause, with that name hidden.
 """
 
 from collections.abc import Iterator
@@ -29,6 +27,20 @@ EARLIER_TOUCHES = 3  # of a changed line, since the last may only have tidied it
 EARLIER = len(Clue)  # as a kind of clue
 
 
+@dataclass(frozen=True)
+class Traces:
+    """Fixes are numbered as in the snapshot. Ages and the lag are in years."""
+
+    fix: Integers  # with `cause`, a pair for each commit that a fix is traced to
+    cause: Integers
+    is_stated: NDArray[np.bool_]  # for each fix, whether its message names the cause
+    traced: Integers  # the fixes that have a cause
+    oldest_line_age: Floats  # for each of those, how old its oldest line was at the time
+    blamed: Floats  # for each change set, the fixes traced to it
+    suspected: Floats  # the same, with each fix shared among the last to touch its lines
+    lag: float  # how long a defect waits for its fix
+
+
 class Clues(NamedTuple):
     """Rows of a fix, the touch of some `lines` that it points at, and the kind of Clue."""
 
@@ -40,6 +52,39 @@ class Clues(NamedTuple):
     def where(self, chosen: NDArray[np.bool_]) -> "Clues":
         rows = np.flatnonzero(chosen)
         return Clues(*(column.take(rows) for column in self))
+
+
+def trace_fixes(snapshot: Snapshot) -> Traces:
+    chronicle, fixes, clues = snapshot.chronicle, snapshot.fixes, telling_clues(snapshot)
+    stated_fix, stated_cause = _stated(snapshot)
+    is_stated = np.bincount(stated_fix, minlength=len(fixes)) > 0
+    by_lines = likeliest(snapshot, clues.where(~is_stated[clues.fix]))
+    fix, cause = distinct_pairs(
+        *map(np.concatenate, zip((stated_fix, stated_cause), by_lines, strict=True))
+    )
+    blaming, culprit = distinct_pairs(fix, chronicle.of_commit[cause])
+
+    direct = clues.where(clues.kind != Clue.NEAR)
+    unstated = direct.where(~is_stated[direct.fix])
+    suspecting, suspect = distinct_pairs(
+        np.concatenate([unstated.fix, stated_fix]),
+        np.concatenate(
+            [snapshot.touch_change_set[unstated.touch], chronicle.of_commit[stated_cause]]
+        ),
+    )
+    shares = 1 / np.bincount(suspecting)[suspecting]
+    lags = np.maximum(fixes.times[blaming] - snapshot.times[culprit], 0) / YEAR
+    traced = np.flatnonzero(np.bincount(fix))
+    return Traces(
+        fix=fix,
+        cause=cause,
+        is_stated=is_stated,
+        traced=traced,
+        oldest_line_age=_oldest_line_ages(snapshot, direct)[traced],
+        blamed=np.bincount(culprit, minlength=len(chronicle)).astype(float),
+        suspected=np.bincount(suspect, shares, len(chronicle)).astype(float),
+        lag=hazard.mean_lag(lags, snapshot.fix_ages[blaming], float(snapshot.ages[0])),
+    )
 
 
 def telling_clues(snapshot: Snapshot) -> Clues:
@@ -129,53 +174,6 @@ def _with_earlier_touches(snapshot: Snapshot, clues: Clues) -> Clues:
         earlier = earlier._replace(touch=previous, kind=np.full(len(previous), EARLIER))
         generations.append(earlier := earlier.where(previous != NO_TOUCH))
     return Clues(*map(np.concatenate, zip(*generations, strict=True)))
-
-
-@dataclass(frozen=True)
-class Traces:
-    """Fixes are numbered as in the snapshot. Ages and the lag are in years."""
-
-    fix: Integers  # with `cause`, a pair for each commit that a fix is traced to
-    cause: Integers
-    is_stated: NDArray[np.bool_]  # for each fix, whether its message names the cause
-    traced: Integers  # the fixes that have a cause
-    oldest_line_age: Floats  # for each of those, how old its oldest line was at the time
-    blamed: Floats  # for each change set, the fixes traced to it
-    suspected: Floats  # the same, with each fix shared among the last to touch its lines
-    lag: float  # how long a defect waits for its fix
-
-
-def trace_fixes(snapshot: Snapshot) -> Traces:
-    chronicle, fixes, clues = snapshot.chronicle, snapshot.fixes, telling_clues(snapshot)
-    stated_fix, stated_cause = _stated(snapshot)
-    is_stated = np.bincount(stated_fix, minlength=len(fixes)) > 0
-    by_lines = likeliest(snapshot, clues.where(~is_stated[clues.fix]))
-    fix, cause = distinct_pairs(
-        *map(np.concatenate, zip((stated_fix, stated_cause), by_lines, strict=True))
-    )
-    blaming, culprit = distinct_pairs(fix, chronicle.of_commit[cause])
-
-    direct = clues.where(clues.kind != Clue.NEAR)
-    unstated = direct.where(~is_stated[direct.fix])
-    suspecting, suspect = distinct_pairs(
-        np.concatenate([unstated.fix, stated_fix]),
-        np.concatenate(
-            [snapshot.touch_change_set[unstated.touch], chronicle.of_commit[stated_cause]]
-        ),
-    )
-    shares = 1 / np.bincount(suspecting)[suspecting]
-    lags = np.maximum(fixes.times[blaming] - snapshot.times[culprit], 0) / YEAR
-    traced = np.flatnonzero(np.bincount(fix))
-    return Traces(
-        fix=fix,
-        cause=cause,
-        is_stated=is_stated,
-        traced=traced,
-        oldest_line_age=_oldest_line_ages(snapshot, direct)[traced],
-        blamed=np.bincount(culprit, minlength=len(chronicle)).astype(float),
-        suspected=np.bincount(suspect, shares, len(chronicle)).astype(float),
-        lag=hazard.mean_lag(lags, snapshot.fix_ages[blaming], float(snapshot.ages[0])),
-    )
 
 
 def _stated(snapshot: Snapshot) -> tuple[Integers, Integers]:

@@ -1,6 +1,6 @@
-"""A history's change sets in the order of time, whichever branch each was made on.
+"""This module puts a history's change sets in the order of time, whichever branch each is from.
 
-Authors as numbers, with the names that `.mailmap` joins counted once.
+It also numbers their authors, counting the names that `.mailmap` joins as one person.
 """
 
 import re
@@ -15,6 +15,8 @@ from sdpm_miner.analysis.sharing import SetOnce, shared_property
 from sdpm_miner.history.git.commits import checksum
 from sdpm_miner.history.store.clock import steady_times
 from sdpm_miner.history.store.history import NO_COMMIT, History
+
+_IDENTITY = re.compile(rb"([^<>]*)<([^<>]*)>")
 
 
 class Chronicle(SetOnce):
@@ -156,18 +158,6 @@ def _numbered(kept: Integers, count: int) -> Integers:
     return numbers
 
 
-_IDENTITY = re.compile(rb"([^<>]*)<([^<>]*)>")
-
-
-class _Entry(NamedTuple):
-    """Checksums of a line of the map; None for what it leaves out."""
-
-    proper_name: int | None
-    proper_email: int
-    name: int | None
-    email: int
-
-
 def people(names: Integers, emails: Integers, mailmap: bytes) -> Integers:
     """A number for the author of each commit, from the checksums of their name and address."""
     proper = names.copy()
@@ -188,6 +178,15 @@ def people(names: Integers, emails: Integers, mailmap: bytes) -> Integers:
             fallback = known[0] if len(known) else entry.proper_email
             proper[commits] = fallback if entry.proper_name is None else entry.proper_name
     return np.unique(proper, return_inverse=True)[1]
+
+
+class _Entry(NamedTuple):
+    """Checksums of a line of the map; None for what it leaves out."""
+
+    proper_name: int | None
+    proper_email: int
+    name: int | None
+    email: int
 
 
 def _entries(mailmap: bytes) -> Iterator[_Entry]:

@@ -1,6 +1,6 @@
-"""Each change set's defect counts, from record files and commit trailers.
+"""This module gathers each change set's defect counts from record files and commit trailers.
 
-Sharing the record of a release merge among the change sets that it delivered.
+The record of a release merge is shared among the change sets that the merge delivered.
 """
 
 import math
@@ -15,8 +15,6 @@ from sdpm_miner.analysis.records.located import Sighting
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.records.run_table import RunTable
 from sdpm_miner.models.sdpm import Estimates, Priors, Record, estimate
-
-__all__ = ["gather_evidence"]
 
 
 class Gathered(NamedTuple):
