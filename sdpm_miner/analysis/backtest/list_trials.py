@@ -34,16 +34,16 @@ class ListScore:
     passages_fixed: int
 
 
-def list_trial(rating: Rating, outcome: LaterHits) -> ListTrial:
+def list_trial(rating: Rating, hits: LaterHits) -> ListTrial:
     passage_of_line, listed = grouping(rating, "passage")[0], short_list(rating, "passage")[:LISTED]
     is_listed, is_code = np.isin(passage_of_line, listed), rating.snapshot.is_code
-    hit = is_listed[outcome.lines]
-    fixes = np.unique(outcome.fixes, return_inverse=True)[1]
+    hit = is_listed[hits.lines]
+    fixes = np.unique(hits.fixes, return_inverse=True)[1]
     return ListTrial(
-        found=np.bincount(fixes, outcome.shares * hit).astype(float),
+        found=np.bincount(fixes, hits.shares * hit).astype(float),
         share_of_code=float(is_listed[is_code].mean()),
         passages=len(listed),
-        passages_fixed=len(np.unique(passage_of_line[outcome.lines[hit]])),
+        passages_fixed=len(np.unique(passage_of_line[hits.lines[hit]])),
     )
 
 

@@ -138,15 +138,15 @@ def _run(
         later = follow_lines(
             workspace.clone.miner(snapshot.rules), snapshot, today, time + max(horizon, YEAR)
         )
-        outcome = later.until(time + horizon)
+        hits = later.until(time + horizon)
         actual = later.until(time + YEAR).count if time + YEAR <= today.now else None
         date = str(np.datetime64(int(time), "s").astype("M8[D]"))
         lines = int(snapshot.is_code.sum())
-        cuts.insert(0, Cut(commits[cut], date, lines, outcome.count, model.level.forecast, actual))
-        if outcome.count:
-            lists.append(list_trial(model, outcome))
+        cuts.insert(0, Cut(commits[cut], date, lines, hits.count, model.level.forecast, actual))
+        if hits.count:
+            lists.append(list_trial(model, hits))
             for name, scores in rankings(model, paper).items():
-                trials[name].append(_trial(snapshot, scores, outcome))
+                trials[name].append(_trial(snapshot, scores, hits))
 
     ranked = first + np.flatnonzero(today.changes_lines[first:])
     blamed = trace_fixes(today).blamed[ranked] > 0
@@ -171,12 +171,12 @@ def _run(
     )
 
 
-def _trial(snapshot: Snapshot, scores: Scores, outcome: LaterHits) -> _Trial:
+def _trial(snapshot: Snapshot, scores: Scores, hits: LaterHits) -> _Trial:
     code = snapshot.is_code
-    positions = ranking.positions(scores.lines[code]).of(np.cumsum(code)[outcome.lines] - 1)
-    _, fix = np.unique(outcome.fixes, return_inverse=True)
-    shares = outcome.shares
-    hit = np.bincount(outcome.lines, minlength=len(snapshot)) > 0
+    positions = ranking.positions(scores.lines[code]).of(np.cumsum(code)[hits.lines] - 1)
+    _, fix = np.unique(hits.fixes, return_inverse=True)
+    shares = hits.shares
+    hit = np.bincount(hits.lines, minlength=len(snapshot)) > 0
     hit_functions = np.bincount(snapshot.line_function + 1, hit, len(scores.functions) + 1)[1:] > 0
     top = min(TOP_FUNCTIONS, len(scores.functions))
     return _Trial(

@@ -29,15 +29,15 @@ def record(workspace: Workspace, to: Path) -> Added:
     if not (sources := report_sources(workspace, "test_results")):
         raise InputError("There is no run to record. Give its JUnit XML with --test-results.")
     run = read_test_results(sources)
-    places = failure_sites(run, _files(workspace))
+    sites = failure_sites(run, _files(workspace))
     with update_alone(to) as write:
         table = _read(to)
         commits = {commit for commit, _ in table.runs.values()}
         at = _position(workspace.repository, workspace.commit, commits)
-        added = add_run(table, run, places, at)
+        added = add_run(table, run, sites, at)
         if not added.is_repeat:
             write(run_table_bytes(table))
-    if places and workspace.request.rev == "HEAD":
+    if sites and workspace.request.rev == "HEAD":
         _warn_of_uncommitted_edits(workspace)
     return added
 

@@ -110,16 +110,18 @@ def comment_record(
 ) -> Record | None:
     records = []
     for pull_request in pull_requests:
-        places = [place for place in pull_request.objections if in_scope(place.path)]
+        objections = [each for each in pull_request.objections if in_scope(each.path)]
         by_reviewer = defaultdict(set)
-        for number, place in enumerate(places):
-            for reviewer in place.reviewers:
+        for number, objection in enumerate(objections):
+            for reviewer in objection.reviewers:
                 by_reviewer[reviewer].add(number)
         # Reviewers see each other's comments, so a lack of overlap says nothing of what is left.
-        if any(len(place.reviewers) > 1 for place in places):
-            records.append(Record(len(places), None, estimate_defects(by_reviewer.values()), True))
-        elif places:
-            records.append(Record(len(places)))
+        if any(len(objection.reviewers) > 1 for objection in objections):
+            records.append(
+                Record(len(objections), None, estimate_defects(by_reviewer.values()), True)
+            )
+        elif objections:
+            records.append(Record(len(objections)))
     if not (records and size):
         return None
     total = _total(records, priors)

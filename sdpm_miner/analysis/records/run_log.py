@@ -31,7 +31,7 @@ class Added:
     withdrawn: int = 0
 
 
-def add_run(table: RunTable, run: Run, places: Mapping[str, FailureSite], at: Position) -> Added:
+def add_run(table: RunTable, run: Run, sites: Mapping[str, FailureSite], at: Position) -> Added:
     """A run is known by its commit and its outcomes, so a copy of its report is the same run."""
     name = digest_of(repr([at.commit, *((test.id, test.outcome.value) for test in run.tests)]))
     ran = sum(test.outcome is not CaseOutcome.SKIPPED for test in run.tests)
@@ -49,32 +49,32 @@ def add_run(table: RunTable, run: Run, places: Mapping[str, FailureSite], at: Po
     failed = [test for test in run.tests if test.outcome is CaseOutcome.FAILED]
     steady = [test for test in failed if table.last_passed.get(digest_of(test.id)) != at.commit]
     added.flaky += len(failed) - len(steady)
-    for tests in _by_cause(steady, places):
-        place, digests = places.get(tests[0].id), [digest_of(test.id) for test in tests]
+    for tests in _by_cause(steady, sites):
+        site, digests = sites.get(tests[0].id), [digest_of(test.id) for test in tests]
         fresh = {digest for digest in digests if digest not in open_defect}
         defect = next((open_defect[each] for each in digests if each in open_defect), None)
-        if defect := defect or _at_same_place(table, place, at):
+        if defect := defect or _at_same_site(table, site, at):
             defect.failing |= fresh
             defect.tests += len(fresh)
         if defect := defect or _outdated(table, tests, at):
             added.still_failing += len(tests)
             if defect.commit in at.later:
                 defect.commit, defect.run = at.commit, name
-                defect.path, defect.line = place or ("", None)
+                defect.path, defect.line = site or ("", None)
         else:
-            table.defects.append(_new_defect(table, tests, place, name, at))
+            table.defects.append(_new_defect(table, tests, site, name, at))
             added.defects += 1
             added.newly_failing += len(tests)
     return added
 
 
-def _by_cause(failed: Sequence[Result], places: Mapping[str, FailureSite]) -> list[list[Result]]:
-    """Without a place, one trace is one assertion, and one error from one line a broken fixture."""
+def _by_cause(failed: Sequence[Result], sites: Mapping[str, FailureSite]) -> list[list[Result]]:
+    """Without a site, one trace is one assertion, and one error from one line a broken fixture."""
     causes: dict[Hashable, str] = {}
     groups = defaultdict(list)
     for test in failed:
         signs: list[Hashable] = [test.frames, (test.frames[0], test.message)] if test.frames else []
-        signs = [places[test.id]] if test.id in places else signs
+        signs = [sites[test.id]] if test.id in sites else signs
         cause = next((causes[sign] for sign in signs if sign in causes), test.id)
         causes |= dict.fromkeys(signs, cause)
         groups[cause].append(test)
@@ -102,12 +102,10 @@ def _note_passes(table: RunTable, passed: set[str], at: Position) -> int:
     return before - len(table.defects)
 
 
-def _at_same_place(
-    table: RunTable, place: FailureSite | None, at: Position
-) -> RecordedDefect | None:
+def _at_same_site(table: RunTable, site: FailureSite | None, at: Position) -> RecordedDefect | None:
     """The defect that another shard found there at this commit."""
     for defect in table.defects:
-        if defect.failing and defect.commit == at.commit and (defect.path, defect.line) == place:
+        if defect.failing and defect.commit == at.commit and (defect.path, defect.line) == site:
             return defect
     return None
 
@@ -126,7 +124,7 @@ def _outdated(table: RunTable, tests: Sequence[Result], at: Position) -> Recorde
 
 
 def _new_defect(
-    table: RunTable, tests: Sequence[Result], place: FailureSite | None, run: str, at: Position
+    table: RunTable, tests: Sequence[Result], site: FailureSite | None, run: str, at: Position
 ) -> RecordedDefect:
     passes = {
         digest: table.last_passed.get(digest, "") for digest in (digest_of(t.id) for t in tests)
@@ -134,10 +132,10 @@ def _new_defect(
     before = {commit for commit in passes.values() if commit and commit not in at.later}
     after = sorted({commit for commit in passes.values() if commit in at.later})
     since = next((commit for commit in at.earlier if commit in before), min(before, default=""))
-    if not since and (after or not place):  # its last pass is unknown, so the last run stands in
+    if not since and (after or not site):  # its last pass is unknown, so the last run stands in
         since = next(iter(at.earlier), "")
     failing = {digest for digest, commit in passes.items() if commit not in at.later}
-    path, line = place or ("", None)
+    path, line = site or ("", None)
     return RecordedDefect(
         commit=at.commit,
         since=since,

@@ -80,12 +80,12 @@ def read_records(
         if (record := comment_record(merged, int(size[index]), priors, in_scope))
     }
     for index in commented:
-        for place in (place for each in pull_requests[index] for place in each.objections):
+        for objection in (each for merged in pull_requests[index] for each in merged.objections):
             # The clone may lack the commits under review, and then the merged one stands in.
-            line = next((line for _, line in place.versions if line), None)
-            if in_scope(place.path):
-                versions = [*place.versions, (name(index), line)]
-                sightings.append((index, Sighting(place.path, versions)))
+            line = next((line for _, line in objection.versions if line), None)
+            if in_scope(objection.path):
+                versions = [*objection.versions, (name(index), line)]
+                sightings.append((index, Sighting(objection.path, versions)))
     return FileRecords(size, tabled, commented, sightings, read.run_tables)
 
 
