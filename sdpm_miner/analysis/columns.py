@@ -33,7 +33,7 @@ def line_columns(rating: Rating, lines: Integers) -> Columns:
         "line": snapshot.line_numbers[lines],
         "reliability": np.exp(-rating.hazard[lines]),
         "expected_defects": rating.expected[lines],
-        "touches": np.bincount(snapshot.matrix[0], minlength=len(snapshot))[lines],
+        "touches": np.bincount(snapshot.matrix.lines, minlength=len(snapshot))[lines],
         "last_change_set": _texts(snapshot.chronicle.hashes, last),
         "last_commit": _texts(snapshot.history.commits, snapshot.touch_commit[touches]),
         "covered": _COVERED[np.zeros_like(lines) if coverage is None else coverage[lines]],
@@ -43,9 +43,9 @@ def line_columns(rating: Rating, lines: Integers) -> Columns:
 def matrix_columns(rating: Rating, chosen: NDArray[np.bool_]) -> Columns:
     """Of the chosen lines."""
     snapshot = rating.snapshot
-    order = np.lexsort((snapshot.matrix_change_sets, snapshot.matrix[0]))
-    order = order[chosen[snapshot.matrix[0][order]]]
-    lines = snapshot.matrix[0][order]
+    order = np.lexsort((snapshot.matrix_change_sets, snapshot.matrix.lines))
+    order = order[chosen[snapshot.matrix.lines[order]]]
+    lines = snapshot.matrix.lines[order]
     return {
         "path": _texts(snapshot.paths, snapshot.line_file[lines]),
         "line": snapshot.line_numbers[lines],
@@ -59,7 +59,7 @@ def sparse_matrix(rating: Rating) -> Any:
     from scipy.sparse import csr_matrix
 
     snapshot = rating.snapshot
-    coordinates = snapshot.matrix[0], snapshot.matrix_change_sets
+    coordinates = snapshot.matrix.lines, snapshot.matrix_change_sets
     shape = len(snapshot), len(snapshot.times)
     return csr_matrix((np.exp(-rating.entry_hazard), coordinates), shape)
 

@@ -95,7 +95,8 @@ def _explain(
     passage, first, last = place if is_run else None, int(lines[0]), int(lines[-1])
     if not is_run and len(best := _inside(rating, "passage", chosen)[:1]):
         passage = describe(rating, "passage", best)[0]
-        first, last = (int(bounds[best[0]]) for bounds in passages_of(rating)[:2])
+        passages = passages_of(rating)
+        first, last = int(passages.first[best[0]]), int(passages.last[best[0]])
     if passage:
         source = decode_lines(workspace.repository.read(snapshot.blobs[passage.path]))
         passage = replace(passage, story=Teller(rating).story(first, last, source))
@@ -144,7 +145,8 @@ def _group_of(snapshot: Snapshot, file: int, target: _Target) -> tuple[str, int]
         raise InputError(f"Lines {target.start}-{target.end} run backwards. Give the first first.")
     if target.start == target.end:
         return "line", lines.start + target.start - 1
-    whole = [n for n, f in functions.items() if (f.start_line, f.end_line) == target[1:3]]
+    span = target.start, target.end
+    whole = [n for n, f in functions.items() if (f.start_line, f.end_line) == span]
     return ("function", whole[-1]) if whole else ("passage", 0)
 
 
@@ -221,7 +223,7 @@ def _influences(reasons: ReasonFinder) -> list[Influence]:
 
 def _change_sets(rating: Rating, lines: np.ndarray) -> Columns:
     snapshot = rating.snapshot
-    entries = lines[snapshot.matrix[0]]
+    entries = lines[snapshot.matrix.lines]
     chosen, owner = np.unique(snapshot.matrix_change_sets[entries], return_inverse=True)
     hazards = np.bincount(owner, np.minimum(rating.entry_hazard[entries], 1e9))  # r may be 0
     order = np.lexsort((-chosen, -hazards))

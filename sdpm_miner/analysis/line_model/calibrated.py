@@ -61,7 +61,7 @@ class CalibratedModel:
         return self.snapshot.is_code
 
     def start(self) -> Belief:
-        snapshot, line = self.snapshot, self.snapshot.matrix[0]
+        snapshot, line = self.snapshot, self.snapshot.matrix.lines
         shares = self.change_set_hazard[snapshot.matrix_change_sets]
         shares /= snapshot.by_line(shares)[line]
         estimates = sdpm.estimate(snapshot.sizes, {}, self.priors)
@@ -73,7 +73,7 @@ class CalibratedModel:
 
     def with_coverage(self, belief: Belief, coverage: States) -> Belief:
         factors = coverage_factors(coverage, self.snapshot.by_line(belief.hazard))
-        return Belief(belief.hazard * factors[self.snapshot.matrix[0]], belief.estimates, True)
+        return Belief(belief.hazard * factors[self.snapshot.matrix.lines], belief.estimates, True)
 
     def with_better_checks(
         self, belief: Belief, better: sdpm.Estimates, coverage: States | None

@@ -67,7 +67,7 @@ class PaperModel:
         self, belief: Belief, expected: Floats, group_of_line: Integers, count: int
     ) -> tuple[Floats, Floats]:
         snapshot, estimates = self.snapshot, belief.estimates
-        matrix = snapshot.matrix[0], snapshot.matrix_change_sets
+        matrix = snapshot.matrix.lines, snapshot.matrix_change_sets
         low, high = sdpm.defect_intervals(estimates, self.priors, *matrix, group_of_line, count)
         if not belief.is_moved:
             return low, high
@@ -96,7 +96,7 @@ def paper_losses(snapshot: Snapshot, estimates: sdpm.Estimates, coverage: States
     change_sets = snapshot.matrix_change_sets
     if coverage is None:
         return (1 - estimates.reliability)[change_sets]
-    states = coverage[snapshot.matrix[0]]
+    states = coverage[snapshot.matrix.lines]
     covered, untested = states == LineState.COVERED, states == LineState.UNTESTED
     return losses_with_coverage(estimates, change_sets, covered, untested)
 

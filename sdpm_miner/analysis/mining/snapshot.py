@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,23 @@ from sdpm_miner.source.functions.function import ANONYMOUS, NUMBER_FIELDS, Sourc
 from sdpm_miner.source.lexing import shape
 
 NO_FUNCTION = -1
+
+
+class ChangeMatrix(NamedTuple):
+    """The Software Change Matrix has an entry for each line and each touch in that line's past.
+
+    Every line's latest touch comes first, in the order of the lines, and then the earlier ones.
+    """
+
+    lines: Integers
+    touches: Integers
+
+
+class LineScars(NamedTuple):
+    """These pair each line with each fix that changed it, or changed code that stood there."""
+
+    lines: Integers
+    fixes: Integers
 
 
 class Snapshot(SetOnce):
@@ -178,39 +195,37 @@ class Snapshot(SetOnce):
         return dict(zip(names, table.T, strict=True))
 
     @shared_property
-    def matrix(self) -> tuple[Integers, Integers]:
-        """The Software Change Matrix: a line and a touch for each entry, the latest first."""
+    def matrix(self) -> ChangeMatrix:
         line, touch = np.arange(len(self), dtype=np.int32), self.line_touch
         lines, touches = [line], [touch]
         while len(touch := self.touch_previous[touch]):
             line, touch = line[touch > 0], touch[touch > 0]
             lines.append(line)
             touches.append(touch)
-        return np.concatenate(lines), np.concatenate(touches)
+        return ChangeMatrix(np.concatenate(lines), np.concatenate(touches))
 
     @shared_property
     def matrix_change_sets(self) -> Integers:
-        return self.touch_change_set[self.matrix[1]]
+        return self.touch_change_set[self.matrix.touches]
 
     @shared_property
     def matrix_by_fix(self) -> NDArray[np.bool_]:
         """For each entry of the matrix, whether a fix wrote it."""
-        return np.take(np.not_equal(self.touch_fix, NO_FIX), self.matrix[1])
+        return np.take(np.not_equal(self.touch_fix, NO_FIX), self.matrix.touches)
 
     @shared_property
     def touch_fix(self) -> Integers:
         return self.fixes.of_commit.take(self.history.touches.table["fix"])
 
     @shared_property
-    def scars(self) -> tuple[Integers, Integers]:
-        """A line and a fix for each time that a fix changed the line, or code that stood there."""
+    def scars(self) -> LineScars:
         line, fixes = self.scars_of(self.line_touch)
         # A fix also scars the comments and blank lines that it writes. Of those, only a blank line
         # that it did not write tells of code: the fix removed what stood below it.
         is_above_removal = self.shapes["characters"][line] == 0
         is_above_removal &= self.touch_fix[self.line_touch[line]] != fixes
         counts = self.is_code[line] | is_above_removal
-        return distinct_pairs(line[counts], fixes[counts])
+        return LineScars(*distinct_pairs(line[counts], fixes[counts]))
 
     def scars_of(self, touches: Integers) -> tuple[Integers, Integers]:
         """A position among these touches and a fix, for each of their scars."""
@@ -227,7 +242,7 @@ class Snapshot(SetOnce):
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Sum a value of each entry of the matrix."""
-        return np.bincount(self.matrix[0], entry_values, len(self)).astype(float)
+        return np.bincount(self.matrix.lines, entry_values, len(self)).astype(float)
 
 
 def _folder_of(path: str) -> str:

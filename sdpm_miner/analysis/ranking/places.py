@@ -236,7 +236,8 @@ def _bounds(snapshot: Snapshot, level: str, line: int) -> tuple[str | None, int 
     if level == "file":
         return None, start, end
     if index >= 0:
-        name, start, end = snapshot.functions[index][:3]
+        function = snapshot.functions[index]
+        name, start, end = function.name, function.start_line, function.end_line
     if level == "line":
         start = end = int(snapshot.line_numbers[line])
     return name, start, end

@@ -222,7 +222,7 @@ class ReasonFinder:
     @cached_property
     def _entries(self) -> tuple[Integers, Integers, Integers]:
         """Return the matrix's entries that are in a group, their groups and their change sets."""
-        groups = self._group_of_line[self._snapshot.matrix[0]]
+        groups = self._group_of_line[self._snapshot.matrix.lines]
         rows = np.flatnonzero(groups >= 0)
         return rows, groups[rows].astype(np.int64), self._snapshot.matrix_change_sets[rows]
 

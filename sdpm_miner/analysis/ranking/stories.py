@@ -158,7 +158,7 @@ class Teller:
             for each in self._rating.failures
         }
         commit = self._last_commit(first, last)
-        entries = (snapshot.matrix[0] >= first) & (snapshot.matrix[0] <= last)
+        entries = (snapshot.matrix.lines >= first) & (snapshot.matrix.lines <= last)
         change_sets = np.unique(snapshot.matrix_change_sets[entries & self._entry_is_code])
         return Story(
             source=self.source(first, last, text, marked),
@@ -204,7 +204,7 @@ class Teller:
 
     @cached_property
     def _entry_is_code(self) -> np.ndarray:
-        return np.asarray(self._snapshot.is_code[self._snapshot.matrix[0]])
+        return np.asarray(self._snapshot.is_code[self._snapshot.matrix.lines])
 
     def _last_commit(self, first: int, last: int) -> int | None:
         snapshot, lines = self._snapshot, slice(first, last + 1)

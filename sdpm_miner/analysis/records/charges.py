@@ -27,7 +27,7 @@ class Charges(NamedTuple):
 
 def charge(git: Git, snapshot: Snapshot, tables: Sequence[RunTable], testing: Testing) -> Charges:
     history, count = snapshot.history, len(snapshot.times)
-    runs = {run: history.find(each[0]) for table in tables for run, each in table.runs.items()}
+    runs = {run: history.find(each.commit) for table in tables for run, each in table.runs.items()}
     tested = [snapshot.chronicle.count_until(each) for each in runs.values() if each != NO_COMMIT]
     charged, settled, located = np.zeros(count), np.zeros(count), []
     defects = _in_history(snapshot, tables)

@@ -120,7 +120,7 @@ def pull_of(snapshot: Snapshot, located: Sequence[Located], found: Floats) -> Fl
     `found` has each change set's defects found, with or without a place. A finding draws nothing
     if its change set has no line left in that file.
     """
-    lines, owners = snapshot.matrix[0], snapshot.matrix_change_sets
+    lines, owners = snapshot.matrix.lines, snapshot.matrix_change_sets
     is_wanted = np.zeros(len(found), bool)
     is_wanted[[each for defect in located for each in defect.change_sets]] = True
     entries = np.flatnonzero(is_wanted[owners] & snapshot.is_code[lines])

@@ -32,7 +32,7 @@ def record(workspace: Workspace, to: Path) -> Added:
     sites = failure_sites(run, _files(workspace))
     with update_alone(to) as write:
         table = _read(to)
-        commits = {commit for commit, _ in table.runs.values()}
+        commits = {each.commit for each in table.runs.values()}
         at = _position(workspace.repository, workspace.commit, commits)
         added = add_run(table, run, sites, at)
         if not added.is_repeat:

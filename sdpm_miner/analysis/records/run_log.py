@@ -5,7 +5,13 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
 from sdpm_miner.inputs.ci.junit import CaseOutcome, FailureSite, Result, Run
-from sdpm_miner.inputs.records.run_table import RecordedDefect, RunTable, digest_of, shown_name
+from sdpm_miner.inputs.records.run_table import (
+    RecordedDefect,
+    RecordedRun,
+    RunTable,
+    digest_of,
+    shown_name,
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ def add_run(table: RunTable, run: Run, sites: Mapping[str, FailureSite], at: Pos
     added = Added(at.commit, ran, is_repeat=name in table.runs)
     if added.is_repeat:
         return added
-    table.runs[name] = at.commit, ran
+    table.runs[name] = RecordedRun(at.commit, ran)
     passed = {
         digest_of(t.id) for t in run.tests if t.outcome in (CaseOutcome.PASSED, CaseOutcome.FLAKY)
     }

@@ -82,7 +82,7 @@ def read_records(
     for index in commented:
         for objection in (each for merged in pull_requests[index] for each in merged.objections):
             # The clone may lack the commits under review, and then the merged one stands in.
-            line = next((line for _, line in objection.versions if line), None)
+            line = next((each.line for each in objection.versions if each.line), None)
             if in_scope(objection.path):
                 versions = [*objection.versions, (name(index), line)]
                 sightings.append((index, Sighting(objection.path, versions)))

@@ -192,7 +192,7 @@ class Finder:
         return np.asarray(starts[snapshot.line_function[lines]] == snapshot.line_numbers[lines])
 
     def _earlier_changes(self, first: int, last: int) -> int:
-        snapshot, (lines, _) = self._snapshot, self._snapshot.matrix
+        snapshot, lines = self._snapshot, self._snapshot.matrix.lines
         here = (lines >= first) & (lines <= last) & snapshot.is_code[lines]
         change_sets = np.setdiff1d(snapshot.matrix_change_sets[here], self._change.change_set)
         return int((snapshot.ages[change_sets] <= 1).sum())

@@ -8,12 +8,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.tables.table import InputTable, quoted
 
 __all__ = [
     "COLUMNS",
+    "CommentedLine",
     "Objection",
     "PullRequest",
     "is_comment_export",
@@ -29,6 +31,13 @@ COLUMNS: dict[str, list[str]] = {
 _PULL_REQUEST_URL = re.compile(r"([^/]+/[^/]+)/pulls?/([0-9]{1,12})(?:[/#?]|$)")
 
 
+class CommentedLine(NamedTuple):
+    """This is the line that a comment is on, as of one commit. It is None if on no new line."""
+
+    commit: str
+    line: int | None
+
+
 @dataclass(frozen=True)
 class _Thread:
     """A thread is known by the review comment that opened it."""
@@ -40,7 +49,7 @@ class _Thread:
     commit: str
     lines_then: range  # when it was written
     lines_now: range  # as of `commit`; empty once the code has changed
-    versions: list[tuple[str, int | None]]  # see `Objection`
+    versions: list[CommentedLine]  # see `Objection`
 
     def overlaps(self, other: "_Thread") -> bool:
         return self.side == other.side and (
@@ -53,12 +62,12 @@ class _Thread:
 class Objection:
     """An objection is a spot in the code that reviewers commented on. It stands in for one defect.
 
-    `versions` has its line at each commit that the comment names, or None if it is on no new line.
+    `versions` has its line at each commit that the comment names.
     """
 
     path: str
     reviewers: set[str]
-    versions: list[tuple[str, int | None]]
+    versions: list[CommentedLine]
 
 
 @dataclass(frozen=True)
@@ -166,7 +175,7 @@ def _threads(table: InputTable) -> Iterator[tuple[int, _Thread]]:
         side = sides[index].upper() or "RIGHT"
         is_on_line = side == "RIGHT" and subjects[index].casefold() != "file"
         versions = [
-            (commit, span[-1] if span and is_on_line else None)
+            CommentedLine(commit, span[-1] if span and is_on_line else None)
             for commit, span in ((commits[index], now[index]), (first_commits[index], then[index]))
         ]
         comment_id = ids[index]

@@ -8,7 +8,7 @@ import csv
 import hashlib
 import io
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:  # an analysis without records does not load the table reader
     from sdpm_miner.inputs.tables.table import InputTable
@@ -21,6 +21,13 @@ DIGESTS_IN_A_ROW = 2000  # a spreadsheet's cell holds 32,767 characters
 _DIGEST_DIGITS = 12
 _NAME_LIMIT = 300
 _FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+class RecordedRun(NamedTuple):
+    """A recorded run has the commit that was tested, and the number of tests that ran."""
+
+    commit: str
+    tests: int
 
 
 @dataclass
@@ -46,7 +53,7 @@ class RecordedDefect:
 class RunTable:
     """A run table holds the recorded runs, their defects, and where each test last passed."""
 
-    runs: dict[str, tuple[str, int]] = field(default_factory=dict)  # by id: commit, tests
+    runs: dict[str, RecordedRun] = field(default_factory=dict)  # by id
     defects: list[RecordedDefect] = field(default_factory=list)
     last_passed: dict[str, str] = field(default_factory=dict)  # by a test's digest, the commit
 
@@ -76,7 +83,7 @@ def read_run_table(table: "InputTable") -> RunTable:
         if not commit:
             raise table.column("change_set").error(index, "it is empty. Restore or remove the row.")
         if row["kind"] == "run":
-            read.runs[row["run"]] = commit, tests[index] or 0
+            read.runs[row["run"]] = RecordedRun(commit, tests[index] or 0)
         elif row["kind"] == "passed":
             read.last_passed |= dict.fromkeys(row["digests"].split(), commit)
         elif row["kind"] == "defect":

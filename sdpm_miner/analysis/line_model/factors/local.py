@@ -22,7 +22,7 @@ def local_factors(snapshot: Snapshot) -> Iterator[Factor]:
     """Yield each factor for the lines of code. Ages count from their function's last change."""
     lines = np.flatnonzero(snapshot.is_code)
     yield from own_shape_factors(snapshot, lines)
-    place, (entry_line, _) = snapshot.line_place, snapshot.matrix
+    place = snapshot.line_place
     last = snapshot.touch_change_set[snapshot.line_touch[lines]]
     latest = np.zeros(place.max() + 1, np.int64)
     np.maximum.at(latest, place[lines], snapshot.times[last])
@@ -32,7 +32,7 @@ def local_factors(snapshot: Snapshot) -> Iterator[Factor]:
 
     yield "age", np.log(AGE_FLOOR_YEARS + (latest[place[lines]] - snapshot.times[last]) / YEAR)
     yield "size", np.log(snapshot.sizes[last] + CHANGE_SET_PRIOR_LINES)
-    touches = faded(entry_line, snapshot.times[snapshot.matrix_change_sets])
+    touches = faded(snapshot.matrix.lines, snapshot.times[snapshot.matrix_change_sets])
     yield "touches", np.log1p(snapshot.by_line(touches)[lines])
     scarred, fixes = snapshot.scars
     scars = np.bincount(scarred, faded(scarred, snapshot.fixes.times[fixes]), len(snapshot))

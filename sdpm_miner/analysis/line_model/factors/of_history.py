@@ -79,7 +79,7 @@ def _shared_changes(code: CodeLines) -> Iterator[Factor]:
     """Where, and by whom, the work is done. A change set's lines share its faded weight."""
     snapshot = code.snapshot
     visit = code.left / (code.sizes + CHANGE_SET_PRIOR_LINES)
-    inserted = code.over_touches(visit, snapshot.touch_previous[snapshot.matrix[1]] == 0)
+    inserted = code.over_touches(visit, snapshot.touch_previous[snapshot.matrix.touches] == 0)
     yield "changes.insertions", relative(code.nearby(inserted, INSERTION_REACH))
     folder = snapshot.file_folder[code.file]
     in_folder = pooled(code.over_touches(visit), folder, FOLDER_CHANGES_PRIOR_LINES)
@@ -111,7 +111,7 @@ def _visits_by_place(code: CodeLines) -> Floats:
     place's part among the lines that it touched there.
     """
     snapshot = code.snapshot
-    visits = group_by_pair(snapshot.line_place[snapshot.matrix[0]], snapshot.matrix_change_sets)
+    visits = group_by_pair(snapshot.line_place[snapshot.matrix.lines], snapshot.matrix_change_sets)
     places = np.bincount(visits.second, minlength=len(code.left))
     return code.over_touches(code.left / np.maximum(places, 1), 1 / visits.counts[visits.of_row])
 
