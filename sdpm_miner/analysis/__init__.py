@@ -1,1 +1,1 @@
-"""Joins history, source, inputs and models into answers."""
+"""This package joins history, source, inputs and models into each command's answer."""

@@ -1,4 +1,4 @@
-"""A rating as tables of named columns, which CSV, JSON and the DataFrames all share."""
+"""This module turns a rating into the named columns that CSV, JSON and the DataFrames share."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -21,6 +21,7 @@ def _texts(values: Sequence[str], indices: Integers) -> NDArray[Any]:
 
 
 def timestamps(seconds: Integers) -> list[str]:
+    """Return Unix seconds as ISO 8601 times in UTC."""
     return [f"{date}Z" for date in np.datetime_as_string(seconds.astype("M8[s]")).tolist()]
 
 
@@ -41,7 +42,7 @@ def line_columns(rating: Rating, lines: Integers) -> Columns:
 
 
 def matrix_columns(rating: Rating, chosen: NDArray[np.bool_]) -> Columns:
-    """Of the chosen lines."""
+    """Return a row for each entry of the matrix whose line is chosen, by line and then by time."""
     snapshot = rating.snapshot
     order = np.lexsort((snapshot.matrix_change_sets, snapshot.matrix.lines))
     order = order[chosen[snapshot.matrix.lines[order]]]
@@ -55,7 +56,7 @@ def matrix_columns(rating: Rating, chosen: NDArray[np.bool_]) -> Columns:
 
 
 def sparse_matrix(rating: Rating) -> Any:
-    """Lines by change sets. An entry that is not stored stands for 1."""
+    """Return the reliabilities as lines by change sets. An entry not stored stands for 1."""
     from scipy.sparse import csr_matrix
 
     snapshot = rating.snapshot

@@ -1,4 +1,4 @@
-"""The fixes, change sets and factors behind the figure of any place that a report names."""
+"""This module finds the fixes, change sets and factors behind the figure of any place."""
 
 import difflib
 import re
@@ -44,7 +44,10 @@ class Influence:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`change_sets` adds the `lines` that each touched and its `share` of the hazard.
+    """An explanation holds what lies behind the figure of one place.
+
+    `change_sets` has two further columns: the `lines` that each touched, and its `share` of the
+    hazard.
 
     `passage` is the place itself if that is a run of lines, and else its riskiest passage.
     """
@@ -59,6 +62,8 @@ class Explanation:
 
 
 class _Target(NamedTuple):
+    """A target is one reading of what the user asked to have explained."""
+
     path: str
     start: int | None = None
     end: int | None = None
@@ -114,7 +119,7 @@ def _explain(
 
 
 def _inside(rating: Rating, level: str, lines: np.ndarray) -> Integers:
-    """The passages or functions that hold some of these lines, the riskiest first."""
+    """Return the passages or functions that hold some of these lines, the riskiest first."""
     places = rating.snapshot.line_place[lines]
     groups = short_list(rating, level)
     if level == "passage" and not np.isin(groups, places).any():  # mere declarations
@@ -123,7 +128,7 @@ def _inside(rating: Rating, level: str, lines: np.ndarray) -> Integers:
 
 
 def _group_of(snapshot: Snapshot, file: int, target: _Target) -> tuple[str, int]:
-    """A level, and the target's group there. The lines of a whole function mean that function."""
+    """Return the target's level and group. The lines of a whole function mean that function."""
     numbers = np.flatnonzero(snapshot.function_file == file).tolist()
     functions = {number: snapshot.functions[number] for number in numbers}
     lines = snapshot.lines_of(file)
@@ -171,7 +176,7 @@ def _function_named(functions: dict[int, SourceFunction], name: str, path: str) 
 
 
 def _locate(workspace: Workspace, text: str) -> _Target:
-    """A path may itself hold colons, so each reading is tried against the revision's files."""
+    """Return the first reading of `text` that the revision has, since a path may hold colons."""
     readings = [_Target(text)]
     if "::" in text:
         path, _, function = text.partition("::")

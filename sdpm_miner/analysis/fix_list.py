@@ -1,4 +1,4 @@
-"""The bug fixes of a history, each with why it counts and what it was traced to."""
+"""This module lists a history's bug fixes, each with why it counts and what it was traced to."""
 
 from dataclasses import dataclass
 
@@ -14,11 +14,13 @@ from sdpm_miner.history.store.history import RECOGNITIONS
 
 @dataclass(frozen=True)
 class FixList:
+    """A fix list holds a snapshot's fixes and the commits that they were traced to."""
+
     snapshot: Snapshot
     traces: Traces
 
     def columns(self) -> Columns:
-        """A row for each fix, oldest first."""
+        """Return a row for each fix, oldest first."""
         snapshot, traces, fixes = self.snapshot, self.traces, self.snapshot.fixes
         history, commits = snapshot.history, fixes.commits.tolist()
         causes: list[list[str]] = [[] for _ in commits]

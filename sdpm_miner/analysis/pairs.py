@@ -1,4 +1,4 @@
-"""The distinct pairs in two arrays of numbers, such as (file, author) or (fix, culprit).
+"""This module finds the distinct pairs in two arrays of numbers, such as (file, author).
 
 Each pair is packed into one integer, which NumPy sorts many times faster than rows. So the numbers
 must be whole, not negative, and below 2**31.
@@ -16,7 +16,7 @@ _SECOND_BITS = 32
 
 
 class PairGroups(NamedTuple):
-    """Rows grouped by their pair."""
+    """These are the rows of two arrays, grouped by the pair that each holds."""
 
     first: Integers  # for each distinct pair, in ascending order
     second: Integers  # for each distinct pair
@@ -25,13 +25,13 @@ class PairGroups(NamedTuple):
 
 
 def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integers]:
-    """The two halves of `sorted(set(zip(first, second)))`."""
+    """Return the two halves of `sorted(set(zip(first, second)))`."""
     keys = np.sort(_pack(first, second))  # np.unique would hash them, which takes far longer
     return _unpack(keys[np.diff(keys, prepend=-1) != 0])
 
 
 def group_by_pair(first: Integers, second: Integers) -> PairGroups:
-    """The distinct pairs, with how many rows hold each and which one each row holds."""
+    """Return the distinct pairs, with how many rows hold each and which one each row holds."""
     keys, of_row, counts = np.unique(_pack(first, second), return_inverse=True, return_counts=True)
     return PairGroups(*_unpack(keys), counts, of_row)
 

@@ -1,4 +1,4 @@
-"""All that one run of `analyze` finds out."""
+"""This module gathers all that one run of `analyze` finds out."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +26,7 @@ from sdpm_miner.source.lexing.text import decode_lines
 
 
 class Untested(NamedTuple):
-    """A function, the numbers of its lines of code that no test runs, and their defects."""
+    """This is a function, the numbers of its lines of code that no test runs, and their defects."""
 
     place: Place
     lines: list[int]
@@ -35,7 +35,7 @@ class Untested(NamedTuple):
 
 @dataclass(frozen=True)
 class Survey:
-    """`sources` has the lines of text of the files that were asked for, by path."""
+    """A survey is the answer to `analyze`. `sources` has the requested files' lines, by path."""
 
     rating: Rating
     focus: Focus
@@ -44,7 +44,7 @@ class Survey:
     sources: Mapping[str, list[str]]
 
     def total(self, rating: Rating | None = None) -> Interval:
-        """The expected defects of the chosen lines, by its own rating or by another."""
+        """Return the chosen lines' expected defects, by the survey's own rating or by another."""
         rating, chosen = rating or self.rating, self.focus.chosen
         if not self.focus.paths:
             return rating.total
@@ -52,7 +52,7 @@ class Survey:
         return Interval(float(rating.expected[chosen].sum()), float(low[0]), float(high[0]))
 
     def forecast(self) -> Interval | None:
-        """The chosen lines' share of the next year's fixes."""
+        """Return the chosen lines' share of the next year's fixes, if the model has a pace."""
         level = self.rating.level
         if not level or not self.focus.paths:
             return level.forecast if level else None
@@ -61,7 +61,7 @@ class Survey:
         return replace(level, yearly_fixes=level.yearly_fixes * share).forecast
 
     def untested(self, top: int) -> list[Untested]:
-        """The functions with the most expected defects on lines that no test runs."""
+        """Return the functions with the most expected defects on lines that no test runs."""
         rating, snapshot = self.rating, self.rating.snapshot
         if rating.coverage is None:
             return []
@@ -79,11 +79,11 @@ class Survey:
         ]
 
     def ranked(self, level: str) -> Integers:
-        """All groups of the chosen lines, for programs."""
+        """Return all ranked groups that hold chosen lines, for the formats that programs read."""
         return self._within(level, ranked_groups(self.rating, level), self.focus.chosen)
 
     def short_list(self, level: str, top: int) -> tuple[Integers, int]:
-        """The groups for people to read, and how many dismissed ones would stand among them."""
+        """Return the groups for people to read, and how many dismissed ones would be among them."""
         groups = self._within(level, short_list(self.rating, level), self.focus.chosen)
         if not self.focus.dismissed.any():
             return groups[:top], 0
@@ -94,7 +94,7 @@ class Survey:
         return shown, end - len(shown)
 
     def places(self, level: str, groups: Integers) -> list[Place]:
-        """A passage comes with its story, if its source was read."""
+        """Return these groups as places. A passage has its story, if its source was read."""
         places = describe(self.rating, level, groups)
         if level != "passage":
             return places
@@ -162,6 +162,7 @@ def rate_paths(workspace: Workspace, paths: Sequence[str] = ()) -> tuple[Rating,
 def read_sources(
     workspace: Workspace, snapshot: Snapshot, paths: Iterable[str]
 ) -> dict[str, list[str]]:
+    """Return the lines of text of these files, by path."""
     paths = sorted(paths)
     blobs = read_objects(workspace.repository.git, [snapshot.blobs[path] for path in paths])
     return dict(zip(paths, map(decode_lines, blobs), strict=True))

@@ -1,1 +1,1 @@
-"""Whether the model would have been right on this repository."""
+"""This package tests whether the model would have been right on this repository."""

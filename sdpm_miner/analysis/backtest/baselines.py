@@ -1,4 +1,4 @@
-"""The simple rules that a backtest puts beside the model."""
+"""This module holds the simple rules that a backtest puts beside the model."""
 
 from typing import NamedTuple
 
@@ -11,24 +11,24 @@ BUGSPOTS_STEEPNESS = 12  # from Lewis and Ou's score, used at Google
 
 
 class Scores(NamedTuple):
-    """A score for each line and for each function. The highest is read first."""
+    """Scores rank the lines and the functions. The highest is read first."""
 
     lines: Floats
     functions: Floats
 
 
 def rankings(calibrated: Rating, paper: Rating) -> dict[str, Scores]:
-    """The scores that the two models and each rule give, by name."""
+    """Return the scores that the two models and each rule give, by name."""
     snapshot = paper.snapshot
     count, file_of = len(snapshot.functions), snapshot.line_file
 
     def summed(lines: Floats) -> Scores:
-        """These scores of lines, and for a function their sum over its code."""
+        """Return these scores of lines, and for each function their sum over its code."""
         totals = np.bincount(snapshot.line_function + 1, lines * snapshot.is_code, count + 1)
         return Scores(lines, totals[1:].astype(float))
 
     def by_file(weights: Floats) -> Floats:
-        """For each line, the sum of the weights of the change sets that edited its file."""
+        """Return, for each line, the summed weights of the change sets that edited its file."""
         edits = snapshot.edits
         counted = weights[edits["change_set"]] * (edits["added"] + edits["removed"] > 0)
         return np.bincount(edits["file"], counted)[snapshot.file_numbers][file_of].astype(float)

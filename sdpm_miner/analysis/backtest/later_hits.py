@@ -1,4 +1,4 @@
-"""Which of a snapshot's lines the fixes after it went on to change."""
+"""This module finds which of a snapshot's lines the fixes after it went on to change."""
 
 from array import array
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from sdpm_miner.history.store.versions import NO_VERSION
 
 @dataclass(frozen=True)
 class LaterHits:
-    """An entry for each later fix and each line of code that it hit.
+    """These hits have an entry for each later fix and each line of code that it hit.
 
     `was_edited` tells that another commit had changed the line between the snapshot and the fix.
     """
@@ -35,17 +35,18 @@ class LaterHits:
 
     @property
     def count(self) -> int:
+        """Return the number of distinct fixes."""
         return len(np.unique(self.fixes))
 
     @property
     def shares(self) -> Floats:
-        """Each fix weighs 1, shared among its lines."""
+        """Return each hit's weight. A fix weighs 1, which its lines share."""
         shares: Floats = 1 / np.bincount(self.fixes)[self.fixes]
         return shares
 
 
 def follow_lines(miner: Miner, snapshot: Snapshot, later: Snapshot, until: float) -> LaterHits:
-    """The fixes of `later` up to a time, on the lines of the earlier `snapshot`.
+    """Return where the fixes of `later`, up to a time, hit the lines of the earlier `snapshot`.
 
     Each line gets a touch of its own in a copy of the history, and what came next is replayed.
     """
@@ -73,7 +74,10 @@ def follow_lines(miner: Miner, snapshot: Snapshot, later: Snapshot, until: float
 
 
 def _mark_lines(history: History, snapshot: Snapshot) -> int:
-    """Return the first mark. A line's touch points to its mark, so a copy of the touch does too."""
+    """Give each line a touch of its own as a mark, and return the first mark.
+
+    The line's latest touch points to its mark, so a copy of that touch does too.
+    """
     table, commit = history.touches.table, len(history.commits) - 1
     first_mark = len(table)
     table.values.extend([commit, NO_TOUCH, NO_FIX, NO_SCARS] * len(snapshot))

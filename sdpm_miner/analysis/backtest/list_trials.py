@@ -1,4 +1,4 @@
-"""How many more fixes came to the short list than to as many random lines."""
+"""This module measures how many more fixes came to the short list than to as many random lines."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ LISTED = 20
 
 @dataclass(frozen=True)
 class ListTrial:
-    """The list at one cut. `found` is each later fix's share of its lines that were listed."""
+    """A list trial scores the short list at one cut.
+
+    `found` has, for each later fix, the share of its lines that were listed.
+    """
 
     found: Floats
     share_of_code: float
@@ -27,7 +30,7 @@ class ListTrial:
 
 @dataclass(frozen=True)
 class ListScore:
-    """Over all cuts. A `lift` of 1 is chance."""
+    """A list score sums up the short list over all cuts. A `lift` of 1 is chance."""
 
     lift: Interval
     passages: int
@@ -48,6 +51,7 @@ def list_trial(rating: Rating, hits: LaterHits) -> ListTrial:
 
 
 def list_score(trials: Sequence[ListTrial]) -> ListScore | None:
+    """Return the score over all trials, or None if chance would find no fix."""
     chance = sum(len(trial.found) * trial.share_of_code for trial in trials)
     if not chance:
         return None

@@ -1,4 +1,4 @@
-"""Replay past changes through `review`, and see whether fixes came where it pointed.
+"""This module replays past changes through `review`, to see if fixes came where it pointed.
 
 A finding came true if, within a year, a fix changed a line that the change wrote within five lines
 of it. The simple rule speaks on as many changes, the largest, and points at the middle of their
@@ -36,7 +36,10 @@ MOST_LINES_ALIGNED = 20_000
 
 @dataclass(frozen=True)
 class ReviewScore:
-    """`findings` and `came_true` count by kind."""
+    """A review score says how often findings came true.
+
+    `spoken` counts the changes that got a finding. `findings` and `came_true` count by kind.
+    """
 
     changes: int
     spoken: int
@@ -48,7 +51,7 @@ class ReviewScore:
 def review_score(
     git: Git, snapshot: Snapshot, most_changes: int = MOST_CHANGES
 ) -> ReviewScore | None:
-    """On the latest changes that have had a year to show their defects; None if there are none."""
+    """Score the latest changes that have had a year to show their defects, or return None."""
     settled = comparable(snapshot)
     settled = settled[snapshot.ages[settled] >= 1][-most_changes - CHANGES_COMPARED :]
     if not len(settled):
@@ -79,7 +82,7 @@ def review_score(
 
 
 def fixed_within_a_year(git: Git, snapshot: Snapshot, new: NewLines) -> NDArray[np.bool_]:
-    """For each of the new lines, whether such a fix changed it or inserted code beside it."""
+    """Tell, for each new line, whether a fix changed it or inserted code beside it in a year."""
     slots = {(change_set, file.file): slot for slot, (change_set, file) in enumerate(new.files)}
     fixed: set[tuple[int, int]] = set()
     start = snapshot.times[new.change_set].min(initial=snapshot.now)
@@ -106,7 +109,7 @@ def fixed_within_a_year(git: Git, snapshot: Snapshot, new: NewLines) -> NDArray[
 
 
 def _lines_by_writer(snapshot: Snapshot, file: FileChange) -> dict[int, list[int]]:
-    """The old lines that a fix points at, by the change set that last touched them."""
+    """Return the old lines that a fix points at, by the change set that last touched them."""
     lines = defaultdict(list)
     for hunk in file.diff.hunks:
         changed = range(hunk.start, hunk.start + len(hunk.removed))
@@ -119,7 +122,7 @@ def _lines_by_writer(snapshot: Snapshot, file: FileChange) -> dict[int, list[int
 def _as_written(
     snapshot: Snapshot, lines: Sequence[int], now: Sequence[int], then: Sequence[int]
 ) -> Iterator[int]:
-    """Where these lines stood in an earlier version, by matching each line's last commit."""
+    """Yield where these lines stood in an earlier version, by matching each line's last commit."""
     if max(len(now), len(then)) > MOST_LINES_ALIGNED:
         return
     sides = (snapshot.touch_commit[np.array(side, np.intp)].tolist() for side in (now, then))
@@ -128,7 +131,7 @@ def _as_written(
 
 
 def _middle(change: ReviewedChange) -> tuple[FileChange, int] | None:
-    """The middle of a change's largest hunk."""
+    """Return the file and the middle line of a change's largest hunk."""
     hunks = [
         (len(hunk.added), file, start) for file in change.files for hunk, start in file.hunks()
     ]

@@ -1,4 +1,4 @@
-"""Rewind a repository, predict, and score against what was fixed next."""
+"""This module rewinds a repository, predicts, and scores that against what was fixed next."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -36,7 +36,11 @@ WANTED_FIXES = 2 * ENOUGH_FIXES  # with fewer after the usual cuts, it goes furt
 
 @dataclass(frozen=True)
 class Cut:
-    """`actual` is None where the history ends within twelve months of the cut."""
+    """A cut is a past revision from which the backtest predicts.
+
+    `actual` counts the next twelve months' fixes of its lines, or is None if the history ends
+    sooner.
+    """
 
     revision: str
     date: str
@@ -48,7 +52,10 @@ class Cut:
 
 @dataclass(frozen=True)
 class LineScore:
-    """Over all cuts. `lead` is its recall at 20% less the model's, fix by fix."""
+    """A line score says how well one ranking of lines did over all cuts.
+
+    `lead` is its recall at 20% less the model's, fix by fix.
+    """
 
     name: str
     recalls: list[Interval]
@@ -61,7 +68,10 @@ class LineScore:
 
 @dataclass(frozen=True)
 class ChangeScore:
-    """`recall` is of the change sets that needed a fix, in the top 20% of change sets."""
+    """A change score says how well one ranking of change sets did.
+
+    `recall` is the share of those that needed a fix which it puts in its top 20%.
+    """
 
     name: str
     recall: Interval
@@ -71,6 +81,8 @@ class ChangeScore:
 
 @dataclass(frozen=True)
 class Backtest:
+    """A backtest holds the cuts, and how the model and each simple rule scored."""
+
     revision: str
     is_shallow: bool
     horizon_months: float
@@ -91,7 +103,7 @@ class Backtest:
 
 @dataclass(frozen=True)
 class _Trial:
-    """One ranking at one cut; `found` and `area` have a row for each fix."""
+    """A trial scores one ranking at one cut. `found` and `area` have a row for each fix."""
 
     found: Floats
     area: Floats

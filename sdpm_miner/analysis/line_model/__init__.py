@@ -1,1 +1,1 @@
-"""What each line of a snapshot probably holds, and why."""
+"""This package estimates how likely each line of a snapshot is to hold a defect, and why."""

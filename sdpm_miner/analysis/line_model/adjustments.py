@@ -79,7 +79,7 @@ class FailingTests(NamedTuple):
     unplaced: Sequence[str]
 
     def apply(self, rating: "Rating") -> Belief:
-        """Each known defect goes on the latest touch of its lines."""
+        """Add each known defect's hazard to the latest touch of its lines."""
         hazard = rating.belief.hazard.copy()
         for defect in self.defects:
             hazard[list(defect.lines)] += np.minimum(

@@ -90,7 +90,7 @@ class CalibratedModel:
         return {**self.scores, "records": np.log(np.maximum(moved, 1e-300))}
 
     def passage_weights(self, expected: Floats, families: Mapping[str, Floats]) -> Floats:
-        """Records draw a passage to where defects were found."""
+        """Return the local weights, raised where the records say that defects were found."""
         weights = local_weights(self.snapshot, fitted()["passages"])
         weights *= np.exp(families.get("records", 0.0))
         return weights
@@ -114,7 +114,7 @@ class CalibratedModel:
         return "history" if self.level.own_weight >= 0.5 else "defaults"
 
     def change_set_figures(self, by_paper: ChangeSetFigures, sizes: Integers) -> ChangeSetFigures:
-        """A change set without a record goes by the fixes that were traced to it."""
+        """Return the paper's figures, but rate a change set with no record by its later fixes."""
         by_history = (by_paper.source == "prior") & (sizes > 0)
         loss, spread = self._loss_from_history()
         escaping = max(1 - self.priors.efficiency, 0.01)

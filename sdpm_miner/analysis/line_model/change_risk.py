@@ -1,4 +1,4 @@
-"""How likely each change set is to need a fix, from what was known when it landed."""
+"""This module rates how likely each change set is to need a fix, by what was known as it landed."""
 
 from collections.abc import Iterator, Mapping
 
@@ -11,12 +11,12 @@ from sdpm_miner.analysis.pairs import Floats
 MEDIUM_PERCENTILE, HIGH_PERCENTILE = 50, 85
 COMPARED_CHANGE_SETS = 1000
 MEMORY_YEARS = 1.0  # in which an edit's weight falls to 1/e
-FORGOTTEN_AFTER = 50  # such spans
+FORGOTTEN_AFTER = 50  # times MEMORY_YEARS
 DECIMALS = 6  # so that rounding errors do not tell equal change sets apart
 
 
 def change_factors(snapshot: Snapshot) -> Iterator[Factor]:
-    """Each factor's name, and its value for each change set. None depends on a later one."""
+    """Yield each factor's name and its value for each change set. None depends on a later one."""
     edits = snapshot.edits
     lines = edits["added"] + edits["removed"]
     files = snapshot.by_change_set(lines > 0)
@@ -31,7 +31,7 @@ def change_factors(snapshot: Snapshot) -> Iterator[Factor]:
 
 
 def file_activity(snapshot: Snapshot) -> Iterator[Factor]:
-    """For each edit, how much its file was changed and fixed before.
+    """Yield two factors that say, for each edit, how much its file was changed and fixed before.
 
     Each earlier change set is shared equally among its files.
     """
@@ -45,7 +45,7 @@ def file_activity(snapshot: Snapshot) -> Iterator[Factor]:
 def change_risks(
     snapshot: Snapshot, weights: Mapping[str, float], trivial: int | None = None
 ) -> Floats:
-    """Relative rates of later fixes; 0 for a change set that changes no line in scope.
+    """Return each change set's relative rate of later fixes, or 0 if it changes no line in scope.
 
     The `trivial` change set, such as a rename, counts as the edit of one line in one file.
     """
@@ -58,7 +58,7 @@ def change_risks(
 
 
 def percentile_of(risks: Floats, change_set: int) -> tuple[float, int]:
-    """The percentage of the change sets before it that had less risk, and how many those are."""
+    """Return the percentage of earlier change sets with less risk, and how many were compared."""
     earlier = risks[:change_set]
     past, own = earlier[earlier > 0][-COMPARED_CHANGE_SETS:], risks[change_set]
     rank = (past < own).sum() + ((past == own).sum() + 1) / 2
@@ -66,7 +66,7 @@ def percentile_of(risks: Floats, change_set: int) -> tuple[float, int]:
 
 
 def _earlier(snapshot: Snapshot, weights: Floats) -> Floats:
-    """For each edit, the fading sum of the weights of its file's earlier edits."""
+    """Return, for each edit, the fading sum of the weights of its file's earlier edits."""
     files, change_sets = snapshot.edits["file"], snapshot.edits["change_set"]
     rows = np.lexsort((change_sets, files))  # by file, then by time
     times = -snapshot.ages[change_sets[rows]] / MEMORY_YEARS
@@ -78,7 +78,7 @@ def _earlier(snapshot: Snapshot, weights: Floats) -> Floats:
 
 
 def _faded_totals(weights: Floats, times: Floats) -> Floats:
-    """For each event but the first, the sum of weight x exp(-time since) over those before it."""
+    """Return, for each event but the first, the sum of weight x exp(-time since) before it."""
     with np.errstate(divide="ignore"):  # in logs, since exp(times) would overflow
         log_totals = np.logaddexp.accumulate(np.log(weights) + times)
     totals: Floats = np.exp(log_totals[:-1] - times[1:])

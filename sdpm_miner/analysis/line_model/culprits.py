@@ -24,12 +24,15 @@ from sdpm_miner.history.store.touches import NO_FIX, NO_TOUCH
 from sdpm_miner.models import hazard
 
 EARLIER_TOUCHES = 3  # of a changed line, since the last may only have tidied it
-EARLIER = len(Clue)  # as a kind of clue
+EARLIER = len(Clue)  # the kind of clue that such a touch is
 
 
 @dataclass(frozen=True)
 class Traces:
-    """Fixes are numbered as in the snapshot. Ages and the lag are in years."""
+    """Traces say which commits a snapshot's fixes were traced to.
+
+    Fixes are numbered as in the snapshot. Ages and the lag are in years.
+    """
 
     fix: Integers  # with `cause`, a pair for each commit that a fix is traced to
     cause: Integers
@@ -42,7 +45,7 @@ class Traces:
 
 
 class Clues(NamedTuple):
-    """Rows of a fix, the touch of some `lines` that it points at, and the kind of Clue."""
+    """Each row has a fix, the touch of some `lines` that it points at, and the kind of Clue."""
 
     fix: Integers
     touch: Integers
@@ -88,7 +91,7 @@ def trace_fixes(snapshot: Snapshot) -> Traces:
 
 
 def telling_clues(snapshot: Snapshot) -> Clues:
-    """The clues of the fixes that repaired older code, and not their own pull request's."""
+    """Return the clues of the fixes that repaired older code, and not their own pull request's."""
     table, fixes, chronicle = snapshot.history.clues, snapshot.fixes, snapshot.chronicle
     clues = Clues(fixes.of_commit[table["fix"]], table["touch"], table["clue"], table["lines"])
     is_original = np.append(fixes.commits, NO_COMMIT)[clues.fix] == table["fix"]
@@ -111,7 +114,7 @@ def telling_clues(snapshot: Snapshot) -> Clues:
 
 
 def likeliest(snapshot: Snapshot, clues: Clues) -> tuple[Integers, Integers]:
-    """Each fix that has clues, and its likeliest suspect: of equals, the latest."""
+    """Return each fix that has clues, and its likeliest suspect. Of equals, the latest wins."""
     if not len(clues.fix):
         return clues.fix, clues.fix
     suspects, weights = Suspects(snapshot, clues), fitted()["suspects"]
@@ -124,7 +127,7 @@ def likeliest(snapshot: Snapshot, clues: Clues) -> tuple[Integers, Integers]:
 
 
 class Suspects:
-    """`fix` and `commit` have an entry for each suspect, in the order of the fixes."""
+    """These are the commits that clues point at, as pairs of `fix` and `commit`, by fix."""
 
     def __init__(self, snapshot: Snapshot, clues: Clues) -> None:
         self._snapshot, self._clues = snapshot, _with_earlier_touches(snapshot, clues)
@@ -132,6 +135,7 @@ class Suspects:
         self.fix, self.commit, self._of_clue = pairs.first, pairs.second, pairs.of_row
 
     def factors(self) -> Iterator[tuple[str, Floats]]:
+        """Yield each factor's name, and its value for each suspect."""
         snapshot, clues, edits = self._snapshot, self._clues, self._snapshot.history.edits
         times = snapshot.chronicle.commit_times[self.commit]
         lines = {}
@@ -157,7 +161,7 @@ class Suspects:
         yield "only_around", changes & (lines["changed"] == 0) & (lines["near"] > 0)
 
     def _sum(self, chosen: NDArray[np.bool_]) -> Floats:
-        """For each suspect, the lines of its chosen clues."""
+        """Return, for each suspect, the number of lines in its chosen clues."""
         return np.bincount(self._of_clue, self._clues.lines * chosen, len(self.fix)).astype(float)
 
     def _is_latest(self, times: Integers, among: NDArray[np.bool_]) -> Floats:
@@ -177,14 +181,14 @@ def _with_earlier_touches(snapshot: Snapshot, clues: Clues) -> Clues:
 
 
 def _stated(snapshot: Snapshot) -> tuple[Integers, Integers]:
-    """The fixes that name a commit of this history as their cause, and those commits."""
+    """Return the fixes that name a commit of this history as their cause, and those commits."""
     causes = snapshot.history.causes
     fix = snapshot.fixes.of_commit[causes["fix"]]
     return fix[fix != NO_FIX], causes["cause"][fix != NO_FIX]
 
 
 def _oldest_line_ages(snapshot: Snapshot, clues: Clues) -> Floats:
-    """For each fix, the years from the birth of the oldest line that it points at."""
+    """Return, for each fix, how many years old the oldest line that it points at was."""
     first, rows = clues.touch.copy(), np.arange(len(clues.touch))
     while len(rows := rows[snapshot.touch_previous[first[rows]] != NO_TOUCH]):
         first[rows] = snapshot.touch_previous[first[rows]]

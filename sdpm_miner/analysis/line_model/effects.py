@@ -1,4 +1,4 @@
-"""What the records, the coverage and the failing tests each did to a rating, in figures."""
+"""This module works out what the records, the coverage and the failing tests did to a rating."""
 
 from typing import NamedTuple
 
@@ -12,7 +12,10 @@ from sdpm_miner.inputs.ci.junit import CaseOutcome
 
 
 class RecordsEffect(NamedTuple):
-    """The first five are of the change sets that have counts, findings, trailers or comments."""
+    """These figures say what the records did to a rating.
+
+    The first five are of the change sets that have counts, findings, trailers or comments.
+    """
 
     change_sets: int
     lines: int
@@ -28,7 +31,7 @@ class RecordsEffect(NamedTuple):
 
 
 class CoverageEffect(NamedTuple):
-    """Lines are lines of code, and the defects leave out the known ones."""
+    """These figures say what coverage did. They count lines of code, and no known defects."""
 
     covered_lines: int
     untested_lines: int
@@ -40,6 +43,8 @@ class CoverageEffect(NamedTuple):
 
 
 class FailuresEffect(NamedTuple):
+    """These figures say what failing tests did to a rating. `tests` leaves out skipped ones."""
+
     tests: int
     failing: int
     flaky: int

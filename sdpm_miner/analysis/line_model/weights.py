@@ -1,4 +1,4 @@
-"""The fitted weights that ship with the package."""
+"""This module reads the fitted weights that ship with the package."""
 
 import json
 from functools import cache

@@ -1,1 +1,1 @@
-"""From a request to a snapshot: opening a clone, mining it, and the caches."""
+"""This package turns a request into a snapshot: it opens a clone, mines it, and keeps caches."""

@@ -1,4 +1,4 @@
-"""A folder of NumPy archives that may vanish, or be damaged, at any time.
+"""This module keeps a folder of NumPy archives, which may vanish or be damaged at any time.
 
 Each file is written under another name and then renamed, so a kill or a second run never leaves
 half of one, and the archive's checksums catch damage. Names hold no path, so the folder can move.
@@ -32,7 +32,10 @@ Stored = TypeVar("Stored")
 
 
 def default_folder() -> Path | None:
-    """None for a user with no home: `~` would then name a folder inside the clone."""
+    """Return the folder that SDPM_CACHE_DIR names, or else the user's cache folder.
+
+    Return None for a user with no home, since `~` would then name a folder inside the clone.
+    """
     if chosen := os.environ.get("SDPM_CACHE_DIR"):
         return Path(chosen)
     import platformdirs
@@ -45,26 +48,31 @@ def default_folder() -> Path | None:
 
 
 def code_that_fills_the_cache() -> list[Path]:
-    """The source files whose results are stored. Each package is imported, not named by a path,
-    so moving one cannot quietly drop it."""
+    """Return the source files whose results are stored.
+
+    Each package is imported, not named by a path, so moving one cannot quietly drop it.
+    """
     folders = (*history.__path__, *source.__path__, str(Path(__file__).parent))
     return [path for folder in folders for path in sorted(Path(folder).rglob("*.py"))]
 
 
 @cache
 def _code_version() -> str:
-    """That code is the cache's version, so nobody has to remember to raise one."""
+    """Return a digest of the code that fills the cache, so nobody has to raise a version."""
     texts = (path.read_bytes().replace(b"\r", b"") for path in code_that_fills_the_cache())
     return hashlib.sha256(b"".join(texts)).hexdigest()
 
 
 def key_of(*parts: object) -> str:
+    """Return a digest of these values and of the code that fills the cache."""
     return hashlib.sha256(ascii((_code_version(), *parts)).encode()).hexdigest()[:20]
 
 
 class _Archive(dict[str, NDArray[Any]]):
-    """Reads an array when asked for it. `np.load` would skip the checksum of one whose damaged
-    header claims too few items."""
+    """An archive reads an array only when asked for it.
+
+    `np.load` would skip the checksum of one whose damaged header claims too few items.
+    """
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -88,10 +96,11 @@ class Cache:
         self._folder, self._spare = folder or spare, spare
 
     def names(self, prefix: str) -> list[str]:
-        """The most recently used first."""
+        """Return the stored names that have this prefix, the most recently used first."""
         return [path.stem for path, _ in self._files() if path.name.startswith(prefix)]
 
     def load(self, name: str, unpack: Callable[[Arrays], Stored]) -> Stored | None:
+        """Return what `unpack` makes of a stored set, or None. A damaged one is removed."""
         if self._folder is None:
             return None
         path = self._folder / f"{name}.npz"
@@ -106,6 +115,7 @@ class Cache:
         return stored
 
     def save(self, name: str, pack: Callable[[], Arrays]) -> bool:
+        """Store the arrays that `pack` returns, and tell whether that worked."""
         if self._folder is None:
             return False
         try:

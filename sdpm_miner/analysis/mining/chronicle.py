@@ -20,7 +20,9 @@ _IDENTITY = re.compile(rb"([^<>]*)<([^<>]*)>")
 
 
 class Chronicle(SetOnce):
-    """Change sets count from 0, oldest first. Commits keep their numbers in the history.
+    """A chronicle numbers a history's change sets from 0, oldest first.
+
+    Commits keep their numbers in the history.
 
     A merge that only delivers other change sets is none itself, unless it wrote lines in scope.
     `file_in_scope` is a mask over the history's file numbers. Times are Unix seconds.
@@ -88,44 +90,44 @@ class Chronicle(SetOnce):
 
     @shared_property
     def authors(self) -> Integers:
-        """A number for the person behind each change set: not whoever pressed "merge"."""
+        """Return a number for each change set's author, rather than for whoever merged it."""
         facts = self.history.facts
         by_commit = people(facts["name"], facts["email"], self._mailmap)
         return by_commit[np.maximum(self.heads - 1, self.firsts)]
 
     @shared_property
     def edit_is_of_test(self) -> NDArray[np.bool_]:
-        """For each row of the history's edits, whether it writes to a test."""
+        """Tell, for each row of the history's edits, whether it writes to a test."""
         # A deleted file has NO_PATH, which selects the last.
         tests: NDArray[np.bool_] = np.append(self.history.path_facts["is_test"] == 1, False)
         return tests.take(self.history.edits["new_path"])
 
     @shared_property
     def changed_tests(self) -> NDArray[np.bool_]:
-        """For each change set, whether it wrote to a test."""
+        """Tell, for each change set, whether it wrote to a test."""
         commits = self.history.edits["commit"][self.edit_is_of_test]
         return np.bincount(self.of_commit[commits], minlength=len(self)) > 0
 
     def by_change_set(self, commit_values: NDArray[Any]) -> NDArray[np.float64]:
-        """Sum a value of each commit."""
+        """Return, for each change set, the sum of its commits' values."""
         return np.bincount(self.of_commit, commit_values, len(self)).astype(float)
 
     def date_of_commit(self, commit: int) -> str:
-        """The day on which it was committed, in UTC."""
+        """Return the day on which a commit was committed, in UTC."""
         return str(self.commit_dates[commit].astype("M8[s]").astype("M8[D]"))
 
     def delivered_by(self, commit: int) -> Integers:
-        """The change sets that a commit stands for: its own, or all that its merge delivered."""
+        """Return the change sets that a commit stands for: its own, or all that it merged."""
         history = self.history
         count = history.change_sets.cell(history.change_set_of(commit), "delivered")
         return np.unique(self.of_commit[commit - count : commit + 1])
 
     def count_until(self, commit: int) -> int:
-        """How many change sets came before a commit, or hold it."""
+        """Return how many change sets come before a commit, or hold it."""
         return int(self.delivered_by(commit).max()) + 1
 
     def tip_at(self, time: float) -> int:
-        """The commit at which the work stood at some time, or NO_COMMIT before the first.
+        """Return the commit at which the work stood at some time, or NO_COMMIT before the first.
 
         It lies on the longest line of the graph, which is `develop` where `main` takes releases.
         """
@@ -149,7 +151,7 @@ class Chronicle(SetOnce):
 
 
 def _numbered(kept: Integers, count: int) -> Integers:
-    """For each of `count` items, its position in `kept`, else that of the last kept before it."""
+    """Return each of `count` items' position in `kept`, else that of the last kept before it."""
     positions = np.full(count, -1)
     positions[kept] = np.arange(len(kept))
     numbers: Integers = positions[
@@ -159,7 +161,7 @@ def _numbered(kept: Integers, count: int) -> Integers:
 
 
 def people(names: Integers, emails: Integers, mailmap: bytes) -> Integers:
-    """A number for the author of each commit, from the checksums of their name and address."""
+    """Return a number for each commit's author, from the checksums of their name and address."""
     proper = names.copy()
     entries = sorted(_entries(mailmap), key=lambda entry: entry.name is not None)
     if entries:
@@ -181,7 +183,7 @@ def people(names: Integers, emails: Integers, mailmap: bytes) -> Integers:
 
 
 class _Entry(NamedTuple):
-    """Checksums of a line of the map; None for what it leaves out."""
+    """An entry holds the checksums of one line of `.mailmap`, with None for a name left out."""
 
     proper_name: int | None
     proper_email: int

@@ -1,4 +1,4 @@
-"""The one set of bug fixes that every command counts."""
+"""This module chooses the one set of bug fixes that every command counts."""
 
 import numpy as np
 
@@ -14,7 +14,9 @@ SWEEPING_FILES = 4
 
 
 class FixSet(SetOnce):
-    """The commits that say they fix a bug and do change code in scope, numbered oldest first.
+    """A fix set holds the commits that say they fix a bug and do change code in scope.
+
+    They are numbered oldest first. One that the settings list counts whatever it changed.
 
     A fix that was picked onto several branches counts once, as the copy that was replayed first.
     """
@@ -50,7 +52,7 @@ class FixSet(SetOnce):
 
 
 def _is_sweep(chronicle: Chronicle, commits: Integers) -> np.ndarray:
-    """Which are a "Fix CI" across many source files: a linter's run, and no repair."""
+    """Tell which commits are a "Fix CI" across many source files: a linter's run, and no repair."""
     history = chronicle.history
     fixes = history.edits["fix"][chronicle.edit_in_scope]
     wide = np.flatnonzero(np.bincount(fixes[fixes != NO_FIX]) >= SWEEPING_FILES).tolist()

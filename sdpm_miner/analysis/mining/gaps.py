@@ -1,4 +1,4 @@
-"""Warnings of what a snapshot lacks, and of settings that had no effect."""
+"""This module warns of what a snapshot lacks, and of settings that had no effect."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ NAMED_IN_A_WARNING = 10
 
 
 def checked_snapshot(workspace: Workspace, commit: str | None = None) -> Snapshot:
-    """The snapshot that the user asked about, after warning of its gaps."""
+    """Return the snapshot that the user asked about, after warning of its gaps."""
     snapshot = workspace.snapshot(commit)
     warn_of_gaps(workspace, snapshot)
     return snapshot

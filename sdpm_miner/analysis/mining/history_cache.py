@@ -1,4 +1,4 @@
-"""Starting from the stored history that shares the most with the one asked for.
+"""This module mines a history, starting from the stored one that shares the most with it.
 
 A history can be rewound, so one stored tip serves its ancestors, other branches and force-pushes.
 """
@@ -54,7 +54,7 @@ def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
 
 
 def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[History, str | None]:
-    """A history that leads to `tip`, and its file's name if it was used whole."""
+    """Return a history that leads to `tip`, and its file's name if it was used whole."""
     if not names:
         return History(), None
     by_tip = {name.rpartition("-")[2]: name for name in names}
@@ -84,7 +84,7 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
 
 
 def _holding(tip: str, cache: Cache, names: list[str]) -> History | None:
-    """One of these histories, rewound to a commit of its first-parent line."""
+    """Return one of these histories whose first-parent line holds `tip`, rewound to it."""
     for name in names:
         holds = tip in (cache.load(name, packing.main_line) or ())
         if holds and (history := cache.load(name, packing.unpack)):
@@ -94,5 +94,5 @@ def _holding(tip: str, cache: Cache, names: list[str]) -> History | None:
 
 
 def _shared(one: Iterable[str], other: Iterable[str]) -> int:
-    """Equal commits have equal pasts, so those that match are a prefix."""
+    """Return how many commits two lines start with in common. Equal commits have equal pasts."""
     return sum(a == b for a, b in zip(one, other, strict=False))

@@ -1,4 +1,4 @@
-"""Measuring blobs, each only once."""
+"""This module measures blobs, and caches the results so that each is measured only once."""
 
 import io
 from collections.abc import Container, Mapping
@@ -29,7 +29,7 @@ SPARE_BLOBS = 300  # beyond twice those in use: room for other branches and earl
 
 
 class _Key(NamedTuple):
-    """All that a measure depends on."""
+    """A key holds all that a measure depends on."""
 
     blob: str
     extension: str
@@ -51,7 +51,10 @@ def measure_files(
     root_commit: str,
     wanted: Container[str] = (),
 ) -> dict[str, Measure]:
-    """`files` maps paths to blob ids. The `wanted` paths count even if a program wrote them."""
+    """Return the measure of each of the `files`, which maps paths to blob ids.
+
+    The `wanted` paths count even if a program wrote them.
+    """
     name = f"measures-{key_of(_lizard_version())}-{root_commit}"
     known, latest, room = cache.load(name, _unpack) or ({}, {}, 0)
     keys = {path: _Key(blob, extension_of(path), path in wanted) for path, blob in files.items()}
@@ -70,14 +73,14 @@ def measure_files(
 
 
 def _lizard_version() -> str:
-    """From the name of its metadata folder; importlib.metadata is slow to load."""
+    """Return the name of lizard's metadata folder, since importlib.metadata is slow to load."""
     spec = find_spec("lizard")
     folder = Path(spec.origin).parent if spec and spec.origin else Path()
     return " ".join(sorted(path.name for path in folder.glob("lizard-*-info")))
 
 
 def _measure(earlier: Mapping[_Key, Measure], miner: Miner) -> dict[_Key, Measure]:
-    """`earlier` has each key to measure, with what is known of its file."""
+    """Measure each key of `earlier`, whose value is what is already known of its file."""
     keys = sorted(earlier)
     sizes = dict(zip(keys, read_sizes(miner.git, [key.blob for key in keys]), strict=True))
     found = {key: Measure(MeasureStatus.TOO_LARGE) for key in keys if sizes[key] > MAX_BLOB_BYTES}
@@ -117,7 +120,7 @@ def _pack(measures: Mapping[_Key, Measure], latest: Mapping[str, _Key], room: in
 
 
 def _unpack(arrays: Arrays) -> tuple[dict[_Key, Measure], dict[str, _Key], int]:
-    """The measures, the key that each path had last, and how many measures to keep."""
+    """Return the measures, the key that each path had last, and how many measures to keep."""
     texts = unpack_texts(arrays["function_names"]), unpack_texts(arrays["function_owners"])
     rows = zip(*texts, arrays["functions"].tolist(), strict=True)
     functions = (SourceFunction._make((name, *numbers, owner)) for name, owner, numbers in rows)

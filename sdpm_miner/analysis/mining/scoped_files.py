@@ -1,4 +1,4 @@
-"""Which of the followed files count, once their contents and attributes are known."""
+"""This module decides which followed files count, once their contents and attributes are known."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -17,10 +17,10 @@ from sdpm_miner.source.scope.selection import Marks, Scope, linguist_marks
 
 
 class ScopedFiles(NamedTuple):
-    """The files of a history's last commit, by path in order."""
+    """These are the files of a history's last commit, in the order of their paths."""
 
-    measures: dict[str, Measure]  # of those that count
-    versions: list[int]  # likewise
+    measures: dict[str, Measure]  # of the files that count
+    versions: list[int]  # of the same files
     left_out: dict[str, MeasureStatus]  # the followed paths that turn out not to count
     in_scope: NDArray[np.bool_]  # for each of the history's file numbers, living or not
 

@@ -1,4 +1,4 @@
-"""Where `--since` falls in a history."""
+"""This module finds where `--since` falls in a history."""
 
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from sdpm_miner.errors import InputError
 
 
 def read_since(workspace: Workspace, since: str) -> str | datetime:
-    """A commit or a time."""
+    """Return the commit that `--since` names, or else its time, by default in UTC."""
     if commit := workspace.repository.find_commits([since])[0]:
         return commit
     try:
@@ -25,7 +25,7 @@ def read_since(workspace: Workspace, since: str) -> str | datetime:
 
 
 class Start(NamedTuple):
-    """Where a period begins: its first change set, its time, and the commit that it starts from."""
+    """A start has a period's first change set, its time, and the commit that it starts from."""
 
     change_set: int
     time: int
@@ -35,7 +35,10 @@ class Start(NamedTuple):
 def find_start(
     workspace: Workspace, snapshot: Snapshot, start: str | datetime | None, since: str | None
 ) -> Start:
-    """`start` is as `read_since` gives it. A tag on another branch stands for its fork."""
+    """Return where the period begins, given the `start` that `read_since` returned.
+
+    A tag on another branch stands for its fork. `since` is the user's text, for messages.
+    """
     times, chronicle, history = snapshot.times, snapshot.chronicle, snapshot.history
     if start is None:
         return Start(0, int(times[0]), history.commits[0])

@@ -1,4 +1,4 @@
-"""The lines in scope at one revision: their touches, their shapes and their functions."""
+"""This module holds the snapshot: a revision's lines, with their touches, shapes and functions."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -108,7 +108,7 @@ class Snapshot(SetOnce):
         return len(self.line_touch)
 
     def _place_functions(self, measures: Sequence[measure.Measure]) -> None:
-        """A line belongs to the innermost named function around it; a callback is part of that."""
+        """Give each line to the innermost named function around it, callbacks included."""
         self.functions: list[SourceFunction] = []
         files = []
         line_function = np.full(len(self), NO_FUNCTION, np.int32)
@@ -156,11 +156,11 @@ class Snapshot(SetOnce):
         return twin
 
     def date_of(self, change_set: int) -> str:
-        """The day that its commit bears."""
+        """Return the day on which the commit that names a change set was committed."""
         return self.chronicle.date_of_commit(int(self.chronicle.heads[change_set]))
 
     def by_change_set(self, edit_values: NDArray[Any]) -> Floats:
-        """Sum a value of each of the `edits`."""
+        """Return, for each change set, the sum of the values of its `edits`."""
         return np.bincount(self.edits["change_set"], edit_values, len(self.times)).astype(float)
 
     def lines_of(self, file: int) -> slice:
@@ -168,13 +168,13 @@ class Snapshot(SetOnce):
 
     @shared_property
     def line_numbers(self) -> Integers:
-        """Each line's number in its file, from 1."""
+        """Return each line's number in its file, from 1."""
         numbers: Integers = np.arange(1, len(self) + 1) - self.file_starts[self.line_file]
         return numbers
 
     @shared_property
     def line_place(self) -> Integers:
-        """A line's function; the rest of each file is one more place, after all the functions."""
+        """Return each line's function. The rest of each file has a number after all functions."""
         outside = len(self.functions) + self.line_file
         return np.where(self.line_function == NO_FUNCTION, outside, self.line_function)
 
@@ -189,7 +189,7 @@ class Snapshot(SetOnce):
 
     @shared_property
     def function_metrics(self) -> dict[str, Integers]:
-        """By name, a number for each function; then a 0, so that NO_FUNCTION can index it."""
+        """Return, by name, a number for each function, and then a 0 for NO_FUNCTION to index."""
         names = NUMBER_FIELDS
         table = np.array([*(function.numbers for function in self.functions), [0] * len(names)])
         return dict(zip(names, table.T, strict=True))
@@ -206,15 +206,17 @@ class Snapshot(SetOnce):
 
     @shared_property
     def matrix_change_sets(self) -> Integers:
+        """Return the change set of each entry of the matrix."""
         return self.touch_change_set[self.matrix.touches]
 
     @shared_property
     def matrix_by_fix(self) -> NDArray[np.bool_]:
-        """For each entry of the matrix, whether a fix wrote it."""
+        """Tell, for each entry of the matrix, whether a fix wrote it."""
         return np.take(np.not_equal(self.touch_fix, NO_FIX), self.matrix.touches)
 
     @shared_property
     def touch_fix(self) -> Integers:
+        """Return the fix that made each touch, or NO_FIX."""
         return self.fixes.of_commit.take(self.history.touches.table["fix"])
 
     @shared_property
@@ -228,7 +230,7 @@ class Snapshot(SetOnce):
         return LineScars(*distinct_pairs(line[counts], fixes[counts]))
 
     def scars_of(self, touches: Integers) -> tuple[Integers, Integers]:
-        """A position among these touches and a fix, for each of their scars."""
+        """Return, for each scar of these touches, the touch's position among them and the fix."""
         table = self.history.touches
         rest, scar = table.scars["rest"], table.table["scars"][touches]
         position = np.arange(len(touches), dtype=np.int32)
@@ -241,7 +243,7 @@ class Snapshot(SetOnce):
         return np.concatenate(positions)[fixes != NO_FIX], fixes[fixes != NO_FIX]
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
-        """Sum a value of each entry of the matrix."""
+        """Return, for each line, the sum of the values of its entries in the matrix."""
         return np.bincount(self.matrix.lines, entry_values, len(self)).astype(float)
 
 

@@ -1,4 +1,4 @@
-"""The part of a snapshot that a report is about: `--path`, less what the settings dismiss."""
+"""This module chooses the lines that a report is about: `--path`, less the dismissed ones."""
 
 import os
 import posixpath
@@ -19,7 +19,10 @@ from sdpm_miner.inputs.settings import Dismissal
 
 @dataclass(frozen=True)
 class Focus:
-    """`paths` count from the root, and none means everything. The masks are over lines."""
+    """A focus has masks of the lines that `--path` chooses and that the settings dismiss.
+
+    `paths` count from the root, and none means everything.
+    """
 
     paths: tuple[str, ...]
     chosen: NDArray[np.bool_]
@@ -30,7 +33,7 @@ class Focus:
 
 
 def choose(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str]) -> Focus:
-    """Without dismissals."""
+    """Return the focus on these paths, with nothing dismissed."""
     resolved = tuple(dict.fromkeys(_resolve(workspace, snapshot, path) for path in paths))
     resolved = () if "." in resolved else resolved
     files = [any(_holds(each, path) for each in resolved or ".") for path in snapshot.paths]
@@ -38,6 +41,7 @@ def choose(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str]) -> Fo
 
 
 def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = ()) -> Focus:
+    """Return the focus on these paths, with the settings' dismissals."""
     dismissed = np.zeros(len(snapshot), bool)
     for dismissal in workspace.settings.dismiss:
         lines = _dismissed_lines(snapshot, dismissal)
@@ -49,12 +53,13 @@ def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = 
 
 
 def warn_of_subfolder(workspace: Workspace) -> None:
+    """Warn a user who names a subfolder as the clone that the whole repository is reported."""
     if (folder := spellings(workspace, ".")[0]) != "." and not folder.startswith(".."):
         warn(f"The whole repository is reported. --path {folder} reports on that folder alone.")
 
 
 def spellings(workspace: Workspace, path: str) -> list[str]:
-    """What a path may mean, from the root: it counts from the folder given, or from the root."""
+    """Return what a path may mean, from the root. It counts from the folder given, or the root."""
     from_root = posixpath.normpath(path.replace(os.sep, "/"))
     if not (root := workspace.repository.work_tree):
         return [from_root]

@@ -1,4 +1,4 @@
-"""Passages: in each function, the ten or so lines of code where fixes are likeliest.
+"""This module finds each function's passage: the ten or so lines where fixes are likeliest.
 
 Which lines those are depends only on the function's own text and past, and not on the date or on
 other code. So a passage stays put from night to night, and a dismissed alert stays dismissed. Its
@@ -22,14 +22,14 @@ _STEPS = 2**30  # in which weights are counted, so that sums are exact wherever 
 
 
 class Passages(NamedTuple):
-    """For each place, its passage's first and last line and its weightiest, or NO_PASSAGE."""
+    """These are the first, last and weightiest line of each place's passage, or NO_PASSAGE."""
 
     first: Integers
     last: Integers
     anchor: Integers
 
     def of_line(self, line_count: int) -> Integers:
-        """For each line, the place whose passage holds it, or NO_PASSAGE."""
+        """Return, for each line, the place whose passage holds it, or NO_PASSAGE."""
         places = np.flatnonzero(self.first != NO_PASSAGE)
         steps = np.zeros(line_count + 1, np.intp)
         steps[self.first[places]] += places + 1
@@ -51,7 +51,7 @@ def passages_of(rating: Rating) -> Passages:
 
 
 def place_passages(snapshot: Snapshot, line_weights: Floats) -> Passages:
-    """Each place's heaviest run of lines that weigh anything: of equals, the first."""
+    """Return each place's heaviest run of lines that weigh anything. Of equals, the first wins."""
     count = len(snapshot.functions) + len(snapshot.paths)
     passages = Passages(*(np.full(count, NO_PASSAGE) for _ in Passages._fields))
     lines = np.flatnonzero(line_weights > 0)

@@ -1,4 +1,4 @@
-"""Lines, passages, functions, files and directories, ranked by their expected defects."""
+"""This module ranks lines, passages, functions, files and directories by expected defects."""
 
 import hashlib
 from collections import Counter
@@ -23,7 +23,9 @@ LINES_WITH_CALLS_IN_A_SCRIPT = 5
 
 @dataclass(frozen=True)
 class Place:
-    """An artifact with its figure. A report is anchored on `line`, in the file `line_path`.
+    """A place is whatever a report ranks, with its figure and its reasons.
+
+    A report is anchored on `line`, in the file `line_path`.
 
     `group` indexes the `grouping` of its level. A directory holds only the files directly in it.
     """
@@ -57,7 +59,7 @@ class Place:
 
 
 def grouping(rating: Rating, level: str) -> tuple[Integers, int]:
-    """Each line's group at a level, and how many groups there are.
+    """Return each line's group at a level, and how many groups there are.
 
     A passage has the number of its place, and one more group holds the lines in no passage.
     """
@@ -76,12 +78,13 @@ def grouping(rating: Rating, level: str) -> tuple[Integers, int]:
 
 
 def expected_by(rating: Rating, level: str) -> Floats:
+    """Return the expected defects of each group at a level."""
     group_of_line, count = grouping(rating, level)
     return np.bincount(group_of_line, rating.expected, count).astype(float)
 
 
 def ranked_groups(rating: Rating, level: str) -> Integers:
-    """Highest first. The calibrated model leaves out groups that hold no code."""
+    """Return a level's groups, riskiest first. The calibrated model omits those with no code."""
     group_of_line, count = grouping(rating, level)
     expected = np.bincount(group_of_line, rating.expected, count)
     is_listed = (
@@ -94,8 +97,11 @@ def ranked_groups(rating: Rating, level: str) -> Integers:
 
 
 def short_list(rating: Rating, level: str) -> Integers:
-    """As `ranked_groups`, with the places of failing tests first, and less what adds up to much but
-    is no place to send a reader to: the lines between functions, and files of mere declarations."""
+    """Return the ranked groups that are worth reading, with those of failing tests first.
+
+    It leaves out what adds up to much but is no place to send a reader to: the lines between
+    functions, and files of mere declarations.
+    """
     groups, snapshot = ranked_groups(rating, level), rating.snapshot
     failing = np.isin(groups, grouping(rating, level)[0][[each.line for each in rating.failures]])
     is_listed = ~failing
@@ -110,7 +116,7 @@ def short_list(rating: Rating, level: str) -> Integers:
 
 
 def _has_logic(rating: Rating) -> np.ndarray:
-    """For each passage, whether it is in a function, is prose, or does more than declare things."""
+    """Tell, for each passage, whether it is in a function, is prose, or does more than declare."""
     snapshot, (passage, count) = rating.snapshot, grouping(rating, "passage")
     shapes = snapshot.shapes
     branches = np.bincount(passage, shapes["marks"] & shape.CONDITION > 0, count)
@@ -123,13 +129,14 @@ def _has_logic(rating: Rating) -> np.ndarray:
 
 
 def select(group_of_line: Integers, count: int, groups: Integers) -> Integers:
-    """Each line's position in `groups`, or -1."""
+    """Return the position of each line's group in `groups`, or -1."""
     positions = np.full(count, -1)
     positions[groups] = np.arange(len(groups))
     return positions[group_of_line]
 
 
 def describe(rating: Rating, level: str, groups: Integers) -> list[Place]:
+    """Return these groups of a level as places, with their figures and reasons."""
     if not len(groups):
         return []
     group_of_line, count = grouping(rating, level)
@@ -141,7 +148,10 @@ def describe(rating: Rating, level: str, groups: Integers) -> list[Place]:
 def describe_lines(
     rating: Rating, level: str, selected: Integers, groups: Integers, usual_lines: float = np.inf
 ) -> list[Place]:
-    """`selected` gives each line's position in `groups`, or -1. Any run of lines is a passage."""
+    """Return a place for each of the `groups`, made of the lines that `selected` gives it.
+
+    `selected` has each line's position in `groups`, or -1. Any run of lines can be a passage.
+    """
     snapshot, count = rating.snapshot, len(groups)
     lines = np.flatnonzero(selected >= 0)
     sizes = np.bincount(selected[lines], minlength=count)
@@ -201,7 +211,11 @@ def _average_line(rating: Rating, counted: np.ndarray) -> float:
 
 
 def _anchor(rating: Rating, level: str, selected: Integers, peak: int) -> int:
-    """A group's riskiest line moves as its history ages, whereas its passage's anchor stays."""
+    """Return the line on which to report a group.
+
+    That is its passage's anchor where the group holds it, since the riskiest line, `peak`, moves as
+    the history ages.
+    """
     if level == "line":
         return peak
     anchor = int(passages_of(rating).anchor[rating.snapshot.line_place[peak]])
@@ -209,8 +223,10 @@ def _anchor(rating: Rating, level: str, selected: Integers, peak: int) -> int:
 
 
 def place_identities(snapshot: Snapshot) -> list[tuple[int, str, int]]:
-    """For each place, what shifting lines leave alone: its file's number, its name, and how many
-    of that name come before it."""
+    """Return, for each place, an identity that outlasts shifting lines.
+
+    It is its file's number, its name, and how many of that name come before it in the file.
+    """
     files = [
         *snapshot.file_numbers[snapshot.function_file].tolist(),
         *snapshot.file_numbers.tolist(),
@@ -244,7 +260,7 @@ def _bounds(snapshot: Snapshot, level: str, line: int) -> tuple[str | None, int 
 
 
 def _line_identity(snapshot: Snapshot, line: int) -> tuple[str, int]:
-    """The change set that last touched a line, and how many like it come before in its place."""
+    """Return the last change set of a line, and its count among such lines of its place."""
     span = slice(snapshot.file_starts[snapshot.line_file[line]], line + 1)
     last = snapshot.touch_change_set[snapshot.line_touch[span]]
     alike = (last == last[-1]) & (snapshot.line_place[span] == snapshot.line_place[line])

@@ -1,4 +1,4 @@
-"""The facts that a reader is given about some lines: their text, their fixes and their tests."""
+"""This module gathers what a reader is told of some lines: their text, fixes and tests."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ SAME_DELIVERY = DAY  # a rebased pull request is several change sets, and any ma
 
 
 class Citation(NamedTuple):
-    """A commit, as a report names it. `request` is the number of its pull request."""
+    """A citation is a commit as a report names it. `request` is the number of its pull request."""
 
     commit: str
     date: str
@@ -31,7 +31,7 @@ class Citation(NamedTuple):
 
 
 class PastFix(NamedTuple):
-    """`tests` are the test files that came with it. `lacks_test` is sure that none did."""
+    """A past fix has the test files that came with it. `lacks_test` is set if surely none did."""
 
     citation: Citation
     tests: list[str]
@@ -39,6 +39,8 @@ class PastFix(NamedTuple):
 
 
 class SourceLine(NamedTuple):
+    """This is one line of text as a report shows it, numbered from 1."""
+
     number: int
     text: str
     is_code: bool
@@ -47,6 +49,8 @@ class SourceLine(NamedTuple):
 
 
 class Failure(NamedTuple):
+    """A failure is a line, numbered from 1, with the tests that fail there."""
+
     line: int
     tests: list[str]
     message: str
@@ -54,7 +58,11 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True)
 class Story:
-    """Fixes come newest first. The `other_` ones are those elsewhere in the same function."""
+    """A story holds the text, fixes and failing tests of a run of lines.
+
+    Fixes are in the order of `Citations.fixes`. The `other_` fixes and failures are those elsewhere
+    in the same function.
+    """
 
     source: list[SourceLine]
     fixes: list[PastFix]
@@ -71,7 +79,7 @@ class Story:
 
 
 class Citations:
-    """Describes the commits and fixes of a snapshot."""
+    """This describes the commits and fixes of a snapshot for a report."""
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot, self._history = snapshot, snapshot.history
@@ -83,12 +91,12 @@ class Citations:
         return Citation(history.commits[commit], date, history.title_of(commit), request)
 
     def fixes(self, fixes: Iterable[int], path: str) -> list[PastFix]:
-        """Newest first. "Fix the tests" tells a reader nothing, so such fixes come last."""
+        """Describe fixes, newest first. Those like "Fix the tests" say nothing, so come last."""
         found = [self.fix(fix, path) for fix in sorted(fixes, reverse=True)]
         return sorted(found, key=lambda fix: is_about_checks(fix.citation.subject))
 
     def fix(self, fix: int, path: str) -> PastFix:
-        """A fix of the file at `path`."""
+        """Describe a fix of the file at `path`."""
         snapshot, chronicle = self._snapshot, self._snapshot.chronicle
         commit, change_set = int(snapshot.fixes.commits[fix]), snapshot.fixes.change_sets[fix]
         first, last = int(chronicle.firsts[change_set]), int(chronicle.heads[change_set])
@@ -99,7 +107,7 @@ class Citations:
         return PastFix(self.commit(commit), tests, self.lacks_test(fix, path))
 
     def lacks_test(self, fix: int, path: str) -> bool:
-        """Whether a fix's author left all tests alone that day, in a repository that had some."""
+        """Tell whether a fix's author changed no test within a day, though there were tests."""
         chronicle, change_set = self._snapshot.chronicle, self._snapshot.fixes.change_sets[fix]
         if change_set <= self._first_with_tests or path.endswith(_WITH_INLINE_TESTS):
             return False
@@ -108,7 +116,7 @@ class Citations:
         return not (chronicle.changed_tests[near] & is_own).any()
 
     def tests_of(self, first: int, last: int) -> list[str]:
-        """The test files that these commits wrote to, the likeliest to be a test first."""
+        """Return the test files that these commits wrote to, the likeliest to be a test first."""
         commits, paths = self._test_edits
         chosen = paths[np.searchsorted(commits, first) : np.searchsorted(commits, last, "right")]
         names = sorted({self._history.paths[path] for path in chosen.tolist()})
@@ -138,14 +146,14 @@ class Citations:
 
 
 class Teller:
-    """Tells the story of any run of lines of a rating."""
+    """A teller tells the story of any run of lines of a rating."""
 
     def __init__(self, rating: Rating) -> None:
         self._rating, self._snapshot = rating, rating.snapshot
         self.citations = Citations(rating.snapshot)
 
     def story(self, first: int, last: int, text: Sequence[str]) -> Story:
-        """`first` and `last` index the snapshot's lines, and `text` holds those of their file."""
+        """Return the story of the snapshot's lines `first` to `last`. `text` is their file's."""
         snapshot, (scarred, fixes) = self._snapshot, self._snapshot.scars
         path, around = snapshot.paths[snapshot.line_file[first]], self._function_around(first, last)
         here = (scarred >= first) & (scarred <= last)
@@ -192,7 +200,7 @@ class Teller:
         ]
 
     def _function_around(self, first: int, last: int) -> range:
-        """The lines of the one function that holds all the code of these, with those it nests."""
+        """Return the lines of the one function that holds all this code, nested ones included."""
         snapshot, lines = self._snapshot, slice(first, last + 1)
         is_code, numbers = snapshot.is_code[lines], snapshot.line_function[lines]
         holders = set((numbers[is_code] if is_code.any() else numbers).tolist())

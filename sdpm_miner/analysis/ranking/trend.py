@@ -1,4 +1,4 @@
-"""What got riskier since an earlier revision."""
+"""This module finds what got riskier since an earlier revision."""
 
 from dataclasses import dataclass
 
@@ -14,12 +14,16 @@ NOTABLE_RISE = 1.1
 
 @dataclass(frozen=True)
 class Rise:
+    """A rise is a function that got riskier, with its expected defects `before`."""
+
     place: Place
     before: float
 
 
 @dataclass(frozen=True)
 class Trend:
+    """A trend compares with an earlier `revision`, which lies so many `change_sets` back."""
+
     revision: str
     total_before: float
     change_sets: int
@@ -27,7 +31,7 @@ class Trend:
 
 
 def compare(earlier: Rating, now: Rating, focus: Focus) -> Trend:
-    """The functions that changed and rose, by their rise; `earlier` is of an ancestor.
+    """Return the functions that changed and rose since an ancestor, the largest rise first.
 
     Those that only follow the repository's level up are left out: nobody can act on that.
     """
@@ -58,7 +62,7 @@ def compare(earlier: Rating, now: Rating, focus: Focus) -> Trend:
 def _chosen_before(
     earlier: Snapshot, now: Snapshot, numbers: dict[int, int], focus: Focus
 ) -> np.ndarray:
-    """A mask over the earlier lines. A file that has moved counts where it lies now."""
+    """Return a mask of the earlier lines in focus. A moved file counts where it lies today."""
     paths = dict(zip(now.file_numbers.tolist(), now.paths, strict=True))
     files = zip(earlier.file_numbers.tolist(), earlier.paths, strict=True)
     chosen = [focus.holds(paths.get(numbers[number], path)) for number, path in files]
@@ -66,7 +70,7 @@ def _chosen_before(
 
 
 def _file_numbers(earlier: Snapshot, now: Snapshot) -> dict[int, int]:
-    """Today's number of each earlier file. They differ if the earlier one was on another branch."""
+    """Return today's number of each earlier file. They may differ if that was on another branch."""
     versions = (now.history.version_of(path, earlier.blobs[path]) for path in earlier.paths)
     numbers = (now.history.versions.file_of(v) if v >= 0 else -1 for v in versions)
     return dict(zip(earlier.file_numbers.tolist(), numbers, strict=True))

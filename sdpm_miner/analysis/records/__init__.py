@@ -1,1 +1,1 @@
-"""Inspection and test records, matched to change sets and lines."""
+"""This package matches inspection and test records to change sets and lines."""

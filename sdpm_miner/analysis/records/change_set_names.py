@@ -1,4 +1,4 @@
-"""Joining inspection and test records to the change sets that they name."""
+"""This module finds the change sets that records name, and reads the counts in trailers."""
 
 import math
 import re
@@ -15,7 +15,7 @@ from sdpm_miner.history.store.history import UNREADABLE_COUNT, History
 
 
 class References:
-    """Finds change sets by hash, prefix, tag or request number, among those analysed alone.
+    """This looks up the analysed change sets by hash, prefix, tag or request number.
 
     A merge that delivered a history gets a number after those of the change sets, and `deliveries`
     lists what each such merge stands for.
@@ -33,6 +33,7 @@ class References:
         return indices
 
     def deliveries(self) -> list[np.ndarray]:
+        """Return, for each merge that delivered a history, the change sets that it stands for."""
         return [self._chronicle.delivered_by(merge) for merge in self._merges]
 
     def hash_of(self, index: int) -> str:
@@ -62,7 +63,7 @@ class References:
 
     @cached_property
     def _by_request(self) -> dict[int, list[int]]:
-        """The commit that landed a request, or else the last that claims to close it."""
+        """Return, by number, the commit that landed a request, else the last said to close it."""
         table = self._history.pull_requests
         order = np.lexsort((table["commit"], table["is_certain"]))
         pairs = zip(table["number"][order].tolist(), table["commit"][order].tolist(), strict=True)
@@ -70,7 +71,7 @@ class References:
 
 
 def commits_by_prefix(history: History) -> Callable[[str], list[int]]:
-    """A look-up from the start of a hash to the numbers of all such commits."""
+    """Return a look-up from the start of a hash to the numbers of all such commits."""
     names = sorted(history.commits)
 
     def find(prefix: str) -> list[int]:
@@ -81,6 +82,7 @@ def commits_by_prefix(history: History) -> Callable[[str], list[int]]:
 
 
 def trailer_counts(history: History, references: References) -> dict[int, tuple[float, float]]:
+    """Return the trailers' inspection and test defects by change set, with nan for no trailer."""
     sums: dict[int, list[float]] = {}
     unreadable = []
     for row in range(len(history.trailers)):

@@ -1,4 +1,4 @@
-"""Each defect of a table of test runs, charged to the change sets since its tests last passed."""
+"""This module charges each recorded test failure to the change sets since its tests last passed."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -17,7 +17,7 @@ from sdpm_miner.inputs.records.run_table import RecordedDefect, RunTable, digest
 
 
 class Charges(NamedTuple):
-    """The arrays have an entry for each change set."""
+    """Charges are the defects of recorded test runs. The arrays have an entry a change set."""
 
     runs: int
     charged: Floats  # nan where no recorded run covers it
@@ -26,6 +26,7 @@ class Charges(NamedTuple):
 
 
 def charge(git: Git, snapshot: Snapshot, tables: Sequence[RunTable], testing: Testing) -> Charges:
+    """Share each recorded defect among the change sets that may have caused it, by their size."""
     history, count = snapshot.history, len(snapshot.times)
     runs = {run: history.find(each.commit) for table in tables for run, each in table.runs.items()}
     tested = [snapshot.chronicle.count_until(each) for each in runs.values() if each != NO_COMMIT]
@@ -51,7 +52,7 @@ def charge(git: Git, snapshot: Snapshot, tables: Sequence[RunTable], testing: Te
 
 
 def _in_history(snapshot: Snapshot, tables: Sequence[RunTable]) -> list[RecordedDefect]:
-    """Once each, though a table and a copy of it were both given."""
+    """Return the defects at this history's commits, once each even if a table is given twice."""
     defects = {(d.run, d.test, d.path, d.line): d for table in tables for d in table.defects}
     find = snapshot.history.find
     if strays := [each for each in defects.values() if find(each.commit) == NO_COMMIT]:
@@ -63,7 +64,7 @@ def _in_history(snapshot: Snapshot, tables: Sequence[RunTable]) -> list[Recorded
 
 
 def _between(git: Git, snapshot: Snapshot, since: int, commit: int) -> list[int]:
-    """The change sets that wrote lines in scope after one commit, up to another."""
+    """Return the change sets that wrote lines in scope after one commit, up to another."""
     history, chronicle = snapshot.history, snapshot.chronicle
     listed = git.run("rev-list", history.commits[commit], f"^{history.commits[since]}")
     commits = np.array([history.numbers[name] for name in listed.decode().split()], np.intp)
@@ -74,7 +75,7 @@ def _between(git: Git, snapshot: Snapshot, since: int, commit: int) -> list[int]
 
 
 def _last_to_touch(snapshot: Snapshot, spot: Spot | None, commit: int) -> list[int]:
-    """The last change set up to a commit that touched the spot, or else any line in scope."""
+    """Return the last change set up to a commit that touched the spot, else any line in scope."""
     until = snapshot.chronicle.count_until(commit)
     if spot and spot.line is not None:
         touch = snapshot.line_touch[spot.line]

@@ -1,4 +1,4 @@
-"""The CI reports that options and settings name, and the revision that they are read against."""
+"""This module finds the CI reports that the user names, and the files to match them against."""
 
 import glob
 import os
@@ -16,9 +16,11 @@ from sdpm_miner.source.lexing.text import decode_lines
 
 
 def repository_files(workspace: Workspace, snapshot: Snapshot) -> RepositoryFiles:
+    """Return a snapshot's files in the form that the readers of CI reports take."""
+
     @lru_cache(1)
     def contents() -> dict[str, bytes]:
-        """All at once, since a git process for each file would cost far more."""
+        """Read all files at once, since a git process for each would cost far more."""
         blobs = [snapshot.blobs[path] for path in snapshot.paths]
         return dict(zip(snapshot.paths, read_objects(workspace.repository.git, blobs), strict=True))
 
@@ -31,7 +33,7 @@ def repository_files(workspace: Workspace, snapshot: Snapshot) -> RepositoryFile
 
 
 def report_sources(workspace: Workspace, key: str) -> list[Path]:
-    """The files, folders and globs of the setting `key` and of its option."""
+    """Return the files, folders and globs that the setting `key` and its option name."""
     sources: list[Path] = []
     for source in getattr(workspace.settings, key):
         if not isinstance(source, InWorkTree):
@@ -47,7 +49,10 @@ def report_sources(workspace: Workspace, key: str) -> list[Path]:
 
 
 def _inside(work_tree: Path | None, pattern: str, key: str) -> list[Path]:
-    """Settings may come from a stranger's pull request, so they reach no file outside."""
+    """Return the file, folder or glob that a setting names, if it leads to any file.
+
+    Settings may come from a stranger's pull request, so one that leads outside is refused.
+    """
     if work_tree is None:
         return []
     root = work_tree.resolve()

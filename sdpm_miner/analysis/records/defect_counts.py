@@ -18,8 +18,10 @@ from sdpm_miner.models.sdpm import Estimates, Priors, Record, estimate
 
 
 class Gathered(NamedTuple):
+    """This holds the change sets' estimates, and what else the record files gave."""
+
     estimates: Estimates
-    sightings: list[tuple[int, Sighting]]  # the defects with a place, each after its index
+    sightings: list[tuple[int, Sighting]]  # each defect with a path, after its change set
     run_tables: list[RunTable]
 
 
@@ -34,7 +36,7 @@ def gather_evidence(
     in_scope: Callable[[str], bool] = lambda path: True,
     deliveries: Sequence[np.ndarray] = (),
 ) -> Gathered:
-    """Estimates for the change sets of `sizes`, from tables, else trailers, else review comments.
+    """Estimate the change sets of `sizes` from tables, else trailers, else review comments.
 
     `trailers` maps an index to its inspection and test defects, nan where there is no such
     trailer. `find` gives the indices that a hash, prefix, tag, #123 or !123 names, and `name` an
@@ -65,7 +67,7 @@ def gather_evidence(
 def _trailer_records(
     trailers: Mapping[int, tuple[float, float]], sizes: Sequence[int], name: Callable[[int], str]
 ) -> dict[int, Record]:
-    """History cannot be corrected, so an impossible count is clamped, not refused."""
+    """Return the trailers as records. History cannot be corrected, so a bad count is clamped."""
     records, clamped = {}, []
     for index, counts in sorted(trailers.items()):
         if not sizes[index]:
@@ -90,7 +92,7 @@ def _clamp(count: float | None, most: float) -> float | None:
 
 
 def _with_comments(record: Record, comments: Record, size: int) -> Record:
-    """Comments are only a proxy, so they stand in only where no inspection was recorded."""
+    """Add review comments to a record. Being a proxy, they count only if it has no inspection."""
     if record.inspection_defects is not None or record.estimated_defects is not None:
         return record
     return Record(
@@ -104,7 +106,7 @@ def _with_comments(record: Record, comments: Record, size: int) -> Record:
 def share_out(
     sizes: NDArray[np.int64], records: Mapping[int, Record], deliveries: Sequence[np.ndarray]
 ) -> dict[int, Record]:
-    """The records of the change sets alone, each with its share, by size, of its deliveries'.
+    """Return the change sets' records, each with its share, by size, of its deliveries' records.
 
     `sizes` and `records` number the change sets first, and then the deliveries.
     """

@@ -1,4 +1,4 @@
-"""All that a snapshot's records say: how many defects each change set had, and where."""
+"""This module gathers what the records say: how many defects each change set had, and where."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,10 @@ from sdpm_miner.models.sdpm.estimates import PRIOR, with_failures
 
 @dataclass(frozen=True)
 class Evidence:
-    """`counted` is from counts, findings, trailers and comments; `estimates` adds the test runs."""
+    """Evidence is all that the records say of a snapshot.
+
+    `counted` is from counts, findings, trailers and comments, and `estimates` adds the test runs.
+    """
 
     counted: Estimates
     estimates: Estimates
@@ -28,7 +31,7 @@ class Evidence:
 
     @property
     def recorded_change_sets(self) -> int:
-        """How many have a count, or were charged with a failure."""
+        """Return how many change sets have a count, or were charged with a failure."""
         charged = self.charges.charged > 0 if self.charges else False
         return int(((self.counted.source != PRIOR) | charged).sum())
 

@@ -1,4 +1,4 @@
-"""Findings that name a place: where that place is today, and how it pulls the remaining defects."""
+"""This module finds where recorded defects lie today, and how they pull the remaining ones."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ NEAR_LINES = 5  # over so many lines that weight falls by a factor of e
 
 
 class Sighting(NamedTuple):
-    """A path, and commits at which its line number is known, the surest first.
+    """A sighting has a defect's path, and its line at one or more commits, the surest first.
 
     The line is None where only the file is known.
     """
@@ -32,21 +32,24 @@ class Sighting(NamedTuple):
 
 
 class Spot(NamedTuple):
-    """A file of the snapshot, and one of the snapshot's lines if that is known."""
+    """A spot is a file of the snapshot, and one of the snapshot's lines if that is known."""
 
     file: int
     line: int | None
 
 
 class Located(NamedTuple):
-    """A defect that was found at a spot, in one of these change sets."""
+    """This is a defect that was found at a spot, in one of these change sets."""
 
     change_sets: list[int]
     spot: Spot
 
 
 def spots_today(git: Git, snapshot: Snapshot, sightings: Sequence[Sighting]) -> list[Spot | None]:
-    """Through renames and edits. A line that is gone is where its replacement is."""
+    """Return each sighting's spot after later renames and edits, or None if its file is gone.
+
+    A line that is gone is where its replacement is.
+    """
     blobs = _blobs(git, {(commit, each.path) for each in sightings for commit, _ in each.versions})
     history = snapshot.history
     by_number = {number: file for file, number in enumerate(snapshot.file_numbers.tolist())}
@@ -79,7 +82,7 @@ def spots_today(git: Git, snapshot: Snapshot, sightings: Sequence[Sighting]) -> 
 
 
 class _Shifts:
-    """Where each line of an old version went, counting from 0."""
+    """This tells where each line of an old version went, counting from 0."""
 
     def __init__(self, hunks: Sequence[Hunk]) -> None:
         self._starts = [hunk.start for hunk in hunks]
@@ -96,7 +99,7 @@ class _Shifts:
 
 
 def _blobs(git: Git, places: set[tuple[str, str]]) -> dict[tuple[str, str], str]:
-    """The blob at each commit and path, where the clone has it."""
+    """Return the blob at each commit and path, where the clone has it."""
     asked = [each for each in places if each[0].isalnum() and _is_plain(each[1])]
     if not asked:
         return {}
@@ -110,12 +113,12 @@ def _blobs(git: Git, places: set[tuple[str, str]]) -> dict[tuple[str, str], str]
 
 
 def _is_plain(path: str) -> bool:
-    """git dies on a relative path where there is no work tree."""
+    """Tell whether git can be asked for a path. Without a work tree, it dies on a relative one."""
     return path.isprintable() and not path.startswith(("./", "../"))
 
 
 def pull_of(snapshot: Snapshot, located: Sequence[Located], found: Floats) -> Floats:
-    """For each entry of the matrix, the share of its change set's defects that it draws.
+    """Return, for each entry of the matrix, the share of its change set's defects that it draws.
 
     `found` has each change set's defects found, with or without a place. A finding draws nothing
     if its change set has no line left in that file.

@@ -1,4 +1,4 @@
-"""`sdpm record`: a run of the tests, added to the table of runs. It mines no history."""
+"""This module answers `sdpm record`, which adds a test run to a table and mines no history."""
 
 from collections.abc import Collection
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""One change set's rows and comments, checked and added up to one record."""
+"""This module checks one change set's rows and comments, and adds them up to one record."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +12,7 @@ from sdpm_miner.models.sdpm.estimates import MOST_DEFECTIVE_BY_PROXY
 
 
 def only_row(part: Sequence[Count]) -> Count:
+    """Return the one row of counts about a commit or pull request, and refuse a second."""
     if len(part) > 1:
         raise part[1].error(
             "change_set",
@@ -34,6 +35,7 @@ def refuse_repeated_findings(part: Sequence[FindingRow]) -> None:
 
 
 def size_of(rows: Sequence[Count], mined: int) -> int:
+    """Return the sum of the rows' sizes if all give one, and else at least the `mined` size."""
     given = [row.size for row in rows if row.size is not None]
     for row in rows:
         if row.size is not None:
@@ -42,7 +44,7 @@ def size_of(rows: Sequence[Count], mined: int) -> int:
 
 
 def _refuse_excess(rows: Sequence[Count], size: int) -> None:
-    """Name the cell at which the running total of defects passes `size`."""
+    """Raise an error that names the cell at which the running total of defects passes `size`."""
     total = 0.0
     for row in rows:
         found = (row.inspection_defects or 0) + (row.test_defects or 0)
@@ -66,7 +68,7 @@ def _excess(row: RecordRow, defects: float, size: int) -> str:
 def table_record(
     counts: Sequence[Count], reviews: Sequence[Sequence[FindingRow]], size: int, priors: Priors
 ) -> Record:
-    """Counts win, and findings fill in what they leave empty."""
+    """Return one record from counts and findings. Findings fill in what the counts leave empty."""
     _refuse_excess(counts, size)
     counted = _total(
         [Record(row.inspection_defects, row.test_defects, row.estimated_defects) for row in counts],
@@ -108,6 +110,7 @@ def _findings_record(findings: Sequence[FindingRow]) -> Record:
 def comment_record(
     pull_requests: Sequence[PullRequest], size: int, priors: Priors, in_scope: Callable[[str], bool]
 ) -> Record | None:
+    """Return the record that reviewers' objections in scope stand in for, or None without any."""
     records = []
     for pull_request in pull_requests:
         objections = [each for each in pull_request.objections if in_scope(each.path)]
@@ -131,7 +134,7 @@ def comment_record(
 
 
 def _total(parts: Sequence[Record], priors: Priors) -> Record:
-    """If only some parts have an estimate of N, the others add theirs from counts alone."""
+    """Add up records. If only some have an estimate of N, the others' comes from their counts."""
     has_estimate = any(part.estimated_defects is not None for part in parts)
     return Record(
         _sum(part.inspection_defects for part in parts),

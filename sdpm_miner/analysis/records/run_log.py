@@ -1,4 +1,4 @@
-"""What one run of the tests adds to the table of runs."""
+"""This module works out what one run of the tests adds to the table of runs."""
 
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Mapping, Sequence
@@ -16,7 +16,7 @@ from sdpm_miner.inputs.records.run_table import (
 
 @dataclass(frozen=True)
 class Position:
-    """Where a run's commit stands among the commits of the table. Runs may arrive in any order."""
+    """A position places a run's commit among those of the table, since runs come in any order."""
 
     commit: str
     earlier: Sequence[str]  # the nearest first
@@ -25,7 +25,10 @@ class Position:
 
 @dataclass
 class Added:
-    """`withdrawn` counts the earlier defects that a pass at the same commit showed to be flaky."""
+    """This counts what one run added to the table.
+
+    `withdrawn` counts the earlier defects that a pass at the same commit showed to be flaky.
+    """
 
     commit: str
     tests: int
@@ -38,7 +41,10 @@ class Added:
 
 
 def add_run(table: RunTable, run: Run, sites: Mapping[str, FailureSite], at: Position) -> Added:
-    """A run is known by its commit and its outcomes, so a copy of its report is the same run."""
+    """Add a run to the table, unless it is there already.
+
+    A run is known by its commit and its outcomes, so a copy of its report is the same run.
+    """
     name = digest_of(repr([at.commit, *((test.id, test.outcome.value) for test in run.tests)]))
     ran = sum(test.outcome is not CaseOutcome.SKIPPED for test in run.tests)
     added = Added(at.commit, ran, is_repeat=name in table.runs)
@@ -75,7 +81,11 @@ def add_run(table: RunTable, run: Run, sites: Mapping[str, FailureSite], at: Pos
 
 
 def _by_cause(failed: Sequence[Result], sites: Mapping[str, FailureSite]) -> list[list[Result]]:
-    """Without a site, one trace is one assertion, and one error from one line a broken fixture."""
+    """Group failed tests by their site.
+
+    Those without one are grouped by an equal trace, which is one assertion, or by the same error
+    from the same line, which is a broken fixture.
+    """
     causes: dict[Hashable, str] = {}
     groups = defaultdict(list)
     for test in failed:
@@ -88,7 +98,7 @@ def _by_cause(failed: Sequence[Result], sites: Mapping[str, FailureSite]) -> lis
 
 
 def _note_passes(table: RunTable, passed: set[str], at: Position) -> int:
-    """Return how many defects turned out to be flaky."""
+    """Note the tests that passed in the table, and return how many defects proved flaky."""
     for digest in passed:
         if table.last_passed.get(digest) not in at.later:
             table.last_passed[digest] = at.commit
@@ -109,7 +119,7 @@ def _note_passes(table: RunTable, passed: set[str], at: Position) -> int:
 
 
 def _at_same_site(table: RunTable, site: FailureSite | None, at: Position) -> RecordedDefect | None:
-    """The defect that another shard found there at this commit."""
+    """Return the defect that another shard found at this site and commit."""
     for defect in table.defects:
         if defect.failing and defect.commit == at.commit and (defect.path, defect.line) == site:
             return defect
@@ -117,7 +127,7 @@ def _at_same_site(table: RunTable, site: FailureSite | None, at: Position) -> Re
 
 
 def _outdated(table: RunTable, tests: Sequence[Result], at: Position) -> RecordedDefect | None:
-    """For a run that is recorded late: the defect, since mended, that its failure belongs to."""
+    """Return the defect, since mended, to which a failure belongs whose run is recorded late."""
     names = {shown_name(test.id) for test in tests}
     for defect in table.defects:
         if (

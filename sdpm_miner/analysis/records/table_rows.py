@@ -1,4 +1,4 @@
-"""Rows of record files, matched to the change sets that they name."""
+"""This module matches the rows of record files to the change sets that they name."""
 
 import re
 from collections import defaultdict
@@ -31,10 +31,12 @@ _RowT = TypeVar("_RowT", bound=RecordRow)
 
 
 class FileRecords(NamedTuple):
+    """This holds what the record files say, with tables and comments apart, by change set."""
+
     size: NDArray[np.int64]  # with the sizes that tables give
     tabled: dict[int, Record]
     commented: dict[int, Record]
-    sightings: list[tuple[int, Sighting]]  # one for each defect with a place, by its change set
+    sightings: list[tuple[int, Sighting]]  # one for each defect with a path, by its change set
     run_tables: list[RunTable]
 
 
@@ -46,7 +48,7 @@ def read_records(
     priors: Priors,
     in_scope: Callable[[str], bool],
 ) -> FileRecords:
-    """The arguments are those of `gather_evidence`."""
+    """Read the files, and match their rows to change sets. `gather_evidence` has the arguments."""
     read = read_record_files(files)
     matcher = _Matcher(find, name)
     counts, findings = matcher.parts(read.counts), matcher.parts(read.findings)
@@ -90,7 +92,10 @@ def read_records(
 
 
 def _sightings(findings: Sequence[FindingRow], head: str) -> list[Sighting]:
-    """One for each defect. Its line is of the commit that its row names, or else of the `head`."""
+    """Return a sighting for each defect that has a path.
+
+    Its line is as of the commit that its row names, or else of the `head`.
+    """
     by_defect: dict[str, Sighting] = {}
     for row in sorted(findings, key=lambda row: row.line is None):
         if row.path:
@@ -102,13 +107,15 @@ def _sightings(findings: Sequence[FindingRow], head: str) -> list[Sighting]:
 
 
 class _Matcher:
+    """A matcher finds the change sets that records name, and lists the `unmatched` records."""
+
     def __init__(self, find: Callable[[str], Sequence[int]], name: Callable[[int], str]) -> None:
         self._find, self._name = find, name
         self._found: dict[str, list[int]] = {}
         self.unmatched: list[str] = []
 
     def parts(self, rows: Iterable[_RowT]) -> dict[int, list[list[_RowT]]]:
-        """Each change set's rows, grouped by the commit or pull request that they are about."""
+        """Return each change set's rows, grouped by the commit or pull request they are about."""
         grouped: defaultdict[int, dict[str, list[_RowT]]] = defaultdict(dict)
         for row in rows:
             indices = self._indices(row.reference)
@@ -124,7 +131,10 @@ class _Matcher:
         return {index: list(parts.values()) for index, parts in grouped.items()}
 
     def pull_requests(self, pull_requests: Iterable[PullRequest]) -> dict[int, list[PullRequest]]:
-        """By number, or by a commit where no message has the number, as after a rebase."""
+        """Return each change set's pull requests.
+
+        They match by number, or by a commit where no message has the number, as after a rebase.
+        """
         grouped = defaultdict(list)
         for pull_request in pull_requests:
             number = f"#{pull_request.number}"
@@ -146,7 +156,7 @@ class _Matcher:
         return self._found[reference]
 
     def _part(self, reference: str, index: int) -> str:
-        """A pull request's "#number", an inner commit's hash, or "" for the change set itself."""
+        """Return a request's "#number", an inner commit's hash, or "" for the change set itself."""
         text = reference.lower()
         if text[0] in "#!":
             return f"#{text[1:].strip().lstrip('0')}"

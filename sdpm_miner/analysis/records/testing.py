@@ -1,4 +1,4 @@
-"""What the tests of the analysed revision say of its lines: which ran, and where they failed."""
+"""This module reads which lines the analysed revision's tests ran, and where they failed."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -46,7 +46,10 @@ class KnownDefect(NamedTuple):
 
 @dataclass(frozen=True)
 class Testing:
-    """`coverage` has a LineState for each line. It and `run` are None without such a report."""
+    """This holds what the CI reports say of a snapshot.
+
+    `coverage` has a LineState for each line. It and `run` are None without such a report.
+    """
 
     coverage: States | None = None
     run: Run | None = None
@@ -65,7 +68,7 @@ def read_testing(workspace: Workspace, snapshot: Snapshot) -> Testing:
 
 
 def line_coverage(workspace: Workspace, snapshot: Snapshot) -> States | None:
-    """A LineState for each line of the snapshot, or None without a report."""
+    """Return a LineState for each line of the snapshot, or None without a report."""
     if not (sources := report_sources(workspace, "coverage")):
         return None
     files = repository_files(workspace, snapshot)
@@ -81,7 +84,10 @@ def line_coverage(workspace: Workspace, snapshot: Snapshot) -> States | None:
 def known_defects(
     run: Run, snapshot: Snapshot, files: RepositoryFiles
 ) -> tuple[list[KnownDefect], list[str]]:
-    """The places where tests fail, that of the most tests first; and the failures without one."""
+    """Return a defect for each line where tests fail, and the failing tests with no such line.
+
+    The defect with the most tests comes first.
+    """
     starts = dict(zip(snapshot.paths, snapshot.file_starts.tolist(), strict=False))
 
     def line_of(site: FailureSite) -> int:

@@ -1,1 +1,1 @@
-"""What in a change deserves a second look."""
+"""This package finds what in a change deserves a second look."""

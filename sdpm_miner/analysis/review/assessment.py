@@ -1,4 +1,4 @@
-"""A review: the change as one change set on top of its merge base, its risk and its findings."""
+"""This module reviews a change as one change set on its merge base, for its risk and findings."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -35,7 +35,10 @@ HIGHEST_IF_TRIVIAL = MEDIUM_PERCENTILE - 1.0
 
 @dataclass(frozen=True)
 class Review:
-    """`percentile` is the share, from 0 to 100, of the `compared` change sets with less risk."""
+    """A review holds a change's risk and its findings.
+
+    `percentile` is the share, from 0 to 100, of the `compared` change sets with less risk.
+    """
 
     rating: Rating
     proposal: Proposal
@@ -111,7 +114,7 @@ def _says_fix(git: Git, snapshot: Snapshot) -> bool:
 def _in_focus(
     snapshot: Snapshot, findings: list[Finding], focus: Focus
 ) -> tuple[list[Finding], int]:
-    """The findings to show, and how many are dismissed. A failing test never is."""
+    """Return the findings to show, and how many are dismissed. A failing test never is."""
     starts = dict(zip(snapshot.paths, snapshot.file_starts.tolist(), strict=False))
     lines = ((each, starts[each.place.path] + each.concern.line) for each in findings)
     chosen = [(each, focus.dismissed[line]) for each, line in lines if focus.chosen[line]]
@@ -124,7 +127,10 @@ def _in_focus(
 
 
 def _share_that_needed_a_fix(rating: Rating, risks: Floats) -> float | None:
-    """Among the fifth of past change sets nearest in risk, that have had a year to show it."""
+    """Return the share that needed a fix, of the fifth of past change sets nearest in risk.
+
+    Only those that have had a year to show it count.
+    """
     snapshot = rating.snapshot
     settled = np.flatnonzero(snapshot.changes_lines & (snapshot.ages >= 1))[-SETTLED_CHANGE_SETS:]
     if len(settled) < FEWEST_SETTLED or not risks[-1] or not rating.traces.blamed.any():

@@ -1,4 +1,4 @@
-"""Change sets as a reviewer sees them: one diff each, with the past of the lines around it."""
+"""This module reads change sets as a reviewer sees them: one diff each, with its lines' pasts."""
 
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -20,7 +20,10 @@ from sdpm_miner.source.lexing.text import decode_lines
 
 
 class FileChange(NamedTuple):
-    """One file in scope. `old` and `new` hold the latest touch of each line, before and after."""
+    """A file change is the diff of one file in scope.
+
+    `old` and `new` hold the latest touch of each line, before and after.
+    """
 
     diff: FileDiff
     file: int  # its number in the history
@@ -32,7 +35,7 @@ class FileChange(NamedTuple):
         return self.diff.new_path or self.diff.old_path or ""
 
     def hunks(self) -> Iterator[tuple[Hunk, int]]:
-        """Each with its start in the new file."""
+        """Yield each hunk with its start in the new file."""
         shift = 0
         for hunk in self.diff.hunks:
             yield hunk, hunk.start + shift
@@ -40,6 +43,8 @@ class FileChange(NamedTuple):
 
 
 class ReviewedChange(NamedTuple):
+    """A reviewed change is a change set with its changed files in scope."""
+
     change_set: int
     files: list[FileChange]
 
@@ -53,13 +58,14 @@ def read_changes(
 def change_set_diffs(
     git: Git, snapshot: Snapshot, change_sets: Sequence[int]
 ) -> Iterator[list[FileDiff]]:
-    """git's part of `read_changes`. It changes nothing in the snapshot, so any thread may do it."""
+    """Do git's part of `read_changes`. It leaves the snapshot alone, so any thread may do it."""
     return _diffs(git, snapshot, snapshot.chronicle.heads[np.array(change_sets, np.intp)].tolist())
 
 
 def changes_of(
     git: Git, snapshot: Snapshot, change_sets: Sequence[int], diffs: Iterable[list[FileDiff]]
 ) -> Iterator[ReviewedChange]:
+    """Do the rest of `read_changes`, given what `change_set_diffs` returned."""
     for change_set, files in zip(change_sets, _with_versions(git, snapshot, diffs), strict=True):
         yield ReviewedChange(change_set, files)
 
@@ -67,7 +73,7 @@ def changes_of(
 def read_commits_files(
     git: Git, snapshot: Snapshot, commits: Sequence[int]
 ) -> Iterator[list[FileChange]]:
-    """Each commit's changed files in scope, against its first parent."""
+    """Yield each commit's changed files in scope, against its first parent."""
     return _with_versions(git, snapshot, _diffs(git, snapshot, commits))
 
 
@@ -98,7 +104,7 @@ def _with_versions(
 
 
 def _as_seen_from_scope(git: Git, diffs: list[FileDiff], follows: Follows) -> list[FileDiff]:
-    """Those with hunks. A file that is moved into the scope is new, and one moved out is gone."""
+    """Return the diffs with hunks. A file moved into scope is new, and one moved out is gone."""
     seen, crossing = [], []
     for diff in diffs:
         old, new = diff.old_path, diff.new_path
@@ -123,6 +129,8 @@ def _read_present(git: Git, blobs: list[str]) -> dict[str, bytes]:
 
 
 class _Edited(NamedTuple):
+    """This holds what `TrueEdits` has worked out for one file."""
+
     edits: CodeEdits
     substantial: set[int]
     removed: set[int]
@@ -130,7 +138,9 @@ class _Edited(NamedTuple):
 
 
 class TrueEdits:
-    """What one change did to code, from the whole files: a diff cannot tell code from a comment.
+    """This tells what one change did to code.
+
+    It reads whole files, since a diff cannot tell code from a comment.
 
     The `wanted` files are read at once, and any other when it is asked about.
     """
@@ -146,7 +156,7 @@ class TrueEdits:
         self._files = change.files
 
     def content(self, blob: str) -> bytes:
-        """Empty for no blob, and for one that is binary, too large or missing."""
+        """Return a blob's bytes, which are empty for no blob, or a binary, huge or missing one."""
         self._read([blob])
         return self._texts[blob]
 
@@ -158,15 +168,15 @@ class TrueEdits:
         return self._worked_out(file).edits
 
     def substantial(self, file: FileChange) -> set[int]:
-        """The written lines that are more than a rename, a typo or an import."""
+        """Return the written lines that are more than a rename, a typo or an import."""
         return self._worked_out(file).substantial
 
     def removed(self, file: FileChange) -> set[int]:
-        """The old lines whose code is gone or changed, but for imports and renames."""
+        """Return the old lines whose code is gone or changed, but for imports and renames."""
         return self._worked_out(file).removed
 
     def is_substantial(self, file: FileChange) -> bool:
-        """Whether it writes, moves or removes code, beyond renames, typos and imports."""
+        """Tell whether it writes, moves or removes code, beyond renames, typos and imports."""
         return self._worked_out(file).is_substantial
 
     def _worked_out(self, file: FileChange) -> _Edited:
@@ -200,5 +210,5 @@ class TrueEdits:
 
 
 def _imports(content: bytes, path: str, among: Collection[int]) -> set[int]:
-    """The file's import lines, as far as the last of those asked about."""
+    """Return the file's import lines, as far as the last of those asked about."""
     return imports_in(decode_lines(content), path, max(among)) if among else set()

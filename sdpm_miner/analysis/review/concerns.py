@@ -1,4 +1,4 @@
-"""Where one change deserves a second look, by its diff and the history before it.
+"""This module finds where a change deserves a second look, by its diff and the history before.
 
 `review` and `backtest` both ask here, so that the backtest scores what users see.
 """
@@ -26,7 +26,7 @@ APART = 4 * REACH  # lines between two passages of one file
 
 
 class ConcernKind(StrEnum):
-    """In the order in which findings are listed."""
+    """These are the kinds of concern, in the order in which findings are listed."""
 
     FAILING_TEST = "failing-test"
     REWRITES_FIX = "rewrites-fix"
@@ -36,7 +36,10 @@ class ConcernKind(StrEnum):
 
 @dataclass(frozen=True)
 class Concern:
-    """`line` counts from 0 in the new file. `beats` is the share of past changes with less risk."""
+    """A concern is a line of a change that deserves a second look.
+
+    `line` counts from 0 in the new file. `beats` is the share of past changes with less risk.
+    """
 
     kind: ConcernKind
     file: FileChange
@@ -47,12 +50,12 @@ class Concern:
 
 
 def comparable(snapshot: Snapshot) -> Integers:
-    """The change sets with whose lines a change is compared."""
+    """Return the change sets with whose lines a change is compared."""
     return np.flatnonzero((snapshot.sizes > 0) & (snapshot.sizes <= LARGEST_COMPARED))
 
 
 class Judge:
-    """Judges any of the changes whose lines are in `new`, against those before it there."""
+    """A judge compares any of the changes whose lines are in `new` with those before it there."""
 
     def __init__(self, snapshot: Snapshot, new: NewLines, risks: Floats) -> None:
         self._snapshot, self._new, self._risks = snapshot, new, risks
@@ -62,6 +65,7 @@ class Judge:
     def concerns(
         self, change: ReviewedChange, edits: TrueEdits, *, is_high_risk: bool
     ) -> list[Concern]:
+        """Return a change's rewrites of fixes, and then its risky passages."""
         edits.belong_to(change)
         found = sorted(self._rewrites(change, edits), key=lambda concern: -concern.risk)
         passages = 0
@@ -76,7 +80,7 @@ class Judge:
         return found
 
     def lines_by_risk(self, change: ReviewedChange) -> Iterator[Concern]:
-        """Each line that a change wrote as the middle of a passage, the riskiest first."""
+        """Yield each line that a change wrote as the middle of a passage, the riskiest first."""
         new = self._new
         rows = np.arange(
             *np.searchsorted(new.change_set, [change.change_set, change.change_set + 1])

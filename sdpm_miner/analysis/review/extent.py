@@ -1,4 +1,4 @@
-"""What a change touches: its lines, its source files, its tests, and what is not reviewed."""
+"""This module measures what a change touches: lines, source files, tests, and unreviewed files."""
 
 import re
 from collections import Counter
@@ -20,7 +20,7 @@ _PROSE_OR_PICTURE = re.compile(
 
 
 class Extent(NamedTuple):
-    """Lines and `files` are those in scope."""
+    """An extent says how much a change touches. Its lines and `files` are those in scope."""
 
     size: int  # the lines that it wrote, or whose code it moved
     moved: int  # those of them that stood somewhere before
@@ -87,7 +87,7 @@ def extent_of(
 
 
 def _moved(snapshot: Snapshot, own: int, file: FileChange, changed: Collection[int]) -> int:
-    """How many of the `changed` lines keep their past, and so are not counted as written.
+    """Return how many of the `changed` lines keep their past, and so are not counted as written.
 
     Of two statements that swap places, the history may count the other one.
     """

@@ -1,4 +1,4 @@
-"""The findings of a review: each concern as a place, with all that is known of it."""
+"""This module makes a review's findings: each concern as a place, with all that is known of it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -20,7 +20,9 @@ from sdpm_miner.source.lexing.text import decode_lines
 
 @dataclass(frozen=True)
 class Finding:
-    """Its place is the function, with the lines and figures of the changed lines there.
+    """A finding is a concern with the facts that a report gives about it.
+
+    Its `place` is the function, with the lines and figures of the changed lines there.
 
     The `story` is of the passage around its anchor, where changed lines are marked.
     """
@@ -29,12 +31,12 @@ class Finding:
     place: Place
     story: Story
     passage: tuple[int, int]  # its first and last changed line, from 1
-    conditions: int  # among those lines, and so for `calls`
+    conditions: int  # this and `calls` count within those lines
     calls: int
     untested: list[int]  # the changed lines of the function that no test runs
     failures: list[Failure]  # in the function
     fix: PastFix | None  # the one that it undoes
-    fix_lines: list[str]  # that go, or that come back
+    fix_lines: list[str]  # the lines of that fix that go, or that come back
     earlier_changes: int  # of the passage's lines, in the year before
     file_fixes: list[PastFix]  # of the year before, anywhere in its file
 
@@ -44,14 +46,14 @@ class Finding:
 
     @property
     def is_removal(self) -> bool:
-        """Whether its anchor only stands where code was removed."""
+        """Tell whether its anchor only stands where code was removed."""
         return not any(
             each.is_marked and each.number == self.place.line for each in self.story.source
         )
 
 
 class Finder:
-    """For the last change set of a rating's snapshot."""
+    """A finder makes the findings for the last change set of a rating's snapshot."""
 
     def __init__(
         self, rating: Rating, change: ReviewedChange, edits: TrueEdits, judge: Judge
@@ -88,7 +90,7 @@ class Finder:
         return start + line
 
     def _changed(self, file: FileChange) -> list[int]:
-        """The lines whose code was written or moved, and those above a removal."""
+        """Return the lines whose code was written or moved, and those above a removal."""
         if file.path in self._changed_lines:
             return self._changed_lines[file.path]
         edits = self._edits.of(file)
@@ -103,7 +105,7 @@ class Finder:
         return self._changed_lines.setdefault(file.path, sorted(lines))
 
     def _any_changed_line(self) -> Iterator[Concern]:
-        """For a change that only moves or removes code: its lines, the riskiest first."""
+        """Yield the changed lines, riskiest first, for a change that only moves or removes code."""
         lines = [
             (float(self._rating.expected[self._index(file, line)]), number, line)
             for number, file in enumerate(self._files)
@@ -186,7 +188,7 @@ class Finder:
         )
 
     def _opens_function(self, lines: Integers) -> NDArray[np.bool_]:
-        """A function's own name and bracket look like a call."""
+        """Tell which lines open a function, whose own name and bracket look like a call."""
         snapshot = self._snapshot
         starts = np.array([*(each.start_line for each in snapshot.functions), 0])
         return np.asarray(starts[snapshot.line_function[lines]] == snapshot.line_numbers[lines])

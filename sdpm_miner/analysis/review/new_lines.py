@@ -1,4 +1,4 @@
-"""The model of new lines: how likely it is that a fix will soon change what a change wrote.
+"""This module models how likely it is that a fix will soon change the lines a change wrote.
 
 A line's risk is that of a fix within REACH lines of it. It rests only on the diff and on what was
 known before the change, so it can be worked out for past changes too, and compared with theirs.
@@ -38,7 +38,7 @@ _MARKS = {
 
 
 class NewLines:
-    """The lines of code that some changes wrote. Each array has an entry for each, in order.
+    """These are the lines of code that some changes wrote, in order, an array entry for each.
 
     `files` lists each change with each of its files, `slot` indexes it, and `line` counts from 0.
     """
@@ -80,13 +80,13 @@ class NewLines:
         return len(self.line)
 
     def within_reach(self, values: NDArray[Any]) -> Floats:
-        """For each line, the sum of a value over the written lines within REACH of it."""
+        """Return, for each line, the sum of a value over the written lines within REACH of it."""
         before = np.append(0.0, np.cumsum(values, dtype=float))
         sums: Floats = (before[self._end] - before[self._first]).round(6)
         return sums
 
     def risks(self, weights: Mapping[str, float]) -> Floats:
-        """Relative to each other: they are no probabilities."""
+        """Return each line's risk relative to the others. These are not probabilities."""
         scores = sum(
             (weights[name] * values for name, values in self.factors()), np.zeros(len(self))
         )
@@ -98,7 +98,7 @@ class NewLines:
         yield from self._of_change()
 
     def _of_text(self) -> Iterator[Factor]:
-        """What the written lines within reach hold."""
+        """Yield the factors of what the written lines within reach hold."""
         shapes = self._shapes
         yield "lines", np.log(self._end - self._first)
         for name in ("tokens", "calls"):
@@ -111,7 +111,7 @@ class NewLines:
         )
 
     def _of_place(self) -> Iterator[Factor]:
-        """What had happened to the lines that it replaced or stands among."""
+        """Yield the factors of the past of the lines that a line replaced or stands among."""
         snapshot, hunk = self._snapshot, self._hunk
         yield "fresh_around", hunk["fresh"]
         yield "changes_around", np.log1p(hunk["changes"])
@@ -140,8 +140,10 @@ class NewLines:
 def _around(
     snapshot: Snapshot, hunks: Mapping[str, Integers], near: Integers
 ) -> dict[str, NDArray[Any]]:
-    """For each hunk: how fresh the freshest old line near it is, and the faded changes and fixes
-    there. `near` holds those lines' touches, hunk after hunk."""
+    """Return, for each hunk, the freshness and the faded changes and fixes of old lines near it.
+
+    `near` holds those lines' touches, hunk after hunk. The freshness is that of the freshest.
+    """
     count, now = len(hunks["near"]), snapshot.times[hunks["change_set"]]
     hunk, touch = distinct_pairs(np.repeat(np.arange(count), hunks["near"]), near)
     changed_hunk, change_set = distinct_pairs(hunk, snapshot.touch_change_set[touch])

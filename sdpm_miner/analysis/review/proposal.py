@@ -1,4 +1,4 @@
-"""Which change is under review: its base, and its head with any uncommitted edits."""
+"""This module finds the change under review: its base, and its head with any uncommitted edits."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,10 @@ DEFAULT_BRANCHES = (
 
 
 class Proposal(NamedTuple):
-    """`tip` is `head`, or a commit of our own on top of it that holds the uncommitted edits."""
+    """A proposal names the commits between which the change under review lies.
+
+    `tip` is `head`, or a commit of our own on top of it that holds the uncommitted edits.
+    """
 
     base_name: str
     is_base_guessed: bool
@@ -63,7 +66,10 @@ def find_proposal(workspace: Workspace, base: str | None, with_edits: bool) -> P
 
 
 def _default_branch(repository: Repository, head: str) -> tuple[str, str] | None:
-    """Its name and its commit. Of two remotes, it is that of the one which the head left last."""
+    """Return the default branch's name and commit.
+
+    Of two remotes, it takes the one from which the head forked last.
+    """
     found = {
         name: commit
         for name, commit in zip(
@@ -93,7 +99,7 @@ def _default_branch(repository: Repository, head: str) -> tuple[str, str] | None
 
 
 def _other_branch(repository: Repository, head: str, with_edits: bool) -> tuple[str, str]:
-    """The default branch of a remote of another name, or the clone's only branch."""
+    """Return the default branch of a remote of another name, or the clone's only branch."""
     listed = repository.clone.run(
         "for-each-ref", "--format=%(refname)", "refs/remotes", "refs/heads"
     )

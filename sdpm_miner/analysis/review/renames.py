@@ -1,4 +1,7 @@
-"""Names that a change replaces in all its files. In one alone, that looks like another call."""
+"""This module finds the names that a change replaces in all its files.
+
+In one file alone, a rename looks like a call of another function.
+"""
 
 import re
 from collections import defaultdict
@@ -18,7 +21,7 @@ _GO_RECEIVER = re.compile(rb"^func \([^)]*\)")
 def find_renames(
     diffs: Sequence[FileDiff], read_blobs: Callable[[], Mapping[str, bytes]]
 ) -> dict[bytes, bytes]:
-    """The new name for each old one that the changed files declared, and no longer use.
+    """Return the new name for each old one that the changed files declared, and no longer use.
 
     A function whose name a variable keeps is given with its bracket, as `name(`.
     """
@@ -43,6 +46,8 @@ def find_renames(
 
 
 def renamed(content: bytes, renames: Mapping[bytes, bytes]) -> bytes:
+    """Return a file's content with the renames of `find_renames` made in it."""
+
     def new_name(use: re.Match[bytes]) -> bytes:
         return renames.get(use[0], renames.get(use[1], use[1])) + use[2]
 
@@ -50,7 +55,7 @@ def renamed(content: bytes, renames: Mapping[bytes, bytes]) -> bytes:
 
 
 def _paired_lines(diffs: Sequence[FileDiff]) -> Iterator[tuple[bytes, bytes]]:
-    """A hunk may also add or remove lines, so its sides are paired from both ends."""
+    """Pair each hunk's old and new lines, from both ends if it also adds or removes lines."""
     for hunk in (hunk for diff in diffs for hunk in diff.hunks):
         yield from zip(hunk.removed, hunk.added, strict=False)
         if len(hunk.removed) != len(hunk.added):
@@ -58,7 +63,7 @@ def _paired_lines(diffs: Sequence[FileDiff]) -> Iterator[tuple[bytes, bytes]]:
 
 
 def _substitutions(before: bytes, after: bytes) -> set[tuple[bytes, bytes]]:
-    """Nothing, unless the lines differ in names alone."""
+    """Return the pairs of old and new names, or none unless the lines differ in names alone."""
     if _NAME.sub(b"x", before).split() != _NAME.sub(b"x", after).split():
         return set()
     pairs = zip(_NAME.findall(before), _NAME.findall(after), strict=True)

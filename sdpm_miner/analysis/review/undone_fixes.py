@@ -1,4 +1,4 @@
-"""The recent fixes whose lines a change rewrites, or whose removed lines it brings back."""
+"""This module finds the recent fixes whose lines a change rewrites, or whose removal it undoes."""
 
 import re
 from collections import defaultdict
@@ -29,7 +29,9 @@ NEAR = 2
 
 
 class UndoneFix(NamedTuple):
-    """`texts` are the fix's lines that go, or with `brings_back` the lines that return.
+    """An undone fix is a recent fix that a change reverses, in whole or in part.
+
+    `texts` are the fix's lines that go, or with `brings_back` the lines that return.
 
     `new_lines` count from 0: those written in their place, or else the line above them.
     """
@@ -45,7 +47,7 @@ class UndoneFix(NamedTuple):
 def undone_fixes(
     snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits
 ) -> Iterator[UndoneFix]:
-    """One for each fix at most, the newest first."""
+    """Yield each fix that a change undoes, once and the newest first."""
     search = _Search(snapshot, change, edits)
     found: dict[int, UndoneFix] = {}
     for each in (*search.brought_back(), *search.rewritten()):
@@ -54,6 +56,8 @@ def undone_fixes(
 
 
 class _Search:
+    """A search looks through one change for the fixes that it undoes."""
+
     def __init__(self, snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> None:
         self._snapshot, self._change, self._edits = snapshot, change, edits
         self._files = [file for file in change.files if file.old and file.new]
@@ -80,7 +84,7 @@ class _Search:
             yield UndoneFix(fix, file, texts, new_lines, size <= SMALL_FIX or 2 * gone >= size)
 
     def _fixed_lines(self, file: FileChange, hunk: Hunk, start: int) -> dict[int, list[bytes]]:
-        """By fix, the lines of code that it wrote and this hunk does away with."""
+        """Return, by fix, the lines of code that it wrote and this hunk does away with."""
         snapshot, by_fix = self._snapshot, defaultdict(list)
         touches = file.old[hunk.start : hunk.start + len(hunk.removed)]
         wanted = {t for t in set(touches) if self._is_recent(int(snapshot.touch_fix[t]))}
@@ -98,7 +102,10 @@ class _Search:
         return by_fix
 
     def _in_their_place(self, file: FileChange, hunk: Hunk, start: int) -> list[int]:
-        """Nothing for a rename or a typo, and for the removal of a whole feature."""
+        """Return the new lines that stand for a hunk's old ones.
+
+        There are none for a rename or a typo, or for the removal of a whole feature.
+        """
         added = set(range(start, start + len(hunk.added)))
         if substantial := added & self._edits.substantial(file):
             return sorted(substantial)
@@ -152,7 +159,7 @@ def _removed_code(file: FileChange) -> set[bytes]:
 
 
 def _is_telling(lines: list[bytes], path: str) -> np.ndarray:
-    """Which lines hold code that says something, and are no imports."""
+    """Tell which lines hold enough code to be recognised, and are not imports."""
     fields = fragment_records(lines, path)
     telling: np.ndarray = (fields["tokens"] >= LEAST_TOKENS) & (fields["marks"] & shape.IMPORT == 0)
     return telling
@@ -163,5 +170,5 @@ def _squeezed(line: bytes) -> bytes:
 
 
 def _words(line: bytes) -> bytes:
-    """The same for `} else if (a) {` and `if (a)`."""
+    """Return a line without spaces, braces and `else`, so `} else if (a) {` equals `if (a)`."""
     return _squeezed(re.sub(rb"[{}]|\belse\b", b"", line))

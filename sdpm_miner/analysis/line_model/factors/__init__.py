@@ -1,4 +1,4 @@
-"""The calibrated model's factors: a number for each line of code, from history and shape.
+"""This package holds the calibrated model's factors, each a number for every line of code.
 
 The log of a line's hazard is the weighted sum of its factors. A factor's name starts with its
 family, and a family is what a reason speaks of. `benchmarks/fit.py` fits the weights.
@@ -12,7 +12,7 @@ from sdpm_miner.analysis.line_model.factors.of_shape import shape_factors
 
 
 def line_factors(code: CodeLines) -> Iterator[Factor]:
-    """Each factor's name and values. They come one at a time, to save memory."""
+    """Yield each factor's name and values, one at a time to save memory."""
     if len(code.lines):
         yield from history_factors(code)
         yield from shape_factors(code)

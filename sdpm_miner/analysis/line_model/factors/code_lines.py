@@ -1,4 +1,4 @@
-"""A snapshot's lines of code, and the ways in which a signal spreads among them."""
+"""This module holds a snapshot's lines of code, and the ways to spread a signal among them."""
 
 from functools import cached_property
 from typing import Any
@@ -20,7 +20,7 @@ FILE_PRIOR_LINES = 20
 
 
 class CodeLines:
-    """The lines of a snapshot that hold code, with what several factors need to know of them."""
+    """These are a snapshot's lines of code, with what several factors need to know of them."""
 
     def __init__(self, snapshot: Snapshot, traces: Traces) -> None:
         self.snapshot = snapshot
@@ -43,34 +43,34 @@ class CodeLines:
 
     @property
     def exposure(self) -> float:
-        """All touches of code, each faded by its age: what a default level is in proportion to."""
+        """Return the sum of all touches of code, faded by age. The default level scales by it."""
         return float(self.over_touches(self.left).sum())
 
     @cached_property
     def names(self) -> Integers:
-        """The hashes of the identifiers of all lines of code, end to end."""
+        """Return the hashes of the identifiers of all lines of code, end to end."""
         snapshot = self.snapshot
         return snapshot.names.compress(np.repeat(snapshot.is_code, snapshot.shapes["names"]))
 
     @cached_property
     def name_line(self) -> Integers:
-        """The line of code of each of the `names`."""
+        """Return the line of code of each of the `names`."""
         return np.repeat(np.arange(len(self.lines), dtype=np.int32), self.shapes["names"])
 
     @cached_property
     def fixed(self) -> Floats:
-        """How much each line was fixed: a fix's faded weight is shared among its living lines."""
+        """Return how much each line was fixed. A fix's living lines share its faded weight."""
         change_sets, by_fix = self.snapshot.matrix_change_sets, self.snapshot.matrix_by_fix
         lines_of_fix = np.bincount(change_sets, by_fix, len(self.left))
         return self.over_touches(self.left / (lines_of_fix + FIX_PRIOR_LINES), by_fix)
 
     def over_touches(self, change_set_values: Floats, entry_weights: Any = 1) -> Floats:
-        """For each line, the sum of a value of the change sets that touched it."""
+        """Return, for each line, the sum of a value of the change sets that touched it."""
         values = change_set_values[self.snapshot.matrix_change_sets] * entry_weights
         return self.snapshot.by_line(values)[self.lines]
 
     def nearby(self, values: NDArray[Any], reach: int) -> Floats:
-        """For each line, a mean within its file that fades with distance.
+        """Return, for each line, a mean within its file that fades with distance.
 
         It is the moving average over `reach` lines of code on either side, taken twice.
         """
@@ -84,12 +84,12 @@ class CodeLines:
 
 
 def relative(values: Floats) -> Floats:
-    """The log of each line's value against the mean of all, with a floor."""
+    """Return the log of each line's value over the mean of all, with a floor."""
     return np.log(FLOOR + values / max(float(values.mean()), np.finfo(float).tiny))
 
 
 def pooled(values: NDArray[Any], groups: Integers, prior_lines: int) -> Floats:
-    """Each line's group mean, as if the group also held `prior_lines` average lines."""
+    """Return each line's group mean, as if the group also held `prior_lines` average lines."""
     totals = np.bincount(groups, values) + prior_lines * values.mean()
     means: Floats = (totals / (np.bincount(groups) + prior_lines))[groups]
     return means

@@ -1,4 +1,4 @@
-"""The factors that come from what was changed and fixed, when, and by how many."""
+"""This module holds the factors that come from what was changed and fixed, when, and by whom."""
 
 from collections.abc import Iterator
 
@@ -49,7 +49,7 @@ def history_factors(code: CodeLines) -> Iterator[Factor]:
 
 
 def _own_changes(code: CodeLines) -> Iterator[Factor]:
-    """How often, how lately and by how risky a change set the line itself was changed."""
+    """Yield how often, how lately and by how risky a change set the line itself was changed."""
     snapshot = code.snapshot
     usual = code.over_touches(code.usual_hazard)
     yield "changes.line", relative(usual)
@@ -60,7 +60,7 @@ def _own_changes(code: CodeLines) -> Iterator[Factor]:
 
 
 def _changes_around(code: CodeLines) -> Iterator[Factor]:
-    """What happened to the line's neighbours and to its function."""
+    """Yield the factors of what happened to the line's neighbours and to its function."""
     snapshot, last = code.snapshot, _last_change_set(code)
     fresh = np.exp(-snapshot.ages / FRESH_YEARS)
     beside = code.nearby(code.over_touches(fresh / np.sqrt(code.sizes)), FRESH_REACH)
@@ -76,7 +76,7 @@ def _changes_around(code: CodeLines) -> Iterator[Factor]:
 
 
 def _shared_changes(code: CodeLines) -> Iterator[Factor]:
-    """Where, and by whom, the work is done. A change set's lines share its faded weight."""
+    """Yield where, and by whom, the work is done. A change set's lines share its faded weight."""
     snapshot = code.snapshot
     visit = code.left / (code.sizes + CHANGE_SET_PRIOR_LINES)
     inserted = code.over_touches(visit, snapshot.touch_previous[snapshot.matrix.touches] == 0)
@@ -90,7 +90,7 @@ def _shared_changes(code: CodeLines) -> Iterator[Factor]:
 
 
 def _fixes(code: CodeLines) -> Iterator[Factor]:
-    """How much fixes changed the line, its file, its folder and the lines with its names."""
+    """Yield how much fixes changed the line, its file, its folder and the lines with its names."""
     yield "fixes.line", relative(code.fixed)
     yield "file.fixes", relative(pooled(code.fixed, code.file, FILE_PRIOR_LINES))
     folder = code.snapshot.file_folder[code.file]
@@ -105,7 +105,7 @@ def _last_change_set(code: CodeLines) -> Integers:
 
 
 def _visits_by_place(code: CodeLines) -> Floats:
-    """Each line's part in the visits to its function.
+    """Return each line's part in the change sets' visits to its function.
 
     A change set's faded weight is shared equally among the places that it touched, and each
     place's part among the lines that it touched there.
@@ -117,7 +117,7 @@ def _visits_by_place(code: CodeLines) -> Floats:
 
 
 def _through_names(code: CodeLines) -> Floats:
-    """How much fixes changed the other lines that use this line's names.
+    """Return, for each line, how much fixes changed the other lines that use its names.
 
     It is a mean of logs over the names, and 0 where those lines are average.
     """
@@ -130,21 +130,21 @@ def _through_names(code: CodeLines) -> Floats:
 
 
 def _file_ages(snapshot: Snapshot) -> Floats:
-    """For each file, the years since its first edit."""
+    """Return, for each file, the years since its first edit."""
     ages = np.zeros(len(snapshot.history.files))
     np.maximum.at(ages, snapshot.edits["file"], snapshot.ages[snapshot.edits["change_set"]])
     return ages[snapshot.file_numbers]
 
 
 def by_newcomer(snapshot: Snapshot) -> NDArray[np.bool_]:
-    """For each change set, whether its author has made few."""
+    """Tell, for each change set, whether its author has made only a few."""
     authors = snapshot.chronicle.authors
     _, author, counts = np.unique(authors, return_inverse=True, return_counts=True)
     return counts[author] < NEWCOMER_CHANGE_SETS
 
 
 def recent_authors(snapshot: Snapshot) -> Integers:
-    """For each file, how many people changed it lately, outside sweeping change sets."""
+    """Return, for each file, how many people changed it lately, outside sweeping change sets."""
     edits = snapshot.edits
     changed = edits["added"] + edits["removed"] > 0
     focused = (snapshot.by_change_set(changed) < SWEEPING_FILES) & (snapshot.ages < AUTHOR_YEARS)

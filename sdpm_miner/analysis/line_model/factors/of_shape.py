@@ -1,4 +1,4 @@
-"""The factors that come from what a line and its function look like."""
+"""This module holds the factors that come from what a line and its function look like."""
 
 from collections.abc import Iterator
 
@@ -50,7 +50,7 @@ def shape_factors(code: CodeLines) -> Iterator[Factor]:
 
 
 def own_shape_factors(snapshot: Snapshot, lines: Integers) -> Iterator[Factor]:
-    """What each of these lines holds, and where it stands in its function."""
+    """Yield what each of these lines holds, and where it stands in its function."""
     for name in ("tokens", "characters", "calls"):
         yield name, np.log1p(snapshot.shapes[name][lines], dtype=float)
     marks = snapshot.shapes["marks"][lines]
@@ -64,7 +64,7 @@ def own_shape_factors(snapshot: Snapshot, lines: Integers) -> Iterator[Factor]:
 
 
 def _surroundings(code: CodeLines) -> Iterator[Factor]:
-    """The line's function and neighbours, and the lines like it."""
+    """Yield the factors of the line's function, its neighbours, and the lines like it."""
     snapshot = code.snapshot
     function = snapshot.line_function[code.lines]
     inside = function != NO_FUNCTION
@@ -88,7 +88,7 @@ def _has(marks: Integers, mark: int) -> NDArray[np.bool_]:
 
 
 def _kinds(code: CodeLines) -> Integers:
-    """A number shared by lines that agree in the _KIND marks, in having calls and having names."""
+    """Return a number shared by lines alike in the _KIND marks, and in having calls and names."""
     kinds: Integers = (code.shapes["marks"] & _KIND).astype(np.int32)
     for count in ("calls", "names"):
         kinds = 2 * kinds + (code.shapes[count] > 0)
@@ -96,7 +96,7 @@ def _kinds(code: CodeLines) -> Integers:
 
 
 def _count_within(code: CodeLines, marked: NDArray[np.bool_], reach: int) -> Integers:
-    """For each line of code, the marked lines within reach in its file, comments included."""
+    """Count, for each line of code, the marked lines within reach in its file, comments too."""
     before, starts = np.cumsum(np.append(0, marked)), code.snapshot.file_starts
     first = np.maximum(code.lines - reach, starts[code.file])
     last = np.minimum(code.lines + reach + 1, starts[code.file + 1])
@@ -105,7 +105,7 @@ def _count_within(code: CodeLines, marked: NDArray[np.bool_], reach: int) -> Int
 
 
 def _copies(code: CodeLines) -> Integers:
-    """For each line, how many in the repository have the same names and as many tokens."""
+    """Return, for each line, how many in the repository have the same names and as many tokens."""
     sum_of_hashes = np.bincount(code.name_line, code.names, len(code.lines))
     alike = group_by_pair(sum_of_hashes.astype(np.int64), code.shapes["tokens"])
     return np.where(code.shapes["names"] > 0, alike.counts[alike.of_row], 1)
