@@ -33,9 +33,9 @@ class ComponentSite:
 
 @dataclass(frozen=True)
 class ComponentTable:
-    """The table holds a value for each component. None in `defects` marks one to predict.
+    """A component table has each component's name, metrics and defects, or None to predict those.
 
-    `lines` is the code in them all, if known. `sites` has the sites of a repository's components.
+    `lines` is the code in them all, if known. `sites` says where a repository's components lie.
     """
 
     names: Sequence[str]

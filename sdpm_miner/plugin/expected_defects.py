@@ -114,7 +114,7 @@ def _by_file(rating: Rating, in_range: NDArray[np.bool_]) -> dict[str, float]:
     own, whole = snapshot.by_line(hazard * chosen), snapshot.by_line(hazard)
     shares = np.divide(own, whole, out=np.zeros(len(own)), where=whole > 0)
     totals = np.bincount(snapshot.line_file, rating.expected * shares, len(snapshot.paths))
-    touched = set(snapshot.line_file[snapshot.matrix[0][chosen]].tolist())
+    touched = set(snapshot.line_file[snapshot.matrix.lines[chosen]].tolist())
     files = [file for file in ranked_groups(rating, "file").tolist() if file in touched]
     return {
         snapshot.paths[file].replace("/", os.sep): float(totals[file])

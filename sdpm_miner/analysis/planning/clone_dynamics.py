@@ -9,7 +9,7 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.planning.dynamics import Dynamics, FixesSince, fit_fixes
 from sdpm_miner.analysis.planning.misfit import Misfit, NotFrozen, pace_misfit
 from sdpm_miner.analysis.planning.period import read_timeline
-from sdpm_miner.inputs.bugs.periods import DAY
+from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.models.growth import GrowthFit
 from sdpm_miner.models.hazard import Interval
 from sdpm_miner.models.pace import Pace, pace_of

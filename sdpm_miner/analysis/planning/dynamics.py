@@ -21,8 +21,9 @@ from sdpm_miner.analysis.planning.dynamics_notes import (
     UndatedClosings,
 )
 from sdpm_miner.errors import InputError, warn
+from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.inputs.bugs.found import Bug, BugList
-from sdpm_miner.inputs.bugs.periods import DAY, Periods
+from sdpm_miner.inputs.bugs.periods import Periods
 from sdpm_miner.models.closing import ClosingFit, fit_closing
 from sdpm_miner.models.growth import Floats, GrowthFit, NoFit, fit_counts, fit_times
 

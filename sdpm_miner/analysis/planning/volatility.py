@@ -12,7 +12,7 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.planning.misfit import Misfit, pace_misfit
 from sdpm_miner.analysis.planning.period import Timeline, read_timeline
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.bugs.periods import DAY
+from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.models.growth import GrowthFit, NoFit, fit_times
 from sdpm_miner.models.pace import Pace, pace_of
 from sdpm_miner.models.volatility import Change, Outcome, Project, assess

@@ -25,7 +25,7 @@ class Gathered(NamedTuple):
     run_tables: list[RunTable]
 
 
-def gather_evidence(
+def gather_counts(
     sizes: ArrayLike,
     files: Sequence[Path],
     trailers: Mapping[int, tuple[float, float]],

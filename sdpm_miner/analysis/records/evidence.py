@@ -9,7 +9,7 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.change_set_names import References, trailer_counts
 from sdpm_miner.analysis.records.charges import Charges, charge
-from sdpm_miner.analysis.records.defect_counts import gather_evidence
+from sdpm_miner.analysis.records.defect_counts import gather_counts
 from sdpm_miner.analysis.records.located import Located, pull_of, spots_today
 from sdpm_miner.analysis.records.testing import Testing
 from sdpm_miner.models.sdpm import Estimates, Priors
@@ -46,7 +46,7 @@ def read_evidence(
     references, files = References(workspace, snapshot), workspace.settings.inspections
     trailers = trailer_counts(snapshot.history, references)
     deliveries = references.deliveries() if files or trailers else []
-    counted, sightings, run_tables = gather_evidence(
+    counted, sightings, run_tables = gather_counts(
         snapshot.sizes,
         files,
         trailers,

@@ -48,7 +48,7 @@ def read_records(
     priors: Priors,
     in_scope: Callable[[str], bool],
 ) -> FileRecords:
-    """Read the files, and match their rows to change sets. `gather_evidence` has the arguments."""
+    """Read the files, and match their rows to change sets. `gather_counts` has the arguments."""
     read = read_record_files(files)
     matcher = _Matcher(find, name)
     counts, findings = matcher.parts(read.counts), matcher.parts(read.findings)

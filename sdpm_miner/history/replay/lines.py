@@ -129,7 +129,7 @@ class Replay:
         return changes[::-1]
 
     def _near(self, lines: "array[int]", start: int) -> int:
-        """Return the touch for a carried line that has no source: that of the line above."""
+        """Return the touch of the line above, for a line that a reformat adds out of nothing."""
         return lines[max(start - 1, 0)] if lines else self._toucher.after(NO_TOUCH)
 
     def _pass_on_scars(self, removed: "array[int]", added: "array[int]", heirs: set[int]) -> None:

@@ -12,6 +12,7 @@ from statistics import median
 from typing import TypeVar
 
 from sdpm_miner.errors import warn
+from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.inputs.tables.table import DateOrder, InputColumn, InputTable, quoted
 from sdpm_miner.inputs.tables.values import DATE_ORDERS, parse_date
 from sdpm_miner.models.growth import MOST_FINDS
@@ -19,7 +20,6 @@ from sdpm_miner.models.growth import MOST_FINDS
 __all__ = ["Periods"]
 
 T = TypeVar("T")
-DAY = 86_400
 LAST_PERIOD = 10**9
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum", re.IGNORECASE)
 

@@ -14,9 +14,10 @@ def trust_in(records: int) -> float:
 
 
 def pooled_rate(defects: float, lines: float, records: int, assumed: float) -> float:
-    """Return N/S as a weighted geometric mean of the records' rate and the assumed one.
+    """Return the defects made a line (N/S), between the records' rate and the assumed one.
 
-    The records get one more change set at the assumed rate, so that clean ones do not give 0.
+    It is their weighted geometric mean. The records get one more change set at the assumed rate, so
+    that records with no defect do not give 0.
     """
     extra = max(lines / max(records, 1), RATE_WORTH_DEFECTS / assumed)
     own = (defects + assumed * extra) / (lines + extra)

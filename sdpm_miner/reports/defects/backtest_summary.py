@@ -13,7 +13,10 @@ FEWEST_TO_COMPARE = 20  # findings that came true, of review and the simple rule
 
 
 def seen_sentences(result: Backtest) -> list[str]:
-    """Return up to one sentence each on the short list, `review` and a biased forecast."""
+    """Say how often the short list and `review` were right, and if the forecast ran high or low.
+
+    Each gets a sentence only where the history has enough to judge it by.
+    """
     sentences = []
     if result.short_list and result.fixes >= ENOUGH_FIXES:
         sentences.append(_of_list(result.short_list))

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
+from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.reports.text import amount
 
 __all__: list[str] = []
 
 MOST_STEPS = 6
-DAY = 86_400
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 # These Unix times leave `datetime`, which runs from year 1 to year 9999, room for padding.
 EARLIEST, LATEST = -5e10, 2e11

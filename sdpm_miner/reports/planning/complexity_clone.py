@@ -24,7 +24,10 @@ LEAST_CHANCE = 1e-6
 
 
 def clone_document(clone: CloneComplexity, question: Question, top: int | None) -> Document:
-    """Return the report on a repository. With the user's counts it is the same as on a table."""
+    """Return the complexity report on a repository's functions or files.
+
+    If the user gave their defect counts with --defects, it is the report that --components gives.
+    """
     question = replace(question, kloc=question.kloc or clone.lines / 1000 or None)
     if clone.shares is None:
         return report.complexity_document(clone.study, question, top)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.inputs.bugs.periods import DAY
+from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.models.pace import Pace
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.text import amount

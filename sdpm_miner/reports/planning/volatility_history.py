@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from sdpm_miner.analysis.planning.volatility import FactorOverflow, Period, VolatilityStudy
-from sdpm_miner.inputs.bugs.periods import DAY
+from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.models.growth import GrowthFit, NoFit
 from sdpm_miner.models.pace import part_of
 from sdpm_miner.plurals import count_of

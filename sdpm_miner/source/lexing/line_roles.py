@@ -1,4 +1,4 @@
-"""This module finds the lines that are imports or inline tests, and the shapes of a diff's lines.
+"""This module finds imports and inline tests, and counts the tokens and calls of a diff's lines.
 
 An import only brings in other code, or names the file's package. Inline tests are those that Rust
 and Zig keep beside the code.

@@ -120,7 +120,7 @@ def test_other_rules_give_another_snapshot(branches):
 def test_a_snapshot_and_its_rating_refuse_to_change(branches):
     rating = ask_once(Request(branches.path, jobs=1), rate_revision)
     snapshot = rating.snapshot
-    for array in (snapshot.is_fix, snapshot.edits["added"], snapshot.matrix[0], rating.expected):
+    for array in (snapshot.is_fix, snapshot.edits["added"], snapshot.matrix.lines, rating.expected):
         with pytest.raises(ValueError, match="read-only"):
             array[0] = 1
     with pytest.raises(AttributeError, match="cannot change"):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from sdpm_miner.analysis.records.defect_counts import gather_evidence
+from sdpm_miner.analysis.records.defect_counts import gather_counts
 from sdpm_miner.errors import InputError, InputWarning
 from sdpm_miner.models.sdpm import SOURCES, Priors
 from tests.helpers import FIXTURES
@@ -36,7 +36,7 @@ def gather(tmp_path, monkeypatch):
             if path is not file:
                 path.write_text(file)
         name = HASHES.__getitem__
-        return gather_evidence(SIZES, paths, trailers or {}, find, name, Priors(), **options)[0]
+        return gather_counts(SIZES, paths, trailers or {}, find, name, Priors(), **options)[0]
 
     return gather
 

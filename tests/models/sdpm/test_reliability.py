@@ -70,9 +70,9 @@ def test_a_line_multiplies_the_change_sets_that_touched_it():
 
 def test_without_files_neither_scipy_nor_a_table_reader_is_loaded():
     script = (
-        "import sys; from sdpm_miner.analysis.records.defect_counts import gather_evidence;"
+        "import sys; from sdpm_miner.analysis.records.defect_counts import gather_counts;"
         "from sdpm_miner.models.sdpm import Priors;"
-        "gather_evidence([5], [], {0: (1, 0)}, None, None, Priors()); print(*sys.modules)"
+        "gather_counts([5], [], {0: (1, 0)}, None, None, Priors()); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"scipy", "pandas", "sdpm_miner.inputs.tables.table"} & set(loaded)

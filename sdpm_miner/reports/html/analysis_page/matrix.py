@@ -51,8 +51,10 @@ def picture_of(rating: Rating, chosen: NDArray[np.bool_]) -> Picture:
     row_of_line = np.zeros(len(snapshot), np.int64)
     row_of_line[order] = np.arange(lines) * rows // lines
     column_of = np.arange(change_sets) * columns // change_sets
-    entry_cell = row_of_line[snapshot.matrix[0]] * columns + column_of[snapshot.matrix_change_sets]
-    is_drawn = chosen[snapshot.matrix[0]]
+    entry_cell = (
+        row_of_line[snapshot.matrix.lines] * columns + column_of[snapshot.matrix_change_sets]
+    )
+    is_drawn = chosen[snapshot.matrix.lines]
     entry_cell = entry_cell[is_drawn]
     cells = np.flatnonzero(np.bincount(entry_cell))
     risks = np.bincount(entry_cell, -np.expm1(-rating.entry_hazard[is_drawn]))[cells]
@@ -73,7 +75,10 @@ def _path(cells: Integers, columns: int) -> str:
 
 
 def _bands(snapshot: Snapshot, file_of_line: Integers) -> list[Stripe]:
-    """Return stripes for the files if most lines are in large ones, or else for the folders."""
+    """Return the labelled bands of rows in the picture of the matrix.
+
+    There is one for each large file if those hold most lines, and else for each large folder.
+    """
     files = _large_runs(file_of_line, [path.rpartition("/")[2] for path in snapshot.paths])
     if sum(each.bottom - each.top for each in files) >= 50:
         return files
