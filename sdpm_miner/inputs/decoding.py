@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from sdpm_miner.errors import InputError, warn
+from sdpm_miner.patterns import lazy_pattern
 
 __all__ = ["decode", "read_bytes", "wide_encoding"]
 
@@ -22,7 +23,7 @@ _WINDOWS_LETTERS = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
 }
 _BYTE, _WIDE = "[\udc80-\udcff]", "[\x80-\ud7ff\ue000-\U0010ffff]"  # undecoded, and valid UTF-8
-_NOT_WESTERN = re.compile(
+_NOT_WESTERN = lazy_pattern(
     f"{_BYTE}{{4}}"  # no Western word has so many accents in a row
     f"|{_BYTE}{_WIDE}|{_WIDE}{_BYTE}"  # Chinese or Korean, of which parts pass for UTF-8
     "|[\udc81-\udc83\udc87\udc88\udc8d\udc8f\udc90\udc98\udc9d]"  # rare here, common in Japanese

@@ -12,7 +12,7 @@ from sdpm_miner.history.steps.splices import Clue
 from sdpm_miner.history.store import packing
 from sdpm_miner.history.store.history import History
 from sdpm_miner.history.store.touches import NO_FIX, NO_SCARS, NO_TOUCH
-from sdpm_miner.history.store.versions import NO_VERSION
+from sdpm_miner.history.store.versions import NO_VERSION, Replacement
 
 
 @dataclass(frozen=True)
@@ -89,5 +89,5 @@ def _mark_lines(history: History, snapshot: Snapshot) -> int:
     for file, version in enumerate(snapshot.files.versions):
         key, number, *_ = history.versions.table.row(version)
         lines = array("i", range(starts[file], starts[file + 1]))
-        history.versions.add(key, number, NO_VERSION, change_set, [(0, 0, lines)])
+        history.versions.add(key, number, NO_VERSION, change_set, [Replacement(0, 0, lines)])
     return first_mark

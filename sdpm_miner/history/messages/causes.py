@@ -3,6 +3,7 @@
 import re
 
 from sdpm_miner.history.messages.titles import title_of
+from sdpm_miner.patterns import lazy_pattern
 
 __all__: list[str] = []
 
@@ -14,7 +15,7 @@ _CHANGE = rf"""
         |(?:https?://\S{{1,200}}?/(?:pull|merge_requests)/|\#|pr[ ]?)(?P<number>\d{{1,9}})\b
     )"""
 _FILLER = r"(?:(?:the|a|an|my|in|with|by|commits?|change|pr|pull|request|git|upstream):?\s++){0,4}"
-_BLAMED = re.compile(
+_BLAMED = lazy_pattern(
     r"""(?:regress(?:ion|ions|ed)|broken?|breakage|fallout|(?P<neutral>introduced|caused))
     (?:[\s-]++(?:from|in|since|by|with|after|of)\b:?|:)\s++"""
     + _FILLER
@@ -22,7 +23,7 @@ _BLAMED = re.compile(
     re.X,
 )
 # As in: commit 1a2b3c4 ("Add a queue") broke the retries.
-_ACCUSED = re.compile(
+_ACCUSED = lazy_pattern(
     rf"""(?:commit\s|(?<![^\s(]))(?P<hash>{_HASH}),?\s++(?:\(.{{1,200}}?\),?\s++)?
     (?:(?:accidentally|inadvertently|unfortunately|which)\s++)?
     (?:broke\b|regressed|(?:introduced|caused)\s++an?\s++(?:\w++\s++)?
@@ -31,23 +32,23 @@ _ACCUSED = re.compile(
 )
 _BLAMING_WORDS = ("regress", "broke", "breakage", "introduced", "caused", "fallout")
 # Helpers and options are "introduced in" commits too, so the words before must tell of a defect.
-_DEFECT_BEFORE = re.compile(
+_DEFECT_BEFORE = lazy_pattern(
     r"""\b(?:bugs?|regressions?|issues?|problems?|errors?|defects?|faults?|flaws?|mistakes?|typo
         |crash\w*|leaks?|races?|deadlock|overflow|failures?|breakage|vulnerability|^fix(?:e[sd])?)
         \b(?:[^.\n]|\.\S|\n(?!\n))*\Z""",
     re.X | re.M,
 )
 # In a fix, "This was introduced in ..." is about the defect as well.
-_NO_SUBJECT_BEFORE = re.compile(r"(?:\A|[.(]|\n\n)\s*+(?:(?:this|it)\s++(?:was|is)\s++)?\Z")
+_NO_SUBJECT_BEFORE = lazy_pattern(r"(?:\A|[.(]|\n\n)\s*+(?:(?:this|it)\s++(?:was|is)\s++)?\Z")
 _LOOK_BACK = 100  # characters
 # Digits alone are an issue's number, unless a quoted subject follows.
-_FIXES_TRAILER = re.compile(
+_FIXES_TRAILER = lazy_pattern(
     rf"\n[ \t]*+fixes:? ++(?:commit:? ++|https?://\S{{1,200}}?/commit/|(?!\d++\b(?! \()))({_HASH})"
 )
-_REVERTED = re.compile(rf"this (?:partially |partly )?reverts\s+commit\s+({_HASH})")
-_REVERTED_REQUEST = re.compile(r"^reverts [\w./-]*[#!](\d{1,9})\b", re.M)
-_PICKED = re.compile(r"\(cherry[ -]picked from commit ([0-9a-f]{7,64})\)")
-_UNDOING = re.compile(
+_REVERTED = lazy_pattern(rf"this (?:partially |partly )?reverts\s+commit\s+({_HASH})")
+_REVERTED_REQUEST = lazy_pattern(r"^reverts [\w./-]*[#!](\d{1,9})\b", re.M)
+_PICKED = lazy_pattern(r"\(cherry[ -]picked from commit ([0-9a-f]{7,64})\)")
+_UNDOING = lazy_pattern(
     r"""[\s"':\[\]]*+(?:(?P<revert>revert(?:s|ed)?)\b(?:\^(?P<times>\d)|\ of\b)?
     # "Reapply the filter after a reload" is ordinary work.
     |re-?land\b|re-?appl(?:y|ied)(?=:|\]|\ ["'\#]|\ [0-9a-f]{7}))""",

@@ -4,6 +4,8 @@ import re
 from enum import Enum
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
+
 __all__: list[str] = []
 
 _SUBJECT_CHARS = 1000
@@ -36,40 +38,40 @@ class LandedRequest(NamedTuple):
 
 
 _WRAPPED = ("Merge", "merge", "MERGE", "Pull request #", "Auto", "auto")  # a cheap first test
-_MERGE = re.compile(
+_MERGE = lazy_pattern(
     r"merged? (?:pull request|pr |branch|remote|tag |commit |\S+:|\S+ into |in \S+ \(pull|#\d)"
     r"|merge$|auto(?:matic)? merge",
     re.I,
 )
-_GIT_SUMMARY = re.compile(r"[*#]|conflicts:|see merge request |[a-z-]+-by:|change-id:", re.I)
+_GIT_SUMMARY = lazy_pattern(r"[*#]|conflicts:|see merge request |[a-z-]+-by:|change-id:", re.I)
 # Azure DevOps, Bitbucket Server and Gerrit put the title in the subject.
-_TITLE_INSIDE = re.compile(
+_TITLE_INSIDE = lazy_pattern(
     r'(?:Merged PR \d+|Pull request #\d+): *(.*)|Merge "(.*)"(?: into \S+)?$'
 )
-_GITHUB_BRANCH = re.compile(r"Merge pull request \S+ from (?:[^/:\s]+[/:])?(\S+)")
-_BITBUCKET_BRANCH = re.compile(
+_GITHUB_BRANCH = lazy_pattern(r"Merge pull request \S+ from (?:[^/:\s]+[/:])?(\S+)")
+_BITBUCKET_BRANCH = lazy_pattern(
     r"Merge pull request \S+ in \S+ from (?:\S+:)?(\S+) to |Merged in (\S+) \(pull request"
 )
-_BITBUCKET_SERVER_LINE = re.compile(r"\s*Merge in \S+ from (?:\S+:)?(\S+) to \S+")
-_GIT_BRANCH = re.compile(
+_BITBUCKET_SERVER_LINE = lazy_pattern(r"\s*Merge in \S+ from (?:\S+:)?(\S+) to \S+")
+_GIT_BRANCH = lazy_pattern(
     r"Merge (?:branch(?:es)? ['\"]?|remote[- ](?:tracking )?branch '(?:remotes/)?[^/]+/)([^'\"\s]+)"
     r"|Merge (?:pull request \d+ from )?(\S+) into "
 )
 
-_OWN_REQUEST = re.compile(
+_OWN_REQUEST = lazy_pattern(
     r"(?:Merge (?:pull request|PR) #?|Merged PR |Pull request #"
     r"|Merged in \S+ \(pull request #)(\d{1,9})\b"
 )
-_SQUASHED_REQUEST = re.compile(r"\([#!](\d{1,9})\)\.?$")
-_REQUEST_TRAILER = re.compile(
+_SQUASHED_REQUEST = lazy_pattern(r"\([#!](\d{1,9})\)\.?$")
+_REQUEST_TRAILER = lazy_pattern(
     r"\n(?:See merge request \S*!|PR-URL: \S*/pull/|Reviewed-on: \S*/(?=\d+/?\s*$))(\d{1,9})\b",
     re.M,
 )
-_CLOSES = re.compile(r"^Closes:? (?:#|\S*/pull/)(\d{1,9})\b", re.I | re.M)
-_REVIEWER = re.compile(r"\n[ \t]*(?:reviewed|acked|approved)-by:[ \t]*(\S[^\n]*)", re.I)
+_CLOSES = lazy_pattern(r"^Closes:? (?:#|\S*/pull/)(\d{1,9})\b", re.I | re.M)
+_REVIEWER = lazy_pattern(r"\n[ \t]*(?:reviewed|acked|approved)-by:[ \t]*(\S[^\n]*)", re.I)
 
 _MAIN_BRANCHES = ("main", "master", "trunk")
-_LASTING_BRANCH = re.compile(
+_LASTING_BRANCH = lazy_pattern(
     r"""(?:(?:refs/heads|origin|upstream)/|[^:]+:)?(?:
         main|master|trunk|dev|devel|develop|development|next|staging|production|upstream
         |(?:releases?|stable|maint|maintenance|support)(?:[-/_]?v?\d[\w.-]*|[-/]x)?
@@ -77,7 +79,7 @@ _LASTING_BRANCH = re.compile(
     )""",
     re.I | re.X,
 )
-_DELIVERS_HISTORY = re.compile(
+_DELIVERS_HISTORY = lazy_pattern(
     r"Merge (?:tags? |upstream\b|commit '\w+' as ')|Add '[^']*' from commit "
 )
 

@@ -5,37 +5,37 @@ A plain "Fix the tests" may repair the program, and only the files it changes ca
 Subjects are in lower case.
 """
 
-import re
 from itertools import takewhile
 
 from sdpm_miner.history.messages import vocabulary
 from sdpm_miner.history.messages.vocabulary import words_of
+from sdpm_miner.patterns import lazy_pattern
 
 __all__: list[str] = []
 
 # As in "fix(parser): ...", "docs: ..." and "[style] ...".
-TYPE = re.compile(r"\W*+([a-z_.-]++)(?:\(([^)]*)\)|!?:|\]| ~)")
+TYPE = lazy_pattern(r"\W*+([a-z_.-]++)(?:\(([^)]*)\)|!?:|\]| ~)")
 
 _TO_BE_SQUASHED = ("fixup!", "squash!", "amend!")
-_PROSE_OR_TEST_FILE = re.compile(r"(?:docs?|tests?)/\S*:|\S*(?:\.(?:md|rst)|[a-z]\.[13]):")
-_FORMATTER_BOT = re.compile(
+_PROSE_OR_TEST_FILE = lazy_pattern(r"(?:docs?|tests?)/\S*:|\S*(?:\.(?:md|rst)|[a-z]\.[13]):")
+_FORMATTER_BOT = lazy_pattern(
     r"\[(?:pre-commit\.ci|autofix\.ci|automated)|restyled by "
     r"|(?:\w+: )?(?:apply (?:automat\w+ fixes|fixes from|\S+ fixes$)|auto-?fix(?:es)?(?:$| from))"
 )
-_DEPENDENCY_UPDATE = re.compile(
+_DEPENDENCY_UPDATE = lazy_pattern(
     r"(?:\S+ )?(?:bump \S+ from \S+ to |update (?:dependency|module|rust crate) \S+ to v?\d"
     r"|upgrade \S+ from \S+ to |lock file maintenance|\S+ to reduce vulnerabilities)|\[snyk\]"
 )
 # "Add a test for the overflow" and "Failing test for #1", but not "Add a test and fix it".
-_ONLY_A_TEST = re.compile(
+_ONLY_A_TEST = lazy_pattern(
     r"(?:add(?:s|ed)?|failing) (?:(?:an?|new|more|failing|unit|regression) ){0,3}"
     r"test(?:s| ?cases?)? (?:for|to|that)\b(?!.*(?:[,;.&+]|\band) (?:fix|handle))"
 )
 _CHECKS = r"(?:(?:py|unit)?test(?:s|cases?|suite)?|coverage|ci|travis|appveyor|jenkins|tox)\b"
-_FIXES_CHECKS = re.compile(
+_FIXES_CHECKS = lazy_pattern(
     rf"\bfix(?:e[sd]|ing)? (?:(?!and |add|with )\w+ ){{0,3}}{_CHECKS}|\b{_CHECKS} fix(?:es)?$"
 )
-_CLAUSE_END = re.compile(r"[,;.] | (?:and|&|\+) ")
+_CLAUSE_END = lazy_pattern(r"[,;.] | (?:and|&|\+) ")
 
 
 def is_upkeep(subject: str) -> bool:

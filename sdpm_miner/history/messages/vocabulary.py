@@ -7,6 +7,8 @@ with one space on either side.
 import re
 import string
 
+from sdpm_miner.patterns import lazy_pattern
+
 __all__: list[str] = []
 
 _PUNCTUATION = string.punctuation.replace("_", "").encode()
@@ -26,7 +28,7 @@ def _words(text: str) -> frozenset[str]:
 def _phrases(text: str) -> re.Pattern[str]:
     choices = "|".join(re.split(r",\s+", text.strip()))
     # The leading literal space lets the engine skip from word to word.
-    return re.compile(f" (?:{choices})(?= )")
+    return lazy_pattern(f" (?:{choices})(?= )")
 
 
 FIX_TYPES = _words("fix fixes fixed bug bugfix hotfix security")

@@ -4,12 +4,11 @@ The subject decides when it is plain. Otherwise the cues of the subject, the bod
 add up, and a subject that announces a feature or a tidying asks for more of them.
 """
 
-import re
-
 from sdpm_miner.history.messages import languages, upkeep, vocabulary
 from sdpm_miner.history.messages.causes import blames_a_change, is_reapplication
 from sdpm_miner.history.messages.titles import MergeHint, merge_hint, parts_of
 from sdpm_miner.history.messages.vocabulary import words_of
+from sdpm_miner.patterns import lazy_pattern
 
 __all__: list[str] = []
 
@@ -21,27 +20,27 @@ _SUBJECT_CHARS, _BODY_CHARS, _TRAILER_CHARS = 300, 1000, 1000
 _LONGEST_OWN_LIST = 4  # a longer one tells of other commits, as the notes of a release do
 
 # "hotfix/1.2.1" and "fix-login" repair one thing, but "bugfix-1.x" collects repairs.
-_FIX_BRANCH = re.compile(
+_FIX_BRANCH = lazy_pattern(
     r"(?<![a-z])(?:bug|hot|quick)?fix(?:e[sd]|ing|ups?)?(?![a-z]|[-_]v?\d+\.)|\bbugs?/"
 )
-_REVERT = re.compile(r"(?:revert(?:s|ed|ing)?|back(?:ed|ing)? ?out|roll(?:ed|ing)? ?back)\b\W*")
-_PREFIXES = re.compile(r"(?:\s*+(?:\[[^\]]*+\]:?|[^\s:]++(?: [^\s:]++)?:+ |[a-z]++-\d++\W))*+")
-_ISSUE_LINK = re.compile(r"fix(?:e[sd])?:? *(?:issue |gh-)?(?:#\d+|https?:\S+|[\w./-]{1,80}#\d+)")
-_TRACKER_NUMBER = re.compile(r"bug[ :#=-]*\d+")
-_JOINED_FIX = re.compile(r"(?<![a-z])((?:[Bb]ug|[Hh]ot)?[Ff]ix(?:e[sd])?)(?=[A-Z0-9]|_[a-z])")
-_COMPILER_WARNING = re.compile(r"(?<![\w-])-w[a-z][a-z=-]{3,}")  # -Wshadow
-_NAME_OF_A_RULE = re.compile(r"`\w++-[\w-]++`")  # `no-unused-vars` is a linter's own code
-_URL = re.compile(r"https?://\S+")
-_SQUASHED = re.compile(r"\(#\d+\)$")
+_REVERT = lazy_pattern(r"(?:revert(?:s|ed|ing)?|back(?:ed|ing)? ?out|roll(?:ed|ing)? ?back)\b\W*")
+_PREFIXES = lazy_pattern(r"(?:\s*+(?:\[[^\]]*+\]:?|[^\s:]++(?: [^\s:]++)?:+ |[a-z]++-\d++\W))*+")
+_ISSUE_LINK = lazy_pattern(r"fix(?:e[sd])?:? *(?:issue |gh-)?(?:#\d+|https?:\S+|[\w./-]{1,80}#\d+)")
+_TRACKER_NUMBER = lazy_pattern(r"bug[ :#=-]*\d+")
+_JOINED_FIX = lazy_pattern(r"(?<![a-z])((?:[Bb]ug|[Hh]ot)?[Ff]ix(?:e[sd])?)(?=[A-Z0-9]|_[a-z])")
+_COMPILER_WARNING = lazy_pattern(r"(?<![\w-])-w[a-z][a-z=-]{3,}")  # -Wshadow
+_NAME_OF_A_RULE = lazy_pattern(r"`\w++-[\w-]++`")  # `no-unused-vars` is a linter's own code
+_URL = lazy_pattern(r"https?://\S+")
+_SQUASHED = lazy_pattern(r"\(#\d+\)$")
 _SQUASHED_BY_BITBUCKET = ("Merged in ", "Pull request #")
-_LIST_ITEM = re.compile(r"\n[*-] .*(?:\n[ \t].*)*")
-_BACKPORT = re.compile(r"\s*(?:commit \w+ upstream|\[ upstream commit|this reverts commit)")
-_CERTAIN_TRAILER = re.compile(
+_LIST_ITEM = lazy_pattern(r"\n[*-] .*(?:\n[ \t].*)*")
+_BACKPORT = lazy_pattern(r"\s*(?:commit \w+ upstream|\[ upstream commit|this reverts commit)")
+_CERTAIN_TRAILER = lazy_pattern(
     r"\n(?:fixes: *(?:commit )?[0-9a-f]{7,40}\b|closes-bug:|cc: *<?stable@|cve[-:]"
     r"|regression(?::| since| from| introduced))"
 )
-_REPORT_TRAILER = re.compile(r"\n(?:bug ?[:=](?! *none)|bugzilla:|reported[- ](?:and-\w+-)?by\b)")
-_FIX_SENTENCE = re.compile(
+_REPORT_TRAILER = lazy_pattern(r"\n(?:bug ?[:=](?! *none)|bugzilla:|reported[- ](?:and-\w+-)?by\b)")
+_FIX_SENTENCE = lazy_pattern(
     r"(?:[\n.,;:] *+(?:[-*] )?"
     r"|\b(?:this|patch|commit|change|which|that|it|also|and|to|should|will) )"
     r"(?:bug ?)?fix(?:e[sd]|ing)?\b([^\n.]*)"

@@ -83,7 +83,7 @@ class Versions:
         file: int,
         base: int,
         change_set: int,
-        changes: Sequence[tuple[int, int, "array[int]"]],
+        changes: Sequence[Replacement],
     ) -> int:
         """Store and return the version that these replacements, in order, make of `base`."""
         lines = self.lines(base)[:]

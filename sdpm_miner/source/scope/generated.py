@@ -2,6 +2,7 @@
 
 import re
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.lexing.scanner import top_comments
 
 MINIFIED_MEAN_LINE = 300
@@ -10,7 +11,7 @@ FEWEST_WRITTEN_LINES = 10
 
 _BY_MACHINE = r"(?: auto[- ]? | automatically[ ] | machine[- ] )"
 _KEEP_OFF = r"do[ ]not[ ] (?: edit | modify )"
-_NOTICE = re.compile(
+_NOTICE = lazy_pattern(
     rf"""
       @generated \b
     | auto-generated [ ]? /?>                          # .NET
@@ -26,7 +27,7 @@ _NOTICE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 # Prose about the code says these too, so they count only above all code, to open a sentence.
-_HINT = re.compile(
+_HINT = lazy_pattern(
     rf"""
       {_BY_MACHINE} generated (?: [ ] (?: by | from | with | file | code | using ) \b | \W*$ )
     | (?: file[ ] | code[ ] )? generated [ ] (?: automatically[ ] )?
@@ -38,7 +39,7 @@ _HINT = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _KEY_WORDS = ("generated", "do not", "amalgamation", "bison")
-_DECORATION = re.compile(r"[^\w@]*")
+_DECORATION = lazy_pattern(r"[^\w@]*")
 
 
 def is_minified(lines: list[str], content: bytes) -> bool:
