@@ -217,7 +217,8 @@ def _parse_hunks(patch: bytes) -> list[Hunk]:
         before, *added = text.split(b"\n+")
         header, *removed = before.split(b"\n-")
         start = int(header[: header.index(b" ")].partition(b",")[0])
-        hunks.append(Hunk(start - 1 if removed else start, removed, added))
+        # This skips the constructor of a NamedTuple, which is Python code.
+        hunks.append(tuple.__new__(Hunk, (start - 1 if removed else start, removed, added)))
     return hunks
 
 

@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum
+from functools import lru_cache
 from typing import NamedTuple
 
 from sdpm_miner.patterns import lazy_pattern
@@ -89,6 +90,7 @@ def title_of(message: str) -> str:
     return parts_of(message).title or _split(message)[0]
 
 
+@lru_cache(maxsize=1)  # several questions in a row are asked of each message
 def parts_of(message: str) -> Parts:
     subject, body = _split(message)
     if not subject.startswith(_WRAPPED):

@@ -63,9 +63,16 @@ class History:
 
     def growing_tables(self) -> dict[str, Rows]:
         """Return, by name, the tables whose lengths `marks` records."""
-        names = "facts edits fixes clues causes trailers pull_requests missing_blobs files"
         return {
-            **{name: getattr(self, name) for name in names.split()},
+            "facts": self.facts,
+            "edits": self.edits,
+            "fixes": self.fixes,
+            "clues": self.clues,
+            "causes": self.causes,
+            "trailers": self.trailers,
+            "pull_requests": self.pull_requests,
+            "missing_blobs": self.missing_blobs,
+            "files": self.files,
             "touches": self.touches.table,
             "scars": self.touches.scars,
             "versions": self.versions.table,
