@@ -14,6 +14,7 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from markdown_it import MarkdownIt
 
+from sdpm_miner.analysis.ranking import reasons as facts
 from sdpm_miner.analysis.ranking.places import LEVELS
 from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.cli.output import BOT_FORMATS
@@ -40,7 +41,13 @@ only_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs any bytes
 
 
 def findings_with(text):
-    place = replace(PLACE, path=text, line_path=text, function=text, reasons=[f"fixes in {text}"])
+    place = replace(
+        PLACE,
+        path=text,
+        line_path=text,
+        function=text,
+        reasons=(facts.TestsFail([f"test {text}"], 4),),
+    )
     return Findings("analyze", "Title", ["Summary."], [place], [Rise(place, 0.1)])
 
 

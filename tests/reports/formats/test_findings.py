@@ -9,6 +9,7 @@ import jsonschema
 import pytest
 
 from sdpm_miner.analysis.ranking.places import LEVELS, Place
+from sdpm_miner.analysis.ranking.reasons import Complex, FileFixed, NotRun
 from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.cli.output import BOT_FORMATS, report_of
 from sdpm_miner.errors import InputWarning
@@ -17,7 +18,7 @@ from tests.helpers import sdpm, sdpm_json
 from tests.histories import fix_prone, function, module
 
 REVIEW = ("review", "--base", "main")
-PLACE = Place(0, "a.py", "f", 1, 9, 9, 0.5, 0.1, 2, ["complexity 9"], "Test it.", "a.py", 4, "ab")
+PLACE = Place(0, "a.py", "f", 1, 9, 9, 0.5, 0.1, 2, (Complex(9, True),), NotRun(2), "a.py", 4, "ab")
 
 
 def reports(folder, *args, code=0):
@@ -105,7 +106,9 @@ def test_sarif_has_what_github_asks_for(command):
     assert rule["id"] == result["ruleId"]
     for key in ("shortDescription", "fullDescription", "help"):
         assert 0 < len(rule[key]["text"]) <= 1024
-    assert result["message"]["text"] == "0.5 expected defects in f. Complexity 9. Test it."
+    assert result["message"]["text"] == (
+        "0.5 expected defects in f. Complexity 9. Add a test that runs the 2 untested lines."
+    )
     assert result["partialFingerprints"] == {"sdpmPlace/v1": "ab"}
     assert "security-severity" not in rule["properties"]
 
@@ -151,7 +154,9 @@ def test_the_comment_lists_what_got_riskier(repo):
 
 @pytest.mark.parametrize("name", ["f", "`" * 100_000, "\x01\U0001f600" * 50_000], ids=len)
 def test_the_comment_fits_however_much_there_is(name):
-    place = replace(PLACE, function=name, path=name, reasons=[name[:2] + " x_" * len(name)])
+    place = replace(
+        PLACE, function=name, path=name, reasons=(FileFixed(2, name[:2] + " x_" * len(name)),)
+    )
     count = 2000 if name == "f" else 40
     findings = Findings("analyze", "Title", ["Summary."], [place] * count, [Rise(place, 1)] * count)
     text = render(findings, "markdown")
