@@ -48,8 +48,10 @@ def measure(clone: str, revision: str, report: str) -> Sample:
         )
     states = (LineState.UNTESTED, LineState.COVERED)
     kinds = np.stack([(coverage == state) & snapshot.is_code for state in states], axis=1)
-    fixes = np.zeros((len(today.fixes), 2))
-    np.add.at(fixes, outcome.fixes, outcome.shares[:, None] * kinds[outcome.lines])
+    fixes = np.zeros((len(today.all_fixes), 2))
+    np.add.at(
+        fixes, outcome.fixes, (outcome.shares * outcome.weights)[:, None] * kinds[outcome.lines]
+    )
     return Sample(Path(clone).name, kinds.sum(axis=0), hazard @ kinds, fixes[fixes.any(axis=1)])
 
 

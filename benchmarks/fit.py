@@ -48,6 +48,11 @@ class Year:
     exposure: float
     actual: int
 
+    def level(self, rate):
+        record, span, lag = self.level_inputs
+        default = rate * self.exposure
+        return hazard.fit_level(record.ages, record.line_ages, span, lag, default, record.weights)
+
 
 @dataclass
 class Studies:
@@ -64,7 +69,7 @@ class Studies:
                 dates = [datetime(year + n, 7, 1, tzinfo=UTC).timestamp() for n in range(3)]
                 cut = today.chronicle.tip_at(dates[0])
                 if cut >= FEWEST_COMMITS and today.now >= dates[1]:
-                    snapshot = workspace.snapshot(today.history.commits[cut])
+                    snapshot = workspace.snapshot(today.history.commits[cut], keep=False)
                     self.add_cut(
                         clone.name,
                         snapshot,
@@ -76,18 +81,14 @@ class Studies:
     def add_cut(self, name, snapshot, outcome, dates):
         traces = trace_fixes(snapshot)
         code = CodeLines(snapshot, traces)
-        known = (
-            snapshot.fix_ages[traces.traced],
-            traces.oldest_line_age,
-            snapshot.ages[0],
-            traces.lag,
-        )
-        self.years.append(Year(known, code.exposure, outcome.until(dates[1]).count))
+        known = (traces.record, snapshot.ages[0], traces.lag)
+        self.years.append(Year(known, code.exposure, outcome.until(dates[1]).likely_count))
         outcome = outcome.where(~outcome.was_edited)  # such a line may owe its defect to that edit
         if outcome.count < FEWEST_FIXES:
             return
         small = np.bincount(outcome.fixes)[outcome.fixes] <= MOST_LINES_IN_A_FIX
-        found = np.bincount(outcome.lines[small], outcome.shares[small], len(snapshot))[code.lines]
+        shares = outcome.shares * outcome.weights
+        found = np.bincount(outcome.lines[small], shares[small], len(snapshot))[code.lines]
         self.lines.append(sample_of(name, line_factors(code), found))
         local = list(local_factors(snapshot))
         sizes, fixes = np.bincount(code.place), np.bincount(code.place, found)
@@ -131,7 +132,7 @@ def left_out(samples, bounds, weights):
 
 
 def report_level(years, rate):
-    levels = [hazard.fit_level(*year.level_inputs, rate * year.exposure) for year in years]
+    levels = [year.level(rate) for year in years]
     actual = np.array([year.actual for year in years])
     errors = np.log((actual + 1) / [level.yearly_fixes + 1 for level in levels])
     default_errors = np.log((actual + 1) / [rate * year.exposure + 1 for year in years])

@@ -40,7 +40,7 @@ def study(clone: Path) -> Study:
     with open_clone(Request(clone)) as opened:
         workspace = opened.workspace()
         snapshot = workspace.snapshot()
-    causes, fixes = snapshot.history.causes, snapshot.fixes
+    causes, fixes = snapshot.history.causes, snapshot.all_fixes
     pairs = zip(fixes.of_commit[causes["fix"]].tolist(), causes["cause"].tolist(), strict=True)
     revert = RECOGNITIONS.index("revert")
     stated = {
@@ -66,7 +66,7 @@ def most_recent(each: Study):
     """The usual rule: the last commit to touch a line that the fix changed or inserted beside."""
     clues = each.clues
     clues = clues.where(clues.kind <= Clue.BESIDE)
-    latest = np.full(len(each.snapshot.fixes), -1)
+    latest = np.full(len(each.snapshot.all_fixes), -1)
     np.maximum.at(latest, clues.fix, each.snapshot.touch_commit[clues.touch])
     return np.flatnonzero(latest >= 0), latest[latest >= 0]
 

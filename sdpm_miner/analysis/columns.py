@@ -70,7 +70,7 @@ def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
     chronicle, commits = snapshot.chronicle, snapshot.chronicle.hashes
     introduced_by: dict[int, list[str]] = {}
     pairs = distinct_pairs(
-        snapshot.fixes.change_sets[traces.fix], chronicle.of_commit[traces.cause]
+        snapshot.fixes.change_sets[traces.sure.fix], chronicle.of_commit[traces.sure.cause]
     )
     for fix, culprit in zip(*(half.tolist() for half in pairs), strict=True):
         introduced_by.setdefault(fix, []).append(commits[culprit])

@@ -20,8 +20,8 @@ class FixList:
     traces: Traces
 
     def columns(self) -> Columns:
-        """Return a row for each fix, oldest first."""
-        snapshot, traces, fixes = self.snapshot, self.traces, self.snapshot.fixes
+        """Return a row for each fix, sure or possible, oldest first."""
+        snapshot, traces, fixes = self.snapshot, self.traces.every, self.snapshot.all_fixes
         history, commits = snapshot.history, fixes.commits.tolist()
         causes: list[list[str]] = [[] for _ in commits]
         for fix, cause in zip(traces.fix.tolist(), traces.cause.tolist(), strict=True):
@@ -37,6 +37,7 @@ class FixList:
             "recognised_by": [RECOGNITIONS[each] for each in fixes.recognitions.tolist()],
             "introduced_by": causes,
             "traced_by": traced_by,
+            "sure": fixes.is_sure,
         }
 
 

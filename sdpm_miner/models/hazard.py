@@ -65,12 +65,13 @@ class Level:
         return Interval(self.yearly_fixes, low, high) if self.yearly_fixes else Interval(0, 0, 0)
 
 
-def mean_lag(lags: ArrayLike, fix_ages: ArrayLike, span: float) -> float:
+def mean_lag(lags: ArrayLike, fix_ages: ArrayLike, span: float, chances: ArrayLike = 1.0) -> float:
     """Return how long a defect waits for its fix on average, leaning on recent fixes.
 
-    A history of `span` years cannot show longer waits, so the default makes up for those.
+    A history of `span` years cannot show longer waits, so the default makes up for those. Each fix
+    counts by its chance of being one.
     """
-    weights = np.exp(-np.asarray(fix_ages, float) / LAG_MEMORY)
+    weights = np.exp(-np.asarray(fix_ages, float) / LAG_MEMORY) * np.asarray(chances, float)
     seen = np.asarray(lags, float) + DEFAULT_LAG * math.exp(-span / DEFAULT_LAG)
     total = float(weights @ seen) + DEFAULT_WORTH_FIXES * DEFAULT_LAG
     return total / (float(weights.sum()) + DEFAULT_WORTH_FIXES)
@@ -101,24 +102,31 @@ def relative_risk(blamed: Floats, sizes: NDArray[Any], shown: Floats) -> Floats:
 
 
 def fit_level(
-    fix_ages: ArrayLike, line_ages: ArrayLike, span: float, lag: float, default_rate: float
+    fix_ages: ArrayLike,
+    line_ages: ArrayLike,
+    span: float,
+    lag: float,
+    default_rate: float,
+    chances: ArrayLike = 1.0,
 ) -> Level:
     """Estimate the fixes a year that reach lines which were there when the year began.
 
     `line_ages` is how old each fix's oldest line was: one of three months stood there at the start
-    of only a quarter of the years that could hold the fix.
+    of only a quarter of the years that could hold the fix. Each fix counts by its chance.
     """
     ages = np.asarray(fix_ages, float)
     if default_rate <= 0:
         return Level(0.0, lag, 0.0, 0.0)
-    count = float(np.exp(-ages / RATE_MEMORY) @ np.minimum(np.asarray(line_ages, float), 1)) + 0.5
+    worth = np.broadcast_to(np.asarray(chances, float), ages.shape)
+    recent, total = worth * np.exp(-ages / RATE_MEMORY), float(worth.sum())
+    count = float(recent @ np.minimum(np.asarray(line_ages, float), 1)) + 0.5
     # In its first year a repository has no line a year old, so that time counts for less.
     years = np.linspace(0, span, 401)
     weights = np.exp(-years / RATE_MEMORY) * np.minimum(span - years, 1)
     exposure = float(np.trapezoid(weights, years))
     own_rate = count / exposure if exposure else default_rate
     # Few fixes in all may only mean that the messages do not tell; a short history tells little.
-    own_weight = len(ages) / (len(ages) + DEFAULT_WORTH_FIXES) * exposure / (exposure + SHORT_YEARS)
+    own_weight = total / (total + DEFAULT_WORTH_FIXES) * exposure / (exposure + SHORT_YEARS)
     own_variance = YEAR_TO_YEAR_ERROR**2 + 1 / (count + 2)
     return Level(
         own_rate**own_weight * default_rate ** (1 - own_weight),

@@ -22,16 +22,27 @@ class LaterHits:
     `was_edited` tells that another commit had changed the line between the snapshot and the fix.
     """
 
-    fixes: Integers  # numbered as in the later snapshot
+    fixes: Integers  # numbered as in the later snapshot's `all_fixes`
     lines: Integers
     times: Integers
     was_edited: np.ndarray
+    weights: Floats  # of the fix: 1 if it is sure, else its chance
 
     def where(self, chosen: np.ndarray) -> "LaterHits":
         return LaterHits(*(column[chosen] for column in vars(self).values()))
 
     def until(self, time: float) -> "LaterHits":
         return self.where(self.times <= time)
+
+    @property
+    def sure(self) -> "LaterHits":
+        """Return the hits of the sure fixes alone."""
+        return self.where(self.weights == 1)
+
+    @property
+    def likely_count(self) -> int:
+        """Return how many fixes there probably are, counting a possible one by its chance."""
+        return round(float(self.weights @ self.shares))
 
     @property
     def count(self) -> int:
@@ -64,13 +75,14 @@ def follow_lines(miner: Miner, snapshot: Snapshot, later: Snapshot, until: float
     while (is_later := touches >= end_of_marks).any():
         touches[is_later] = previous[touches[is_later]]
     numbers = later.history.numbers
-    fixes = later.fixes.of_commit[[numbers[history.commits[each]] for each in commits.tolist()]]
+    fixes = later.all_fixes.of_commit[[numbers[history.commits[each]] for each in commits.tolist()]]
     hit = (touches >= first_mark) & (fixes != NO_FIX)
     hit[hit] = snapshot.is_code[touches[hit] - first_mark]
     fixes, lines = fixes[hit], touches[hit] - first_mark
     was_edited = commit_of[latest[hit]] >= len(snapshot.history.commits)
     fixes, packed = distinct_pairs(fixes, lines * 2 + was_edited)
-    return LaterHits(fixes, packed // 2, later.fixes.times[fixes], packed % 2 == 1).until(until)
+    times, weights = later.all_fixes.times[fixes], later.all_fixes.weights[fixes]
+    return LaterHits(fixes, packed // 2, times, packed % 2 == 1, weights).until(until)
 
 
 def _mark_lines(history: History, snapshot: Snapshot) -> int:

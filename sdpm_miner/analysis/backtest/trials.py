@@ -150,8 +150,8 @@ def _run(
         later = follow_lines(
             workspace.clone.miner(snapshot.rules), snapshot, today, time + max(horizon, YEAR)
         )
-        hits = later.until(time + horizon)
-        actual = later.until(time + YEAR).count if time + YEAR <= today.now else None
+        hits = later.until(time + horizon).sure
+        actual = later.until(time + YEAR).likely_count if time + YEAR <= today.now else None
         date = str(np.datetime64(int(time), "s").astype("M8[D]"))
         lines = int(snapshot.is_code.sum())
         cuts.insert(0, Cut(commits[cut], date, lines, hits.count, model.level.forecast, actual))

@@ -147,11 +147,12 @@ def fit_model(snapshot: Snapshot, traces: Traces, priors: sdpm.Priors) -> Calibr
     code = CodeLines(snapshot, traces)
     default_rate = fitted()["default_yearly_fixes"] * code.exposure
     level = hazard.fit_level(
-        snapshot.fix_ages[traces.traced],
-        traces.oldest_line_age,
+        traces.record.ages,
+        traces.record.line_ages,
         float(snapshot.ages[0]),
         traces.lag,
         default_rate * unrecorded_loss(priors) / unrecorded_loss(sdpm.Priors()),
+        traces.record.weights,
     )
     scores = read_only(_family_scores(code, len(snapshot)))
     weights = np.exp(sum(scores.values(), np.zeros(len(snapshot)))) * snapshot.is_code

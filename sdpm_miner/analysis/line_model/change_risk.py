@@ -24,7 +24,7 @@ def change_factors(snapshot: Snapshot) -> Iterator[Factor]:
     yield "only_removes", snapshot.sizes == 0
     yield "removed", np.log1p(snapshot.by_change_set(edits["removed"]))
     yield "files", np.log1p(files)
-    yield "is_fix", snapshot.is_fix
+    yield "is_fix", snapshot.may_be_fix
     total = np.maximum(snapshot.by_change_set(lines), 1)
     for name, values in file_activity(snapshot):
         yield name, snapshot.by_change_set(lines * values) / total  # a mean over its lines
@@ -39,7 +39,10 @@ def file_activity(snapshot: Snapshot) -> Iterator[Factor]:
     changes = edits["added"] + edits["removed"] > 0
     share = changes / np.maximum(snapshot.by_change_set(changes), 1)[edits["change_set"]]
     yield "file_changes", np.log1p(_earlier(snapshot, share))
-    yield "file_fixes", np.log1p(_earlier(snapshot, share * snapshot.is_fix[edits["change_set"]]))
+    yield (
+        "file_fixes",
+        np.log1p(_earlier(snapshot, share * snapshot.may_be_fix[edits["change_set"]])),
+    )
 
 
 def change_risks(

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs, group_by_pair
+from sdpm_miner.analysis.sharing import read_only
 from sdpm_miner.history.steps.splices import Clue
 from sdpm_miner.history.store.clock import DAY, YEAR
 from sdpm_miner.history.store.history import NO_COMMIT
@@ -27,20 +28,39 @@ EARLIER_TOUCHES = 3  # of a changed line, since the last may only have tidied it
 EARLIER = len(Clue)  # the kind of clue that such a touch is
 
 
-@dataclass(frozen=True)
-class Traces:
-    """Traces say which commits a snapshot's fixes were traced to.
-
-    Fixes are numbered as in the snapshot. Ages and the lag are in years.
-    """
+class Causes(NamedTuple):
+    """Causes say which commits a set of fixes were traced to."""
 
     fix: Integers  # with `cause`, a pair for each commit that a fix is traced to
     cause: Integers
     is_stated: NDArray[np.bool_]  # for each fix, whether its message names the cause
-    traced: Integers  # the fixes that have a cause
-    oldest_line_age: Floats  # for each of those, how old its oldest line was at the time
-    blamed: Floats  # for each change set, the fixes traced to it
-    suspected: Floats  # the same, with each fix shared among the last to touch its lines
+
+    @property
+    def traced(self) -> Integers:
+        """Return the fixes that have a cause."""
+        return np.flatnonzero(np.bincount(self.fix))
+
+
+class FixRecord(NamedTuple):
+    """This is what sets the calibrated model's level: an entry for each fix that was traced."""
+
+    ages: Floats
+    line_ages: Floats  # how old its oldest line was at the time
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Traces say where a snapshot's defects came from. Ages and the lag are in years.
+
+    `sure` and `blamed` are for reports. The rest weigh each of `all_fixes` by its chance.
+    """
+
+    sure: Causes  # of the snapshot's `fixes`
+    blamed: Floats  # for each change set, the sure fixes traced to it
+    every: Causes  # of its `all_fixes`
+    record: FixRecord
+    suspected: Floats  # for each change set, with each fix shared among the last to touch its lines
     lag: float  # how long a defect waits for its fix
 
 
@@ -58,7 +78,7 @@ class Clues(NamedTuple):
 
 
 def trace_fixes(snapshot: Snapshot) -> Traces:
-    chronicle, fixes, clues = snapshot.chronicle, snapshot.fixes, telling_clues(snapshot)
+    chronicle, fixes, clues = snapshot.chronicle, snapshot.all_fixes, telling_clues(snapshot)
     stated_fix, stated_cause = _stated(snapshot)
     is_stated = np.bincount(stated_fix, minlength=len(fixes)) > 0
     by_lines = likeliest(snapshot, clues.where(~is_stated[clues.fix]))
@@ -75,24 +95,32 @@ def trace_fixes(snapshot: Snapshot) -> Traces:
             [snapshot.touch_change_set[unstated.touch], chronicle.of_commit[stated_cause]]
         ),
     )
-    shares = 1 / np.bincount(suspecting)[suspecting]
+    shares = fixes.weights[suspecting] / np.bincount(suspecting)[suspecting]
     lags = np.maximum(fixes.times[blaming] - snapshot.times[culprit], 0) / YEAR
-    traced = np.flatnonzero(np.bincount(fix))
+    every, ages = Causes(fix, cause, is_stated), _ages(snapshot)
+    traced, is_sure, span = every.traced, fixes.is_sure[fix], float(snapshot.ages[0])
+    sure = snapshot.fixes.of_commit[fixes.commits[fix[is_sure]]]
+    line_ages = _oldest_line_ages(snapshot, direct)
     return Traces(
-        fix=fix,
-        cause=cause,
-        is_stated=is_stated,
-        traced=traced,
-        oldest_line_age=_oldest_line_ages(snapshot, direct)[traced],
-        blamed=np.bincount(culprit, minlength=len(chronicle)).astype(float),
-        suspected=np.bincount(suspect, shares, len(chronicle)).astype(float),
-        lag=hazard.mean_lag(lags, snapshot.fix_ages[blaming], float(snapshot.ages[0])),
+        sure=read_only(Causes(sure, cause[is_sure], is_stated[fixes.is_sure])),
+        blamed=read_only(
+            np.bincount(culprit, fixes.is_sure[blaming], len(chronicle)).astype(float)
+        ),
+        every=read_only(every),
+        record=read_only(FixRecord(ages[traced], line_ages[traced], fixes.weights[traced])),
+        suspected=read_only(np.bincount(suspect, shares, len(chronicle)).astype(float)),
+        lag=hazard.mean_lag(lags, ages[blaming], span, fixes.weights[blaming]),
     )
+
+
+def _ages(snapshot: Snapshot) -> Floats:
+    ages: Floats = (snapshot.now - snapshot.all_fixes.times) / YEAR
+    return ages
 
 
 def telling_clues(snapshot: Snapshot) -> Clues:
     """Return the clues of the fixes that repaired older code, and not their own pull request's."""
-    table, fixes, chronicle = snapshot.history.clues, snapshot.fixes, snapshot.chronicle
+    table, fixes, chronicle = snapshot.history.clues, snapshot.all_fixes, snapshot.chronicle
     clues = Clues(fixes.of_commit[table["fix"]], table["touch"], table["clue"], table["lines"])
     is_original = np.append(fixes.commits, NO_COMMIT)[clues.fix] == table["fix"]
     clues = clues.where(
@@ -146,7 +174,7 @@ class Suspects:
         yield "latest", self._is_latest(times, np.ones(len(times), bool))
         yield "latest_changed", self._is_latest(times, lines["changed"] > 0)
         yield "latest_direct", self._is_latest(times, lines["changed"] + lines["beside"] > 0)
-        yield "age", np.log1p(np.maximum(snapshot.fixes.times[self.fix] - times, 0) / DAY)
+        yield "age", np.log1p(np.maximum(snapshot.all_fixes.times[self.fix] - times, 0) / DAY)
         # A commit that only edited these lines, or that swept over many files, is often a tidy-up.
         wrote = self._sum(snapshot.touch_previous[clues.touch] == NO_TOUCH)
         yield "wrote_anew", wrote / sum(lines.values())
@@ -183,7 +211,7 @@ def _with_earlier_touches(snapshot: Snapshot, clues: Clues) -> Clues:
 def _stated(snapshot: Snapshot) -> tuple[Integers, Integers]:
     """Return the fixes that name a commit of this history as their cause, and those commits."""
     causes = snapshot.history.causes
-    fix = snapshot.fixes.of_commit[causes["fix"]]
+    fix = snapshot.all_fixes.of_commit[causes["fix"]]
     return fix[fix != NO_FIX], causes["cause"][fix != NO_FIX]
 
 
@@ -192,7 +220,7 @@ def _oldest_line_ages(snapshot: Snapshot, clues: Clues) -> Floats:
     first, rows = clues.touch.copy(), np.arange(len(clues.touch))
     while len(rows := rows[snapshot.touch_previous[first[rows]] != NO_TOUCH]):
         first[rows] = snapshot.touch_previous[first[rows]]
-    ages = snapshot.ages[snapshot.touch_change_set[first]] - snapshot.fix_ages[clues.fix]
-    oldest = np.zeros(len(snapshot.fixes))
+    ages = snapshot.ages[snapshot.touch_change_set[first]] - _ages(snapshot)[clues.fix]
+    oldest = np.zeros(len(snapshot.all_fixes))
     np.maximum.at(oldest, clues.fix, ages)
     return oldest

@@ -28,7 +28,7 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats, Integers, group_by_pair
 from sdpm_miner.analysis.records.evidence import Evidence, read_evidence
 from sdpm_miner.analysis.records.testing import KnownDefect, Testing, read_testing
-from sdpm_miner.analysis.sharing import read_only, shared_property
+from sdpm_miner.analysis.sharing import shared_property
 from sdpm_miner.inputs.ci.coverage import States
 from sdpm_miner.models import sdpm
 from sdpm_miner.models.hazard import Interval, Level
@@ -236,5 +236,4 @@ def _priors(workspace: Workspace) -> sdpm.Priors:
 
 def _by_paper(snapshot: Snapshot, priors: sdpm.Priors, adjustments: Iterable[Adjustment]) -> Rating:
     traces = trace_fixes(snapshot)
-    read_only(vars(traces))
     return Rating(snapshot, traces, priors, PaperModel(snapshot, priors)).adjusted(adjustments)

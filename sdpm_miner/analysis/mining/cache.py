@@ -53,7 +53,12 @@ def code_that_fills_the_cache() -> list[Path]:
     Each package is imported, not named by a path, so moving one cannot quietly drop it.
     """
     folders = (*history.__path__, *source.__path__, str(Path(__file__).parent))
-    return [path for folder in folders for path in sorted(Path(folder).rglob("*.py"))]
+    return [
+        path
+        for folder in folders
+        for path in sorted(Path(folder).rglob("*"))
+        if path.suffix in (".py", ".json")
+    ]
 
 
 @cache

@@ -47,6 +47,9 @@ class Snapshot(SetOnce):
     Lines are numbered from 0 through all files, and files in the order of their paths. An array
     named `x_y` has an entry for each x, which is the number of its y. The `chronicle` numbers the
     change sets.
+
+    `fixes` are the sure ones, which reports cite and count. `all_fixes` adds the possible ones, for
+    the model, and has numbers of its own. Any other name with "fix" or "scar" means the sure ones.
     """
 
     def __init__(
@@ -68,15 +71,17 @@ class Snapshot(SetOnce):
         self._place_functions(list(self.files.measures.values()))
 
         self.chronicle = Chronicle(history, files.in_scope, mailmap, literal=rules.literal)
-        self.fixes = FixSet(self.chronicle)
+        self.fixes = FixSet(self.chronicle, only_sure=True)
+        self.all_fixes = FixSet(self.chronicle, only_sure=False)
         self.edits = self.chronicle.edits
         self.now = int(self.chronicle.commit_times[-1])  # in Unix seconds
-        # For each change set: its time, its age in years, the lines that it wrote, and two masks.
+        # For each change set: its time, its age in years, the lines that it wrote, and masks.
         self.times = self.chronicle.times
         self.ages: Floats = (self.now - self.times) / YEAR
         self.sizes = self.by_change_set(self.edits["added"]).astype(np.int64)
         self.changes_lines = self.by_change_set(self.edits["added"] + self.edits["removed"]) > 0
         self.is_fix = np.bincount(self.fixes.change_sets, minlength=len(self.times)) > 0
+        self.may_be_fix = np.bincount(self.all_fixes.change_sets, minlength=len(self.times)) > 0
         self.fix_ages: Floats = (self.now - self.fixes.times) / YEAR
 
         self.touch_commit: Integers = history.touches.table["commit"]
@@ -127,7 +132,7 @@ class Snapshot(SetOnce):
                 files.append(file)
         self.line_function, self.function_file = line_function, np.array(files, np.intp)
 
-    def amended(self, rewritten: Mapping[int, int], *, is_fix: bool) -> "Snapshot":
+    def amended(self, rewritten: Mapping[int, int], *, may_be_fix: bool) -> "Snapshot":
         """Return a copy that knows more of its last change set, as a review does.
 
         `rewritten` gives, by a file's number in the history, further lines to count as both added
@@ -140,16 +145,16 @@ class Snapshot(SetOnce):
         sizes, changes_lines, fixes = (
             self.sizes.copy(),
             self.changes_lines.copy(),
-            self.is_fix.copy(),
+            self.may_be_fix.copy(),
         )
         sizes[last] += sum(rewritten.values())
         changes_lines[last] |= any(rewritten.values())
-        fixes[last] = is_fix
+        fixes[last] = may_be_fix
         changed = {
             "edits": edits | {name: edits[name] + more for name in ("added", "removed")},
             "sizes": sizes,
             "changes_lines": changes_lines,
-            "is_fix": fixes,
+            "may_be_fix": fixes,
         }
         twin = copy.copy(self)
         vars(twin).update({name: read_only(value) for name, value in changed.items()})
@@ -210,9 +215,10 @@ class Snapshot(SetOnce):
         return self.touch_change_set[self.matrix.touches]
 
     @shared_property
-    def matrix_by_fix(self) -> NDArray[np.bool_]:
-        """Tell, for each entry of the matrix, whether a fix wrote it."""
-        return np.take(np.not_equal(self.touch_fix, NO_FIX), self.matrix.touches)
+    def matrix_fix_weights(self) -> Floats:
+        """Return, for each entry of the matrix, the weight of the fix that wrote it, else 0."""
+        fixes, written_by = self.all_fixes, self.history.touches.table["fix"]
+        return np.append(fixes.weights, 0)[fixes.of_commit].take(written_by[self.matrix.touches])
 
     @shared_property
     def touch_fix(self) -> Integers:
@@ -221,15 +227,23 @@ class Snapshot(SetOnce):
 
     @shared_property
     def scars(self) -> LineScars:
-        line, fixes = self.scars_of(self.line_touch)
+        lines, fixes = self.all_scars
+        sure = self.fixes.of_commit[self.all_fixes.commits][fixes]
+        return LineScars(lines[sure != NO_FIX], sure[sure != NO_FIX])
+
+    @shared_property
+    def all_scars(self) -> LineScars:
+        """Return the scars of `all_fixes`."""
+        line, fixes = self.scars_of(self.line_touch, self.all_fixes)
         # A fix also scars the comments and blank lines that it writes. Of those, only a blank line
         # that it did not write tells of code: the fix removed what stood below it.
+        written_by = self.history.touches.table["fix"][self.line_touch[line]]
         is_above_removal = self.shapes["characters"][line] == 0
-        is_above_removal &= self.touch_fix[self.line_touch[line]] != fixes
+        is_above_removal &= self.all_fixes.of_commit[written_by] != fixes
         counts = self.is_code[line] | is_above_removal
         return LineScars(*distinct_pairs(line[counts], fixes[counts]))
 
-    def scars_of(self, touches: Integers) -> tuple[Integers, Integers]:
+    def scars_of(self, touches: Integers, among: FixSet) -> tuple[Integers, Integers]:
         """Return, for each scar of these touches, the touch's position among them and the fix."""
         table = self.history.touches
         rest, scar = table.scars["rest"], table.table["scars"][touches]
@@ -239,7 +253,7 @@ class Snapshot(SetOnce):
             scars.append(scar := scar[scar != NO_SCARS])
             positions.append(position)
             scar = rest[scar]
-        fixes = self.fixes.of_commit[table.scars["fix"][np.concatenate(scars)]]
+        fixes = among.of_commit[table.scars["fix"][np.concatenate(scars)]]
         return np.concatenate(positions)[fixes != NO_FIX], fixes[fixes != NO_FIX]
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:

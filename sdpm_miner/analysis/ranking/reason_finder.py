@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.factors.of_history import (
     AUTHOR_YEARS,
@@ -107,7 +108,7 @@ class ReasonFinder:
         if lines >= LARGE * self._usual_lines or not found:
             if strengths.get("complexity", 1) >= RAISED and "complexity" not in found:
                 found["complexity"] = self._of_complexity(group)
-            found["size"] = facts.Size(lines, is_all=not found)
+            found["size"] = facts.Size(lines, not found, bool(self._has_possible_fix[group]))
         return list(found.values())
 
     def _by_touches(self, group: int, own: facts.Fixed | None) -> list[Reason | None]:
@@ -256,6 +257,11 @@ class ReasonFinder:
         lines, fixes = self._snapshot.scars
         groups = self._group_of_line[lines]
         return self._tally_pairs(groups[groups >= 0], fixes[groups >= 0])
+
+    @cached_property
+    def _has_possible_fix(self) -> NDArray[np.bool_]:
+        groups = self._group_of_line[self._snapshot.all_scars.lines]
+        return np.bincount(groups[groups >= 0], minlength=self._count) > 0
 
     @cached_property
     def _citations(self) -> Citations:

@@ -113,6 +113,7 @@ class Size(NamedTuple):
 
     lines: int
     is_all: bool
+    has_possible_fix: bool = False
 
 
 class Nearby(Enum):

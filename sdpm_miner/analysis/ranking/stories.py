@@ -72,6 +72,8 @@ class Story:
     fixes_elsewhere: int  # that were traced to the last change
     recent_changes: int  # the change sets of the last year that touched these lines
     other_failures: Sequence[Failure] = ()
+    possible_fixes: int = 0  # that changed these lines, and are too unsure to cite
+    other_possible_fixes: int = 0
 
     @property
     def untested(self) -> list[int]:
@@ -159,6 +161,7 @@ class Teller:
         here = (scarred >= first) & (scarred <= last)
         own, marked = set(fixes[here].tolist()), set(scarred[here].tolist())
         others = set(fixes[(scarred >= around.start) & (scarred < around.stop)].tolist())
+        possible = self._possible_fixes(range(first, last + 1))
         failures = {
             each.line: Failure(
                 int(snapshot.line_numbers[each.line]), each.source.tests, each.source.message
@@ -176,6 +179,8 @@ class Teller:
             last_change=None if commit is None else self.citations.commit(commit),
             fixes_elsewhere=len(self._blaming(commit) - own),
             recent_changes=int((snapshot.ages[change_sets] <= 1).sum()),
+            possible_fixes=len(possible),
+            other_possible_fixes=len(self._possible_fixes(around) - possible),
             other_failures=[
                 each
                 for line, each in failures.items()
@@ -198,6 +203,11 @@ class Teller:
             )
             for line in range(first, last + 1)
         ]
+
+    def _possible_fixes(self, lines: range) -> set[int]:
+        scarred, fixes = self._snapshot.all_scars
+        found = fixes[(scarred >= lines.start) & (scarred < lines.stop)]
+        return set(found[~self._snapshot.all_fixes.is_sure[found]].tolist())
 
     def _function_around(self, first: int, last: int) -> range:
         """Return the lines of the one function that holds all this code, nested ones included."""
@@ -222,4 +232,4 @@ class Teller:
 
     def _blaming(self, commit: int | None) -> set[int]:
         traces = self._rating.traces
-        return set(traces.fix[traces.cause == commit].tolist())
+        return set(traces.sure.fix[traces.sure.cause == commit].tolist())

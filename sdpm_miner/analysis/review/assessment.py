@@ -70,7 +70,7 @@ def review(
     edits = TrueEdits(git, change.files)
     moves = moves_of(snapshot, change, edits)
     extent = extent_of(snapshot, change, edits, moves)
-    snapshot = snapshot.amended(moves, is_fix=_says_fix(git, snapshot))
+    snapshot = snapshot.amended(moves, may_be_fix=_says_fix(git, snapshot))
     new = NewLines(snapshot, [*earlier, change] if extent.is_substantial else [change])
     judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
 

@@ -126,7 +126,7 @@ class NewLines:
     def _of_change(self) -> Iterator[Factor]:
         snapshot, change_set, edits = self._snapshot, self.change_set, self._snapshot.edits
         yield "size", np.log1p(snapshot.sizes)[change_set]
-        yield "is_fix", snapshot.is_fix[change_set]
+        yield "is_fix", snapshot.may_be_fix[change_set]
         yield "with_tests", snapshot.chronicle.changed_tests[change_set]
         yield "file_size", np.log1p([len(file.new) for _, file in self.files])[self.slot]
         yield "new_file", np.array([not file.old for _, file in self.files], bool)[self.slot]
@@ -148,7 +148,7 @@ def _around(
     hunk, touch = distinct_pairs(np.repeat(np.arange(count), hunks["near"]), near)
     changed_hunk, change_set = distinct_pairs(hunk, snapshot.touch_change_set[touch])
     changed = np.maximum(now[changed_hunk] - snapshot.times[change_set], 0) / YEAR
-    scarred, fix = snapshot.scars_of(touch)
+    scarred, fix = snapshot.scars_of(touch, snapshot.fixes)
     fixed_hunk, fix = distinct_pairs(hunk[scarred], fix)
     fixed = np.maximum(now[fixed_hunk] - snapshot.fixes.times[fix], 0) / YEAR
     fresh = np.zeros(count)

@@ -48,6 +48,11 @@ class FixRule:
             if not keys_named_in(key):
                 raise InputError(f"{key!r} is not a bug key. Write it as PROJECT-123 or #123.")
 
+    @property
+    def is_default(self) -> bool:
+        """Tell whether the wording decides, since the user gave no pattern and no keys."""
+        return self.pattern is None and not self.bug_keys
+
     def matches(self, message: str) -> bool:
         return bool(self.recognise(message))
 
@@ -56,7 +61,7 @@ class FixRule:
 
         The answer is "wording", "revert", "stated-cause", "pattern" or "bug-key".
         """
-        if self._expression is None and not self.bug_keys:
+        if self.is_default:
             if not describes_fix(message):
                 return ""
             if is_revert(message):

@@ -152,3 +152,32 @@ PHRASE_ENDS = _words("""
     in on for of from with without when while if after before to at by and that which about during
     under as so is are was not flagged reported found due caused again too
     add adds added adding""")
+
+# What is called a fix, and speaks of one of these five, most often repairs nothing for a user.
+CHECKERS = _words("""
+    warning warnings warn lint style coverity sonar sonarcloud sonarqube findbugs spotbugs analyzer
+    analyser analysis cppcheck codeql lgtm codacy deepsource errorprone phpstan psalm staticcheck
+    vet gosec tidy smell smells codesmells silence silences silenced suppress quiet appease placate
+    pacify complaint complaints complains complaining happy pedantic violation violations""")
+TYPING = _words("""
+    type types typing typings typed typedef typedefs annotation annotations hint hints typescript
+    ts tsc mypy pyright generic generics overload overloads infer inference signature signatures
+    cast casts typecast const constness prototype prototypes declaration declarations export
+    exports import imports include includes phpdoc""")
+TESTING = _words("""
+    test tests testing unittest unittests spec specs ci coverage flaky travis appveyor mock mocks
+    benchmark benchmarks bench example examples demo link links""")
+BUILDING = _words("""
+    build builds building compiler compile compiles compiling compilation clang gcc msvc mingw
+    automake cmake makefile configure merge conflict conflicts rebase version release""")
+POLISH = _words("""
+    cleanup refactor refactoring rename deprecated deprecation deprecations unnecessary unneeded
+    useless redundant needless dead naming consistent consistency review comments feedback
+    suggestion suggestions minor improve improved improves improvement improvements better nicer
+    clearer clarify clarified readability todo wip tweak tweaks polish spacing inefficiency
+    inefficient speed slow optional optionally support ability customize configurable misc various
+    stuff things hack simplify simpler""")
+# A title that says in which case something happens most often tells of a repair.
+CIRCUMSTANCES = _words("""
+    when whenever if after before while during unless case cases edge corner empty null nil none
+    zero negative twice multiple nested trailing leading concurrent""")

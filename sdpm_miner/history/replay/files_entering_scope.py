@@ -43,7 +43,7 @@ class Newcomers:
         wanted = self._past_edits(paths, before)
         commits = sorted(wanted)
         tasks = [self._task(commit, frozenset(wanted[commit])) for commit in commits]
-        steps = read_steps(Batch(self._git, self._git, self._rules, tasks))
+        steps = read_steps(Batch(self._git, self._git, self._rules, [[task] for task in tasks]))
         for commit, step in zip(commits, steps, strict=True):
             self._start_here(self._unknown(step), commit)
             replay = Replay(history, commit, history.change_set_of(commit), NO_FIX)

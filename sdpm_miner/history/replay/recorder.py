@@ -1,21 +1,17 @@
-"""This module adds change sets to a history: their commits' facts, their fixes and their diffs.
-
-A commit arrives already recognised as a fix or not. A pull request of which only the title tells of
-a fix becomes one here, in `Recorder.record`.
-"""
+"""This module adds change sets to a history: their commits' facts, their fixes and their diffs."""
 
 from collections.abc import Sequence
 
 from sdpm_miner.history.git.processes import Git
-from sdpm_miner.history.messages.causes import stated_causes
 from sdpm_miner.history.replay.change_sets import ChangeSet, Node
 from sdpm_miner.history.replay.files_entering_scope import Newcomers
 from sdpm_miner.history.replay.lines import Replay
 from sdpm_miner.history.replay.restored_lines import Restorer
 from sdpm_miner.history.steps.picked_fixes import Copies, patch_checksum
 from sdpm_miner.history.steps.reading import Step
+from sdpm_miner.history.steps.recognition import Recognition
 from sdpm_miner.history.steps.rules import Rules
-from sdpm_miner.history.store.history import NO_COMMIT, RECOGNITIONS, UNREADABLE_COUNT, History
+from sdpm_miner.history.store.history import NO_COMMIT, UNREADABLE_COUNT, History
 from sdpm_miner.history.store.touches import NO_FIX
 from sdpm_miner.history.store.versions import NO_VERSION
 
@@ -29,7 +25,7 @@ class Recorder:
         self._newcomers = Newcomers(history, git, rules)
         self._restorer = Restorer(history, git)
 
-    def record(self, change_set: ChangeSet, steps: Sequence[Step], merge_message: str) -> None:
+    def record(self, change_set: ChangeSet, steps: Sequence[Step]) -> None:
         """Add a change set, given a step for each of its commits."""
         history, first = self._history, len(self._history.commits)
         names = [node.commit for node in change_set.nodes]
@@ -38,17 +34,15 @@ class Recorder:
             self._record_facts(commit, node, step)
 
         # A pull request whose title alone speaks of a fix is one fix, named by its merge.
-        last, titled = len(history.commits) - 1, ""
-        if len(steps) > 1 and not any(step.remarks.recognised_by for step in steps):
-            titled = self._rules.recognise(names[-1], merge_message) if merge_message else ""
-        if titled:
-            causes = [cause for step in steps for cause in step.remarks.causes]
-            self._record_fix(last, titled, steps, stated_causes(merge_message) + causes)
+        last = len(history.commits) - 1
+        whole = steps[-1].remarks.recognition if len(steps) > 1 else None
+        if whole:
+            self._record_fix(last, whole, steps)
         for commit, step in enumerate(steps, first):
-            fix = last if titled else NO_FIX
-            if step.remarks.recognised_by:
+            fix = last if whole else NO_FIX
+            if not whole and step.remarks.recognition:
                 fix = commit
-                self._record_fix(fix, step.remarks.recognised_by, [step], step.remarks.causes)
+                self._record_fix(fix, step.remarks.recognition, [step])
             self._replay(commit, step, fix, is_last=commit == last)
 
     def _record_facts(self, commit: int, node: Node, step: Step) -> None:
@@ -66,15 +60,12 @@ class Recorder:
         for path in step.missing:
             history.missing_blobs.add(commit, history.path_number(path))
 
-    def _record_fix(
-        self, fix: int, recognised_by: str, steps: Sequence[Step], causes: Sequence[str]
-    ) -> None:
+    def _record_fix(self, fix: int, recognition: Recognition, steps: Sequence[Step]) -> None:
         history = self._history
         files = [file for step in steps for file in step.files]
         patch = patch_checksum(files, history.title_of(fix))
-        recognition, last = RECOGNITIONS.index(recognised_by), steps[-1]
-        self._copies.add(fix, recognition, patch, last.origin, last.remarks.picked_from)
-        for name in dict.fromkeys(causes):
+        self._copies.add(fix, recognition, patch, steps[-1].origin, steps[-1].remarks.picked_from)
+        for name in dict.fromkeys(cause for step in steps for cause in step.remarks.causes):
             cause = history.find_request(int(name[1:])) if name[0] == "#" else history.find(name)
             if NO_COMMIT < cause < fix:
                 history.causes.add(fix, cause)

@@ -6,8 +6,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
+from sdpm_miner.history.steps.recognition import Recognition
 from sdpm_miner.history.steps.splices import FileStep
-from sdpm_miner.history.store.history import NO_COMMIT, History
+from sdpm_miner.history.store.history import CERTAIN, NO_COMMIT, RECOGNITIONS, History
 
 CANDIDATES_TRIED = 4
 # What a backport adds to a title: "[1.x] Fix it (#12) (backport #11)".
@@ -46,7 +47,9 @@ class Copies:
     def __init__(self, history: History) -> None:
         self._history = history
 
-    def add(self, fix: int, recognition: int, patch: int, origin: int, picked: str | None) -> None:
+    def add(
+        self, fix: int, recognition: Recognition, patch: int, origin: int, picked: str | None
+    ) -> None:
         """Record a fix. `patch` and `origin` are checksums; `picked` is a hash that it names."""
         history = self._history
         alike = [*self._alike[origin], *self._alike[patch]] if patch else []
@@ -54,7 +57,8 @@ class Copies:
         candidates = [*alike[-CANDIDATES_TRIED:], *([named] if named in self._originals else [])]
         twin = next((each for each in candidates if not self._descends(fix, each)), None)
         self._originals[fix] = fix if twin is None else self._originals[twin]
-        history.fixes.add(fix, recognition, self._originals[fix], patch, origin)
+        kind, chance = RECOGNITIONS.index(recognition.recognised_by), recognition.chance
+        history.fixes.add(fix, kind, round(chance * CERTAIN), self._originals[fix], patch, origin)
         for checksum in (patch, origin) if patch else ():
             self._alike[checksum].append(fix)
 

@@ -1,12 +1,11 @@
 """This module turns commits into steps: all that the replay needs of each, and no source text.
 
-Each commit's message is put to `Rules.recognise` here, in `_step`, to learn whether it is a fix.
-
-Nothing here depends on earlier commits, so ranges of history are read in parallel.
+Which commits are fixes is asked of `recognition.py` here. Nothing depends on earlier change sets,
+so ranges of history are read in parallel.
 """
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cache
@@ -27,6 +26,13 @@ from sdpm_miner.history.messages import causes, titles
 from sdpm_miner.history.steps.merges import MergedFile, read_merges
 from sdpm_miner.history.steps.picked_fixes import bare_title
 from sdpm_miner.history.steps.pickling import pickled_as_arguments
+from sdpm_miner.history.steps.recognition import (
+    Member,
+    Recognition,
+    needs_changelogs,
+    read_changelogs,
+    recognise_fixes,
+)
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.steps.splices import FileStep, Repair, file_steps
 
@@ -34,8 +40,7 @@ from sdpm_miner.history.steps.splices import FileStep, Repair, file_steps
 class Role(Enum):
     """A role says how a commit's diff is read, which may depend on its change set."""
 
-    BY_MESSAGE = auto()  # as a fix if its message says so
-    AS_FIX = auto()  # its pull request's title says so
+    AS_RECOGNISED = auto()  # as a fix if it is recognised as one
     AS_NO_FIX = auto()  # the settings overrule its pull request, or it is under review
     FLATTENED = auto()  # a merge that --literal also compares with its first parent alone
     SKIPPED = auto()  # only its message counts
@@ -49,7 +54,7 @@ class Task(NamedTuple):
     """
 
     comparison: Comparison
-    role: Role = Role.BY_MESSAGE
+    role: Role = Role.AS_RECOGNISED
     only: frozenset[str] | None = None
     change_set: str = ""
 
@@ -60,7 +65,7 @@ class Remarks:
     """Remarks are what a message says beyond its subject."""
 
     title: str = ""  # if it is not the subject
-    recognised_by: str = ""
+    recognition: Recognition | None = None  # if it is a fix, or merges a pull request that is one
     causes: list[str] = field(default_factory=list)
     picked_from: str | None = None
     reapplies: str | None = None  # the hash of the revert that it undoes, or "" if not given
@@ -88,7 +93,7 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class Batch:
-    """A batch holds the tasks that a worker reads in one go.
+    """A batch holds the tasks that a worker reads in one go, in groups that are judged together.
 
     `git` may skip the diffs of files out of scope; `thorough_git` skips none.
     """
@@ -96,13 +101,49 @@ class Batch:
     git: Git
     thorough_git: Git
     rules: Rules
-    tasks: Sequence[Task]
+    groups: Sequence[Sequence[Task]]
+
+
+class _Reading(NamedTuple):
+    """This is what git says of one task."""
+
+    task: Task
+    commit: Commit
+    diffs: list[FileDiff]
+    merged: list[MergedFile]
 
 
 def read_steps(batch: Batch) -> list[Step]:
     """Return a step for each of the batch's tasks, in their order."""
-    # git is quicker newest first, since it stores an old blob as a change to a newer one.
-    rules, tasks = batch.rules, batch.tasks[::-1]
+    steps: dict[int, list[Step]] = {}
+    waiting = []  # for their changelogs, which one git then reads for all
+    for number, readings in _read_groups(batch):
+        members = list(map(_member, readings))
+        if needs_changelogs(members, batch.rules):
+            waiting.append((number, readings, members))
+        else:
+            steps[number] = _steps(readings, members, batch.rules)
+    read_changelogs(batch.git, [each for _, _, members in waiting for each in reversed(members)])
+    for number, readings, members in waiting:
+        steps[number] = _steps(readings, members, batch.rules)
+    ordered = [step for number in sorted(steps) for step in steps[number]]
+    _settle_doubtful_repairs(batch, ordered)
+    return ordered
+
+
+def read_members(batch: Batch) -> list[list[Member]]:
+    """Return each group's commits as recognition sees them, for fitting its weights."""
+    groups = [[*map(_member, readings)] for _, readings in _read_groups(batch)]
+    read_changelogs(batch.git, [member for members in groups for member in members])
+    return groups[::-1]
+
+
+def _read_groups(batch: Batch) -> Iterator[tuple[int, list[_Reading]]]:
+    """Yield each group's number and readings, the last group first.
+
+    git is quicker that way, since it stores an old blob as a change to a newer one.
+    """
+    rules, tasks = batch.rules, [task for group in batch.groups for task in group][::-1]
     commits = read_commits(batch.git, [task.comparison.commit for task in tasks])
     in_scope = cache(rules.follows)
 
@@ -119,19 +160,18 @@ def read_steps(batch: Batch) -> list[Step]:
     diffed = [task for task in tasks if _is_diffed(task)]
     comparisons = [Comparison(t.comparison.commit, t.comparison.parents[:1]) for t in diffed]
     all_diffs = read_diffs_despite_gaps(batch.git, comparisons, [*map(scope_of, diffed)])
-    steps = [
-        _step(
-            task,
-            commits[task.comparison.commit],
-            next(all_diffs) if _is_diffed(task) else [],
-            next(merged) if _is_merge(task) else [],
-            rules,
-        )
-        for task in tasks
-    ]
+    for number in reversed(range(len(batch.groups))):
+        readings = [
+            _Reading(
+                task,
+                commits[task.comparison.commit],
+                next(all_diffs) if _is_diffed(task) else [],
+                next(merged) if _is_merge(task) else [],
+            )
+            for task in reversed(batch.groups[number])
+        ]
+        yield number, readings[::-1]
     next(all_diffs, None)  # lets git finish
-    _settle_doubtful_repairs(batch, steps)
-    return steps[::-1]
 
 
 def _is_merge(task: Task) -> bool:
@@ -142,17 +182,33 @@ def _is_diffed(task: Task) -> bool:
     return task.role is Role.FLATTENED or (task.role is not Role.SKIPPED and not _is_merge(task))
 
 
+def _member(reading: _Reading) -> Member:
+    task, is_merge = reading.task, _is_merge(reading.task)
+    is_eligible = task.role not in (Role.AS_NO_FIX, Role.SKIPPED)
+    diffs = () if is_merge else reading.diffs
+    return Member(task.comparison.commit, reading.commit.message, diffs, is_merge, is_eligible)
+
+
+def _steps(readings: Sequence[_Reading], members: Sequence[Member], rules: Rules) -> list[Step]:
+    found = recognise_fixes(members, rules)
+    is_one_fix = len(members) > 1 and len(members) - 1 in found
+    return [
+        _step(reading, found.get(position), is_one_fix and members[position].is_eligible, rules)
+        for position, reading in enumerate(readings)
+    ]
+
+
 def _step(
-    task: Task, commit: Commit, diffs: list[FileDiff], merged: list[MergedFile], rules: Rules
+    reading: _Reading, recognition: Recognition | None, is_part_of_fix: bool, rules: Rules
 ) -> Step:
+    task, commit, diffs, merged = reading
     name, subject = task.comparison.commit, commit.subject
     remarks = _remarks(commit.message, subject, rules)
-    if task.role not in (Role.AS_NO_FIX, Role.SKIPPED) and not _is_merge(task):
-        remarks.recognised_by = rules.recognise(name, commit.message)
-    is_fix = bool(remarks.recognised_by) or task.role is Role.AS_FIX
-    if is_fix:
+    remarks.recognition = recognition
+    if is_fix := bool(recognition or is_part_of_fix):
         remarks.causes = causes.stated_causes(commit.message)
         remarks.picked_from = causes.picked_from(commit.message)
+    is_fix = is_fix and not _is_merge(task)
     is_ignored = rules.ignores(name) or rules.ignores(task.change_set)
     files = file_steps(
         diffs, rules.dialect_of, literal=rules.literal, is_fix=is_fix, is_ignored=is_ignored

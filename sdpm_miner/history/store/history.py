@@ -20,6 +20,7 @@ from sdpm_miner.history.store.versions import NO_VERSION, Versions, key_of
 NO_PATH = NO_FILE = NO_COMMIT = -1
 UNREADABLE_COUNT = -1
 SHORTEST_PREFIX = 7
+CERTAIN = 1000  # the chance of a fix is stored in thousandths
 RECOGNITIONS = ("wording", "revert", "stated-cause", "pattern", "bug-key", "settings")
 
 
@@ -48,7 +49,9 @@ class History:
             "commit", "file", "old_path", "new_path", "added", "removed", "rework", "fix"
         )
         # `original` is the fix of which this one is a copy, else itself.
-        self.fixes = Rows("commit", "recognition", "original", "patch", "origin", kind="q")
+        self.fixes = Rows(
+            "commit", "recognition", "chance", "original", "patch", "origin", kind="q"
+        )
         self.clues = Rows("fix", "file", "touch", "clue", "lines")
         self.causes = Rows("fix", "cause")
         self.trailers = Rows("commit", "is_test", "count")

@@ -134,7 +134,7 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         "total_lines": int(chosen.sum()),
         "total_files": len(set(snapshot.line_file[chosen].tolist())),
         "total_change_sets": len(snapshot.times),
-        "traced_fixes": len(rating.traces.traced),
+        "traced_fixes": len(rating.traces.sure.traced),
         **overview.interval_keys("expected_defects", survey.total()),
         **overview.interval_keys("forecast_fixes", survey.forecast()),
         **effect_keys(rating),

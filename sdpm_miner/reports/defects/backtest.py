@@ -173,7 +173,11 @@ def _forecast_table(result: Backtest) -> Table:
         Column("interval", "90% interval", ""),
         Column("actual_fixes", "actual", ","),
     ]
-    return Table("Fixes in the twelve months after each cut", columns, rows)
+    return Table(
+        "Fixes in the twelve months after each cut, with possible ones by their chance",
+        columns,
+        rows,
+    )
 
 
 def _change_table(result: Backtest) -> Table:

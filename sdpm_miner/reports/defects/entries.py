@@ -82,6 +82,7 @@ def failure_remark(failure: Failure) -> Remark:
 
 def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iterator[Remark]:
     name, others = Quoted(function_name_of(place)), story.other_fixes
+    code = "this function" if name else "this code"
     if story.fixes:
         opening = f"Fixed here {how_often(len(story.fixes))}"
         yield fix_remark(opening, story.fixes, remote, most or FIXES_SHOWN)
@@ -93,9 +94,13 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
             yield Remark([f"{more} changed other lines of ", name, "."], is_stable=False)
     elif others:
         opening = f"No known fix here, but {len(others):,} elsewhere in the function"
+        if story.possible_fixes:
+            opening = f"Fixed {how_often(len(others))} elsewhere in the function"
         yield fix_remark(opening, others, remote, most or FIXES_SHOWN - 1)
+    elif story.possible_fixes or story.other_possible_fixes:
+        yield Remark([f"A commit that may be a fix has changed {code}, but no sure one has."])
     elif any(line.is_code for line in story.source):
-        yield Remark([f"No known fix has changed {'this function' if name else 'this code'}."])
+        yield Remark([f"No known fix has changed {code}."])
 
 
 def _changes(story: Story, remote: Remote, most_fixes: int) -> Iterator[Remark]:

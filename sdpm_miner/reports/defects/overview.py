@@ -93,14 +93,16 @@ def basis_of(rating: Rating) -> str:
     change_sets = count_of(len(rating.snapshot.times), "change set")
     change_sets += " (commits or merged branches)"
     history = f"{count_of(fixes, 'bug fix')} in {change_sets}"
-    if (traced := len(rating.traces.traced)) < fixes:
+    if (traced := len(rating.traces.sure.traced)) < fixes:
         history += f", {traced:,} traced to a cause"
+    if possible := len(rating.snapshot.all_fixes) - fixes:
+        history += f", and {count_of(possible, 'possible fix')}"
     if rating.basis == "records":
         return f"The total rests on inspection and test counts for {recorded:,} of {change_sets}."
     if rating.basis == "history":
         return f"The total rests on this repository's history: {history}."
     if rating.level:
-        lack = f"history shows only {history}" if fixes else "no bug fix was recognised"
+        lack = f"history shows only {history}" if fixes or possible else "no bug fix was recognised"
     elif recorded:
         lack = f"inspection or test counts exist for only {recorded:,} of {change_sets}"
     else:

@@ -52,8 +52,9 @@ def clause_of(reason: facts.Reason) -> str:
                 f"inspection and test of {change_set[:7]} found {found:.3g} of an estimated "
                 f"{made:.3g} defects"
             )
-        case facts.Size(lines, is_all):
-            return f"{count_of(lines, 'line')} {'with no known fix' if is_all else 'long'}"
+        case facts.Size(lines, is_all, has_possible_fix):
+            lack = "with no sure fix" if has_possible_fix else "with no known fix"
+            return f"{count_of(lines, 'line')} {lack if is_all else 'long'}"
         case facts.Nearby.SHARES_NAMES_WITH_FIXED_CODE:
             return "shares identifiers with code that was fixed"
         case facts.Nearby.BUSY_FOLDER:

@@ -33,11 +33,11 @@ def test_a_fix_by_its_lines_and_one_that_names_its_cause(repo):
     commit("Fix a crash", "print(everything)", v1=2, v2=2)
     commit(f"Fix a leak\n\nFixes: {tuned}", "print(everything, 2)", v1=2, v2=2)
     traces = traces_of(repo)
-    assert (list(traces.fix), list(traces.cause)) == ([0, 1], [2, 1])
-    assert (list(traces.is_stated), list(traces.traced)) == ([False, True], [0, 1])
+    assert (list(traces.sure.fix), list(traces.sure.cause)) == ([0, 1], [2, 1])
+    assert (list(traces.sure.is_stated), list(traces.sure.traced)) == ([False, True], [0, 1])
     assert list(traces.blamed) == [0, 1, 1, 0, 0]
     assert list(traces.suspected) == [0, 1 / 2 + 1, 1 / 2, 0, 0]
-    assert list(traces.oldest_line_age) == close([3, 2])
+    assert list(traces.record.line_ages) == close([3, 2])
     assert traces.lag == pytest.approx(mean_lag([1, 3], [1, 0], span=4))
 
 
@@ -67,5 +67,5 @@ def test_a_fix_in_a_pull_request_is_traced_if_it_repairs_older_code(
     repo.git("switch", "-q", "main")
     repo.merge("topic", message=f"Merge pull request #7 from dev/topic\n\n{title}")
     traces = traces_of(repo)
-    assert len(traces.is_stated) == 1
-    assert list(traces.cause) == [0] * is_traced
+    assert len(traces.sure.is_stated) == 1
+    assert list(traces.sure.cause) == [0] * is_traced

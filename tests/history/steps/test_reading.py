@@ -33,7 +33,11 @@ def traces(repo, *options):
         ("Fix a crash", changed(A + B + C, 0, 1, 5), [0]),
         ("Fix a crash", [*A[:2], "check(a_1)", *A[2:], *B, *C], [0]),
         ("Fix a crash", [*A, B[1], B[0], *B[2:], *C], [1]),
-        ('Revert "Add b"\n\nThis reverts commit 1234567.', A + C, [1]),
+        (
+            'Revert "Add b"\n\nThis reverts commit 1234567. It broke the login, which crashes.',
+            A + C,
+            [1],
+        ),
     ],
 )
 def test_a_fix_blames_the_change_set_that_wrote_most_of_its_lines(repo, message, lines, culprits):

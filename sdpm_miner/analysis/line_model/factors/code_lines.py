@@ -60,8 +60,8 @@ class CodeLines:
     @cached_property
     def fixed(self) -> Floats:
         """Return how much each line was fixed. A fix's living lines share its faded weight."""
-        change_sets, by_fix = self.snapshot.matrix_change_sets, self.snapshot.matrix_by_fix
-        lines_of_fix = np.bincount(change_sets, by_fix, len(self.left))
+        change_sets, by_fix = self.snapshot.matrix_change_sets, self.snapshot.matrix_fix_weights
+        lines_of_fix = np.bincount(change_sets, by_fix > 0, len(self.left))
         return self.over_touches(self.left / (lines_of_fix + FIX_PRIOR_LINES), by_fix)
 
     def over_touches(self, change_set_values: Floats, entry_weights: Any = 1) -> Floats:

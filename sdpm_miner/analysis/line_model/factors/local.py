@@ -34,8 +34,9 @@ def local_factors(snapshot: Snapshot) -> Iterator[Factor]:
     yield "size", np.log(snapshot.sizes[last] + CHANGE_SET_PRIOR_LINES)
     touches = faded(snapshot.matrix.lines, snapshot.times[snapshot.matrix_change_sets])
     yield "touches", np.log1p(snapshot.by_line(touches)[lines])
-    scarred, fixes = snapshot.scars
-    scars = np.bincount(scarred, faded(scarred, snapshot.fixes.times[fixes]), len(snapshot))
+    scarred, fixes = snapshot.all_scars
+    weights = faded(scarred, snapshot.all_fixes.times[fixes]) * snapshot.all_fixes.weights[fixes]
+    scars = np.bincount(scarred, weights, len(snapshot))
     yield "fixes", np.log1p(scars[lines])
 
 

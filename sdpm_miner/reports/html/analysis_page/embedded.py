@@ -60,7 +60,7 @@ class _Describer:
         self._rating, self._snapshot = survey.rating, survey.rating.snapshot
         self._sources = survey.sources
         self._cite = functools.cache(Citations(self._snapshot).commit)
-        self._later_fixes = Counter(survey.rating.traces.cause.tolist())
+        self._later_fixes = Counter(survey.rating.traces.sure.cause.tolist())
 
     def source(self, file: int) -> dict[str, Any]:
         """Return a file's text, risks and history, as the page's scripts read them.

@@ -154,7 +154,7 @@ def one_insertion(tmp_path_factory):
         tmp_path_factory,
         (1, "ann", "Start", {"a.py": lines}),
         *notes,
-        (0, "bob", "Check it", {"a.py": grown, "tests/test_a.py": ["assert True"]}),
+        (0, "bob", "Add a new step", {"a.py": grown, "tests/test_a.py": ["assert True"]}),
     )
     return Analysis(repo).factors
 
