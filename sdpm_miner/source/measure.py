@@ -28,11 +28,12 @@ class MeasureStatus(Enum):
     MACHINE_MADE = 2
     NOT_TEXT = 3
     TOO_LARGE = 4
+    LOST_FUNCTIONS = 5  # it has line shapes, but plainly more functions than were found
 
     @property
     def has_lines(self) -> bool:
         """Tell whether a blob with this status has line shapes."""
-        return self in (MeasureStatus.MEASURED, MeasureStatus.UNPARSED)
+        return self in (MeasureStatus.MEASURED, MeasureStatus.UNPARSED, MeasureStatus.LOST_FUNCTIONS)
 
 
 class Measure(NamedTuple):
@@ -73,9 +74,9 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
     if not lines:
         return Measure(MeasureStatus.MEASURED)
     text = "\n".join(lines)
-    spans = scan(text, style)
+    spans = scan(text, style, extension)
     kind, code = MeasureStatus.MEASURED, bare_lines(text, spans)
-    legible = legible_lines(text, spans, code, style)
+    legible = legible_lines(text, spans, code, extension)
     for test in inline_tests(code) if extension in HAS_INLINE_TESTS else ():
         for version in (lines, legible, code):
             version[test.start : test.stop] = [""] * len(test)
@@ -86,7 +87,9 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
             if not parse or len(content) > MAX_PARSED_BYTES:
                 raise Unreadable
             known = by_section(blob.earlier.functions, blob.earlier.sections)
-            functions, sections = find_functions(extension, legible, code, known)
+            functions, sections, has_lost = find_functions(extension, legible, code, known)
+            if has_lost:
+                kind = MeasureStatus.LOST_FUNCTIONS
         except Unreadable:
             kind = MeasureStatus.UNPARSED
     shapes, names = line_shapes(code, lines, import_lines(code, extension))

@@ -56,6 +56,11 @@ def _of_files(snapshot: Snapshot) -> None:
             "Too large, slow or deeply nested to split into functions, so only lines are "
             f"reported: {_some(unparsed)}. --exclude leaves a file out."
         )
+    if lost := [p for p, f in files.measures.items() if f.kind is MeasureStatus.LOST_FUNCTIONS]:
+        warn(
+            "Some functions could not be made out, so their lines are reported as (top level): "
+            f"{_some(lost)}."
+        )
 
 
 def _of_history(workspace: Workspace, snapshot: Snapshot) -> None:

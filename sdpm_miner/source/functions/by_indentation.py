@@ -26,9 +26,11 @@ _RUBY = r"""
     (?: private[ ] | protected[ ] )? def [ ]
     ( (?: \w++\. )? (?: \w++[?!=]? | [^\s(]++ ) )   # self.name, name? or an operator
 """
-_KOTLIN = (
-    r"fun [ ] (?! interface[ ] ) (?: [^(]* [ .] )? (\w++) \(   # after any generics or receiver"
-)
+_KOTLIN = r"""
+    (?: fun [ ] (?! interface[ ] ) (?: [^(]* [ .] )?   # any generics or receiver
+      | (?= constructor\( | init[ ]\{ ) )
+    (\w++) (?: \( | [ ]\{ )
+"""
 _BRACED = {
     **dict.fromkeys(("sh", "bash", "zsh"), _SHELL),
     **dict.fromkeys(("ps1", "psm1"), r"(?i:function) [ ] ( [\w:-]++ )"),

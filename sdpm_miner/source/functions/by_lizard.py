@@ -14,6 +14,7 @@ _LIKE_C = ("c", "csharp", *JAVASCRIPT_STYLES)
 _STATEMENTS = ("if", "for", "while", "switch")
 _CSHARP_STATEMENTS = ("foreach", "using", "lock", "catch", "when", "fixed", "new", "return")
 _ONE_LINE_STRINGS = ("c", "csharp", "go", "dart", "python")
+_HOLES = {"kt": "${", "kts": "${", "cs": "{"}  # lizard reads Swift's itself
 _QUOTES = ("'", '"')
 
 
@@ -21,14 +22,16 @@ class Unreadable(Exception):
     """Either lizard gave up on a file, or counting its functions would take too long."""
 
 
-def legible_lines(text: str, spans: list[Span], code: list[str], style: str) -> list[str]:
-    """Return the lines, less the prose and unclosed quotes in which lizard would lose its place."""
+def legible_lines(text: str, spans: list[Span], code: list[str], extension: str) -> list[str]:
+    """Return the lines, less the prose and the quotes in which lizard would lose its place."""
+    style, hole = COMMENT_STYLES.get(extension), _HOLES.get(extension)
     misleading = [
         (start, stop, part)
         for start, stop, part in spans
         if part is Part.PROSE
         or part is Part.STRAY
         or (text[start] in _QUOTES and text[stop - 1] != text[start] and style in _ONE_LINE_STRINGS)
+        or (hole and part is Part.STRING and _quotes_in_a_hole(text[start:stop], hole))
     ]
     lines = replace(text, misleading, lambda part, _: '""' + "\n" * part.count("\n")).split("\n")
     if style in ("c", "csharp"):  # as in a note under #if 0
@@ -36,6 +39,14 @@ def legible_lines(text: str, spans: list[Span], code: list[str], style: str) -> 
             if code[number].count("'") % 2:
                 lines[number] = lines[number].replace("'", "")
     return lines
+
+
+def _quotes_in_a_hole(string: str, hole: str) -> bool:
+    """Tell whether a string has a quote after the mark that opens code in it."""
+    if hole == "{" and not string.startswith(("$", "@$")):
+        return False
+    quote = '"""' if string.startswith('"""') else '"'
+    return quote in string.partition(hole)[2].removesuffix(quote).replace('\\"', "")
 
 
 def by_lizard(extension: str, text: str) -> list[SourceFunction]:

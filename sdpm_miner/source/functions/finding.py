@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from sdpm_miner.source.functions.by_indentation import Block, find_blocks, properties
 from sdpm_miner.source.functions.by_lizard import Unreadable, by_lizard
@@ -21,6 +22,17 @@ _TOKEN = re.compile(r'""|\w+|[^\w\s]')
 _PARAMETERS = re.compile(r"\(([^()]*+)\)")
 
 
+class FoundFunctions(NamedTuple):
+    """These are a file's functions, outer ones first, and the sections that can be used again.
+
+    `has_lost` tells that the file plainly has more functions.
+    """
+
+    functions: list[SourceFunction]
+    sections: list[CodeSection]
+    has_lost: bool
+
+
 def by_section(
     functions: Sequence[SourceFunction], sections: Sequence[CodeSection]
 ) -> dict[int, list[SourceFunction]]:
@@ -37,20 +49,23 @@ def by_section(
 
 def find_functions(
     extension: str, lines: list[str], code: list[str], known: Mapping[int, list[SourceFunction]]
-) -> tuple[list[SourceFunction], list[CodeSection]]:
-    """Return a file's functions, outer ones first, and the sections that can be used again.
+) -> FoundFunctions:
+    """Return a file's functions, from its `legible_lines` and its bare code.
 
     `known` is as `by_section` gives it, and spares lizard those sections.
     """
     # Their patterns take a while to compile, and a run from the cache needs none.
     from sdpm_miner.source.functions.bindings import as_bound, missed_at_margin
+    from sdpm_miner.source.functions.c_family import prepared
+    from sdpm_miner.source.functions.lost import has_lost_functions
     from sdpm_miner.source.functions.owners import with_owners
 
     read_as = _READ_AS.get(extension, extension)
     if extension in ("js", "cjs", "mjs") and any("</" in text or "/>" in text for text in code):
         read_as = "jsx"
     functions, sections = [], []
-    for section, text in split(read_as, lines, code):
+    ready = prepared(read_as, lines, code)
+    for section, text in split(read_as, ready.lines, ready.code):
         found = known[section.digest] if section.digest in known else by_lizard(read_as, text)
         functions += [function.shifted(section.start) for function in found]
         sections.append(section)
@@ -77,7 +92,8 @@ def find_functions(
     functions = [f for f in functions if f.start_line not in corrected and f.end_line not in ends]
     functions = _in_order([*functions, *corrected.values()])
     reusable = sections if functions == own else []  # only lizard's own answers can be reused
-    return with_owners(functions, extension, code), reusable
+    has_lost = has_lost_functions(extension, functions, code, ready.bodies)
+    return FoundFunctions(with_owners(functions, extension, code), reusable, has_lost)
 
 
 def _in_order(functions: list[SourceFunction]) -> list[SourceFunction]:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate
 
+from sdpm_miner.source.lexing.interpolation import DIALECTS, scan_interpolated
 from sdpm_miner.source.lexing.javascript import scan_javascript
 from sdpm_miner.source.lexing.syntax import SYNTAXES, pattern_of
 from sdpm_miner.source.lexing.text import Part, Span, replace, span_of
@@ -38,8 +39,13 @@ _BEFORE_DOCSTRING = {
 _PREAMBLE = re.compile(r"\s*+(?:$|#|<\?php|package\b)")
 
 
-def scan(text: str, style: str) -> list[Span]:
-    """Return the spans of a text that are not plain code, in order. No two overlap."""
+def scan(text: str, style: str, extension: str = "") -> list[Span]:
+    """Return the spans of a text that are not plain code, in order. No two overlap.
+
+    The `extension` tells apart the languages of one style whose strings may hold code.
+    """
+    if extension in DIALECTS and (nested := scan_interpolated(text, extension)) is not None:
+        return nested
     if style in ("javascript", "jsx"):
         return scan_javascript(text, has_jsx=style == "jsx")
     if style == "component":
