@@ -57,7 +57,7 @@ GRAMMARS = {
         "swift.language",
         "swift",
         "function_declaration init_declaration deinit_declaration subscript_declaration "
-        "property_declaration",
+        "property_declaration computed_getter computed_setter willset_clause didset_clause",
     ),
     "php": Grammar("php.language_php", "php", "function_definition method_declaration"),
     "ruby": Grammar("ruby.language", "rb", "method singleton_method"),
@@ -69,7 +69,9 @@ GRAMMARS = {
     "typescript": Grammar("typescript.language_typescript", "ts", SCRIPT_NODES),
 }
 BODIES = {"function_body", "block", "computed_property", "arrow_expression_clause", "try_statement"}
+BODIES |= {"statements"}
 NAMING_WORDS = {"constructor", "init", "deinit", "subscript", "this", "operator", "get", "set"}
+NAMING_WORDS |= {"willSet", "didSet", "getter_specifier", "setter_specifier"}
 
 
 class Expected(NamedTuple):

@@ -9,9 +9,11 @@ from bisect import bisect_right
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.functions.function import SourceFunction
 
 MAX_HEADER = 300  # characters
+LONGEST_CLASS_HEADER = 40  # lines before the constructor, most of them comments
 
 # Each header is a verbose regular expression, whose one group is the function's name.
 _MODIFIERS = r"""
@@ -50,10 +52,13 @@ _CLOSER = re.compile(r"\}|end\b")
 # At the indentation of a header, these do not end its function.
 _GOES_ON = re.compile(r"[)\]{#=:]|->|(?:rescue|ensure|else|catch|after|do|where|when|throws)\b")
 
+_CLASS = lazy_pattern(r"\bclass \w")
+_ANNOTATION = lazy_pattern(r"@[\w.:]++(?:\((?:[^()]|\([^()]*+\))*+\))?")
+
 _PROPERTY = r"""
     ^[ \t]*+ (?! (?: return | await | yield | case | var | new | else | when ) \b )
     (?: (?: [\w<>\[\],.?]++ | \( [\w<>\[\],.? ]++ \) \?? ) [ ] ){1,12}?    # modifiers and a type
-    (?: [\w<>,]++ \. )*+ (?P<name> \w++ ) (?: \[ [^\]]{0,200}+ \] )? \s*+  # an indexer is `this`
+    (?: [\w<>,?]++ \. )*+ (?P<name> \w++ ) (?: \[ [^\]]{0,200}+ \] )? \s*+  # an indexer is `this`
     (?: => | (?P<accessors> \{ ) (?= \s*+ (?: \[ [^\]]{0,200}+ \] \s*+ | \w++[ ] )*?
                                       (?: get | set | init | add | remove ) \s*+ (?: [{;] | => ) ) )
 """
@@ -110,6 +115,8 @@ def find_blocks(
             continue
         indent = len(line) - len(line.lstrip())
         declared = header.match(text)
+        if declared and declared[1] == "constructor" and _is_in_a_class_header(code, number):
+            declared = None
         # A line may also begin inside a string or a comment.
         if bare[: indent + 1] == line[: indent + 1] and not _GOES_ON.match(text):
             is_closer = _CLOSER.match(text)
@@ -130,6 +137,15 @@ def find_blocks(
     while stack:
         close(last, is_braced and braces <= stack[-1].braces)
     return blocks
+
+
+def _is_in_a_class_header(code: list[str], line: int) -> bool:
+    """Tell whether the Kotlin constructor on a line, from 1, is the one that heads its class."""
+    above = code[max(line - LONGEST_CLASS_HEADER, 0) : line - 1]
+    header = "\n".join([*above, code[line - 1].partition("constructor")[0]])
+    last_class = [*_CLASS.finditer(header)][-1:]
+    rest = _ANNOTATION.sub("", header[last_class[0].end() :]) if last_class else "{"
+    return "{" not in rest and "(" not in rest
 
 
 def properties(functions: list[SourceFunction], code: list[str]) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.functions.outline import Declaration, Opens, end_of_block, name_in
 
-_ANGLE_OR_BRACKET = lazy_pattern(r"operator\s*+[-<=>]++|<=>|<<?=|>>?=|[-=]>|<<|[<>(){};]")
+_ANGLE_OR_BRACKET = lazy_pattern(r"operator\s*+[-<=>]++|<=>|<<?=|>>?=|[-=]>|<<|~\(|[<>(){};]")
 _HANDLER = lazy_pattern(r"\s*+catch\s*+\([^{};]*+\{")
 _TRY = lazy_pattern(r"\btry\b")
 _END_OF_SPECIFIERS = lazy_pattern(r"(?<!:):(?!:)|\btry\b|\Z")
@@ -26,7 +26,16 @@ _SPECIFIERS = lazy_pattern(
         (?: (?: -> | requires\b ) [\s\S]*+ )?""",
     re.VERBOSE,
 )
-_COMPLEMENT = lazy_pattern(r"\boperator\s*+~(?=\()")
+_TILDE = lazy_pattern(r"~\(")  # lizard joins a tilde to whatever follows, and so loses the bracket
+# lizard takes the next brace, which may be a method's, for the body of `record Point(int X);`.
+_BODILESS_TYPE = lazy_pattern(
+    r"""[ \n] (?<! :[ ] ) (?: record [ ] (?: class[ ] | struct[ ] )? | class[ ] | struct[ ] )
+        (?! (?: in | is | as | with | switch | where ) \b ) \w++
+        (?= \s*+ [(<:;] ) [^{};]{0,4000}+ ;""",
+    re.VERBOSE,
+)
+_RECORD_OF_A_KIND = lazy_pattern(r"record (?=class |struct )")  # lizard takes the kind for its name
+_COMPACT_CONSTRUCTOR = lazy_pattern(r"\s*+(?:(?:public|protected|private)\s++)?[A-Z]\w*+\s*+")
 _CONSTANT = lazy_pattern(r"\b(\w++)\s*+(?:\( *+\)\s*+)?\Z")
 
 
@@ -49,14 +58,19 @@ def made_plain(text: str, declarations: list[Declaration], language: str) -> str
             rewrites += _comparisons(text, position, declaration.brace)
             position = declaration.stop
             if language == "c":
-                rewrites += _specifiers(declaration)
+                rewrites += _specifiers(text, declaration)
                 rewrites += _function_try_block(text, declaration)
         elif declaration.opens is Opens.CONSTANT and (name := _CONSTANT.search(declaration.header)):
             start = declaration.start + name.start()
             rewrites.append(_Rewrite(start, declaration.brace, f"; class {name[1]} "))
+        elif language == "java" and _COMPACT_CONSTRUCTOR.fullmatch(declaration.header):
+            rewrites.append(_Rewrite(declaration.brace, declaration.brace, "() "))
     rewrites += _comparisons(text, position, len(text))
-    if language == "c" and "~(" in text:  # lizard joins a tilde to whatever follows
-        rewrites += (_Rewrite(each.end(), each.end(), " ") for each in _COMPLEMENT.finditer(text))
+    if language == "java":  # whose bodies lizard reads for classes
+        rewrites += (_Rewrite(*tilde.span(), "~ (") for tilde in _TILDE.finditer(text))
+    elif language == "cs":
+        rewrites += (_Rewrite(*each.span(), ";") for each in _BODILESS_TYPE.finditer(text))
+        rewrites += (_Rewrite(*each.span(), "") for each in _RECORD_OF_A_KIND.finditer(text))
     pieces, position = list[str](), 0
     for start, stop, new in sorted(rewrites):
         if start >= position:
@@ -70,7 +84,7 @@ def _comparisons(text: str, start: int, stop: int) -> Iterator[_Rewrite]:
 
     Outside a function's body, lizard takes `<` to open type arguments, and reads on to a `>`.
     """
-    if text.find("<", start, stop) < 0 and text.find(">", start, stop) < 0:
+    if all(text.find(sign, start, stop) < 0 for sign in "<>~"):
         return
     levels = [_Angles()]
     for mark in _ANGLE_OR_BRACKET.finditer(text, start, stop):
@@ -84,6 +98,9 @@ def _comparisons(text: str, start: int, stop: int) -> Iterator[_Rewrite]:
                 angles.closed += 1
             else:
                 yield _Rewrite(*mark.span(), "^")
+        elif sign == "~(":
+            yield _Rewrite(*mark.span(), "~ (")
+            levels.append(_Angles())
         elif sign in "({":
             levels.append(_Angles())
         elif sign in ")};":
@@ -109,14 +126,16 @@ class _Angles:
         return [_Rewrite(at, at + 1, "^") for at in likeliest_last[self.closed :]]
 
 
-def _specifiers(function: Declaration) -> Iterator[_Rewrite]:
+def _specifiers(text: str, function: Declaration) -> Iterator[_Rewrite]:
     """Yield the removal of macros, constraints and the like after a C++ function's parameters."""
     header = function.header
     if not (name := name_in(header)) or not (end := _END_OF_SPECIFIERS.search(header, name.end())):
         return
     span = name.end(), end.start()
-    if not _PLAIN_SPECIFIERS.fullmatch(header, *span) and _SPECIFIERS.fullmatch(header, *span):
-        yield _Rewrite(function.start + span[0], function.start + span[1], " ")
+    start, stop = (function.start + each for each in span)
+    is_plain = _PLAIN_SPECIFIERS.fullmatch(header, *span) and "{" not in text[start:stop]
+    if not is_plain and _SPECIFIERS.fullmatch(header, *span):
+        yield _Rewrite(start, stop, " ")
 
 
 def _function_try_block(text: str, function: Declaration) -> Iterator[_Rewrite]:
