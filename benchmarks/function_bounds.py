@@ -52,7 +52,11 @@ GRAMMARS = {
         "indexer_declaration event_declaration",
     ),
     "cpp": Grammar("cpp.language", "cc cpp cxx h hh hpp", "function_definition"),
-    "kotlin": Grammar("kotlin.language", "kt", "function_declaration secondary_constructor anonymous_initializer getter setter"),
+    "kotlin": Grammar(
+        "kotlin.language",
+        "kt",
+        "function_declaration secondary_constructor anonymous_initializer getter setter",
+    ),
     "swift": Grammar(
         "swift.language",
         "swift",
@@ -175,7 +179,10 @@ def compare(
     for function, count in (+missed).items():
         found = ours.get(function.start_line)
         where = f"{path}:{function.start_line}-{function.end_line}"
-        yield count, f"{where} {lines[function.start_line - 1].strip()[:70]} | {found and found[:3]}"
+        yield (
+            count,
+            f"{where} {lines[function.start_line - 1].strip()[:70]} | {found and found[:3]}",
+        )
     for each in () if root.has_error else named:
         if not any(e.first_line <= each.start_line <= e.start_line for e in expected):
             totals["extra"] += 1

@@ -33,7 +33,11 @@ class MeasureStatus(Enum):
     @property
     def has_lines(self) -> bool:
         """Tell whether a blob with this status has line shapes."""
-        return self in (MeasureStatus.MEASURED, MeasureStatus.UNPARSED, MeasureStatus.LOST_FUNCTIONS)
+        return self in (
+            MeasureStatus.MEASURED,
+            MeasureStatus.UNPARSED,
+            MeasureStatus.LOST_FUNCTIONS,
+        )
 
 
 class Measure(NamedTuple):

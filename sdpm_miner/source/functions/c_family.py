@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sdpm_miner.patterns import lazy_pattern
-from sdpm_miner.source.functions.outline import Opens, outline
+from sdpm_miner.source.functions.outline import Declaration, Opens, outline
 from sdpm_miner.source.functions.plain_declarations import made_plain
 
 _LANGUAGES = dict.fromkeys(("c", "h", "cc", "cpp", "cxx", "hh", "hpp"), "c")
@@ -15,7 +15,7 @@ _DIRECTIVE = lazy_pattern(r"\s*#\s*(if|el|endif)")
 class Prepared(NamedTuple):
     """These are a file's lines as lizard should see them, and its bare code to match.
 
-    `bodies` holds the lines, from 1, on which a function's body opens.
+    `bodies` holds the lines, from 1, that open a block which must be in a function.
     """
 
     lines: list[str]
@@ -40,18 +40,26 @@ def prepared(extension: str, lines: list[str], code: list[str]) -> Prepared:
     blanked, directives = _without_directives(lines, code)
     text = "\n".join(blanked)
     declarations = list(outline(text, language))
-    bodies, line, counted = [], 1, 0
-    for declaration in declarations:
-        if declaration.opens is Opens.FUNCTION:
-            line += text.count("\n", counted, declaration.brace)
-            counted = declaration.brace
-            bodies.append(line)
     if (plain := made_plain(text, declarations, language)) != text:
         # Bare code stands in for all lines, since a comment or string may span several.
         lines = plain.replace("'", "").split("\n")
         for number in directives:
             lines[number] = code[number].rstrip("\\ ")  # lizard counts an #if as a branch
-    return Prepared(lines, code, bodies)
+    return Prepared(lines, code, _bodies(text, declarations))
+
+
+def _bodies(text: str, declarations: list[Declaration]) -> list[int]:
+    """Return the lines on which functions open, and every block in one that never closes."""
+    functions = [each for each in declarations if each.opens is Opens.FUNCTION]
+    bodies, line, counted = [], 1, 0
+    for function in functions:
+        line += text.count("\n", counted, function.brace)
+        counted = function.brace
+        bodies.append(line)
+    last = text[counted : functions[-1].stop] if functions else ""
+    if last.count("{") > last.count("}"):
+        bodies += (n for n, each in enumerate(last.split("\n"), line) if "{" in each and n > line)
+    return bodies
 
 
 def _without_directives(lines: list[str], code: list[str]) -> tuple[list[str], list[int]]:

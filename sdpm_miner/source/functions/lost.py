@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from sdpm_miner.patterns import lazy_pattern
+from sdpm_miner.source.functions.by_indentation import MAX_HEADER
 from sdpm_miner.source.functions.function import SourceFunction
 
 FEWEST_LOST = 3  # unless none at all was found
@@ -16,7 +17,7 @@ _HEADERS = {
         "go": r"func [ ] .* \{ [ ]*+ $",
         "rs": r"(?: [\w()]++ [ ] ){0,4}? fn [ ] \w++ [(<] .* \{ [ ]*+ $",
         "php": r"(?: (?! abstract ) \w++ [ ] ){0,3}? function [ ] \w++ \( [^;]* [^;\s] [ ]*+ $",
-        "js cjs mjs jsx ts cts mts tsx": r"(?: \w++ [ ] ){0,3}? function [ ] \w++ \( .* \) [ ] \{ $",
+        "js cjs mjs jsx ts cts mts tsx": r"(?: \w++[ ] ){0,3}? function[ ] \w++ \( .* \)[ ]\{ $",
     }.items()
     for extension in extensions.split()
 }
@@ -27,8 +28,10 @@ def has_lost_functions(
 ) -> bool:
     """Tell whether several lines that must be in a function are in none.
 
-    `bodies` holds the lines, from 1, on which the outline saw a function's body open.
+    `bodies` holds such lines of the C family, counted from 1.
     """
+    if extension == "rs" and any("macro_rules!" in text for text in code):
+        return False  # what a macro's rules spell out is no function yet
     is_inside = bytearray(len(code) + 1)
     reached = 0
     for function in functions:
@@ -37,5 +40,5 @@ def has_lost_functions(
     lost = sum(not is_inside[line] for line in bodies)
     if header := _HEADERS.get(extension):
         outside = (text for text, inside in zip(code, is_inside[1:], strict=True) if not inside)
-        lost += sum(1 for text in outside if "(" in text and header.match(text[:300]))
+        lost += sum(1 for text in outside if "(" in text and header.match(text[:MAX_HEADER]))
     return lost >= (FEWEST_LOST if functions else 1)

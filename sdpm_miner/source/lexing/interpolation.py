@@ -45,9 +45,7 @@ _IN_STRING = {
     ("cs", '"'): r'(?P<end> " ) | \\. | (?P<wrong> \n )',
     ("cs", '$"'): r'(?P<end> " ) | \{\{ | (?P<hole> \{ ) | \\. | (?P<wrong> \n )',
     ("cs", '@"'): r'"" | (?P<end> " )',
-    **dict.fromkeys(
-        (("cs", '$@"'), ("cs", '@$"')), r'"" | (?P<end> " ) | \{\{ | (?P<hole> \{ )'
-    ),
+    **dict.fromkeys((("cs", '$@"'), ("cs", '@$"')), r'"" | (?P<end> " ) | \{\{ | (?P<hole> \{ )'),
 }
 _STRING_PATTERNS = {key: lazy_pattern(each, re.VERBOSE) for key, each in _IN_STRING.items()}
 
