@@ -13,7 +13,7 @@ _NO_NAME = re.compile(r"anonymous__\d+$ | <anonymous>$ | ^\]?$", re.VERBOSE)
 _LIKE_C = ("c", "csharp", *JAVASCRIPT_STYLES)
 _STATEMENTS = ("if", "for", "while", "switch")
 _CSHARP_STATEMENTS = ("foreach", "using", "lock", "catch", "when", "fixed", "new", "return")
-_CSHARP_STATEMENTS += ("static", "async", "delegate")  # before the parameters of a lambda
+_CSHARP_LAMBDAS = ("static", "async", "delegate")  # these come before its parameters
 _ONE_LINE_STRINGS = ("c", "csharp", "go", "dart", "python")
 _HOLES = {"kt": "${", "kts": "${", "cs": "{"}  # lizard reads Swift's itself
 _QUOTES = ("'", '"')
@@ -99,7 +99,7 @@ def _is_phantom(name: str, extension: str) -> bool:
     Outside what it knows as a function, lizard takes any `word (...) {` for one.
     """
     word = name.rpartition("::")[2]
-    if extension == "cs" and word in _CSHARP_STATEMENTS:
+    if extension == "cs" and word in _CSHARP_STATEMENTS + _CSHARP_LAMBDAS:
         return True
     if word == "requires" and extension in ("cc", "cpp", "cxx", "hh", "hpp", "h"):
         return True

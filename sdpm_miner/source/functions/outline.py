@@ -146,7 +146,9 @@ def _opens(header: str, language: str) -> Opens:
         return Opens.FUNCTION  # in old C, after the declarations of its parameters
     elif _LINKAGE.search(header) or (word and (not name or name[1].isupper())):
         return Opens.OTHER if word and word[1] == "enum" else Opens.TYPE
-    return Opens.FUNCTION if name and (language != "java" or "->" not in header) else Opens.OTHER
+    if language == "java" and ("->" in header or header.rstrip().endswith("default")):
+        return Opens.OTHER  # a lambda, or the default values of an annotation's element
+    return Opens.FUNCTION if name else Opens.OTHER
 
 
 def _goes_on(header: str, opens: Opens) -> bool:

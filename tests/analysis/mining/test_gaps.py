@@ -25,6 +25,7 @@ def test_a_warning_names_the_file_whose_functions_were_lost(repo):
         ("php", "<?php\nfunction f()\n{\n}", True),
         ("java", "interface A {\n  int f();\n  Runnable R = () -> {\n  };\n}", False),
         ("java", "@A(b = {1})\nrecord A(int c) {\n  static {\n    if (d) {\n    }\n  }\n}", False),
+        ("java", "@interface A {\n  String[] b() default {};\n}", False),
         ("cs", "if (a) {\n}\nclass A(int b) : C(b) {\n  int D { get; }\n}", False),
         ("c", "#define F(a) do { \\\n} while (0)\nstruct PACKED(1) s {\n};\nint t[] = {1};", False),
         ("rs", "macro_rules! a {\n  () => {\n    fn f() {\n    }\n  };\n}", False),
