@@ -9,7 +9,7 @@ from sdpm_miner.source.functions.by_lizard import Unreadable, legible_lines
 from sdpm_miner.source.functions.finding import by_section, find_functions
 from sdpm_miner.source.functions.function import SourceFunction
 from sdpm_miner.source.functions.sections import CodeSection
-from sdpm_miner.source.lexing.languages import COMMENT_STYLES
+from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of_script
 from sdpm_miner.source.lexing.line_roles import HAS_INLINE_TESTS, import_lines, inline_tests
 from sdpm_miner.source.lexing.scanner import bare_lines, scan
 from sdpm_miner.source.lexing.shape import line_shapes
@@ -67,7 +67,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
 
     A blob that is not text has neither, nor has one that a program wrote, unless it is wanted.
     """
-    extension, content = blob.extension, blob.content
+    extension, content = blob.extension or extension_of_script(blob.content), blob.content
     if not is_text(content) or is_lfs_pointer(content):
         return Measure(MeasureStatus.NOT_TEXT)
     lines = decode_lines(content)
@@ -81,7 +81,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
     spans = scan(text, style, extension)
     kind, code = MeasureStatus.MEASURED, bare_lines(text, spans)
     legible = legible_lines(text, spans, code, extension)
-    for test in inline_tests(code) if extension in HAS_INLINE_TESTS else ():
+    for test in (tests := inline_tests(code) if extension in HAS_INLINE_TESTS else []):
         for version in (lines, legible, code):
             version[test.start : test.stop] = [""] * len(test)
     functions: list[SourceFunction] = []
@@ -96,7 +96,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
                 kind = MeasureStatus.LOST_FUNCTIONS
         except Unreadable:
             kind = MeasureStatus.UNPARSED
-    shapes, names = line_shapes(code, lines, import_lines(code, extension))
+    shapes, names = line_shapes(code, lines, import_lines(code, extension), tests)
     return Measure(kind, shapes, names, functions, sections)
 
 

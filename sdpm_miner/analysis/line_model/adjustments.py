@@ -81,8 +81,9 @@ class FailingTests(NamedTuple):
     def apply(self, rating: "Rating") -> Belief:
         """Add each known defect's hazard to the latest touch of its lines."""
         hazard = rating.belief.hazard.copy()
+        latest_entry = np.cumsum(rating.snapshot.is_product) - 1
         for defect in self.defects:
-            hazard[list(defect.lines)] += np.minimum(
+            hazard[latest_entry[list(defect.lines)]] += np.minimum(
                 hazard_of(np.array(defect.chances)), CERTAIN_HAZARD
             )
         return rating.belief._replace(hazard=hazard)

@@ -40,7 +40,7 @@ class PaperModel:
 
     @property
     def counted_lines(self) -> NDArray[np.bool_]:
-        return np.ones(len(self.snapshot), bool)
+        return self.snapshot.is_product
 
     def start(self) -> Belief:
         return self._belief(sdpm.estimate(self.snapshot.sizes, {}, self.priors))
@@ -72,7 +72,7 @@ class PaperModel:
         if not belief.is_moved:
             return low, high
         # Those are for lines that share their change set's r, so they move with the estimate.
-        chosen = np.flatnonzero(group_of_line >= 0)
+        chosen = np.flatnonzero((group_of_line >= 0) & snapshot.is_product)
         group = group_of_line[chosen]
         plain = 1 - sdpm.line_reliabilities(estimates.reliability, *matrix, len(snapshot))
         totals = np.bincount(group, expected[chosen], count).astype(float)

@@ -27,6 +27,8 @@ from sdpm_miner.history.git.repository import Repository, open_repository
 from sdpm_miner.history.replay.miner import Miner
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.inputs.settings import Settings
+from sdpm_miner.source.scope.layout import read_layout
+from sdpm_miner.source.scope.paths import Layout
 from sdpm_miner.source.scope.selection import Scope
 from sdpm_miner.workers import Workers
 
@@ -59,7 +61,7 @@ class Clone:
         self.repository, self._request, self._workers = repository, request, workers
         folder = (request.cache_dir or default_folder()) if request.use_cache else None
         self._cache = Cache(folder, spare=Path(repository.git.folder, "cache"))
-        self._trees, self._gits = Memo(KEPT), Memo(KEPT)
+        self._trees, self._layouts, self._gits = Memo(KEPT), Memo(KEPT), Memo(KEPT)
         self._snapshots, self.ratings = Memo(KEPT), Memo(KEPT)
         # One at a time, so that each finds in the cache what the one before it mined.
         self._mining = threading.Lock()
@@ -89,6 +91,11 @@ class Clone:
     def tree(self, commit: str) -> Mapping[str, str]:
         """Return the blob of each of a commit's files, by path."""
         return self._trees.get(commit, lambda: self.repository.files(commit))
+
+    def layout(self, commit: str) -> Layout:
+        """Return what a commit's tree says of which files count."""
+        git = self.repository.git
+        return self._layouts.get(commit, lambda: read_layout(git, self.tree(commit)))
 
     def miner(self, rules: Rules) -> Miner:
         """Return a miner that goes by these rules. It works while the clone is open."""

@@ -8,7 +8,8 @@ from sdpm_miner.errors import warn
 from sdpm_miner.history.messages.rule import keys_named_in
 from sdpm_miner.history.store.history import NO_COMMIT, RECOGNITIONS
 from sdpm_miner.source.measure import MeasureStatus
-from sdpm_miner.source.scope.selection import Scope, left_out_notice
+from sdpm_miner.source.scope.omissions import left_out_notice
+from sdpm_miner.source.scope.selection import Scope
 
 NAMED_IN_A_WARNING = 10
 

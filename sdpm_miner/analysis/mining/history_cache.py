@@ -25,7 +25,7 @@ def rules_key(rules: Rules, repository: Repository) -> str:
     scope, git = rules.follows, repository.git
     assert isinstance(scope, Scope)
     return key_of(
-        (scope.include, scope.exclude, sorted(scope.own)),
+        (scope.include, scope.exclude, sorted(scope.own), [*map(sorted, scope.layout)]),
         (rules.fix_rule.pattern, sorted(rules.fix_rule.bug_keys)),
         [sorted(each.prefixes) for each in (rules.fixes, rules.not_fixes, rules.ignored)],
         (rules.literal, repository.shallow_commits, git.lacks_only_huge_blobs),

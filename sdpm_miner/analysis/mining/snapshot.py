@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.chronicle import Chronicle
 from sdpm_miner.analysis.mining.fix_set import FixSet
+from sdpm_miner.analysis.mining.inline_tests import Writings, without_tests
 from sdpm_miner.analysis.mining.scoped_files import ScopedFiles
 from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
 from sdpm_miner.analysis.sharing import SetOnce, read_only, shared_property
@@ -28,6 +29,7 @@ class ChangeMatrix(NamedTuple):
     """The Software Change Matrix has an entry for each line and each touch in that line's past.
 
     Every line's latest touch comes first, in the order of the lines, and then the earlier ones.
+    Inline tests have no entries.
     """
 
     lines: Integers
@@ -73,7 +75,10 @@ class Snapshot(SetOnce):
         self.chronicle = Chronicle(history, files.in_scope, mailmap, literal=rules.literal)
         self.fixes = FixSet(self.chronicle, only_sure=True)
         self.all_fixes = FixSet(self.chronicle, only_sure=False)
-        self.edits = self.chronicle.edits
+        self.touch_commit: Integers = history.touches.table["commit"]
+        self.touch_previous = history.touches.table["previous"]
+        self.touch_change_set: Integers = self.chronicle.of_commit[self.touch_commit]
+        self.edits = self._edits_of_product()
         self.now = int(self.chronicle.commit_times[-1])  # in Unix seconds
         # For each change set: its time, its age in years, the lines that it wrote, and masks.
         self.times = self.chronicle.times
@@ -83,10 +88,6 @@ class Snapshot(SetOnce):
         self.is_fix = np.bincount(self.fixes.change_sets, minlength=len(self.times)) > 0
         self.may_be_fix = np.bincount(self.all_fixes.change_sets, minlength=len(self.times)) > 0
         self.fix_ages: Floats = (self.now - self.fixes.times) / YEAR
-
-        self.touch_commit: Integers = history.touches.table["commit"]
-        self.touch_previous = history.touches.table["previous"]
-        self.touch_change_set: Integers = self.chronicle.of_commit[self.touch_commit]
 
     def _take_lines(self, measures: Sequence[measure.Measure]) -> None:
         versions = self.history.versions
@@ -104,6 +105,9 @@ class Snapshot(SetOnce):
             raise AssertionError("the replayed line counts differ from the blobs'")
         # The hashes of all lines' identifiers, end to end; shapes["names"] counts each line's.
         self.names = np.frombuffer(b"".join(each.names for each in measures), np.uint32)
+        # An inline test keeps its place among the lines, but counts nowhere.
+        self.is_product: NDArray[np.bool_] = self.shapes["in_test"] == 0
+        self.product_lines = int(self.is_product.sum())
         # Fixes often touch an import, but the defect is elsewhere.
         self.is_code: NDArray[np.bool_] = (self.shapes["tokens"] > 0) & (
             self.shapes["marks"] & shape.IMPORT == 0
@@ -111,6 +115,19 @@ class Snapshot(SetOnce):
 
     def __len__(self) -> int:
         return len(self.line_touch)
+
+    def _edits_of_product(self) -> dict[str, Integers]:
+        if self.is_product.all():
+            return self.chronicle.edits
+        tests, product = (
+            Writings(
+                self.touch_change_set[touches],
+                self.file_numbers[self.line_file[lines]],
+                self.touch_previous[touches] > 0,
+            )
+            for lines, touches in (self._past_of(~self.is_product), self.matrix)
+        )
+        return without_tests(self.chronicle.edits, tests, product)
 
     def _place_functions(self, measures: Sequence[measure.Measure]) -> None:
         """Give each line to the innermost named function around it, callbacks included."""
@@ -178,6 +195,11 @@ class Snapshot(SetOnce):
         return numbers
 
     @shared_property
+    def file_sizes(self) -> Integers:
+        """Return each file's number of lines, without its inline tests."""
+        return np.bincount(self.line_file[self.is_product], minlength=len(self.paths))
+
+    @shared_property
     def line_place(self) -> Integers:
         """Return each line's function. The rest of each file has a number after all functions."""
         outside = len(self.functions) + self.line_file
@@ -201,7 +223,10 @@ class Snapshot(SetOnce):
 
     @shared_property
     def matrix(self) -> ChangeMatrix:
-        line, touch = np.arange(len(self), dtype=np.int32), self.line_touch
+        return self._past_of(self.is_product)
+
+    def _past_of(self, chosen: NDArray[np.bool_]) -> ChangeMatrix:
+        line, touch = np.flatnonzero(chosen).astype(np.int32), self.line_touch[chosen]
         lines, touches = [line], [touch]
         while len(touch := self.touch_previous[touch]):
             line, touch = line[touch > 0], touch[touch > 0]
@@ -240,7 +265,7 @@ class Snapshot(SetOnce):
         written_by = self.history.touches.table["fix"][self.line_touch[line]]
         is_above_removal = self.shapes["characters"][line] == 0
         is_above_removal &= self.all_fixes.of_commit[written_by] != fixes
-        counts = self.is_code[line] | is_above_removal
+        counts = self.is_code[line] | (is_above_removal & self.is_product[line])
         return LineScars(*distinct_pairs(line[counts], fixes[counts]))
 
     def scars_of(self, touches: Integers, among: FixSet) -> tuple[Integers, Integers]:

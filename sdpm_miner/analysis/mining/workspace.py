@@ -14,8 +14,8 @@ from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.steps.rules import Prefixes, Rules
 from sdpm_miner.inputs.settings import Settings, read_settings
 from sdpm_miner.source.edits.dialects import changes_code, dialect_of
-from sdpm_miner.source.scope.paths import is_test
-from sdpm_miner.source.scope.selection import Scope, is_source, linguist_marks, overruled
+from sdpm_miner.source.lexing.languages import is_source
+from sdpm_miner.source.scope.selection import Scope, linguist_marks, overruled
 
 if TYPE_CHECKING:
     from sdpm_miner.analysis.mining.clone import Clone
@@ -47,20 +47,27 @@ class Workspace:
     ) -> Snapshot:
         """Return `Clone.snapshot` of a commit, by default the revision, by that commit's rules."""
         commit = commit or self.commit
-        return self.clone.snapshot(commit, self.rules(commit), proposed=proposed, keep=keep)
+        rules = self.rules(commit, proposed)
+        return self.clone.snapshot(commit, rules, proposed=proposed, keep=keep)
 
-    def scope(self, commit: str) -> Scope:
-        """Return which files count, by the settings and a commit's .gitattributes."""
+    def scope(self, commit: str, proposed: str | None = None) -> Scope:
+        """Return which files count, by the settings and a commit's .gitattributes and layout.
+
+        The layout of the `proposed` commit, or else of the revision, holds too. So a review sees a
+        new package, and an earlier commit can mostly use the revision's mined history.
+        """
         tree = self.clone.tree(commit)
+        layout = self.clone.layout(commit).joined(self.clone.layout(proposed or self.commit))
         marks = linguist_marks(self.repository, tree, filter(is_source, tree))
-        return Scope(self.settings.include, self.settings.exclude, overruled(marks))
+        return Scope(self.settings.include, self.settings.exclude, overruled(marks, layout), layout)
 
-    def rules(self, commit: str) -> Rules:
+    def rules(self, commit: str, proposed: str | None = None) -> Rules:
         """Return the rules of mining that the settings and a commit's own files give."""
         settings, literal = self.settings, bool(self.settings.literal)
+        scope = self.scope(commit, proposed)
         return Rules(
-            follows=self.scope(commit),
-            is_test=is_test,
+            follows=scope,
+            is_test=scope.is_test,
             dialect_of=dialect_of,
             changes_code=changes_code,
             fix_rule=self._fixes,

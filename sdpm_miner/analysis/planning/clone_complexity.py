@@ -53,4 +53,4 @@ def read_clone_complexity(
     if rating is None:
         return CloneComplexity(level, study, None, table.lines or 0)
     shares = Shares(rating, line_component, len(components))
-    return CloneComplexity(level, study, shares, len(snapshot))
+    return CloneComplexity(level, study, shares, snapshot.product_lines)

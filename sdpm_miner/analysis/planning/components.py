@@ -52,7 +52,7 @@ def function_components(snapshot: Snapshot) -> list[Component]:
     """Return a component for each of the snapshot's functions, in their order."""
     count = len(snapshot.functions)
     fixes = _fixes_by(snapshot, snapshot.line_function, count)
-    lines = np.bincount(snapshot.line_function - NO_FUNCTION, minlength=count + 1)[1:]
+    lines = np.bincount(snapshot.line_function - NO_FUNCTION, snapshot.is_product, count + 1)[1:]
     return [
         Component(
             snapshot.paths[snapshot.function_file[index]],
@@ -83,7 +83,7 @@ def _file_components(snapshot: Snapshot) -> list[Component]:
             None,
             1,
             int(lines[index]),
-            int(lines[index]),
+            int(snapshot.file_sizes[index]),
             {name: float(values[index]) for name, values in metrics.items()},
             int(fixes[index]),
         )
@@ -110,7 +110,7 @@ class Shares:
     line_component: Integers
     count: int
 
-    def _sum(self, line_values: Floats | None) -> Floats:
+    def _sum(self, line_values: Floats) -> Floats:
         return np.bincount(self.line_component + 1, line_values, self.count + 1)[1:].astype(float)
 
     @property
@@ -132,7 +132,7 @@ class Shares:
     @cached_property
     def lines(self) -> Floats:
         """Return each component's number of lines."""
-        return self._sum(None)
+        return self._sum(self.rating.snapshot.is_product.astype(float))
 
     @cached_property
     def untested(self) -> Floats | None:

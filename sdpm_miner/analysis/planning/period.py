@@ -47,10 +47,11 @@ def read_timeline(workspace: Workspace, since: str | None) -> tuple[Timeline, Sn
     if start is None:
         start_time = int(snapshot.times[first_code])
     is_new = snapshot.touch_change_set[snapshot.line_touch] >= max(first, first_code + 1)
+    lines = snapshot.product_lines
     timeline = Timeline(
         start_time=start_time,
         end_time=snapshot.now,
-        lines_at_start=max(len(snapshot) - int(added.sum() - removed.sum()), 0) if first else 0,
+        lines_at_start=max(lines - int(added.sum() - removed.sum()), 0) if first else 0,
         hashes=snapshot.chronicle.hashes[first:],
         subjects=snapshot.chronicle.subjects[first:],
         times=snapshot.times[first:],
@@ -58,6 +59,6 @@ def read_timeline(workspace: Workspace, since: str | None) -> tuple[Timeline, Sn
         removed=removed,
         is_fix=snapshot.is_fix[first:],
         fix_times=np.maximum(snapshot.fixes.times[snapshot.fixes.change_sets >= first], start_time),
-        rewritten_share=float(is_new.mean()) if len(snapshot) else 0.0,
+        rewritten_share=float(is_new[snapshot.is_product].mean()) if lines else 0.0,
     )
     return timeline, snapshot

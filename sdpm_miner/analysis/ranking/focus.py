@@ -15,13 +15,22 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.places import TOP_LEVEL
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.settings import Dismissal
+from sdpm_miner.source.measure import MeasureStatus
+from sdpm_miner.source.scope.omissions import folder_notice
+from sdpm_miner.source.scope.selection import Scope
+
+_DROPPED = {
+    MeasureStatus.MACHINE_MADE: "as generated or vendored, by the text or .gitattributes",
+    MeasureStatus.NOT_TEXT: "for not being text",
+    MeasureStatus.TOO_LARGE: "for size",
+}
 
 
 @dataclass(frozen=True)
 class Focus:
     """A focus has masks of the lines that `--path` chooses and that the settings dismiss.
 
-    `paths` count from the root, and none means everything.
+    `paths` count from the root, and none means everything. Inline tests are never chosen.
     """
 
     paths: tuple[str, ...]
@@ -37,7 +46,8 @@ def choose(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str]) -> Fo
     resolved = tuple(dict.fromkeys(_resolve(workspace, snapshot, path) for path in paths))
     resolved = () if "." in resolved else resolved
     files = [any(_holds(each, path) for each in resolved or ".") for path in snapshot.paths]
-    return Focus(resolved, np.array(files, bool)[snapshot.line_file], np.zeros(len(snapshot), bool))
+    chosen = np.array(files, bool)[snapshot.line_file] & snapshot.is_product
+    return Focus(resolved, chosen, np.zeros(len(snapshot), bool))
 
 
 def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = ()) -> Focus:
@@ -71,15 +81,24 @@ def _resolve(workspace: Workspace, snapshot: Snapshot, path: str) -> str:
     meanings = spellings(workspace, path)
     for meaning in meanings:
         if any(_holds(meaning, each) for each in snapshot.paths):
+            if meaning != "." and (notice := _left_out(snapshot, meaning)):
+                warn(f"--path '{path}' is mostly out of scope. {notice}")
             return meaning
-    if any(_holds(meaning, each) for meaning in meanings for each in snapshot.blobs):
-        raise InputError(
-            f"--path '{path}' holds no production source. --include GLOB brings in any text file."
-        )
+    for meaning in meanings:
+        if any(_holds(meaning, each) for each in snapshot.blobs):
+            notice = _left_out(snapshot, meaning) or "--include GLOB brings in any text file."
+            raise InputError(f"--path '{path}' holds no production source. {notice}")
     raise InputError(
         f"--path '{path}' is no folder or file of revision {snapshot.commit[:7]}. Give one from "
         "the repository's root, such as src/billing."
     )
+
+
+def _left_out(snapshot: Snapshot, folder: str) -> str | None:
+    scope = snapshot.rules.follows
+    assert isinstance(scope, Scope)
+    dropped = {path: _DROPPED[status] for path, status in snapshot.files.left_out.items()}
+    return folder_notice((path for path in snapshot.blobs if _holds(folder, path)), scope, dropped)
 
 
 def _holds(folder: str, path: str) -> bool:

@@ -55,7 +55,7 @@ class Place:
 
     @property
     def defects_per_kloc(self) -> float:
-        return 1000 * self.expected_defects / self.lines
+        return 1000 * self.expected_defects / max(self.lines, 1)
 
 
 def grouping(rating: Rating, level: str) -> tuple[Integers, int]:
@@ -140,8 +140,8 @@ def describe(rating: Rating, level: str, groups: Integers) -> list[Place]:
     if not len(groups):
         return []
     group_of_line, count = grouping(rating, level)
-    sizes = np.bincount(group_of_line, minlength=count)
-    usual_lines = np.inf if level == "passage" else float(sizes[sizes > 0].mean())
+    sizes = np.bincount(group_of_line[rating.snapshot.is_product], minlength=count)
+    usual_lines = np.inf if level == "passage" else sizes.sum() / max((sizes > 0).sum(), 1)
     return describe_lines(rating, level, select(group_of_line, count, groups), groups, usual_lines)
 
 
@@ -154,7 +154,7 @@ def describe_lines(
     """
     snapshot, count = rating.snapshot, len(groups)
     lines = np.flatnonzero(selected >= 0)
-    sizes = np.bincount(selected[lines], minlength=count)
+    sizes = np.bincount(selected[lines], snapshot.is_product[lines], count)
     expected = np.bincount(selected[lines], rating.expected[lines], count)
     counted = rating.model.counted_lines
     usual = np.bincount(selected[lines], counted[lines], count) * _average_line(rating, counted)

@@ -52,7 +52,7 @@ class ReasonFinder:
         self._group_of_line, self._count, self._usual_lines = group_of_line, count, usual_lines
         self._lines = np.flatnonzero(group_of_line >= 0)
         self._group = group_of_line[self._lines]
-        self._sizes = np.bincount(self._group, minlength=count)
+        self._sizes = np.bincount(self._group, rating.snapshot.is_product[self._lines], count)
 
     @cached_property
     def multipliers(self) -> dict[str, list[float]]:

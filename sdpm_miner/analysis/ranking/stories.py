@@ -13,8 +13,7 @@ from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.inputs.ci.coverage import LineState
-from sdpm_miner.source.lexing.languages import extension_of
-from sdpm_miner.source.scope.selection import is_source
+from sdpm_miner.source.lexing.languages import extension_of, is_source
 
 SMALL_CHANGE_SET = 5  # commits; a larger one's tests may be about anything
 _WITH_INLINE_TESTS = (".rs", ".zig")

@@ -15,7 +15,6 @@ from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 from sdpm_miner.inputs.records.run_table import HEADER, RunTable, read_run_table, run_table_bytes
 from sdpm_miner.inputs.tables.table import read_table
 from sdpm_miner.source.lexing.text import decode_lines
-from sdpm_miner.source.scope.selection import Scope
 
 
 def record(workspace: Workspace, to: Path) -> Added:
@@ -43,7 +42,7 @@ def record(workspace: Workspace, to: Path) -> Added:
 
 
 def _warn_of_uncommitted_edits(workspace: Workspace) -> None:
-    scope = Scope(workspace.settings.include, workspace.settings.exclude)
+    scope = workspace.scope(workspace.commit)
     if commit_work_tree(workspace.repository, workspace.commit, scope) != workspace.commit:
         warn(
             "The work tree has uncommitted edits, but the run is recorded for "

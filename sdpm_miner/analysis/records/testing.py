@@ -94,7 +94,11 @@ def known_defects(
         start: int = starts[site.path]
         return start + site.line - 1
 
-    traces = failure_traces(run, files)
+    traces = {
+        test: in_product
+        for test, sites in failure_traces(run, files).items()
+        if (in_product := [site for site in sites if snapshot.is_product[line_of(site)]])
+    }
     failed = [test for test in run.tests if test.outcome is CaseOutcome.FAILED]
     by_line = defaultdict(list)
     for test in failed:

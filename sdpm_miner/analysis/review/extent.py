@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
 from sdpm_miner.history.store.history import NO_PATH
-from sdpm_miner.source.lexing.line_roles import changes_inline_tests
+from sdpm_miner.source.lexing.line_roles import changes_inline_tests, inline_test_lines
 from sdpm_miner.source.measure import MeasureStatus
-from sdpm_miner.source.scope.paths import is_test, kinds_of
+from sdpm_miner.source.scope.selection import Scope
 
 _PROSE_OR_PICTURE = re.compile(
     r".*\.(?i:md|rst|txt|adoc|png|jpe?g|gif|svg|ico|pdf)|(?:.*/)?(?:[A-Z_-]+|LICEN[CS]E[^/]*)"
@@ -45,8 +46,8 @@ def extent_of(
     moved = sum(
         _moved(snapshot, own, f, edits.of(f).written + edits.of(f).moved) for f in change.files
     )
-    size, removed = (int(snapshot.by_change_set(table[name])[own]) for name in ("added", "removed"))
-    is_changed = table["added"] + table["removed"] > 0
+    removed = _removed_from_product(snapshot, change, edits)
+    is_changed = table["added"] + removed > 0
     is_changed |= np.isin(table["file"], [file for file, count in moves.items() if count])
 
     rows = history.edits["commit"] == len(history.commits) - 1
@@ -55,16 +56,17 @@ def extent_of(
         for side in ("old_path", "new_path")
     )
     paths, follows = sorted({*olds, *news} - {""}), snapshot.rules.follows
+    assert isinstance(follows, Scope)
     left_out, pairs = snapshot.files.left_out, list(zip(olds, news, strict=True))
     source = {path for path in paths if follows(path) and path not in left_out}
-    tests = list(filter(is_test, paths))
+    tests = list(filter(follows.is_test, paths))
     deleted_tests = [old for old, new in pairs if old in tests and not new]
     is_substantial = any(map(edits.is_substantial, change.files))
     has_tests = tests or any(changes_inline_tests(f.path, *edits.contents(f)) for f in change.files)
     return Extent(
-        size=size + moved,
+        size=int(snapshot.sizes[own]) + moved,
         moved=moved,
-        removed=removed,
+        removed=int(snapshot.by_change_set(removed)[own]),
         files=int(snapshot.by_change_set(is_changed)[own]),
         changes_code=any(edits.of(file).changes_code for file in change.files),
         is_substantial=is_substantial,
@@ -76,7 +78,7 @@ def extent_of(
         out_of_scope=[
             path
             for path in paths
-            if not (follows(path) or kinds_of(path) or _PROSE_OR_PICTURE.fullmatch(path))
+            if not (follows(path) or follows.kinds_of(path) or _PROSE_OR_PICTURE.fullmatch(path))
         ],
         edited_tests=[test for test in tests if test not in deleted_tests],
         deleted_tests=deleted_tests,
@@ -84,6 +86,18 @@ def extent_of(
             is_substantial and not has_tests and snapshot.chronicle.changed_tests.any()
         ),
     )
+
+
+def _removed_from_product(snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> Integers:
+    """Return the column `removed` of the snapshot's edits, less the tests that a change deletes."""
+    table = snapshot.edits
+    removed = table["removed"].copy()
+    for file in change.files:
+        if tests := inline_test_lines(file.path, edits.contents(file)[0]):
+            gone = (n for h in file.diff.hunks for n in range(h.start, h.start + len(h.removed)))
+            row = (table["change_set"] == change.change_set) & (table["file"] == file.file)
+            removed[row] = np.minimum(removed[row], sum(line not in tests for line in gone))
+    return removed
 
 
 def _moved(snapshot: Snapshot, own: int, file: FileChange, changed: Collection[int]) -> int:

@@ -7,8 +7,6 @@ from sdpm_miner.errors import InputError, warn
 from sdpm_miner.history.git.objects import ScratchObjects, path_of
 from sdpm_miner.history.git.repository import Repository
 from sdpm_miner.history.git.work_tree import commit_work_tree
-from sdpm_miner.source.scope.paths import is_test
-from sdpm_miner.source.scope.selection import Scope
 
 _BRANCHES = ("main", "master", "trunk", "develop")
 # Where the team's work lands, the likeliest first. In a fork that is `upstream`.
@@ -49,8 +47,8 @@ def find_proposal(workspace: Workspace, base: str | None, with_edits: bool) -> P
     )
     tip = head
     if with_edits:
-        scope = Scope(workspace.settings.include, workspace.settings.exclude)
-        tip = commit_work_tree(repository, head, lambda path: scope(path) or is_test(path))
+        scope = workspace.scope(head)
+        tip = commit_work_tree(repository, head, lambda path: scope(path) or scope.is_test(path))
     # From the tip, since a merge in progress brings in more of the base.
     merge_base = repository.merge_base(commit, tip)
     if merge_base is None:

@@ -68,12 +68,12 @@ def caveats(rating: Rating) -> list[str]:
 def totals(rating: Rating) -> list[str]:
     """Return the sentences on the whole: its total, forecast, basis and the evidence's effects."""
     snapshot, total = rating.snapshot, rating.total
-    if not len(snapshot):
+    if not snapshot.product_lines:
         return ["No source files are in scope."]
     sentences = [
         f"About {amount(total.estimate)} defects probably remain (90% interval "
-        f"{span(total.low, total.high)}) in {count_of(len(snapshot), 'line')} of "
-        f"{count_of(len(snapshot.paths), 'file')}."
+        f"{span(total.low, total.high)}) in {count_of(snapshot.product_lines, 'line')} of "
+        f"{count_of(int((snapshot.file_sizes > 0).sum()), 'file')}."
     ]
     if rating.level:
         sentences.append(forecast_sentence(rating.level.forecast))

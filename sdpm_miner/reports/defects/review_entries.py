@@ -18,7 +18,7 @@ from sdpm_miner.reports.defects.entries import (
 from sdpm_miner.reports.defects.reasons import how_often
 from sdpm_miner.reports.entry import Entry, Link, Quoted, Remark, Sentence
 from sdpm_miner.reports.text import shortened
-from sdpm_miner.source.scope.selection import is_source
+from sdpm_miner.source.lexing.languages import is_source
 
 FIXES_SHOWN = 2
 LINES_QUOTED = 3

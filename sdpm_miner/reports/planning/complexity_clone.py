@@ -148,7 +148,7 @@ def _band_table(bands: Sequence[Row], shares: Shares, noun: str) -> Table:
         {**row, "interval": " to ".join(map(amount, row["predicted_defects_interval"]))}
         for row in bands
     ]
-    outside = len(shares.line_component) - int(shares.lines.sum())
+    outside = shares.rating.snapshot.product_lines - int(shares.lines.sum())
     if rows and outside:
         rows.append({"band": "none", "lines": outside, "predicted_defects": shares.outside})
     for row in rows:

@@ -25,7 +25,11 @@ def summary(
 ) -> list[str]:
     """Return the opening sentences. `listed` is how many components the first table shows."""
     if not shares.count:
-        remedy = " No function was found: try --level file." if len(shares.line_component) else ""
+        remedy = (
+            " No function was found: try --level file."
+            if shares.rating.snapshot.product_lines
+            else ""
+        )
         return [f"There are no components to measure.{remedy}"]
     total = shares.total
     sentences = [
@@ -72,7 +76,7 @@ def _about(estimate: Estimate, unit: str = "") -> str:
 
 def _part(shares: Shares, components: list[int]) -> str:
     defects = shares.expected[components].sum() / shares.total.value
-    lines = shares.lines[components].sum() / len(shares.line_component)
+    lines = shares.lines[components].sum() / shares.rating.snapshot.product_lines
     return f"{defects:.0%} of the defects in {lines:.0%} of the lines"
 
 

@@ -1,5 +1,6 @@
 """This module lists the languages that count as source, by extension and style of comment."""
 
+import re
 from pathlib import PurePosixPath
 
 _EXTENSIONS_BY_COMMENT_STYLE = {
@@ -20,12 +21,12 @@ _EXTENSIONS_BY_COMMENT_STYLE = {
     "hash": "rb cr pl pm r sh bash zsh tcl coffee",
     "powershell": "ps1 psm1",
     "lua": "lua",
-    "sql": "sql",
+    "sql": "sql pks pkb",
     "dashes": "hs elm adb ads vhd vhdl",
     "ml": "ml fs fsx pas",
     "percent": "erl hrl",
     "semicolon": "clj cljs cljc el lisp scm rkt",
-    "bang": "f f90 f95 f03 f08",
+    "bang": "f for ftn f77 f90 f95 f03 f08",
     "basic": "vb",
     "none": "cbl cob",
 }
@@ -35,6 +36,28 @@ COMMENT_STYLES = {
     for extension in extensions.split()
 }
 JAVASCRIPT_STYLES = ("javascript", "jsx", "component")
+_EXTENSIONS_BY_INTERPRETER = {
+    **dict.fromkeys(("sh", "bash", "dash", "ash", "ksh", "zsh"), "sh"),
+    **dict.fromkeys(("python", "pypy", "uv"), "py"),
+    **dict.fromkeys(("node", "nodejs"), "js"),
+    **dict.fromkeys(("deno", "bun", "tsx"), "ts"),
+    **{"perl": "pl", "ruby": "rb", "php": "php", "lua": "lua", "pwsh": "ps1", "tclsh": "tcl"},
+    **{"rscript": "r", "elixir": "exs", "escript": "erl", "julia": "jl", "groovy": "groovy"},
+}
+LONGEST_SHEBANG = 200  # bytes
+
+
+def is_source(path: str) -> bool:
+    """Tell whether a path has the extension of a known language."""
+    name, dot, extension = path.rpartition(".")
+    return bool(dot and name) and extension.lower() in COMMENT_STYLES
+
+
+def extension_of_script(content: bytes) -> str:
+    """Return the extension of the language that a `#!` line names, or "" for none that is known."""
+    line = content[:LONGEST_SHEBANG].partition(b"\n")[0].decode("latin-1").lower()
+    words = re.findall("[a-z]+", line) if line.startswith("#!") else []
+    return next(filter(None, map(_EXTENSIONS_BY_INTERPRETER.get, words)), "")
 
 
 def extension_of(path: str) -> str:

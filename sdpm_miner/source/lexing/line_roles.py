@@ -83,7 +83,7 @@ _BY_EXTENSIONS = {
     "ml fs fsx": rf"open [ ] [\w.]++ {_END}",
     "erl hrl": r"- (?: include | include_lib | import ) \(",
     "r": rf'(?: library | require ) \( [\w."]++ \) {_END}',
-    "f f90 f95 f03 f08": r"(?i: use ) [ ,]++ \w++ [ ]*+ (?: $ | , | :: )",
+    "f for ftn f77 f90 f95 f03 f08": r"(?i: use ) [ ,]++ \w++ [ ]*+ (?: $ | , | :: )",
     "razor cshtml": rf"@using [ ] [\w. =]++ {_END}",
     "vb": r"Imports [ ]",
 }
@@ -147,14 +147,16 @@ def inline_tests(code: list[str]) -> list[range]:
 
 def changes_inline_tests(path: str, old: bytes, new: bytes) -> bool:
     """Tell whether an edit changes the tests that Rust and Zig keep beside the code."""
-    extension = extension_of(path)
+    return [*inline_test_lines(path, old).values()] != [*inline_test_lines(path, new).values()]
 
-    def tests(content: bytes) -> list[list[str]]:
-        lines = decode_lines(content)
-        spans = inline_tests(bare_code(lines, COMMENT_STYLES[extension]))
-        return [lines[span.start : span.stop] for span in spans]
 
-    return extension in HAS_INLINE_TESTS and tests(old) != tests(new)
+def inline_test_lines(path: str, content: bytes) -> dict[int, str]:
+    """Return the lines of a file's inline tests, by their numbers from 0."""
+    if (extension := extension_of(path)) not in HAS_INLINE_TESTS:
+        return {}
+    lines = decode_lines(content)
+    spans = inline_tests(bare_code(lines, COMMENT_STYLES[extension]))
+    return {number: lines[number] for span in spans for number in span}
 
 
 def _end_of_item(text: str, start: int, whole_module: bool) -> int:

@@ -4,17 +4,18 @@ import re
 import zlib
 from array import array
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
-FIELDS = ("tokens", "characters", "calls", "marks", "twins", "names")
+FIELDS = ("tokens", "characters", "calls", "marks", "twins", "names", "in_test")
 IMPORT, LIST_ITEM, LOGIC, ARITHMETIC, COMPARISON, MEMBER, STRING = (1 << bit for bit in range(7))
 CONDITION, RETURN, ASSIGNMENT, OPENS, CLOSES, TEXT_HANDLING = (1 << bit for bit in range(7, 13))
 COMMENTED, TO_DO, AFTER_BLANK = (1 << bit for bit in range(13, 16))
 NAME_BUCKETS = 2**18
 MAX_LINE = 400  # longer lines are judged by their start
 MOST_TWINS = 2**16 - 1
+_IN_TEST = FIELDS.index("in_test")
 
 _TOKEN = re.compile(r'\w+ | "" | && | \|\| | [=!<>]= | << | >> | -> | \S', re.VERBOSE)
 _WORD = re.compile(r"\w+")
@@ -43,10 +44,13 @@ class LineShapes(NamedTuple):
     names: bytes  # the hashes of each line's names, at 32 bits each, line after line
 
 
-def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> LineShapes:
+def line_shapes(
+    code: list[str], lines: list[str], imports: Container[int], tests: Iterable[range] = ()
+) -> LineShapes:
     """Return a record of FIELDS for each line, and the hashes of the names on all lines.
 
     `code` is `lines` as bare code. Twins are the file's lines that differ only in their words.
+    `tests` are the lines of inline tests.
     """
     stripped = [text.strip()[:MAX_LINE] for text in code]
     facts = [_facts(text) for text in stripped]
@@ -63,8 +67,11 @@ def line_shapes(code: list[str], lines: list[str], imports: Container[int]) -> L
             marks |= AFTER_BLANK
         after_blank = not text
         alike = min(twins[outline], MOST_TWINS) if outline else 1
-        records.extend((tokens, min(len(text), MAX_LINE), calls, marks, alike, len(names)))
+        records.extend((tokens, min(len(text), MAX_LINE), calls, marks, alike, len(names), 0))
         hashes.extend(names)
+    for test in tests:
+        for number in test:
+            records[number * len(FIELDS) + _IN_TEST] = 1
     return LineShapes(records.tobytes(), hashes.tobytes())
 
 

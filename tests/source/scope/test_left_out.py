@@ -1,4 +1,5 @@
-from sdpm_miner.source.scope.selection import Scope, left_out_notice
+from sdpm_miner.source.scope.omissions import left_out_notice
+from sdpm_miner.source.scope.selection import Scope
 
 
 def files(pattern, count):

@@ -13,6 +13,9 @@ PRODUCTION = """
     cmd/gen-docs/main.go resources/js/bootstrap.js src/jquery.slider.js src/app/app.config.ts
     package/setup.py src/sort_min.c django/contrib/auth/models.py src/github.com/us/tool/main.go
     ci/pipeline.go doc/man_docs.go infra/main.tf Pages/Cart.razor db/report.sql
+    src/modules/vendor/vendor.service.ts src/app/.well-known/keys/route.ts app/.server/db.ts
+    src/click/shell_completion.py bash_completions.go flags/complete/zsh.rs src/packaging/tags.py
+    app/models/formula/parser.rb src/components/test-card.tsx pages/docs/index.tsx bin/complete.sh
 """
 LEFT_OUT = """
     README.md Makefile tests/a.py pkg/a_test.go test_a.py conftest.py src/a.spec.ts t/basic.pl
@@ -26,6 +29,9 @@ LEFT_OUT = """
     vendor/a/b.go pip/_vendor/six.py src/third_party/a.h include/fmt/bundled/core.h deps/lua/a.c
     node_modules/a/index.js internal/github.com/them/a.go static/js/bootstrap.js js/jquery-3.1.js
     api/a.pb.go a_pb2.py src/__generated__/a.ts lib/a.g.dart app.min.js packages/a/dist/index.js
+    pkg/brew/shop-bin.rb Formula/shop.rb flags/complete/rg.zsh shell/completion.bash build.rs
+    misc/packaging/rpm.sh install/choco/install.ps1 src/vendor/a.js modules/pay/vendor/a.php
+    src/components/test-utils.tsx src/components/test-card.spec.tsx vitest.setup.ts
 """
 
 

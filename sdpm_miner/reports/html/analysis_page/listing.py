@@ -63,14 +63,15 @@ class Listing:
         counted = rating.model.counted_lines
         average = float(rating.expected.sum() / max(counted.sum(), 1)) or 1.0
         usual = average * np.bincount(snapshot.line_file, counted)
-        lines, risks = np.diff(snapshot.file_starts), expected_by(rating, "file")
+        lengths, risks = np.diff(snapshot.file_starts), expected_by(rating, "file")
         return {
             "average": _rounded(average),
             "shadeBounds": SHADE_BOUNDS,
             "files": [
                 {
                     "path": visible(snapshot.paths[file]),
-                    "lines": int(lines[file]),
+                    "lines": int(snapshot.file_sizes[file]),
+                    "lastLine": int(lengths[file]),
                     "risk": _rounded(risks[file]),
                     "usual": _rounded(usual[file]),
                 }

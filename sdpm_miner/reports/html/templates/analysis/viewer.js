@@ -56,7 +56,7 @@ class Viewer {
   /** `block` is as for scrollIntoView. */
   select(wanted, block) {
     byId(`line-${this.line}`)?.removeAttribute("aria-selected");
-    this.line = Math.max(1, Math.min(wanted, this.index.files[this.file].lines));
+    this.line = Math.max(1, Math.min(wanted, this.index.files[this.file].lastLine));
     byId("details").replaceChildren(
       ...(this.source ? lineDetails(this.index, this.source, this.line) : []),
       ...placeDetails(this.index, this.file, this.line),
