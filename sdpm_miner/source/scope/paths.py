@@ -56,7 +56,7 @@ def _names(*patterns: str) -> re.Pattern[str]:
 
 _TEST_FOLDER = _names(
     r"_*+ (unit|integration|e2e|smoke|functional)? [-_]? test (s|ing|data|suites?|cases?)? _*",
-    r"tests? [-_] (?!runner) .+",  # test-app
+    r"tests? [-_] (?!runner) .+ | __tests_ .+",  # test-app
     r".+ [-_. ] tests? | .+ \.specs",  # App.Tests
     r"(?-i: .*[a-zI] Tests? )",  # androidTest, but not contest
     r"test (utils?|helpers?|lib|kit|fixtures|mocks)",
@@ -64,7 +64,7 @@ _TEST_FOLDER = _names(
     r"e2e | cypress | (oss-?)? fuzz (ers?|ing)?",
 )
 _TEST_FILE = _names(
-    r"( tests? ([-_].*)? | conftest | test(utils?|helpers?) | spec_helper ) \.\w+",
+    r"( tests? ([-_].*)? | conftest | test(utils?|helpers?) | spec_helper | setuptests ) \.\w+",
     r".* ( [-_.] (unit|perf)? tests? | [._]bench | _benchmark ) \.\w+",  # cart_test.go
     r".* \. (spec|e2e-spec|test-d|stories|cy|mock) \.\w+",  # cart.spec.ts
     r"( mock_.* | .*_(mock|fuzz) ) \.go",
@@ -216,6 +216,8 @@ def keeps_its_kind(name: str, *, is_at_root: bool) -> bool:
 def _is_test_file(name: str, extension: str, above: set[str]) -> bool:
     if name.endswith(f"_spec.{extension}") and extension in _TESTED_BY_SPECS:
         return above.isdisjoint(("lib", "app")) or bool(_TEST_FILE.fullmatch(name))
+    if name == f"test.{extension}" and (extension == "go" or above & {"cmd", "commands"}):
+        return False  # a program's own command `test`; in Go, only _test.go is built apart
     if extension in _JAVASCRIPT and name.startswith("test-") and above & _APPLICATION_LAYERS:
         # No runner looks for test-card.tsx, so there it is about the product's own "tests".
         return bool(_TEST_SUPPORT.search(name) or _TEST_FILE.fullmatch(name.removeprefix("test-")))

@@ -16,6 +16,7 @@ PRODUCTION = """
     src/modules/vendor/vendor.service.ts src/app/.well-known/keys/route.ts app/.server/db.ts
     src/click/shell_completion.py bash_completions.go flags/complete/zsh.rs src/packaging/tags.py
     app/models/formula/parser.rb src/components/test-card.tsx pages/docs/index.tsx bin/complete.sh
+    src/commands/test.ts internal/run/test.go
 """
 LEFT_OUT = """
     README.md Makefile tests/a.py pkg/a_test.go test_a.py conftest.py src/a.spec.ts t/basic.pl
@@ -32,6 +33,7 @@ LEFT_OUT = """
     pkg/brew/shop-bin.rb Formula/shop.rb flags/complete/rg.zsh shell/completion.bash build.rs
     misc/packaging/rpm.sh install/choco/install.ps1 src/vendor/a.js modules/pay/vendor/a.php
     src/components/test-utils.tsx src/components/test-card.spec.tsx vitest.setup.ts
+    src/__tests_dts__/a.ts src/setupTests.js
 """
 
 
