@@ -64,3 +64,16 @@ def test_a_file_of_nothing_but_tests(repo, tmp_path, model, others):
         sdpm(command, repo)
     sdpm("complexity", repo, "--level", "file")
     sdpm("review", repo, "--base", "HEAD~1", "--model", model)
+
+
+@pytest.mark.parametrize(("path", "line", "found"), [("b.rs", 2, [("b.rs", "2")]), ("a.rs", 7, [])])
+def test_a_failure_lands_on_its_line_of_the_product(repo, tmp_path, path, line, found):
+    repo.commit("Add", {"a.rs": library(), "b.rs": library()})
+    report = tmp_path / "junit.xml"
+    report.write_text(
+        '<testsuite name="shop"><testcase name="tests::t1" classname="shop"><failure>'
+        f"overflow\n    at f ({path}:{line}:5)"
+        "</failure></testcase></testsuite>"
+    )
+    rows = sdpm_rows("analyze", repo, "--level", "line", "--test-results", report)
+    assert [(r["path"], r["line"]) for r in rows if float(r["expected_defects"]) > 0.9] == found
