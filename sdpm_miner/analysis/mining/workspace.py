@@ -13,7 +13,7 @@ from sdpm_miner.files import replace_whole
 from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.steps.rules import Prefixes, Rules
 from sdpm_miner.inputs.settings import Settings, read_settings
-from sdpm_miner.source.edits.dialects import changes_code, dialect_of
+from sdpm_miner.source.edits.hunks import judge_of
 from sdpm_miner.source.lexing.languages import is_source
 from sdpm_miner.source.scope.selection import Scope, linguist_marks, overruled
 
@@ -68,8 +68,7 @@ class Workspace:
         return Rules(
             follows=scope,
             is_test=scope.is_test,
-            dialect_of=dialect_of,
-            changes_code=changes_code,
+            judge_of=judge_of,
             fix_rule=self._fixes,
             fixes=Prefixes(settings.fixes),
             not_fixes=Prefixes(settings.not_fixes),

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sdpm_miner.history.git.diffs import FileDiff
 from sdpm_miner.source.edits.cosmetic import Cosmetics
-from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.scanner import bare_code
 from sdpm_miner.source.lexing.text import decode_lines
 
@@ -79,6 +79,7 @@ def _is_declared(old: bytes, new: bytes, uses: Sequence[tuple[bytes, bytes]]) ->
 
 
 def _names_in_code(content: bytes, path: str | None) -> set[bytes]:
-    code = bare_code(decode_lines(content), COMMENT_STYLES.get(extension_of(path or ""), "none"))
+    lines = decode_lines(content)
+    code = bare_code(lines, style_of(extension_of(path or ""), lines))
     uses = set(_NAME_OR_CALL.findall("\n".join(code).encode(errors="replace")))
     return {text for name, bracket in uses for text in (name, name + bracket)}

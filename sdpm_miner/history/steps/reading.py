@@ -211,7 +211,7 @@ def _step(
     is_fix = is_fix and not _is_merge(task)
     is_ignored = rules.ignores(name) or rules.ignores(task.change_set)
     files = file_steps(
-        diffs, rules.dialect_of, literal=rules.literal, is_fix=is_fix, is_ignored=is_ignored
+        diffs, rules.judge_of, literal=rules.literal, is_fix=is_fix, is_ignored=is_ignored
     )
     if is_ignored:
         merged = [file.as_reformatted() for file in merged]
@@ -251,7 +251,7 @@ def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
     for files in doubtful:
         for file, repair in files:
             old, new = texts.get(file.old_blob, b""), texts.get(file.new_blob, b"")
-            if batch.rules.changes_code(file.new_path or file.old_path or "", old, new):
+            if batch.rules.judge_of(file.new_path or file.old_path or "").changes_code(old, new):
                 break
             repair.sites, repair.moves = [], []
 

@@ -4,12 +4,12 @@ Mining asks `Rules.recognise` whether a commit is a fix: the settings decide fir
 `messages/rule.py`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from sdpm_miner.history.git.diffs import Follows
 from sdpm_miner.history.messages.rule import FixRule
-from sdpm_miner.history.steps.formatting import Dialect
 
 BY_SETTINGS = "settings"
 
@@ -25,18 +25,29 @@ class Prefixes:
         return bool(self._lengths) and any(commit[:n] in self.prefixes for n in self._lengths)
 
 
+class Judge(Protocol):
+    """A judge says whether edits of one file change its code. `source/edits/hunks.py` has it."""
+
+    indents_freely: bool
+
+    def is_same_line(self, old: bytes, new: bytes) -> bool: ...
+    def is_same_code(self, old: Sequence[bytes], new: Sequence[bytes]) -> bool: ...
+    def may_be_code(self, line: bytes) -> bool: ...
+    def is_surely_code(self, lines: Sequence[bytes]) -> bool: ...
+    def changes_code(self, old: bytes, new: bytes) -> bool: ...
+
+
 @dataclass(frozen=True)
 class Rules:
     """The rules say which files are followed, which commits are fixes, and what is a change.
 
-    `changes_code` is given a path and its old and new contents.
+    `judge_of` is given a path.
     `fixes` and `not_fixes` overrule the fix rule, and `ignored` commits only reformat.
     """
 
     follows: Follows
     is_test: Callable[[str], bool]
-    dialect_of: Callable[[str], Dialect]
-    changes_code: Callable[[str, bytes, bytes], bool]
+    judge_of: Callable[[str], Judge]
     fix_rule: FixRule
     fixes: Prefixes
     not_fixes: Prefixes

@@ -3,31 +3,17 @@
 `pairing.py` matches the lines. For a fix, this module also notes what it repaired.
 """
 
-import re
 import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
 from sdpm_miner.history.git.diffs import FileDiff, Hunk
-from sdpm_miner.history.steps.formatting import Dialect, is_same_code, is_same_line
 from sdpm_miner.history.steps.pairing import NEW, Pairing
 from sdpm_miner.history.steps.pickling import pickled_as_arguments
+from sdpm_miner.history.steps.rules import Judge
 
 SHORT_MOVE = 10  # lines; a longer block may be a whole function, whose place does not matter
-
-_BLANK_OR_COMMENT = re.compile(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
-# Prose in a docstring or block comment seldom matches. If no line does, whole blobs are compared.
-_SURELY_CODE = re.compile(
-    rb"""(?! [>.]{3} | .*(?:`|\*/|"{3}|'{3}) )  # no example, and no end of a comment or docstring
-    (?: .*(?: \w\( | [ ]=[ ] | [;{]$ )  # a call, an assignment, or the end of a statement
-      | \#[ ]*(?:if|el|endif|define|undef|include)
-      | (?:if|elif|for|while|except|case)[ ].*:$
-      | (?:import|return|raise)[ ]\S+$ | from[ ]\S+[ ]import[ ]
-      | ["'].*["'][,)]*$
-    )""",
-    re.VERBOSE,
-)
 
 
 @pickled_as_arguments
@@ -88,7 +74,7 @@ class FileStep:
 
 def file_steps(
     diffs: Sequence[FileDiff],
-    dialect_of: Callable[[str], Dialect],
+    judge_of: Callable[[str], Judge],
     *,
     literal: bool,
     is_fix: bool = False,
@@ -112,48 +98,62 @@ def file_steps(
         splices: list[Splice] = []
         repair = Repair() if is_fix and diff.hunks else None
         written = removed = 0
-        dialect = dialect_of(diff.new_path or "") if diff.hunks and not literal else None
+        judge = judge_of(diff.new_path or diff.old_path or "")
         for hunk in diff.hunks:
             old, new = pairing.removed_in[number], pairing.added_in[number]
             number += 1
             if (is_ignored and diff.old_path) or (
-                dialect and _reformats(hunk, pairing, new, dialect)
+                not literal and _reformats(hunk, pairing, new, judge)
             ):
                 sources = _carry_all(pairing, old, new)
                 splices.append(Splice(hunk.start, len(old), sources, b"\1" * len(new)))
                 continue
             sources = pairing.source[new.start : new.stop]
             has_sources = sources.count(NEW) < len(sources)
-            if dialect and has_sources:
-                _carry_respaced(pairing, new, dialect)
+            if has_sources and not literal:
+                _carry_respaced(pairing, new, judge)
             carried = bytes(pairing.carried[new.start : new.stop])
             written += carried.count(0)
             removed += pairing.kept.count(0, old.start, old.stop)
             if repair:
-                indents_freely = bool(dialect and dialect.has_free_indentation)
-                _note_repair(repair, len(splices), hunk.start, pairing, old, new, indents_freely)
+                _note_repair(repair, len(splices), hunk.start, pairing, old, new, judge, literal)
             splices.append(Splice(hunk.start, len(old), sources if has_sources else None, carried))
         sides = diff.old_path, diff.new_path, diff.old_blob, diff.new_blob
         steps.append(FileStep(*sides, splices, written, removed, repair))
+    if is_fix and not is_ignored:
+        _doubt_layout([step for step in steps if step.repair])
     return steps
 
 
-def _reformats(hunk: Hunk, pairing: Pairing, new: range, dialect: Dialect) -> bool:
+def _doubt_layout(steps: list[FileStep]) -> None:
+    """If a fix seems to change no code, note its hunks as moves, for whole blobs to settle.
+
+    What looks like spacing or a comment in a hunk may lie in a long string.
+    """
+    if any(step.repair and (step.repair.sites or step.repair.moves) for step in steps):
+        return
+    for step in steps:
+        if step.repair and step.splices:
+            step.repair.moves = list(range(len(step.splices)))
+            step.repair.moved = [s.start + n for s in step.splices for n in range(s.removed)]
+
+
+def _reformats(hunk: Hunk, pairing: Pairing, new: range, judge: Judge) -> bool:
     """Tell whether a hunk wraps the same code in another way."""
     if not hunk.removed or not new or len(hunk.removed) == len(new) == 1:
         return False
     if pairing.carried.find(0, new.start, new.stop) < 0:
         return False
-    return is_same_code(hunk.removed, hunk.added, dialect)
+    return judge.is_same_code(hunk.removed, hunk.added)
 
 
-def _carry_respaced(pairing: Pairing, new: range, dialect: Dialect) -> None:
+def _carry_respaced(pairing: Pairing, new: range, judge: Judge) -> None:
     """Mark as carried the edited lines of a hunk that differ only in layout."""
     for line in new:
         source = pairing.source[line]
         if source == NEW or pairing.carried[line]:
             continue
-        if is_same_line(pairing.removed[source], pairing.added[line], dialect):
+        if judge.is_same_line(pairing.removed[source], pairing.added[line]):
             pairing.carried[line] = pairing.kept[source] = True
 
 
@@ -179,15 +179,17 @@ def _note_repair(
     pairing: Pairing,
     old: range,
     new: range,
-    indents_freely: bool,
+    judge: Judge,
+    literal: bool,
 ) -> None:
     """Add what one hunk of a fix does to code."""
-    old_code = [line for line in old if not _BLANK_OR_COMMENT.match(pairing.removed[line])]
-    new_code = [line for line in new if not _BLANK_OR_COMMENT.match(pairing.added[line])]
+    old_code = [line for line in old if judge.may_be_code(pairing.removed[line])]
+    new_code = [line for line in new if judge.may_be_code(pairing.added[line])]
     gone = [line for line in old_code if not pairing.kept[line]]
     written = [pairing.added[line] for line in new_code if not pairing.carried[line]]
     if (
-        indents_freely
+        judge.indents_freely
+        and not literal
         and not (gone or written)
         and old_code == [pairing.source[n] for n in new_code]
     ):
@@ -203,4 +205,4 @@ def _note_repair(
         is_short_move = not old and len(new) <= SHORT_MOVE
         texts = [pairing.added[line] for line in new_code] * is_short_move
         repair.moves += [splice] * bool(new_code)
-    repair.is_certain = repair.is_certain or any(map(_SURELY_CODE.match, texts))
+    repair.is_certain = repair.is_certain or judge.is_surely_code(texts)

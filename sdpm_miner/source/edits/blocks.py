@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
+from sdpm_miner.source.edits.dialects import Dialect
 from sdpm_miner.source.edits.matching import Pair, common_ends
 from sdpm_miner.source.edits.statements import Statement
 from sdpm_miner.source.edits.tokens import OPEN, indent_of
@@ -21,6 +22,8 @@ _FUNCTION = re.compile(
     """,
     re.VERBOSE,
 )
+# A function means something else on the other side of one of these.
+_SECTION = re.compile(r"# (?:if|el|endif|define|undef)|(?:public|protected|private) :|namespace ")
 
 
 class _Function(NamedTuple):
@@ -49,20 +52,20 @@ def lines_around(old: list[str], new: list[str]) -> tuple[range, range]:
 
 
 def without_same_functions(
-    old: list[Statement], new: list[Statement]
+    old: list[Statement], new: list[Statement], dialect: Dialect
 ) -> tuple[list[Statement], list[Statement]]:
     """Return both sides less the functions that both have, since their order means nothing.
 
     The statements of the other functions come back with their `home`.
     """
-    old_functions, new_functions = list(_functions(old)), list(_functions(new))
+    old_functions, new_functions = list(_functions(old, dialect)), list(_functions(new, dialect))
     in_old, in_new = (Counter(f.content for f in each) for each in (old_functions, new_functions))
 
     def rest(side: list[Statement], functions: list[_Function]) -> list[Statement]:
         kept, position = list[Statement](), 0
         for header, content, span in functions:
             kept += side[position : span.start]
-            if not in_old[content] == 1 == in_new[content]:
+            if not (dialect.has_free_order and in_old[content] == 1 == in_new[content]):
                 kept += [side[at]._replace(home=header) for at in span]
             position = span.stop
         return kept + side[position:]
@@ -70,12 +73,17 @@ def without_same_functions(
     return rest(old, old_functions), rest(new, new_functions)
 
 
-def _functions(statements: list[Statement]) -> Iterator[_Function]:
+def _functions(statements: list[Statement], dialect: Dialect) -> Iterator[_Function]:
     """Yield the outermost functions, with their decorators."""
     parents, depths = _nesting(statements)
-    stop = 0
+    stop, section, namesakes = 0, tuple[str, ...](), Counter[Hashable]()
     for at, header in enumerate(statements):
-        if at < stop or not _FUNCTION.match(" ".join(header.texts[:HEADER_TOKENS])):
+        if at < stop:
+            continue
+        words = " ".join(header.texts[:HEADER_TOKENS])
+        if not _FUNCTION.match(words):
+            is_run_in_order = dialect.style == "hash" and header.texts != ("end",)
+            section = header.texts if is_run_in_order or _SECTION.match(words) else section
             continue
         start = at
         while start > stop and _decorates(statements[start - 1]):
@@ -89,7 +97,11 @@ def _functions(statements: list[Statement]) -> Iterator[_Function]:
             stop += 1
         span = range(start, stop)
         around = () if parents[at] == NO_BLOCK else statements[parents[at]].texts
-        content = (around, *((depths[n], statements[n].texts) for n in span))
+        name = around, words.partition(" (")[0]
+        # Of two with one name the later wins, unless the language has overloads.
+        namesakes[name] += dialect.is_javascript or dialect.style in ("python", "hash")
+        lines = ((depths[n], statements[n].texts) for n in span)
+        content = (around, section, namesakes[name], *lines)
         yield _Function(header.texts, content, span)
 
 

@@ -1,54 +1,67 @@
-"""This module says what is mere layout in each language, for the miner's pairing of lines."""
+"""This module says which layout carries meaning in each language.
+
+A language that a list here does not name gets the stricter rule.
+"""
 
 from functools import lru_cache
+from typing import NamedTuple
 
-from rapidfuzz.distance import Postfix, Prefix
+from sdpm_miner.source.lexing.languages import COMMENT_STYLES, JAVASCRIPT_STYLES
 
-from sdpm_miner.history.steps.formatting import Dialect
-from sdpm_miner.source.lexing.languages import COMMENT_STYLES
+_C = "c h cc cpp cxx c++ hh hpp hxx inl ipp cu cuh m mm"
+_JAVASCRIPT = "js cjs mjs jsx ts cts mts tsx vue svelte astro"
+_LIKE_C = f"{_C} {_JAVASCRIPT} java cs dart rs php sol zig d hx"
+_WITH_BRACES = f"{_LIKE_C} go kt kts scala swift groovy"
+_LISPS = "clj cljs cljc el lisp scm rkt"
 
-_SLASHES = (b"//", b"/*")
-_BY_COMMENT_STYLE = {
-    **dict.fromkeys(
-        ("c", "csharp", "dart", "rust", "php"), Dialect(_SLASHES, has_free_line_ends=True)
-    ),
-    "go": Dialect(_SLASHES),
-    **dict.fromkeys(
-        ("javascript", "jsx", "component"), Dialect(_SLASHES, has_one_kind_of_string=True)
-    ),
-    "python": Dialect((b"#",), has_one_kind_of_string=True, has_free_indentation=False),
-    **dict.fromkeys(
-        ("hash", "powershell", "julia", "terraform"), Dialect((b"#",), has_free_spacing=False)
-    ),
-    "elixir": Dialect((b"#",), has_free_spacing=False, has_free_indentation=False),  # also Nim
-    **dict.fromkeys(("lua", "sql"), Dialect((b"--",), has_free_line_ends=True)),
-    "dashes": Dialect((b"--",), has_free_spacing=False, has_free_indentation=False),
-}
-_WITH_BRACES_AT_THE_MARGIN = (".c", ".h")
-_FUNCTION_END = b"\n}\n"
-_OTHER = Dialect(has_free_spacing=False, has_free_indentation=False)
+_WORDS = "sh bash zsh tcl ps1 psm1"
+_INDENTED = "py pyx gd nim coffee hs elm fs fsx scala"
+_FREE_LINE_ENDS = f"{_LIKE_C} {_LISPS} v sv lua sql pl pm ml pas erl hrl adb ads vhd vhdl"
+_FREE_IN_BRACKETS = "kt kts scala swift groovy r tf"
+_FREE_SPACING = f"{_WITH_BRACES} py pyx gd v sv lua sql r pas erl hrl adb ads vhd vhdl tf"
 
 
-@lru_cache(maxsize=2**12)
-def dialect_of(path: str) -> Dialect:
-    """Return the rules of layout for a file's language. An unknown one gets the strictest."""
-    style = COMMENT_STYLES.get(path.rpartition(".")[2].lower(), "")
-    return _BY_COMMENT_STYLE.get(style, _OTHER)
+class Dialect(NamedTuple):
+    """A dialect holds a language's rules of layout."""
+
+    extension: str
+    style: str
+    is_javascript: bool
+    is_words: bool  # `a = b` is not `a=b`, as in a shell
+    is_indented: bool  # indentation makes the blocks
+    has_macros: bool  # of C's preprocessor
+    has_free_line_ends: bool
+    has_free_line_ends_in_brackets: bool
+    has_free_spacing: bool  # `a -b` is `a - b`
+    has_optional_commas: bool  # before a closing bracket
+    has_optional_parentheses: bool  # round a whole value
+    has_free_order: bool  # of functions
+    joins_strings: bool  # "a" "b" is "ab"
 
 
-def changes_code(path: str, old: bytes, new: bytes) -> bool:
-    """Tell whether two whole contents of a file differ in more than comments and layout."""
-    from sdpm_miner.source.edits import judge
+@lru_cache(maxsize=2**8)
+def dialect_of(extension: str, style: str | None = None) -> Dialect:
+    """Return the dialect of an extension. `style` is given if the text has told which it is."""
+    usual = COMMENT_STYLES.get(extension, "none")
+    if style and style != usual:
+        extension = style
+    style = style or usual
 
-    if path.endswith(_WITH_BRACES_AT_THE_MARGIN):
-        old, new = _changed_functions(old, new)
-    return judge.changes_code(path, old, new)
+    def among(extensions: str) -> bool:
+        return extension in extensions.split()
 
-
-def _changed_functions(old: bytes, new: bytes) -> tuple[bytes, bytes]:
-    """Return both sides, less the whole functions with which they begin and end alike."""
-    head = max(old.rfind(_FUNCTION_END, 0, Prefix.similarity(old, new)), -len(_FUNCTION_END))
-    old, new = (side[head + len(_FUNCTION_END) :] for side in (old, new))
-    end = old.find(_FUNCTION_END, len(old) - Postfix.similarity(old, new))
-    tail = 0 if end < 0 else len(old) - end - len(_FUNCTION_END)
-    return old[: len(old) - tail], new[: len(new) - tail]
+    return Dialect(
+        extension,
+        style,
+        is_javascript=style in JAVASCRIPT_STYLES,
+        is_words=among(_WORDS) or style == "none",
+        is_indented=among(_INDENTED) or style == "none",
+        has_macros=among(_C),
+        has_free_line_ends=among(_FREE_LINE_ENDS),
+        has_free_line_ends_in_brackets=among(_FREE_IN_BRACKETS),
+        has_free_spacing=among(_FREE_SPACING) and style != "component",
+        has_optional_commas=among(f"{_WITH_BRACES} py pyx gd rb cr lua jl tf"),
+        has_optional_parentheses=among(f"{_LIKE_C} go py pyx gd"),
+        has_free_order=among(f"{_WITH_BRACES} py pyx gd rb cr"),
+        joins_strings=among(f"{_C} py pyx dart"),
+    )

@@ -4,9 +4,11 @@ Statements are matched first, then the lines of those that differ, then the toke
 """
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from itertools import groupby
 from typing import NamedTuple
+
+from rapidfuzz.distance import Postfix, Prefix
 
 from sdpm_miner.history.git.objects import is_text
 from sdpm_miner.source.edits.blocks import (
@@ -15,11 +17,22 @@ from sdpm_miner.source.edits.blocks import (
     without_same_functions,
 )
 from sdpm_miner.source.edits.cosmetic import Cosmetics
+from sdpm_miner.source.edits.dialects import Dialect, dialect_of
 from sdpm_miner.source.edits.matching import common_ends, gaps, matches
-from sdpm_miner.source.edits.statements import Statement, split_statements
-from sdpm_miner.source.edits.tokens import CLOSE, OPEN, Language, Token, marked_lines
-from sdpm_miner.source.lexing.languages import extension_of
+from sdpm_miner.source.edits.python_trees import is_same_tree
+from sdpm_miner.source.edits.statements import (
+    Statement,
+    is_same_run,
+    spelling,
+    split_statements,
+    tokens_of,
+)
+from sdpm_miner.source.edits.tokens import OPEN, Token, marked_lines
+from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.text import decode_lines
+
+_WITH_BRACES_AT_THE_MARGIN = (".c", ".h")
+_FUNCTION_END = b"\n}\n"
 
 
 class CodeEdits(NamedTuple):
@@ -35,50 +48,111 @@ class CodeEdits(NamedTuple):
         return bool(self.written or self.removed or self.moved)
 
 
+class _Side(NamedTuple):
+    """A side is one of two blobs, as its lines and as their `marked_lines`."""
+
+    lines: list[str]
+    marked: list[str]
+
+
 def code_edits(path: str, old: bytes, new: bytes) -> CodeEdits:
     """Return the lines whose code differs between two whole blobs. A missing side is empty.
 
     Comments, docstrings, spacing, wrapping, a formatter's punctuation, the order of whole functions
     and inline tests are no change. A binary has no code.
     """
-    return _edits(*_marked_sides(path, old, new))
+    return _judged(*_sides(path, old, new))
 
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Return `code_edits(...).changes_code`, but several times quicker for most edits."""
-    before, after, language = _marked_sides(path, old, new)
-    head, tail = common_ends(before, after)
-    old_letters, new_letters = (
-        Counter(filter(str.isalnum, "".join(side[head : len(side) - tail])))
+    if path.endswith(_WITH_BRACES_AT_THE_MARGIN):
+        before, after, _ = _sides(path, *_changed_functions(old, new))
+        if before.marked == after.marked:
+            return False
+        if _letters_differ(before, after):
+            return True
+    before, after, dialect = _sides(path, old, new)
+    return _letters_differ(before, after) or _judged(before, after, dialect).changes_code
+
+
+def _changed_functions(old: bytes, new: bytes) -> tuple[bytes, bytes]:
+    """Return both sides, less the whole functions with which they begin and end alike."""
+    head = old.rfind(_FUNCTION_END, 0, Prefix.similarity(old, new))
+    if head >= 0 and old.rfind(b"/*", 0, head) <= old.rfind(b"*/", 0, head):
+        old, new = (side[head + len(_FUNCTION_END) :] for side in (old, new))
+    end = old.find(_FUNCTION_END, len(old) - Postfix.similarity(old, new))
+    tail = 0 if end < 0 else len(old) - end - len(_FUNCTION_END)
+    if any(side.rfind(b"/*", 0, -tail) > side.rfind(b"*/", 0, -tail) for side in (old, new)):
+        return old, new
+    return old[: len(old) - tail], new[: len(new) - tail]
+
+
+def _sides(path: str, old: bytes, new: bytes) -> tuple[_Side, _Side, Dialect]:
+    extension = extension_of(path)
+    texts = [decode_lines(blob) if is_text(blob) else [] for blob in (old, new)]
+    style = style_of(extension, [*texts[0], *texts[1]])
+    if any(blob.count(b"\r") > 2 * blob.count(b"\n") for blob in (old, new)):
+        style = "none"  # lone CRs end its lines, so one comment would hide all the rest
+    dialect = dialect_of(extension, style)
+    before, after = (_Side(lines, marked_lines(lines, dialect)) for lines in texts)
+    return before, after, dialect
+
+
+def _letters_differ(before: _Side, after: _Side) -> bool:
+    """Tell whether the sides differ in letters that no formatter adds, drops or respells."""
+    head, tail = common_ends(before.marked, after.marked)
+    old, new = (
+        Counter("".join(side.marked[head : len(side.marked) - tail]).lower())
         for side in (before, after)
     )
-    return old_letters != new_letters or _edits(before, after, language).changes_code
+    return any(old[c] != new[c] and c.isalnum() and c not in "u0" for c in old | new)
 
 
-def _marked_sides(path: str, old: bytes, new: bytes) -> tuple[list[str], list[str], Language]:
-    language = Language(extension_of(path))
-    before, after = (
-        marked_lines(decode_lines(blob) if is_text(blob) else [], language) for blob in (old, new)
-    )
-    return before, after, language
+def _judged(before: _Side, after: _Side, dialect: Dialect) -> CodeEdits:
+    """Return the edits that tokens show, unless Python's parser knows better."""
+    edits = _edits(before.marked, after.marked, dialect)
+    if dialect.extension != "py" or before.lines == after.lines or _letters_differ(before, after):
+        return edits
+    is_same = is_same_tree("\n".join(before.lines), "\n".join(after.lines))
+    if is_same and _directives(before) == _directives(after):
+        return CodeEdits([], [], [], [])
+    return _as_written(before, after) if is_same is False and not edits.changes_code else edits
 
 
-def _edits(before: list[str], after: list[str], language: Language) -> CodeEdits:
+def _directives(side: _Side) -> list[str]:
+    return [line.strip() for line in side.marked if line.startswith(f"{OPEN}#")]
+
+
+def _as_written(before: _Side, after: _Side) -> CodeEdits:
+    """Return the lines whose text differs. Those that hold no code count only if none does."""
+    spans = list(gaps(matches(before.lines, after.lines), len(before.lines), len(after.lines)))
+    old = [n for gone, _ in spans for n in range(gone.start, gone.stop)]
+    new = [n for _, come in spans for n in range(come.start, come.stop)]
+    removed = [n for n in old if before.marked[n].strip()]
+    written = [n for n in new if after.marked[n].strip()]
+    if Counter(before.lines[n] for n in removed) == Counter(after.lines[n] for n in written):
+        return CodeEdits([], [], written, []) if written else CodeEdits(new, old, [], [])
+    return CodeEdits(written, removed, [], [])
+
+
+def _edits(before: list[str], after: list[str], dialect: Dialect) -> CodeEdits:
     if before == after:
         return CodeEdits([], [], [], [])
     old_lines, new_lines = lines_around(before, after)
-    olds, news = without_same_functions(
-        split_statements(before, old_lines, language), split_statements(after, new_lines, language)
-    )
+    olds = split_statements(before, old_lines, dialect)
+    news = split_statements(after, new_lines, dialect)
+    if not dialect.is_indented and is_same_run(olds, news, dialect):
+        return CodeEdits([], [], [], [])
+    olds, news = without_same_functions(olds, news, dialect)
     pairs = matches([each.texts for each in olds], [each.texts for each in news])
-    moved = moved_between_blocks(olds, news, pairs) if language.is_indented else []
+    moved = moved_between_blocks(olds, news, pairs) if dialect.is_indented else []
     hunks = [(olds[gone], news[come]) for gone, come in gaps(pairs, len(olds), len(news))]
-    hunks = [hunk for hunk in hunks if _spelling(_tokens(hunk[0])) != _spelling(_tokens(hunk[1]))]
-    hunks, reordered = _without_reordered(hunks)
-    tally = _Tally(Cosmetics(before, after))
+    hunks, reordered = _without_reordered([h for h in hunks if not is_same_run(*h, dialect)])
+    tally = _Tally(Cosmetics(before, after), dialect)
     for gone, come in hunks:
-        tally.compare(_tokens(gone), _tokens(come))
-    moved_lines = {token.line for token in _tokens([*moved, *reordered])}
+        tally.compare(tokens_of(gone), tokens_of(come))
+    moved_lines = {token.line for token in tokens_of([*moved, *reordered])}
     return CodeEdits(
         sorted(tally.written),
         sorted(tally.removed),
@@ -88,15 +162,6 @@ def _edits(before: list[str], after: list[str], language: Language) -> CodeEdits
 
 
 _Hunk = tuple[list[Statement], list[Statement]]
-
-
-def _tokens(statements: Iterable[Statement]) -> list[Token]:
-    return [token for statement in statements for token in statement.tokens]
-
-
-def _spelling(tokens: list[Token]) -> str:
-    """Return tokens as one text, in which strings side by side are one, wherever it was cut."""
-    return " ".join(token.text for token in tokens).replace(f"{CLOSE} {OPEN}", "")
 
 
 def _without_reordered(hunks: list[_Hunk]) -> tuple[list[_Hunk], list[Statement]]:
@@ -123,15 +188,24 @@ class _Tally:
     `substantial` has the written lines whose change is more than cosmetic.
     """
 
-    def __init__(self, cosmetics: Cosmetics) -> None:
-        self.cosmetics = cosmetics
+    def __init__(self, cosmetics: Cosmetics, dialect: Dialect) -> None:
+        self.cosmetics, self.dialect = cosmetics, dialect
         self.written: set[int] = set()
         self.removed: set[int] = set()
         self.substantial: set[int] = set()
 
+    def _spelling(self, tokens: list[Token]) -> str:
+        return spelling([token.text for token in tokens], self.dialect)
+
     def compare(self, old: list[Token], new: list[Token]) -> None:
+        """Note how two runs of statements differ, which are known not to be the same."""
+        if self._spelling(old) == self._spelling(new):  # so a line end makes the difference
+            self.removed |= {token.line for token in old}
+            self.written |= {token.line for token in new}
+            self.substantial |= {token.line for token in new}
+            return
         olds, news = ([[*row] for _, row in groupby(side, lambda t: t.line)] for side in (old, new))
-        pairs = matches(*([_spelling(row) for row in side] for side in (olds, news)))
+        pairs = matches(*([self._spelling(row) for row in side] for side in (olds, news)))
         for gone, come in gaps(pairs, len(olds), len(news)):
             self._compare_tokens(
                 [token for row in olds[gone] for token in row],
@@ -139,7 +213,7 @@ class _Tally:
             )
 
     def _compare_tokens(self, old: list[Token], new: list[Token]) -> None:
-        if _spelling(old) == _spelling(new):
+        if self._spelling(old) == self._spelling(new):
             return
         pairs = matches([token.text for token in old], [token.text for token in new])
         for gone, come in gaps(pairs, len(old), len(new)):

@@ -1,6 +1,7 @@
 """This module lists the languages that count as source, by extension and style of comment."""
 
 import re
+from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 _EXTENSIONS_BY_COMMENT_STYLE = {
@@ -45,6 +46,17 @@ _EXTENSIONS_BY_INTERPRETER = {
     **{"rscript": "r", "elixir": "exs", "escript": "erl", "julia": "jl", "groovy": "groovy"},
 }
 LONGEST_SHEBANG = 200  # bytes
+_STARTS_OF_C = (
+    "#import",
+    "#include",
+    "#define",
+    "#if",
+    "@interface",
+    "@implementation",
+    "//",
+    "/*",
+)
+_STARTS_OF_MATLAB = ("%", "function ", "classdef ")
 
 
 def is_source(path: str) -> bool:
@@ -63,3 +75,13 @@ def extension_of_script(content: bytes) -> str:
 def extension_of(path: str) -> str:
     """Return a path's extension, in lower case and without the dot."""
     return PurePosixPath(path).suffix[1:].lower()
+
+
+def style_of(extension: str, lines: Sequence[str]) -> str:
+    """Return a file's style of comment. Only its lines tell MATLAB from Objective-C."""
+    if extension == "m":
+        texts = [line.strip() for line in lines]
+        is_c = any(text.startswith(_STARTS_OF_C) or text.endswith(") {") for text in texts)
+        if not is_c and any(text.startswith(_STARTS_OF_MATLAB) or text == "end" for text in texts):
+            return "matlab"
+    return COMMENT_STYLES.get(extension, "none")

@@ -96,6 +96,10 @@ SYNTAXES = {
     "basic": Syntax(("'.*",), (r'" [^"\n]*+ "?',)),
     "ml": Syntax(("//.*", _between(r"\(\* (?!\))", r"\*\)")), (_DOUBLE,)),
     "percent": Syntax(("%.*",), (_DOUBLE,)),
+    "matlab": Syntax(
+        (_between(r"%\{ (?<! [^\s]%\{ ) (?= [ \t]*+ \n )", r"%\}"), "%.*"),
+        (r'" [^"\n]*+ "?', r"' (?<! [\w)\]}.']' ) (?: [^'\n] | '' )*+ '?"),  # a' transposes
+    ),
     "semicolon": Syntax((";.*",), (_DOUBLE,)),
     "bang": Syntax(("!.*",), (_DOUBLE, _SINGLE)),
 }

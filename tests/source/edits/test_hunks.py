@@ -2,15 +2,16 @@
 
 import pytest
 
-from sdpm_miner.history.steps.formatting import is_same_code, is_same_line
-from sdpm_miner.source.edits.dialects import dialect_of
+from sdpm_miner.source.edits.hunks import judge_of
 
 
 def verdicts(extension, old, new):
-    dialect = dialect_of(f"a.{extension}")
+    judge = judge_of(f"a.{extension}")
     old, new = old.encode().split(b"\n"), new.encode().split(b"\n")
-    found = {is_same_code(old, new, dialect), is_same_code(new, old, dialect)}
-    return found | ({is_same_line(*old, *new, dialect)} if len(old) == len(new) == 1 else set())
+    found = {judge.is_same_code(old, new), judge.is_same_code(new, old)}
+    if True in found:
+        assert not judge.changes_code(b"\n".join(old), b"\n".join(new))
+    return found | ({judge.is_same_line(*old, *new)} if len(old) == len(new) == 1 else set())
 
 
 @pytest.mark.parametrize(
@@ -80,4 +81,4 @@ def test_change(extension, old, new):
     [("a.py", b"x = 1", b"x = 1  # noqa"), ("a.c", b"f(); //a", b"f(); /* b */")],
 )
 def test_a_trailing_comment_is_layout(path, old, new):
-    assert is_same_line(old, new, dialect_of(path))
+    assert judge_of(path).is_same_line(old, new)

@@ -1,0 +1,88 @@
+"""This module gives the miner its judge, whose quick answers need only a hunk.
+
+What they call layout, `judge.py` does too. The one thing that a hunk cannot show is that it lies
+wholly inside a long string or text, so the miner leaves the last word on a fix to the whole blobs.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from sdpm_miner.patterns import lazy_pattern
+from sdpm_miner.source.edits.dialects import dialect_of
+
+_LAYOUT = b" \t\r,'\"()\\"
+_COMMENT_MARKS = {
+    **dict.fromkeys(("c", "csharp", "dart", "rust", "php", "go"), (b"//", b"/*")),
+    **dict.fromkeys(("javascript", "jsx", "component"), (b"//", b"/*")),
+    **dict.fromkeys(("python", "hash", "powershell", "julia", "terraform", "elixir"), (b"#",)),
+    **dict.fromkeys(("lua", "sql", "dashes"), (b"--",)),
+}
+_BLANK_OR_COMMENT = lazy_pattern(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
+# Prose in a docstring or block comment seldom matches.
+_SURELY_CODE = lazy_pattern(
+    rb"""(?! [>.]{3} | [%] | .*(?:`|\*/|"{3}|'{3}) )  # no example, no end of a comment or docstring
+    (?: .*(?: \w\( | [ ]=[ ] | [;{]$ )  # a call, an assignment, or the end of a statement
+      | \#[ ]*(?:if|el|endif|define|undef|include)
+      | (?:if|elif|for|while|except|case)[ ].*:$
+      | (?:import|return|raise)[ ]\S+$ | from[ ]\S+[ ]import[ ]
+      | ["'].*["'][,)]*$
+    )""",
+    re.VERBOSE,
+)
+
+
+class FileJudge:
+    """A file judge says whether edits of one file change its code. In doubt, they do.
+
+    Most hunks differ in their letters. The modules that read the others are loaded on first use.
+    """
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        extension = path.rpartition("/")[2][1:].rpartition(".")
+        dialect = dialect_of(extension[2].lower() if extension[1] else "")
+        self._dialects = [dialect, *[dialect_of("m", "matlab")] * (dialect.extension == "m")]
+        self._marks = _COMMENT_MARKS.get(dialect.style, ())
+        self.indents_freely = not dialect.is_indented
+
+    def is_same_line(self, old: bytes, new: bytes) -> bool:
+        """Tell whether two lines of code differ only in spacing, or in a trailing comment."""
+        old_code, new_code = old, new
+        for mark in self._marks:
+            old_code, new_code = old_code.partition(mark)[0], new_code.partition(mark)[0]
+        outline = old_code.translate(None, _LAYOUT)
+        if not outline or outline != new_code.translate(None, _LAYOUT):
+            return False
+        from sdpm_miner.source.edits.fragments import has_same_tokens
+
+        return all(has_same_tokens(old, new, dialect) for dialect in self._dialects)
+
+    def is_same_code(self, old: Sequence[bytes], new: Sequence[bytes]) -> bool:
+        """Tell whether two runs of lines, indentation included, differ only as by a formatter."""
+        outline = b"".join(old).translate(None, _LAYOUT)
+        if not outline or outline != b"".join(new).translate(None, _LAYOUT):
+            return False
+        from sdpm_miner.source.edits.fragments import has_same_statements
+
+        return all(has_same_statements(old, new, dialect) for dialect in self._dialects)
+
+    def may_be_code(self, line: bytes) -> bool:
+        """Tell whether a stripped line is neither blank nor plainly a comment."""
+        return not _BLANK_OR_COMMENT.match(line)
+
+    def is_surely_code(self, lines: Sequence[bytes]) -> bool:
+        """Tell whether an edit of these stripped lines needs no look at the whole blobs."""
+        return any(map(_SURELY_CODE.match, lines))
+
+    def changes_code(self, old: bytes, new: bytes) -> bool:
+        """Tell whether two whole contents differ in more than comments and layout."""
+        from sdpm_miner.source.edits.judge import changes_code
+
+        return changes_code(self._path, old, new)
+
+
+@lru_cache(maxsize=2**12)
+def judge_of(path: str) -> FileJudge:
+    """Return the judge of a file's edits."""
+    return FileJudge(path)
