@@ -20,7 +20,7 @@ _NEVER_LAST = _OPERATORS - {"?", "*"} | {END, "(", "[", "{", "+=", "-=", ":=", "
 _NEVER_FIRST = frozenset([")", "]", "}", ",", ".", "?", "&&", "||"])
 # JavaScript ends a statement at a line end after these, whatever follows.
 _RESTRICTED = frozenset(
-    ["return", "break", "continue", "throw", "yield", "async", "++", "--", "type", "declare"]
+    ["return", "break", "continue", "throw", "yield", "async", "let", "++", "--", "type", "declare"]
 )
 _BRACKET = re.compile(r"[\[\](){}]")
 _ENDS_OPEN = re.compile(r"(?:[\\=|&%]|\s[-+*/?]|[\w)]\.)$")

@@ -61,7 +61,7 @@ def dialect_of(extension: str, style: str | None = None) -> Dialect:
         has_free_line_ends_in_brackets=among(_FREE_IN_BRACKETS),
         has_free_spacing=among(_FREE_SPACING) and style != "component",
         has_optional_commas=among(f"{_WITH_BRACES} py pyx gd rb cr lua jl tf"),
-        has_optional_parentheses=among(f"{_LIKE_C} go py pyx gd"),
+        has_optional_parentheses=among(f"{_LIKE_C} go py pyx gd") and style != "rust",
         has_free_order=among(f"{_WITH_BRACES} py pyx gd rb cr"),
         joins_strings=among(f"{_C} py pyx dart"),
     )

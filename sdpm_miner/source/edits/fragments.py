@@ -3,6 +3,7 @@
 It drops each rule that needs the lines around them.
 """
 
+import re
 from collections.abc import Sequence
 
 from sdpm_miner.patterns import lazy_pattern
@@ -13,7 +14,12 @@ from sdpm_miner.source.edits.tokens import mark, split_tokens, without_marks
 from sdpm_miner.source.lexing.text import Part
 
 _UNKNOWN = "*"  # stands for the next line, which may go on with the last statement
-_ENDS_A_LONG_LITERAL = lazy_pattern(r"""\*/|"{3}|'{3}|`""")
+# Where code should be, these show that a long string or comment began above: its end, prose or SQL.
+_NOT_CODE = lazy_pattern(
+    r"""\*/ | "{3} | '{3} | ` | \b (?: the | to | an | that | you | be | are ) [ ] [a-z]++ [ ] [a-z]
+    | \b (?: SELECT | FROM | WHERE ) [ ] [a-z*]""",
+    re.VERBOSE,
+)
 # A mark with no space after it, as in `color: #fff`, may lie in a string that began above.
 _PLAIN_COMMENT = lazy_pattern(r"/\*|(?<![^\s;{},)])(?:#|//|--|%)(?!\S)|(?<=[;{}] )")
 _LAST_COMMA = lazy_pattern(r",\s*$")
@@ -52,7 +58,7 @@ def _marked(lines: Sequence[bytes], dialect: Dialect) -> list[str] | None:
         return None
     spans, position = [], 0
     for start, stop, part in spans_in(text + "\n", dialect):
-        if part is Part.STRAY or _ENDS_A_LONG_LITERAL.search(text, position, start):
+        if part is Part.STRAY or _NOT_CODE.search(text, position, start):
             return None
         if part is not Part.COMMENT and (stop > len(text) or text.find("\n", start, stop) >= 0):
             return None
@@ -62,7 +68,7 @@ def _marked(lines: Sequence[bytes], dialect: Dialect) -> list[str] | None:
             part = Part.STRING
         spans.append((start, stop, part))
         position = stop
-    return None if _ENDS_A_LONG_LITERAL.search(text, position) else mark(text, spans, dialect)
+    return None if _NOT_CODE.search(text, position) else mark(text, spans, dialect)
 
 
 def _statements(marked: list[str], dialect: Dialect) -> list[Statement]:

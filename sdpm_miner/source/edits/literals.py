@@ -129,6 +129,8 @@ def spans_in(text: str, dialect: Dialect) -> list[Span]:
     if not missed:
         return scan(text, dialect.style)
     masked = replace(text, missed, lambda literal, _: "0" * len(literal))
+    if dialect.style == "php":  # else the scanner takes a later tag for the first
+        masked = "<?" + masked[2:] if missed[0][0] == 0 else masked
     spans, position = [], 0
     for span in sorted([*scan(masked, dialect.style), *missed], key=lambda s: (s[0], -s[1])):
         if span[0] >= position:
@@ -147,9 +149,10 @@ def _missed(text: str, dialect: Dialect) -> list[Span]:
     if "<<" in text or dialect.style == "php":
         bodies = [span for span in scan(text, dialect.style) if _is_free_text(text, span)]
         text = replace(text, bodies, lambda body, _: "\n" * len(body))
-    start = max(text.find("<?"), 0) if dialect.style == "php" else 0
+    start = text.find("<?") + 2 if dialect.style == "php" and "<?" in text else 0
+    page = [(0, start, Part.STRING)] if start else []
     found = _pattern(dialect.extension, dialect.style).finditer(text, start)
-    return [(*each.span(), Part.STRING) for each in found if each.lastgroup == "missed"]
+    return page + [(*each.span(), Part.STRING) for each in found if each.lastgroup == "missed"]
 
 
 def _is_free_text(text: str, span: Span) -> bool:

@@ -18,19 +18,21 @@ def is_same_tree(old: str, new: str) -> bool | None:
 
     The answer is None if either is too large or too deep, or is not Python as this version has it.
     """
-    if not (before := _parse(old)) or not (after := _parse(new)):
-        return None
-    return list(_flattened(before)) == list(_flattened(after))
+    before, after = _parse(old), _parse(new)
+    if isinstance(before, ast.Module) and isinstance(after, ast.Module):
+        return list(_flattened(before)) == list(_flattened(after))
+    mends_or_breaks_a_block = {type(before), type(after)} == {ast.Module, IndentationError}
+    return False if mends_or_breaks_a_block else None
 
 
-def _parse(text: str) -> ast.Module | None:
+def _parse(text: str) -> ast.Module | Exception | None:
     if len(text) > MOST_CHARACTERS or text.count("{") * len(text) > MOST_STEPS:
         return None
     try:
         with _PARSING, warnings.catch_warnings(action="ignore"):
             return ast.parse(text)
-    except (SyntaxError, ValueError, RecursionError, MemoryError, SystemError):
-        return None
+    except (SyntaxError, ValueError, RecursionError, MemoryError, SystemError) as error:
+        return error
 
 
 def _flattened(tree: ast.AST) -> Iterator[object]:

@@ -42,6 +42,8 @@ def shape(node):
     kind = ALIASES.get(node.type, node.type)
     if "comment" in kind or kind in OPTIONAL - {"string_start"}:
         return []
+    if kind == "empty_statement" and node.parent.type in ("program", "statement_block"):
+        return []
     if kind == "string_start":
         return [prefix] if (prefix := node.text.strip(b"\"'")) else []
     if kind == "expression_statement" and [each.type for each in node.children] == ["string"]:
