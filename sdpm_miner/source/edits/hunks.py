@@ -11,6 +11,8 @@ from functools import lru_cache
 from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.edits.dialects import dialect_of
 
+SHORT_EXAMPLE = 8  # lines; an edit this small may be of an example in a docstring
+
 _LAYOUT = b" \t\r,'\"()\\"
 _COMMENT_MARKS = {
     **dict.fromkeys(("c", "csharp", "dart", "rust", "php", "go"), (b"//", b"/*")),
@@ -44,6 +46,7 @@ class FileJudge:
         dialect = dialect_of(extension[2].lower() if extension[1] else "")
         self._dialects = [dialect, *[dialect_of("m", "matlab")] * (dialect.extension == "m")]
         self._marks = _COMMENT_MARKS.get(dialect.style, ())
+        self._has_docstrings = dialect.style in ("python", "elixir", "julia")
         self.indents_freely = not dialect.is_indented
 
     def is_same_line(self, old: bytes, new: bytes) -> bool:
@@ -73,6 +76,8 @@ class FileJudge:
 
     def is_surely_code(self, lines: Sequence[bytes]) -> bool:
         """Tell whether an edit of these stripped lines needs no look at the whole blobs."""
+        if self._has_docstrings and len(lines) <= SHORT_EXAMPLE:
+            lines = [line for line in lines if b"self." in line]
         return any(map(_SURELY_CODE.match, lines))
 
     def changes_code(self, old: bytes, new: bytes) -> bool:

@@ -8,8 +8,6 @@ from collections.abc import Hashable
 from itertools import groupby
 from typing import NamedTuple
 
-from rapidfuzz.distance import Postfix, Prefix
-
 from sdpm_miner.history.git.objects import is_text
 from sdpm_miner.source.edits.blocks import (
     lines_around,
@@ -27,12 +25,10 @@ from sdpm_miner.source.edits.statements import (
     split_statements,
     tokens_of,
 )
-from sdpm_miner.source.edits.tokens import OPEN, Token, marked_lines
+from sdpm_miner.source.edits.tokens import OPEN, Token, indent_of, marked_lines
+from sdpm_miner.source.edits.trimming import changed_functions
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.text import decode_lines
-
-_WITH_BRACES_AT_THE_MARGIN = (".c", ".h")
-_FUNCTION_END = b"\n}\n"
 
 
 class CodeEdits(NamedTuple):
@@ -66,26 +62,14 @@ def code_edits(path: str, old: bytes, new: bytes) -> CodeEdits:
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Return `code_edits(...).changes_code`, but several times quicker for most edits."""
-    if path.endswith(_WITH_BRACES_AT_THE_MARGIN):
-        before, after, _ = _sides(path, *_changed_functions(old, new))
-        if before.marked == after.marked:
-            return False
+    if parts := changed_functions(path, old, new):
+        before, after, _ = _sides(path, *parts)
         if _letters_differ(before, after):
             return True
+        if _only_remarks_differ(before, after):
+            return False
     before, after, dialect = _sides(path, old, new)
     return _letters_differ(before, after) or _judged(before, after, dialect).changes_code
-
-
-def _changed_functions(old: bytes, new: bytes) -> tuple[bytes, bytes]:
-    """Return both sides, less the whole functions with which they begin and end alike."""
-    head = old.rfind(_FUNCTION_END, 0, Prefix.similarity(old, new))
-    if head >= 0 and old.rfind(b"/*", 0, head) <= old.rfind(b"*/", 0, head):
-        old, new = (side[head + len(_FUNCTION_END) :] for side in (old, new))
-    end = old.find(_FUNCTION_END, len(old) - Postfix.similarity(old, new))
-    tail = 0 if end < 0 else len(old) - end - len(_FUNCTION_END)
-    if any(side.rfind(b"/*", 0, -tail) > side.rfind(b"*/", 0, -tail) for side in (old, new)):
-        return old, new
-    return old[: len(old) - tail], new[: len(new) - tail]
 
 
 def _sides(path: str, old: bytes, new: bytes) -> tuple[_Side, _Side, Dialect]:
@@ -100,19 +84,35 @@ def _sides(path: str, old: bytes, new: bytes) -> tuple[_Side, _Side, Dialect]:
 
 
 def _letters_differ(before: _Side, after: _Side) -> bool:
-    """Tell whether the sides differ in letters that no formatter adds, drops or respells."""
+    """Tell whether the sides differ in letters that no formatter adds or drops."""
     head, tail = common_ends(before.marked, after.marked)
     old, new = (
-        Counter("".join(side.marked[head : len(side.marked) - tail]).lower())
-        for side in (before, after)
+        Counter("".join(side.marked[head : len(side.marked) - tail])) for side in (before, after)
     )
-    return any(old[c] != new[c] and c.isalnum() and c not in "u0" for c in old | new)
+    return any(old[c] != new[c] and c.isalnum() for c in old | new)
+
+
+def _only_remarks_differ(before: _Side, after: _Side) -> bool:
+    """Tell whether the lines of code are the same, and docstrings stand where they stood."""
+
+    def outline(side: _Side) -> list[str | int]:
+        return [
+            marked.rstrip() or indent_of(line)
+            for line, marked in zip(side.lines, side.marked, strict=True)
+            if marked.strip() or line.lstrip(" \trRuU").startswith(("'", '"')) or line[-1:] == "\\"
+        ]
+
+    return outline(before) == outline(after)
 
 
 def _judged(before: _Side, after: _Side, dialect: Dialect) -> CodeEdits:
     """Return the edits that tokens show, unless Python's parser knows better."""
     edits = _edits(before.marked, after.marked, dialect)
-    if dialect.extension != "py" or before.lines == after.lines or _letters_differ(before, after):
+    if (
+        dialect.extension != "py"
+        or _only_remarks_differ(before, after)
+        or _letters_differ(before, after)
+    ):
         return edits
     is_same = is_same_tree("\n".join(before.lines), "\n".join(after.lines))
     if is_same and _directives(before) == _directives(after):

@@ -113,12 +113,22 @@ _BY_EXTENSIONS = {
 }
 _PATTERNS = {name: each for names, each in _BY_EXTENSIONS.items() for name in names.split()}
 _IN_ANY_LANGUAGE = [_string('"'), _string("'")]
-_PYTHON_HOLE = lazy_pattern(r"""\{ [^{}"'\n]*+ ["']""", re.VERBOSE)
+# This is an f-string whose next quote is inside a brace.
+_PYTHON_HOLE = lazy_pattern(
+    "|".join(
+        rf"""{quote} (?: (?<= [fFt]. ) | (?<= [fF][rR]. ) )
+            (?: [^{{{quote}\\\n] | \\. | \{{\{{ | \{{ [^{{}}{quote}\n]*+ \}} )*+ \{{"""
+        for quote in "\"'"
+    ),
+    re.VERBOSE,
+)
 # The scanner knows a pattern only after an operator. In code that it left, one is in doubt.
+_WORDS_BEFORE_A_VALUE = "case else of in typeof await yield default"
 _UNSEEN_REGEX = lazy_pattern(
-    r"""(?: [;{}>+] | \b (?: case | else | of | in | typeof | await | yield | default ) | \)
-          (?= [ ]/[^ ] ) | \breturn | \A ) [ ]?
-        ( / (?<! \w/ ) (?! [/*>] ) (?: \\. | [^/\\\n<] ){1,200}+ / (?= [a-z]{0,6} [.,;:)\n] ) )""",
+    rf"""/ (?! [/*>] )
+    (?: (?<= [;{{}}>+]/ ) | (?<= [;{{}}>+][ ]/ ) | (?<= \)[ ]/ ) (?! [ ] ) | (?<= return/ ) | (?<! ./ )
+      | {"|".join(f"(?<= [^a-z]{word}[ ]/ )" for word in _WORDS_BEFORE_A_VALUE.split())} )
+    (?: \\. | [^/\\\n<] ){{1,200}}+ / (?= [a-z]{{0,6}} [.,;:)\n] )""",
     re.VERBOSE,
 )
 
@@ -164,7 +174,7 @@ def _is_free_text(text: str, span: Span) -> bool:
 
 
 def _unseen_regexes(text: str, style: str) -> list[Span]:
-    found = [(*each.span(1), Part.STRING) for each in _UNSEEN_REGEX.finditer(text)]
+    found = [(*each.span(), Part.STRING) for each in _UNSEEN_REGEX.finditer(text)]
     if not found:
         return []
     code = replace(text, scan(text, style), lambda literal, _: "0" * len(literal))

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Iterator
 from itertools import groupby
 
+from sdpm_miner.source.edits.trimming import changed_functions
+
 MOST_CHARACTERS = 500_000
 MOST_STEPS = 10**9  # before Python 3.12, each brace in an f-string costs a pass over the text
 
@@ -18,6 +20,15 @@ def is_same_tree(old: str, new: str) -> bool | None:
 
     The answer is None if either is too large or too deep, or is not Python as this version has it.
     """
+    if parts := changed_functions(".py", old.encode(), new.encode()):
+        # A method needs a block around it.
+        texts = ["if 1:\n" * part.startswith(b"    def ") + part.decode() for part in parts]
+        if (is_same := _compare(*texts)) is not None:
+            return is_same
+    return _compare(old, new)
+
+
+def _compare(old: str, new: str) -> bool | None:
     before, after = _parse(old), _parse(new)
     if isinstance(before, ast.Module) and isinstance(after, ast.Module):
         return list(_flattened(before)) == list(_flattened(after))
@@ -41,7 +52,7 @@ def _flattened(tree: ast.AST) -> Iterator[object]:
     while stack:
         node = stack.pop()
         if isinstance(node, ast.Constant):
-            yield type(node.value), node.value
+            yield type(node.value), node.value, node.kind  # in Python 2, u"" is not ""
         elif isinstance(node, ast.AST):
             yield type(node)
             stack += [getattr(node, name, None) for name in node._fields]
@@ -61,7 +72,7 @@ def _in_order(body: list[ast.stmt]) -> list[ast.stmt]:
         run = list(group)
         functions = [each for each in run if isinstance(each, _FUNCTIONS)]
         names = {function.name for function in functions}
-        is_free = functions and not any(names & _names_needed(each) for each in functions)
+        is_free = len(functions) > 1 and not any(names & _names_needed(each) for each in functions)
         ordered += sorted(functions, key=lambda function: function.name) if is_free else run
     return ordered
 

@@ -45,6 +45,20 @@ def test_a_fix_blames_the_change_set_that_wrote_most_of_its_lines(repo, message,
     assert traces(repo) == {3: culprits}
 
 
+@pytest.mark.parametrize(
+    ("opener", "edit", "is_fix"),
+    [
+        ('"""Use it so::', "    total = add(1, 3)", False),
+        ('text = """', "    total = add(1,2)", True),
+        ('text = """', "    total = add(1, 2)  # three", True),
+    ],
+)
+def test_a_string_is_code_and_a_docstring_is_not(repo, opener, edit, is_fix):
+    old, new = ([opener, "", line, '"""', *A] for line in ("    total = add(1, 2)", edit))
+    fast_import(repo, [("Add a", [], {"m.py": old}), ("Fix a crash", [0], {"m.py": new})])
+    assert bool(traces(repo)) == is_fix
+
+
 def merged(repo, *branch, growth=GROWTH):
     commits = [*growth]
     for message, tree in branch:

@@ -15,6 +15,7 @@ from tree_sitter import Language, Parser
 
 from sdpm_miner.source.edits.hunks import judge_of
 from sdpm_miner.source.edits.judge import changes_code
+from sdpm_miner.source.edits.matching import common_ends
 
 EDITS = 400 * int(os.environ.get("SDPM_FUZZ", "1"))
 GRAMMARS = {
@@ -88,8 +89,7 @@ def edited(text, chance):
 def hunk(old, new):
     """Return the lines that differ, as git would show them."""
     olds, news = old.split(b"\n"), new.split(b"\n")
-    head = len(os.path.commonprefix([olds, news]))
-    tail = len(os.path.commonprefix([olds[head:][::-1], news[head:][::-1]]))
+    head, tail = common_ends(olds, news)
     return olds[head : len(olds) - tail], news[head : len(news) - tail]
 
 

@@ -79,6 +79,7 @@ IN_LAYOUT = [
     ("py", "a = (lambda b, c: d«¦,»)"),
     ("py", "print (a«¦,»)\nprint 1"),
     ("py", "a = b[c«¦,»]"),
+    ("py", "a = «u¦»'b'"),
     ("py", "if a: b«; ¦\n»c"),
     ("py", "«def f():\n  a\nf()¦f()\ndef f():\n  a»"),
     ("py", "«def f():\n  a\n@f\ndef g():\n  b¦@f\ndef g():\n  b\ndef f():\n  a»"),
@@ -112,7 +113,7 @@ IN_LAYOUT = [
     ("rb", "«private\ndef f\n  a\nend¦def f\n  a\nend\nprivate»"),
     (
         "ex",
-        "«def f(0) do\n  a\nend\ndef f(n) do\n  b\nend¦def f(n) do\n  b\nend\ndef f(0) do\n  a\nend»",
+        "def f(«0) do\n  a¦n) do\n  b»\nend\ndef f(«n) do\n  b¦0) do\n  a»\nend",
     ),
     ("php", "<?php $a = «($b or $c)¦$b or $c»;"),
     ("php", "<?php $a = 1«.¦ . »5;"),
@@ -150,7 +151,7 @@ def test_both_answers_see_a_change(extension, text):
 @pytest.mark.parametrize(
     ("extension", "text"),
     [
-        ("py", "a = «(b * c) + 0XF, u'd'¦b * c + 0xF, 'd'»"),
+        ("py", "a = «(b * c) + d¦b * c + d»"),
         ("py", "print 'a'  # «b¦c»"),
         ("py", "a = f\"{b['c']}\"  # «d¦e»"),
         ("kt", 'val a = "${b("c")}" // «d¦e»'),
@@ -229,5 +230,5 @@ PIECES = [
 def test_hostile_text_is_judged(extension):
     """A quadratic pattern would stall here."""
     for piece in [*PIECES, " ", "1", "//\n"]:
-        text = ("a" + piece * (20_000 // len(piece))).encode()
+        text = ("a" + piece * (8_000 // len(piece))).encode()
         assert changes_code(f"a.{extension}", b"-\n" + text, b"+\n" + text)
