@@ -98,8 +98,8 @@ def _only_remarks_differ(before: _Side, after: _Side) -> bool:
     def outline(side: _Side) -> list[str | int]:
         return [
             marked.rstrip() or indent_of(line)
-            for line, marked in zip(side.lines, side.marked, strict=True)
-            if marked.strip() or line.lstrip(" \trRuU").startswith(("'", '"')) or line[-1:] == "\\"
+            for above, line, marked in zip(["", *side.lines], side.lines, side.marked, strict=False)
+            if marked.strip() or above[-1:] == "\\" or line.lstrip(" \trRuU")[:1] in ("'", '"')
         ]
 
     return outline(before) == outline(after)

@@ -126,7 +126,8 @@ _PYTHON_HOLE = lazy_pattern(
 _WORDS_BEFORE_A_VALUE = "case else of in typeof await yield default"
 _UNSEEN_REGEX = lazy_pattern(
     rf"""/ (?! [/*>] )
-    (?: (?<= [;{{}}>+]/ ) | (?<= [;{{}}>+][ ]/ ) | (?<= \)[ ]/ ) (?! [ ] ) | (?<= return/ ) | (?<! ./ )
+    (?: (?<= [;{{}}>+]/ ) | (?<= [;{{}}>+][ ]/ ) | (?<= \)[ ]/ ) (?! [ ] )
+      | (?<= return/ ) | (?<! ./ )
       | {"|".join(f"(?<= [^a-z]{word}[ ]/ )" for word in _WORDS_BEFORE_A_VALUE.split())} )
     (?: \\. | [^/\\\n<] ){{1,200}}+ / (?= [a-z]{{0,6}} [.,;:)\n] )""",
     re.VERBOSE,
@@ -161,8 +162,10 @@ def _missed(text: str, dialect: Dialect) -> list[Span]:
         text = replace(text, bodies, lambda body, _: "\n" * len(body))
     start = text.find("<?") + 2 if dialect.style == "php" and "<?" in text else 0
     page = [(0, start, Part.STRING)] if start else []
-    found = _pattern(dialect.extension, dialect.style).finditer(text, start)
-    return page + [(*each.span(), Part.STRING) for each in found if each.lastgroup == "missed"]
+    # PHP's comments look for a line end.
+    found = _pattern(dialect.extension, dialect.style).finditer(text + "\n", start)
+    missed = [each.span() for each in found if each.lastgroup == "missed"]
+    return page + [(first, min(stop, len(text)), Part.STRING) for first, stop in missed]
 
 
 def _is_free_text(text: str, span: Span) -> bool:

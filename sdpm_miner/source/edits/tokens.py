@@ -74,13 +74,11 @@ def without_marks(text: str) -> str:
 def mark(text: str, spans: list[Span], dialect: Dialect) -> list[str]:
     """Return the `marked_lines` of a text that has been scanned already."""
     pieces, position = list[str](), 0
-    last_of_cgo = text.find(_CGO) if dialect.style == "go" else -1
+    cgo = range(text.find("package "), text.find(_CGO)) if dialect.style == "go" else range(0)
     for start, stop, part in spans:
         found = text[start:stop]
         if part is Part.COMMENT:
-            is_obeyed = _DIRECTIVE.match(found) or (
-                stop <= last_of_cgo and text.find("package ", 0, start) >= 0
-            )
+            is_obeyed = _DIRECTIVE.match(found) or start in cgo
             found = _literal(found + AS_WRITTEN) if is_obeyed else "\n" * found.count("\n") or " "
         elif part is Part.DOCSTRING:
             found = "\n" * found.count("\n") or " "

@@ -17,7 +17,7 @@ from sdpm_miner.source.edits.hunks import judge_of
 from sdpm_miner.source.edits.judge import changes_code
 from sdpm_miner.source.edits.matching import common_ends
 
-EDITS = 400 * int(os.environ.get("SDPM_FUZZ", "1"))
+EDITS = 600 * int(os.environ.get("SDPM_FUZZ", "1"))
 GRAMMARS = {
     "py": ("python", "language"),
     "js": ("javascript", "language"),

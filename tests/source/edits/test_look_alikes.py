@@ -229,6 +229,6 @@ PIECES = [
 @pytest.mark.parametrize("extension", ONE_OF_EACH.split())
 def test_hostile_text_is_judged(extension):
     """A quadratic pattern would stall here."""
-    for piece in [*PIECES, " ", "1", "//\n"]:
+    for piece in [*PIECES, " ", "1", "//\n", "// "]:
         text = ("a" + piece * (8_000 // len(piece))).encode()
         assert changes_code(f"a.{extension}", b"-\n" + text, b"+\n" + text)
