@@ -25,7 +25,7 @@ class Prefixes:
         return bool(self._lengths) and any(commit[:n] in self.prefixes for n in self._lengths)
 
 
-class Judge(Protocol):
+class EditJudge(Protocol):
     """A judge says whether edits of one file change its code. `source/edits/hunks.py` has it."""
 
     indents_freely: bool
@@ -47,7 +47,7 @@ class Rules:
 
     follows: Follows
     is_test: Callable[[str], bool]
-    judge_of: Callable[[str], Judge]
+    judge_of: Callable[[str], EditJudge]
     fix_rule: FixRule
     fixes: Prefixes
     not_fixes: Prefixes

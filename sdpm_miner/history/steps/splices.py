@@ -11,7 +11,7 @@ from enum import IntEnum
 from sdpm_miner.history.git.diffs import FileDiff, Hunk
 from sdpm_miner.history.steps.pairing import NEW, Pairing
 from sdpm_miner.history.steps.pickling import pickled_as_arguments
-from sdpm_miner.history.steps.rules import Judge
+from sdpm_miner.history.steps.rules import EditJudge
 
 SHORT_MOVE = 10  # lines; a longer block may be a whole function, whose place does not matter
 
@@ -74,7 +74,7 @@ class FileStep:
 
 def file_steps(
     diffs: Sequence[FileDiff],
-    judge_of: Callable[[str], Judge],
+    judge_of: Callable[[str], EditJudge],
     *,
     literal: bool,
     is_fix: bool = False,
@@ -138,7 +138,7 @@ def _doubt_layout(steps: list[FileStep]) -> None:
             step.repair.moved = [s.start + n for s in step.splices for n in range(s.removed)]
 
 
-def _reformats(hunk: Hunk, pairing: Pairing, new: range, judge: Judge) -> bool:
+def _reformats(hunk: Hunk, pairing: Pairing, new: range, judge: EditJudge) -> bool:
     """Tell whether a hunk wraps the same code in another way."""
     if not hunk.removed or not new or len(hunk.removed) == len(new) == 1:
         return False
@@ -147,7 +147,7 @@ def _reformats(hunk: Hunk, pairing: Pairing, new: range, judge: Judge) -> bool:
     return judge.is_same_code(hunk.removed, hunk.added)
 
 
-def _carry_respaced(pairing: Pairing, new: range, judge: Judge) -> None:
+def _carry_respaced(pairing: Pairing, new: range, judge: EditJudge) -> None:
     """Mark as carried the edited lines of a hunk that differ only in layout."""
     for line in new:
         source = pairing.source[line]
@@ -179,7 +179,7 @@ def _note_repair(
     pairing: Pairing,
     old: range,
     new: range,
-    judge: Judge,
+    judge: EditJudge,
     literal: bool,
 ) -> None:
     """Add what one hunk of a fix does to code."""
