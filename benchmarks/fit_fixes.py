@@ -74,7 +74,7 @@ def examples_of(repository, clone, labels):
         texts = defaultdict(bytes, read_texts(miner.git, sorted(blobs - {""})))
     for label, candidate, source in labelled:
         sides = ((d.new_path or d.old_path, texts[d.old_blob], texts[d.new_blob]) for d in source)
-        if source[3:] or any(rules.changes_code(*each) for each in sides):
+        if source[3:] or any(rules.judge_of(path).changes_code(*both) for path, *both in sides):
             signs = Counter()
             for name, value in (*signs_of(candidate, rules.is_test), *signs_in_code(source)):
                 signs[name] += float(value)

@@ -9,7 +9,7 @@ from sdpm_miner.source.functions.by_lizard import Unreadable, legible_lines
 from sdpm_miner.source.functions.finding import by_section, find_functions
 from sdpm_miner.source.functions.function import SourceFunction
 from sdpm_miner.source.functions.sections import CodeSection
-from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of_script
+from sdpm_miner.source.lexing.languages import extension_of_script, style_of
 from sdpm_miner.source.lexing.line_roles import HAS_INLINE_TESTS, import_lines, inline_tests
 from sdpm_miner.source.lexing.scanner import bare_lines, scan
 from sdpm_miner.source.lexing.shape import line_shapes
@@ -71,7 +71,7 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
     if not is_text(content) or is_lfs_pointer(content):
         return Measure(MeasureStatus.NOT_TEXT)
     lines = decode_lines(content)
-    style = COMMENT_STYLES.get(extension, "none")
+    style = style_of(extension, lines)
     minified = is_minified(lines, content)
     if not blob.is_wanted and (minified or is_generated(lines, extension, style)):
         return Measure(MeasureStatus.MACHINE_MADE)

@@ -10,6 +10,7 @@ from sdpm_miner.source.lexing.scanner import bare_code
 from sdpm_miner.source.lexing.text import decode_lines
 from sdpm_miner.source.measure import Blob, MeasureStatus, measure
 from sdpm_miner.source.scope.generated import is_generated
+from tests.helpers import sdpm_rows
 
 STYLES = sorted(set(COMMENT_STYLES.values()))
 PIECES = [
@@ -142,3 +143,9 @@ def test_machine_made(extension, text):
 )
 def test_written_by_hand(extension, text):
     assert measure(Blob(extension, text.encode())).kind == MeasureStatus.MEASURED
+
+
+def test_a_matlab_comment_is_no_line_of_code(repo):
+    repo.commit("Start", {"gain.m": "function g = gain(x)\n% Largest step.\ng = max(x);\nend\n"})
+    lines = {row["line"] for row in sdpm_rows("analyze", repo, "--level", "line")}
+    assert "3" in lines and "2" not in lines

@@ -11,7 +11,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
+from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.scanner import bare_code
 
 States = NDArray[np.int8]  # a LineState for each line; index 0 is line 1
@@ -57,7 +57,7 @@ class SourceFile:
     """A source file knows its idle lines: the blanks and comments, which cannot run."""
 
     def __init__(self, path: str, lines: list[str]) -> None:
-        style = COMMENT_STYLES.get(extension_of(path), "none")
+        style = style_of(extension_of(path), lines)
         self.is_idle = np.zeros(len(lines), bool)
         # Python runs these, and some reports list them, but coverage.py does not count them.
         self._is_docstring = np.zeros(len(lines), bool)
