@@ -46,9 +46,14 @@ def test_the_changelog_may_come_in_another_commit_of_the_pull_request(shop):
     assert listed(shop) == [(fix, "wording", True)]
 
 
-def test_a_release_that_lists_its_fixes_is_none(shop):
+@pytest.mark.parametrize(
+    "title",
+    ["Release 1.1", "v1.1.0", "2024.10.11, Version 1.1 (Stable)", "Bump version to 1.1 (#4)"],
+)
+def test_a_release_that_lists_its_fixes_is_none(shop, title):
     shop.commit("Say the version", {"about.py": 'VERSION = "1.0"\n'})
-    shop.commit("Release 1.1", {"about.py": 'VERSION = "1.1"\n', "CHANGES.md": LISTED})
+    message = f"{title}\n\n* Fix a crash when the cart is empty, which was a regression."
+    shop.commit(message, {"about.py": 'VERSION = "1.1"\n', "CHANGES.md": LISTED})
     assert listed(shop) == []
 
 

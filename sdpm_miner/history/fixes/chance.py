@@ -13,7 +13,7 @@ from pathlib import Path
 from sdpm_miner.history.fixes.code_signs import signs_in_code
 from sdpm_miner.history.fixes.signs import Candidate, Sign, signs_of
 
-SURE = 0.75  # from this chance on, reports cite and count a fix
+SURE = 0.8  # from this chance on, reports cite and count a fix
 POSSIBLE = 0.35  # from this one on, a commit is kept although its message tells of no fix
 HOPELESS = -2.5  # log odds that the text of a diff all but never lifts to POSSIBLE
 WEIGHTS_FILE = Path(__file__).with_name("weights.json")

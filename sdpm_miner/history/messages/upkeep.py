@@ -35,23 +35,35 @@ _CHECKS = r"(?:(?:py|unit)?test(?:s|cases?|suite)?|coverage|ci|travis|appveyor|j
 _FIXES_CHECKS = lazy_pattern(
     rf"\bfix(?:e[sd]|ing)? (?:(?!and |add|with )\w+ ){{0,3}}{_CHECKS}|\b{_CHECKS} fix(?:es)?$"
 )
+# "v2.3.1", "Release 2.3", "Bump the version to 2.3.1" and "2024.10.11, Version 1.49.1 (Stable)".
+_RELEASE = lazy_pattern(
+    r"(?:(?:chore|releas(?:e|ed|ing)|version|bump(?:ed)?|prepare|tag|publish|the|to|for|stable)\b"
+    r"|v?[0-9]++(?:\.[0-9]++)++[\w-]*+|#[0-9]++|[^\w#]++)++"
+)
 _CLAUSE_END = lazy_pattern(r"[,;.] | (?:and|&|\+) ")
 
 
 def is_upkeep(subject: str) -> bool:
     """Tell whether a subject's form marks it as upkeep.
 
-    Examples are "docs: ...", "fix(deps): ...", "INSTALL.md: ...", "fixup! ..." and a bot's subject.
+    Examples are "docs: ...", "fix(deps): ...", "INSTALL.md: ...", "fixup! ...", "v2.3.1" and a bot's
+    subject.
     """
     typed = TYPE.match(subject)
     if typed and (typed[1] in vocabulary.UPKEEP_AREAS or typed[2] in vocabulary.UPKEEP_SCOPES):
         return True
     return subject.startswith(_TO_BE_SQUASHED) or bool(
         _PROSE_OR_TEST_FILE.match(subject)
+        or is_release(subject)
         or _ONLY_A_TEST.match(subject)
         or _FORMATTER_BOT.match(subject)
         or _DEPENDENCY_UPDATE.match(subject)
     )
+
+
+def is_release(subject: str) -> bool:
+    """Tell whether a subject names a version and nothing else. Its body lists others' fixes."""
+    return bool(_RELEASE.fullmatch(subject)) and ("." in subject or "release" in subject)
 
 
 def also_fixes_code(subject: str) -> bool:
