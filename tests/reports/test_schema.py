@@ -57,7 +57,7 @@ METRICS = {"nloc", "complexity", "tokens", "parameters", "nesting"}
 OPTIONAL = {"what_if_defects", "detected_before_fit"}
 # Results saved by the first release lack these, and must stay valid.
 NEWER = {"traced_fixes", "last_commit", "covered", "records", "coverage", "test_results"}
-NEWER |= {"repository", "repository_url", "paths", "class"}
+NEWER |= {"repository", "repository_url", "paths", "class", "possible_fixes", "sure"}
 PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
 NEWER_IN = {
     "review": {

@@ -13,7 +13,7 @@ from pathlib import Path
 from sdpm_miner.history.fixes.code_signs import signs_in_code
 from sdpm_miner.history.fixes.signs import Candidate, Sign, signs_of
 
-SURE = 0.8  # from this chance on, reports cite and count a fix
+SURE = 0.78  # from this chance on, reports cite and count a fix
 POSSIBLE = 0.35  # from this one on, a commit is kept although its message tells of no fix
 HOPELESS = -2.5  # log odds that the text of a diff all but never lifts to POSSIBLE
 WEIGHTS_FILE = Path(__file__).with_name("weights.json")
@@ -22,13 +22,14 @@ WEIGHTS_FILE = Path(__file__).with_name("weights.json")
 def chance_of_fix(candidate: Candidate, is_test: Callable[[str], bool]) -> float:
     """Return the chance that a candidate repairs something that a user could meet.
 
-    What a project itself lists as a fix is sure, whatever else speaks against it.
+    What a project lists as a fix, or plainly calls the fix of a failure, is sure whatever its diff.
     """
     score = _score(signs_of(candidate, is_test))
     if candidate.recognised_by or score > HOPELESS:
         score += _score(signs_in_code(candidate.diffs))
     chance = 1 / (1 + math.exp(-max(score, -50)))
-    return max(chance, SURE) if candidate.is_listed_as_fix else chance
+    is_plain = chance < SURE and (candidate.is_listed_as_fix or candidate.names_a_failure)
+    return SURE if is_plain else chance
 
 
 def _score(signs: Iterable[Sign]) -> float:

@@ -44,6 +44,7 @@ _KINDS_OF_WORDS = {
     "polish": vocabulary.POLISH,
 }
 
+_KINDS_OF_REPAIR = {"fix", "failure", "defect", "hint", "symptom", "guard", "circumstance"}
 _RELEASE = lazy_pattern(r"\b(?:releas|version|bump|prepar|changelog)|^\W*+v?[0-9]++\.[0-9]")
 
 Sign = tuple[str, float]
@@ -59,6 +60,15 @@ class Candidate(NamedTuple):
     context: str = ""  # the title of its pull request, or the titles of its commits
     is_in_fixing_request: bool = False  # the title of its pull request tells of a fix
     follows_in_request: bool = False  # an earlier commit of its pull request changed source
+
+    @property
+    def names_a_failure(self) -> bool:
+        """Tell whether its title is as plain as "Fix a crash", and speaks of no other work."""
+        if not self.recognised_by:
+            return False
+        words = words_of(title_of(self.message)[:TITLE_CHARS].lower())
+        kinds = {kind for word in words for kind in _kinds_by_word().get(word, ())}
+        return "fix" in kinds and bool(kinds & {"failure", "defect"}) and kinds <= _KINDS_OF_REPAIR
 
     @property
     def is_listed_as_fix(self) -> bool:

@@ -208,7 +208,7 @@ def _credible_moves(
             return False
         # The report's root is known, so this is a file that was built there or is gone.
         is_inside_better = any(best_under[folder[:end]] > count for end in range(len(folder)))
-        is_other_kind = bool(folder and kinds_of(f"{folder[-1]}/_"))
+        is_other_kind = bool(folder and kinds_of(f"{folder[-1]}/file.any"))
         if is_inside_better or is_other_kind:
             is_most = 2 * count > listed_under[folder]
             return is_most and count >= CONVINCING_NAMES and move in share_a_folder

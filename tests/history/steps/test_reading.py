@@ -34,7 +34,7 @@ def traces(repo, *options):
         ("Fix a crash", [*A[:2], "check(a_1)", *A[2:], *B, *C], [0]),
         ("Fix a crash", [*A, B[1], B[0], *B[2:], *C], [1]),
         (
-            'Revert "Add b"\n\nThis reverts commit 1234567. It broke the login, which crashes.',
+            "Revert b to fix a crash\n\nThis reverts commit 1234567.",
             A + C,
             [1],
         ),
