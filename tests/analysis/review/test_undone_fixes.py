@@ -157,7 +157,7 @@ def test_a_feature_that_goes_takes_its_fixes_along(shop, lines, count):
 def test_one_line_of_a_long_removal_is_chance(shop, back, count):
     steps = [f"step_{n}(order)" for n in range(4)]
     shop.commit("Add steps", {"steps.py": ["start()", *steps, "stop()"]})
-    shop.commit("Fix a double charge", {"steps.py": ["start()", "stop()"]})
+    shop.commit("Fix a wrong second charge", {"steps.py": ["start()", "stop()"]})
     shop.git("branch", "-f", "main")
     assert len(undone(review(shop, {"steps.py": ["start()", *steps[:back], "stop()"]}))) == count
 
