@@ -7,6 +7,10 @@ a body. Two functions are the same if ours holds the line of tree-sitter's name,
 "From the name" leaves out the lines above the name, such as annotations, since our functions start
 there; "whole" counts them. A function that tree-sitter could not parse is left out. One of ours is
 "extra" if tree-sitter, in a file that it parsed without error, sees no function begin there.
+
+In JavaScript and TypeScript, a function is also named by the variable, key or field that holds it.
+A callback is part of the named function around it. One that is handed to a call whose result is
+bound, as in `const Card = memo(() => ...)`, counts as named only if it is named here.
 """
 
 import importlib
@@ -37,7 +41,13 @@ class Grammar(NamedTuple):
     nodes: str
 
 
-SCRIPT_NODES = "function_declaration generator_function_declaration method_definition"
+SCRIPT_VALUES = "arrow_function function_expression generator_function"
+SCRIPT_NODES = (
+    f"function_declaration generator_function_declaration method_definition {SCRIPT_VALUES}"
+)
+HOLDERS = {"variable_declarator": "name", "assignment_expression": "left", "pair": "key"}
+HOLDERS |= {"public_field_definition": "name", "field_definition": "property"}
+CASTS = ("parenthesized_expression", "as_expression", "satisfies_expression")
 GRAMMARS = {
     "java": Grammar(
         "java.language",
@@ -70,7 +80,8 @@ GRAMMARS = {
     "python": Grammar("python.language", "py", "function_definition"),
     "rust": Grammar("rust.language", "rs", "function_item"),
     "javascript": Grammar("javascript.language", "js cjs mjs jsx", SCRIPT_NODES),
-    "typescript": Grammar("typescript.language_typescript", "ts", SCRIPT_NODES),
+    "typescript": Grammar("typescript.language_typescript", "ts cts mts", SCRIPT_NODES),
+    "tsx": Grammar("typescript.language_tsx", "tsx", SCRIPT_NODES),
 }
 BODIES = {"function_body", "block", "computed_property", "arrow_expression_clause", "try_statement"}
 BODIES |= {"statements"}
@@ -113,13 +124,44 @@ def name_of(node: Node) -> Node:
         node = inner
 
 
-def expected_functions(root: Node, nodes: Sequence[str]) -> Iterator[Expected]:
-    """Yield the functions of a tree, outer ones first."""
+def holder_of(value: Node, through: Sequence[str]) -> Node | None:
+    """Return the variable, key or field that holds a value, or the `default` that exports it."""
+    parent = value.parent
+    while parent.type in through:
+        parent = parent.parent
+    if parent.type == "export_statement":
+        return next(child for child in parent.children if child.type == "default")
+    return parent.child_by_field_name(HOLDERS[parent.type]) if parent.type in HOLDERS else None
+
+
+def script_function(node: Node, ours: Sequence[SourceFunction]) -> Expected | None:
+    """Return a function of JavaScript under its own name or its holder's, unless it has neither."""
+    own, held, wrapped = node.child_by_field_name("name"), None, None
+    if node.type in SCRIPT_VALUES.split():
+        held = holder_of(node, CASTS)
+        wrapped = holder_of(node, (*CASTS, "arguments", "call_expression", "new_expression"))
+    candidates = []
+    for name in filter(None, (held, own, wrapped)):
+        words = re.findall(r"\w+", name.text.decode())
+        rows = min(name.start_point[0], node.start_point[0]), name.start_point[0], node.end_point[0]
+        word = words[-1] if words else None
+        candidates.append(Expected(word, *(row + 1 for row in rows), node.has_error))
+    agreed = (each for each in candidates if any(is_same(one, each) for one in ours))
+    return next(agreed, candidates[0] if held or own else None)
+
+
+def expected_functions(
+    root: Node, nodes: Sequence[str], ours: Sequence[SourceFunction]
+) -> Iterator[Expected]:
+    """Yield the functions of a tree, outer ones first. `ours` chooses among right names."""
     stack = [root]
     while stack:
         node = stack.pop()
         stack += reversed(node.children)
         if node.type not in nodes or not node.is_named or not has_body(node):
+            continue
+        if "arrow_function" in nodes:
+            yield from filter(None, [script_function(node, ours)])
             continue
         declarator = node.child_by_field_name("declarator")
         if declarator and b"(" not in declarator.text:
@@ -160,8 +202,8 @@ def compare(
     for test in inline_tests(code) if extension in HAS_INLINE_TESTS else ():
         code[test.start : test.stop] = [""] * len(test)
     root = parser.parse("\n".join([*lines, ""]).encode()).root_node
-    expected = list(expected_functions(root, nodes))
     named = [each for each in measured.functions if not each.name.endswith(ANONYMOUS)]
+    expected = list(expected_functions(root, nodes, named))
     ours, theirs, missed = innermost(named), innermost(expected), Counter[Expected]()
     totals["files"] += 1
     totals["functions"] += len(named)
