@@ -27,6 +27,7 @@ _BINDING = re.compile(
     re.VERBOSE,
 )
 _FUNCTION = re.compile(r"\s*+(?:export |default |async )*+function[ *]++(?P<name>[\w$]++)")
+_ARROW = re.compile(r"\s*+(?:async )?(?:\([^()]*+\)|[\w$]++) =>")
 _WRAPS_A_FUNCTION = re.compile(r"memo|forwardRef|useCallback|debounce|throttle")
 _TYPE_ALONE = re.compile(r"(?:export |declare |default )*+(?:type|interface) [\w$]")
 _CLOSES = (")", "}", "]", ">")
@@ -41,12 +42,14 @@ def as_bound(functions: list[SourceFunction], code: list[str]) -> list[SourceFun
     """
     result: list[SourceFunction] = []
     named_until = any_until = 0
-    in_types = _type_declarations(code)
+    in_types = type_declarations(code)
     for function in functions:
-        if function.start_line in in_types:
+        if function.start_line in in_types or function.name.endswith("?"):
             continue  # lizard takes the type of a function for a function
         header = code[function.start_line - 1]
-        if (function.name == "return" and "=>" in header) or f"= <{function.name} = " in header:
+        if f" ? {function.name}(" in header and "=>" not in header and "function" not in header:
+            continue  # and the call in `a ? b(c) : d` for a method with a type
+        if _is_misnamed(function, code):
             function = function._replace(name=ANONYMOUS)
         if function.name != ANONYMOUS or function.end_line > named_until:
             bound = _bound(function, code, is_outermost=function.end_line > any_until)
@@ -57,6 +60,18 @@ def as_bound(functions: list[SourceFunction], code: list[str]) -> list[SourceFun
             named_until = max(named_until, function.end_line)
         result.append(function)
     return result
+
+
+def _is_misnamed(function: SourceFunction, code: list[str]) -> bool:
+    """Tell whether lizard named an arrow function after `return`, a type or the call it is in."""
+    name, line = function.name, function.start_line
+    header, above = code[line - 1], code[line - 2] if line > 1 else ""
+    before, call, arguments = header.partition(f"{name}(")
+    if call and name not in before and _ARROW.match(arguments):
+        return True
+    if above.rstrip().endswith(f"{name}(") and _ARROW.match(header):
+        return True
+    return (name == "return" and "=>" in header) or f"= <{name} = " in header
 
 
 def _bound(function: SourceFunction, code: list[str], *, is_outermost: bool) -> SourceFunction:
@@ -131,7 +146,7 @@ def _indent(line: str) -> int:
     return len(line) - len(line.lstrip())
 
 
-def _type_declarations(code: list[str]) -> set[int]:
+def type_declarations(code: list[str]) -> set[int]:
     """Return the lines, from 1, of TypeScript's types and interfaces."""
     lines, indent = set(), None
     for number, line in enumerate(code, 1):

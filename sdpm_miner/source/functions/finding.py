@@ -59,6 +59,7 @@ def find_functions(
     from sdpm_miner.source.functions.c_family import prepared
     from sdpm_miner.source.functions.lost import has_lost_functions
     from sdpm_miner.source.functions.owners import with_owners
+    from sdpm_miner.source.functions.script_mending import mended
 
     read_as = _READ_AS.get(extension, extension)
     if extension in ("js", "cjs", "mjs") and any("</" in text or "/>" in text for text in code):
@@ -73,6 +74,10 @@ def find_functions(
     is_javascript = COMMENT_STYLES.get(extension) in JAVASCRIPT_STYLES
     if is_javascript or extension == "go":
         functions = as_bound(functions, code)
+    if is_javascript and COMMENT_STYLES[extension] != "component":
+        functions, blocks = mended(functions, lines, code)
+        _refuse_if_too_nested(blocks, code)
+        functions = _in_order([*functions, *(_counted(b.name or "", b, code) for b in blocks)])
     named = {each.start_line: each for each in functions if not each.name.endswith(ANONYMOUS)}
     if is_javascript:
         blocks = list(missed_at_margin(functions, code))
@@ -80,8 +85,7 @@ def find_functions(
         blocks = list(properties(functions, code))
     else:
         blocks = find_blocks(extension, lines, code, named)
-    if sum(block.end_line - block.start_line for block in blocks) > MAX_NESTED_BLOCKS * len(code):
-        raise Unreadable  # counting them all would take quadratic time
+    _refuse_if_too_nested(blocks, code)
     corrected = {
         block.start_line: function
         for block in blocks
@@ -94,6 +98,11 @@ def find_functions(
     reusable = sections if functions == own else []  # only lizard's own answers can be reused
     has_lost = has_lost_functions(extension, functions, code, ready.bodies)
     return FoundFunctions(with_owners(functions, extension, code), reusable, has_lost)
+
+
+def _refuse_if_too_nested(blocks: list[Block], code: list[str]) -> None:
+    if sum(block.end_line - block.start_line for block in blocks) > MAX_NESTED_BLOCKS * len(code):
+        raise Unreadable  # counting them all would take quadratic time
 
 
 def _in_order(functions: list[SourceFunction]) -> list[SourceFunction]:
