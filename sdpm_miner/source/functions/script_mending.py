@@ -65,12 +65,27 @@ def _mend(
             for f in starting[line]
             if f is not found and (line == true.body_line or _is_default(f, lines[line - 1], true))
         ]
+    if not true.has_braces:
+        _drop_misread_result(true, starting, lines)
     if not found or found.end_line != true.end_line:
         return Block(name, true.start_line, true.end_line, True)
     above = sum(bool(text.strip()) for text in lines[true.start_line - 1 : found.start_line - 1])
     whole = found._replace(name=name, start_line=true.start_line, nloc=found.nloc + above)
     starting[true.start_line].insert(0, whole)
     return None
+
+
+def _drop_misread_result(
+    outer: Outlined, starting: dict[int, list[SourceFunction]], lines: list[str]
+) -> None:
+    """Take out the arrow that an arrow returns, if lizard named it by a word of the outer one."""
+    words = _WORD.findall(" ".join(lines[outer.start_line - 1 : outer.body_line - 1]))
+    for line in range(outer.body_line + 1, outer.end_line + 1):
+        starting[line] = [
+            f
+            for f in starting[line]
+            if f.end_line != outer.end_line or f.name not in words or f.name in lines[line - 1]
+        ]
 
 
 def _is_named(function: SourceFunction) -> bool:

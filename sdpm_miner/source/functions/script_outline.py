@@ -124,7 +124,6 @@ class _HeaderReader:
             position, sign = equals, "="
         if not (value := _VALUE.match(self.text, position + 1)):
             return None
-        body: int | None
         if value["bare"]:
             body = self.token_at(value.end())[1]
         else:

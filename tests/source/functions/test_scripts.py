@@ -54,6 +54,18 @@ CASES = {
         """,
         [("handler", 1, 5)],
     ),
+    "a generic arrow that returns an arrow": (
+        """
+        const hook =
+          <T extends Listener = () => void>(kind: Kind) =>
+          (
+            listener: T,
+          ): void => {
+            add(kind, listener)
+          }
+        """,
+        [("hook", 1, 7)],
+    ),
     "an arrow that returns a named function": (
         """
         export const guard = (): Handler =>
@@ -67,7 +79,7 @@ CASES = {
         """
         function total(items) {
           const price = () =>
-            items.length ? first(items) : (items as Price)
+            typeof items === 'function' ? (items as () => Price)() : (items as Price)
 
           const sum = price()
           return sum
