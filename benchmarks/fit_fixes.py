@@ -22,9 +22,9 @@ from scipy.special import expit
 
 from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.history.fixes.chance import POSSIBLE, SURE, WEIGHTS_FILE
+from sdpm_miner.history.fixes.chance import POSSIBLE, SURE, WEIGHTS_FILE, WORD_VALUES
 from sdpm_miner.history.fixes.code_signs import signs_in_code
-from sdpm_miner.history.fixes.signs import signs_of
+from sdpm_miner.history.fixes.signs import signs_in_files, wording_of
 from sdpm_miner.history.git.commits import read_commits
 from sdpm_miner.history.git.objects import read_texts
 from sdpm_miner.history.replay.change_sets import group_change_sets, read_graph
@@ -75,10 +75,18 @@ def examples_of(repository, clone, labels):
     for label, candidate, source in labelled:
         sides = ((d.new_path or d.old_path, texts[d.old_blob], texts[d.new_blob]) for d in source)
         if source[3:] or any(rules.judge_of(path).changes_code(*both) for path, *both in sides):
-            signs = Counter()
-            for name, value in (*signs_of(candidate, rules.is_test), *signs_in_code(source)):
-                signs[name] += float(value)
+            signs = all_signs(candidate, rules.is_test)
             yield Example(repository, label, bool(candidate.recognised_by), signs)
+
+
+def all_signs(candidate, is_test):
+    """Return the value of each sign. A word is named with its place, as in "title:crash"."""
+    said, signs = wording_of(candidate), Counter()
+    words = [(f"{at}:{word}", WORD_VALUES[at]) for at, present in said.words for word in present]
+    in_diff = (*signs_in_files(candidate, is_test), *signs_in_code(candidate.diffs))
+    for name, value in (*said.signs, *words, *in_diff):
+        signs[name] += float(value)
+    return signs
 
 
 def table_of(examples):
@@ -157,9 +165,12 @@ def main(labels, clones):
             table[left_out] @ fit(names, table[~left_out], targets[~left_out])
         )
     report(examples, chances)
-    weights = dict(zip(names, fit(names, table, targets).tolist(), strict=True))
-    kept = {name: weight for name, weight in weights.items() if weight}
-    WEIGHTS_FILE.write_text(json.dumps(kept, indent=0) + "\n")
+    weights = defaultdict(dict)
+    for name, weight in zip(names, fit(names, table, targets).tolist(), strict=True):
+        place, _, word = name.rpartition(":")
+        if weight:
+            weights[place or "signs"][word] = weight
+    WEIGHTS_FILE.write_text(json.dumps(weights, indent=0, sort_keys=True) + "\n")
 
 
 if __name__ == "__main__":

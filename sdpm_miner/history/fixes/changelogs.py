@@ -14,7 +14,7 @@ from sdpm_miner.patterns import lazy_pattern
 
 MOST_LINES_ADDED = 80  # more are the notes of a whole release, or a changelog that was reworked
 MOST_ITEMS_OF_ONE_CHANGE = 3
-BYTES_SEARCHED_FOR_A_HEADING = 2**16
+BYTES_SEARCHED_FOR_A_HEADING = 2**15
 _BLOCK = 2**12
 _LONGEST_HEADING = 80
 
@@ -93,7 +93,7 @@ def read_news(path: str, old: bytes, new: bytes) -> ChangelogNews:
 
 
 def _lines(content: bytes) -> list[str]:
-    return [line.rstrip() for line in content.decode(errors="replace").splitlines()]
+    return list(map(str.rstrip, content.decode(errors="replace").splitlines()))
 
 
 def _differing_lines(old: bytes, new: bytes) -> tuple[int, int]:

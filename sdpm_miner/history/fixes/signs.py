@@ -1,7 +1,7 @@
 """This module lists the signs that speak for or against a commit's being a bug fix.
 
-A sign is a name and a number. Words are signs too, named by where they stand, such as
-"title:crash" or "body:leak". `chance.py` weighs them, and gives most words no weight.
+A sign is a name and a number. Words are signs too, each by where it stands: in the title, as its
+verb, or in the prose below. `chance.py` weighs them, and gives most words no weight.
 """
 
 import math
@@ -50,6 +50,13 @@ _RELEASE = lazy_pattern(r"\b(?:releas|version|bump|prepar|changelog)|^\W*+v?[0-9
 Sign = tuple[str, float]
 
 
+class Wording(NamedTuple):
+    """These are the signs in all that a candidate says, and its words by where they stand."""
+
+    signs: list[Sign]
+    words: list[tuple[str, set[str]]]
+
+
 class Candidate(NamedTuple):
     """A candidate is a commit, or a whole pull request, that changes source and may be a fix."""
 
@@ -79,21 +86,28 @@ class Candidate(NamedTuple):
         return not (_RELEASE.search(title) or upkeep.is_upkeep(title))
 
 
-def signs_of(candidate: Candidate, is_test: Callable[[str], bool]) -> Iterator[Sign]:
-    """Yield the signs of a candidate that are cheap to read: all but the text of its diff."""
-    yield "always", 1
-    yield "says_fix", bool(candidate.recognised_by)
-    yield f"recognised_by_{candidate.recognised_by or 'nothing'}", 1
-    yield "in_fixing_request", candidate.is_in_fixing_request
-    yield "follows_in_request", candidate.follows_in_request
-    yield from _of_message(candidate.message, candidate.context)
-    yield "is_listed_as_fix", candidate.is_listed_as_fix
-    yield from _of_news(candidate.news)
-    yield from _of_files(candidate.diffs, is_test, bool(candidate.recognised_by))
+def wording_of(candidate: Candidate) -> Wording:
+    """Return the signs in a candidate's message, its pull request and its changelog lines."""
+    said = candidate.recognised_by
+    found = Wording([("always", 1), (f"recognised_by_{said or 'nothing'}", 1)], [])
+    if said:
+        found.signs.append(("says_fix", 1))
+    _read_message(candidate.message, found)
+    if candidate.context:
+        context = set(words_of(candidate.context[:TITLE_CHARS].lower()))
+        found.signs.extend(_kinds_of_words("context", context))
+        found.signs.append(("in_fixing_request", candidate.is_in_fixing_request))
+        found.signs.append(("follows_in_request", candidate.follows_in_request))
+    if candidate.news.items:
+        found.signs.append(("is_listed_as_fix", candidate.is_listed_as_fix))
+        _read_news(candidate.news, found)
+    return found
 
 
-def _words(place: str, words: Iterable[str], weight: float = 1) -> list[Sign]:
-    return [(f"{place}:{word}", weight) for word in set(words)]
+def _add_words(place: str, words: Iterable[str], found: Wording) -> None:
+    if present := set(words):
+        found.words.append((place, present))
+        found.signs.extend(_kinds_of_words(place, present))
 
 
 @cache
@@ -105,59 +119,53 @@ def _kinds_by_word() -> dict[str, list[str]]:
     return kinds
 
 
-def _kinds_of_words(place: str, words: Iterable[str]) -> list[Sign]:
+def _kinds_of_words(place: str, words: set[str]) -> list[Sign]:
     """Return, for each kind of word, the root of how many of that kind there are."""
     by_word = _kinds_by_word()
-    kinds = [kind for word in by_word.keys() & words for kind in by_word[word]]
+    kinds = [kind for word in words if word in by_word for kind in by_word[word]]
     return [(f"{place}_{kind}", math.sqrt(kinds.count(kind))) for kind in set(kinds)]
 
 
-def _of_message(message: str, context: str) -> Iterator[Sign]:
+def _read_message(message: str, found: Wording) -> None:
     title, body, branch = parts_of(message)
     title = languages.with_plain_marks((title or branch.replace("_", " "))[:TITLE_CHARS]).lower()
     if languages.verdict_in_other_language(title):
         title = _IN_ANOTHER_LANGUAGE
-    words, prose = words_of(title), words_of(body[:PROSE_CHARS].lower())
-    yield from _words("title", words)
-    yield from _kinds_of_words("title", words)
-    yield "title_length", math.log1p(len(words))
-    yield "title_is_short", len(words) <= 2
-    yield "title_is_upkeep", upkeep.is_upkeep(title)
-    yield "title_is_about_checks", "fix" in title and upkeep.is_about_checks(title)
-    if typed := upkeep.TYPE.match(title):
-        yield "typed_as_fix", typed[1] in vocabulary.FIX_TYPES
-        yield "typed_as_other", typed[1] in vocabulary.FEATURE_TYPES
-    if verb := words_of(title.rpartition(": ")[2])[:1]:
-        yield from _words("verb", verb)
-        yield from _kinds_of_words("verb", verb)
-    if prose:
-        yield from _words("body", prose, 0.5)
-        yield from _kinds_of_words("body", prose)
-    if context:
-        yield from _kinds_of_words("context", words_of(context[:TITLE_CHARS].lower()))
+    words = words_of(title)
+    _add_words("title", words, found)
+    _add_words("verb", words_of(title.rpartition(": ")[2])[:1], found)
+    _add_words("body", words_of(body[:PROSE_CHARS].lower()), found)
+    kind = typed[1] if (typed := upkeep.TYPE.match(title)) else ""
+    found.signs.extend(
+        (
+            ("title_length", math.log1p(len(words))),
+            ("title_is_short", len(words) <= 2),
+            ("title_is_upkeep", upkeep.is_upkeep(title)),
+            ("title_is_about_checks", "fix" in title and upkeep.is_about_checks(title)),
+            ("typed_as_fix", kind in vocabulary.FIX_TYPES),
+            ("typed_as_other", kind in vocabulary.FEATURE_TYPES),
+        )
+    )
 
 
-def _of_news(news: ChangelogNews) -> Iterator[Sign]:
+def _read_news(news: ChangelogNews, found: Wording) -> None:
     if news.items > MOST_ITEMS_OF_ONE_CHANGE and len(news.headings) > 1:
-        yield "news_of_a_release", 1
-    elif news.items:
-        share = 1 / len(news.headings)
-        yield from ((f"news_under_{heading}", share) for heading in sorted(news.headings))
-        text = news.text[:PROSE_CHARS]
-        yield "news_says_fix", describes_fix(text.lstrip(" -*+"))
-        words = words_of(text.lower())
-        yield from _words("body", words, 0.5)
-        yield from _kinds_of_words("body", words)
+        found.signs.append(("news_of_a_release", 1))
+        return
+    text, share = news.text[:PROSE_CHARS], 1 / len(news.headings)
+    found.signs.extend((f"news_under_{heading}", share) for heading in news.headings)
+    found.signs.append(("news_says_fix", describes_fix(text.lstrip(" -*+"))))
+    _add_words("body", words_of(text.lower()), found)
 
 
-def _of_files(
-    diffs: Sequence[FileDiff], is_test: Callable[[str], bool], says_fix: bool
-) -> Iterator[Sign]:
+def signs_in_files(candidate: Candidate, is_test: Callable[[str], bool]) -> Iterator[Sign]:
+    """Yield the signs in which files a candidate changes, and by how many lines."""
+    diffs, says_fix = candidate.diffs, bool(candidate.recognised_by)
     source = [diff for diff in diffs if diff.hunks]
     hunks = [hunk for diff in source for hunk in diff.hunks]
     added, removed = sum(len(h.added) for h in hunks), sum(len(h.removed) for h in hunks)
     others = [diff.new_path for diff in diffs[:100] if diff.new_path and not diff.followed]
-    has_tests = any(map(is_test, others))
+    tests = sum(map(is_test, others))
     yield "files", math.log(len(source))
     yield "hunks", math.log(len(hunks))
     yield "added", math.log1p(added)
@@ -168,6 +176,6 @@ def _of_files(
     yield "shrinks", max(removed - added, 0) / (removed + 5)
     yield "adds_a_file", any(not diff.old_path for diff in source)
     yield "only_declarations", all((diff.new_path or "").endswith(_DECLARATIONS) for diff in source)
-    yield "tests", has_tests
-    yield "tests_and_says_fix", has_tests and says_fix
-    yield "other_files", math.log1p(sum(not is_test(path) for path in others))
+    yield "tests", tests > 0
+    yield "tests_and_says_fix", tests > 0 and says_fix
+    yield "other_files", math.log1p(len(others) - tests)

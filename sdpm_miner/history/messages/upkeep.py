@@ -46,8 +46,8 @@ _CLAUSE_END = lazy_pattern(r"[,;.] | (?:and|&|\+) ")
 def is_upkeep(subject: str) -> bool:
     """Tell whether a subject's form marks it as upkeep.
 
-    Examples are "docs: ...", "fix(deps): ...", "INSTALL.md: ...", "fixup! ...", "v2.3.1" and a bot's
-    subject.
+    Examples are "docs: ...", "fix(deps): ...", "INSTALL.md: ...", "fixup! ...", "v2.3.1" and a
+    bot's subject.
     """
     typed = TYPE.match(subject)
     if typed and (typed[1] in vocabulary.UPKEEP_AREAS or typed[2] in vocabulary.UPKEEP_SCOPES):

@@ -6,9 +6,9 @@ so ranges of history are read in parallel.
 
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
@@ -115,6 +115,7 @@ class _Reading(NamedTuple):
 
 def read_steps(batch: Batch) -> list[Step]:
     """Return a step for each of the batch's tasks, in their order."""
+    batch = replace(batch, rules=replace(batch.rules, is_test=cache(batch.rules.is_test)))
     steps: dict[int, list[Step]] = {}
     waiting = []  # for their changelogs, which one git then reads for all
     for number, readings in _read_groups(batch):
@@ -145,7 +146,7 @@ def _read_groups(batch: Batch) -> Iterator[tuple[int, list[_Reading]]]:
     """
     rules, tasks = batch.rules, [task for group in batch.groups for task in group][::-1]
     commits = read_commits(batch.git, [task.comparison.commit for task in tasks])
-    in_scope = cache(rules.follows)
+    in_scope = _remembering(rules.follows)
 
     def scope_of(task: Task) -> Follows:
         return in_scope if task.only is None else task.only.__contains__
@@ -172,6 +173,12 @@ def _read_groups(batch: Batch) -> Iterator[tuple[int, list[_Reading]]]:
         ]
         yield number, readings[::-1]
     next(all_diffs, None)  # lets git finish
+
+
+@lru_cache(maxsize=1)
+def _remembering(follows: Follows) -> Follows:
+    """Return the scope with a memory of its verdicts, which a worker keeps from batch to batch."""
+    return cache(follows)
 
 
 def _is_merge(task: Task) -> bool:

@@ -29,6 +29,7 @@ class EditJudge(Protocol):
     """A judge says whether edits of one file change its code. `source/edits/hunks.py` has it."""
 
     indents_freely: bool
+    has_long_strings: bool  # that span lines
 
     def is_same_line(self, old: bytes, new: bytes) -> bool: ...
     def is_same_code(self, old: Sequence[bytes], new: Sequence[bytes]) -> bool: ...

@@ -121,11 +121,11 @@ def file_steps(
         sides = diff.old_path, diff.new_path, diff.old_blob, diff.new_blob
         steps.append(FileStep(*sides, splices, written, removed, repair))
     if is_fix and not is_ignored:
-        _doubt_layout([step for step in steps if step.repair])
+        _doubt_layout([step for step in steps if step.repair], judge_of)
     return steps
 
 
-def _doubt_layout(steps: list[FileStep]) -> None:
+def _doubt_layout(steps: list[FileStep], judge_of: Callable[[str], EditJudge]) -> None:
     """If a fix seems to change no code, note its hunks as moves, for whole blobs to settle.
 
     What looks like spacing or a comment in a hunk may lie in a long string.
@@ -133,7 +133,7 @@ def _doubt_layout(steps: list[FileStep]) -> None:
     if any(step.repair and (step.repair.sites or step.repair.moves) for step in steps):
         return
     for step in steps:
-        if step.repair and step.splices:
+        if step.repair and step.splices and judge_of(step.new_path or "").has_long_strings:
             step.repair.moves = list(range(len(step.splices)))
             step.repair.moved = [s.start + n for s in step.splices for n in range(s.removed)]
 

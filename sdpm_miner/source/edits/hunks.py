@@ -48,6 +48,7 @@ class FileJudge:
         self._marks = _COMMENT_MARKS.get(dialect.style, ())
         self._has_docstrings = dialect.style in ("python", "elixir", "julia")
         self.indents_freely = not dialect.is_indented
+        self.has_long_strings = dialect.extension != "c"
 
     def is_same_line(self, old: bytes, new: bytes) -> bool:
         """Tell whether two lines of code differ only in spacing, or in a trailing comment."""
