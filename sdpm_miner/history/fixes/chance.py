@@ -26,6 +26,8 @@ def chance_of_fix(candidate: Candidate, is_test: Callable[[str], bool]) -> float
 
     What a project lists as a fix, or plainly calls the fix of a failure, is sure whatever its diff.
     """
+    if candidate.gives_no_hint:
+        return 0.0
     chance = 1 / (1 + math.exp(-max(_log_odds(candidate, is_test), -50)))
     is_plain = chance < SURE and (candidate.is_listed_as_fix or candidate.names_a_failure)
     return SURE if is_plain else chance

@@ -69,6 +69,13 @@ class Candidate(NamedTuple):
     follows_in_request: bool = False  # an earlier commit of its pull request changed source
 
     @property
+    def gives_no_hint(self) -> bool:
+        """Tell quickly whether nothing that it says could point to a repair."""
+        if self.recognised_by or self.news.items or self.is_in_fixing_request:
+            return False
+        return _hints().isdisjoint(words_of(self.message[: TITLE_CHARS + PROSE_CHARS].lower()))
+
+    @property
     def names_a_failure(self) -> bool:
         """Tell whether its title is as plain as "Fix a crash", and speaks of no other work."""
         if not self.recognised_by:
@@ -92,7 +99,7 @@ def wording_of(candidate: Candidate) -> Wording:
     found = Wording([("always", 1), (f"recognised_by_{said or 'nothing'}", 1)], [])
     if said:
         found.signs.append(("says_fix", 1))
-    _read_message(candidate.message, found)
+    _read_message(candidate.message, bool(said), found)
     if candidate.context:
         context = set(words_of(candidate.context[:TITLE_CHARS].lower()))
         found.signs.extend(_kinds_of_words("context", context))
@@ -111,6 +118,11 @@ def _add_words(place: str, words: Iterable[str], found: Wording) -> None:
 
 
 @cache
+def _hints() -> frozenset[str]:
+    return frozenset().union(*(_KINDS_OF_WORDS[kind] for kind in _KINDS_OF_REPAIR))
+
+
+@cache
 def _kinds_by_word() -> dict[str, list[str]]:
     kinds: dict[str, list[str]] = {}
     for name, words in _KINDS_OF_WORDS.items():
@@ -126,10 +138,10 @@ def _kinds_of_words(place: str, words: set[str]) -> list[Sign]:
     return [(f"{place}_{kind}", math.sqrt(kinds.count(kind))) for kind in set(kinds)]
 
 
-def _read_message(message: str, found: Wording) -> None:
+def _read_message(message: str, says_fix: bool, found: Wording) -> None:
     title, body, branch = parts_of(message)
     title = languages.with_plain_marks((title or branch.replace("_", " "))[:TITLE_CHARS]).lower()
-    if languages.verdict_in_other_language(title):
+    if says_fix and languages.verdict_in_other_language(title):
         title = _IN_ANOTHER_LANGUAGE
     words = words_of(title)
     _add_words("title", words, found)
@@ -140,7 +152,7 @@ def _read_message(message: str, found: Wording) -> None:
         (
             ("title_length", math.log1p(len(words))),
             ("title_is_short", len(words) <= 2),
-            ("title_is_upkeep", upkeep.is_upkeep(title)),
+            ("title_is_upkeep", not says_fix and upkeep.is_upkeep(title)),
             ("title_is_about_checks", "fix" in title and upkeep.is_about_checks(title)),
             ("typed_as_fix", kind in vocabulary.FIX_TYPES),
             ("typed_as_other", kind in vocabulary.FEATURE_TYPES),

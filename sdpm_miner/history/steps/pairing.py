@@ -14,6 +14,7 @@ from itertools import accumulate, islice
 from operator import attrgetter
 
 from rapidfuzz.distance.Indel import normalized_similarity
+from rapidfuzz.process import extract
 
 from sdpm_miner.history.git.diffs import Hunk
 
@@ -22,6 +23,7 @@ TRIVIAL_LENGTH = 3  # braces and blanks say nothing about where a block came fro
 LINES_IN_A_BLOCK = 2
 PLACES_TRIED = 24
 NEARBY_HUNKS = (1, -1, 2, -2)
+FEW_LINES = 4  # up to which comparing them one by one is quicker than one call for all
 SIMILAR_ENOUGH = 0.5
 COMPARED_BYTES = 200
 FULL_SEARCH_PAIRS = 900
@@ -48,6 +50,19 @@ class _EqualRun:
     length: int
     added: int
     removed: int
+
+
+def _alike(text: bytes, others: list[bytes]) -> list[tuple[bytes, float, int]]:
+    """Return each of the `others` that is similar enough, with its similarity and its position."""
+    if len(others) > FEW_LINES:
+        return extract(
+            text, others, scorer=normalized_similarity, score_cutoff=SIMILAR_ENOUGH, limit=None
+        )
+    return [
+        (other, score, position)
+        for position, other in enumerate(others)
+        if (score := normalized_similarity(text, other, score_cutoff=SIMILAR_ENOUGH))
+    ]
 
 
 class Pairing:
@@ -189,7 +204,7 @@ class Pairing:
         pairs = []
         for position, added in enumerate(new):
             text, centre = self.added[added][:COMPARED_BYTES], position * len(old) // len(new)
-            for place in range(max(centre - band, 0), min(centre + band + 1, len(old))):
-                if score := normalized_similarity(text, texts[place], score_cutoff=SIMILAR_ENOUGH):
-                    pairs.append((-score, abs(place - position), added, old[place]))
+            first = max(centre - band, 0)
+            for _, score, offset in _alike(text, texts[first : centre + band + 1]):
+                pairs.append((-score, abs(first + offset - position), added, old[first + offset]))
         return pairs

@@ -258,7 +258,12 @@ def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
     for files in doubtful:
         for file, repair in files:
             old, new = texts.get(file.old_blob, b""), texts.get(file.new_blob, b"")
-            if batch.rules.judge_of(file.new_path or file.old_path or "").changes_code(old, new):
+            judge, line = (
+                batch.rules.judge_of(file.new_path or file.old_path or ""),
+                repair.code_line,
+            )
+            is_plain = old and line is not None and judge.is_outside_docstrings(old, line)
+            if is_plain or judge.changes_code(old, new):
                 break
             repair.sites, repair.moves = [], []
 

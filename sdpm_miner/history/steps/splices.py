@@ -51,6 +51,7 @@ class Repair:
     sites: list[int] = field(default_factory=list)  # the splices that write or remove code
     moves: list[int] = field(default_factory=list)  # the splices that only move code
     is_certain: bool = False  # that code changed, and not only prose or layout
+    code_line: int | None = None  # an old line where it changed code, unless that is a docstring
     checksum: int = 0  # of the changed text, which a cherry-pick keeps
 
 
@@ -205,4 +206,6 @@ def _note_repair(
         is_short_move = not old and len(new) <= SHORT_MOVE
         texts = [pairing.added[line] for line in new_code] * is_short_move
         repair.moves += [splice] * bool(new_code)
-    repair.is_certain = repair.is_certain or judge.is_surely_code(texts)
+    if not repair.is_certain and judge.reads_as_code(texts):
+        repair.is_certain = not judge.may_be_example(texts)
+        repair.code_line = start

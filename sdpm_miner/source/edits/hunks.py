@@ -75,11 +75,19 @@ class FileJudge:
         """Tell whether a stripped line is neither blank nor plainly a comment."""
         return not _BLANK_OR_COMMENT.match(line)
 
-    def is_surely_code(self, lines: Sequence[bytes]) -> bool:
-        """Tell whether an edit of these stripped lines needs no look at the whole blobs."""
-        if self._has_docstrings and len(lines) <= SHORT_EXAMPLE:
-            lines = [line for line in lines if b"self." in line]
+    def reads_as_code(self, lines: Sequence[bytes]) -> bool:
+        """Tell whether one of these stripped lines is unlike prose."""
         return any(map(_SURELY_CODE.match, lines))
+
+    def may_be_example(self, lines: Sequence[bytes]) -> bool:
+        """Tell whether an edit of lines that read as code may still lie in a docstring."""
+        is_short = self._has_docstrings and len(lines) <= SHORT_EXAMPLE
+        return is_short and not self.reads_as_code([line for line in lines if b"self." in line])
+
+    def is_outside_docstrings(self, content: bytes, line: int) -> bool:
+        """Tell whether all triple quotes that open above a line, from 0, also close there."""
+        end = len(content) - len(content.split(b"\n", line)[-1])
+        return not any(content.count(quotes, 0, end) % 2 for quotes in (b'"""', b"'''"))
 
     def changes_code(self, old: bytes, new: bytes) -> bool:
         """Tell whether two whole contents differ in more than comments and layout."""

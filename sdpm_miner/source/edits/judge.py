@@ -26,7 +26,7 @@ from sdpm_miner.source.edits.statements import (
     tokens_of,
 )
 from sdpm_miner.source.edits.tokens import OPEN, Token, indent_of, marked_lines
-from sdpm_miner.source.edits.trimming import changed_functions, edits_plain_python
+from sdpm_miner.source.edits.trimming import changed_functions
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.text import decode_lines
 
@@ -62,8 +62,6 @@ def code_edits(path: str, old: bytes, new: bytes) -> CodeEdits:
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Return `code_edits(...).changes_code`, but several times quicker for most edits."""
-    if path.endswith(".py") and edits_plain_python(old, new):
-        return True
     if parts := changed_functions(path, old, new):
         before, after, _ = _sides(path, *parts)
         if _letters_differ(before, after):

@@ -8,8 +8,6 @@ from sdpm_miner.patterns import lazy_pattern
 
 _C_FUNCTION_END = b"\n}\n"
 _PYTHON_FUNCTION_STARTS = (b"\ndef ", b"\n    def ")
-_MAY_BE_REMARK = lazy_pattern(rb"""\#|"{3}|'{3}|^[ \t(]*+[rRuU]?["']|:[ \t]*+["']""", re.M)
-_NO_LETTERS = bytes(byte for byte in range(256) if not bytes([byte]).isalnum())
 _WHOLE_PYTHON = lazy_pattern(
     rb"""(?: [^"'\#]++ | \#.*+
       | "{3} (?: [^"\\]++ | \\[\s\S] | "(?!"") )*+ "{3} | "(?!"") (?: [^"\\\n]++ | \\. )*+ "
@@ -42,21 +40,6 @@ def changed_functions(path: str, old: bytes, new: bytes) -> tuple[bytes, bytes] 
         return None
     sides = old[start:stop] + next_function, new[start : stop + len(new) - len(old)] + next_function
     return sides if all(map(is_whole, (old[:start], *sides))) else None
-
-
-def edits_plain_python(old: bytes, new: bytes) -> bool:
-    """Tell, without scanning, whether letters differ between lines that can only be code.
-
-    False proves nothing: it is also the answer near a comment or a line that may be a docstring.
-    """
-    start = old.rfind(b"\n", 0, Prefix.similarity(old, new)) + 1
-    tail = min(Postfix.similarity(old, new), len(old) - start, len(new) - start)
-    before, after = old[start : len(old) - tail], new[start : len(new) - tail]
-    if any(old.count(quotes, 0, start) % 2 for quotes in (b'"""', b"'''")):
-        return False
-    if _MAY_BE_REMARK.search(before) or _MAY_BE_REMARK.search(after):
-        return False
-    return sorted(before.translate(None, _NO_LETTERS)) != sorted(after.translate(None, _NO_LETTERS))
 
 
 def _is_whole_c(text: bytes) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, SourceFunction
@@ -60,8 +61,7 @@ def by_lizard(extension: str, text: str) -> list[SourceFunction]:
     finished: list[bool] = []
 
     def note_the_end(tokens: Any, _reader: Any) -> Any:
-        yield from tokens
-        finished.append(True)
+        return chain(tokens, iter(lambda: finished.append(True), None))  # costs nothing a token
 
     import lizard
 
