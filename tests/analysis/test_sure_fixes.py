@@ -119,3 +119,12 @@ def test_the_model_weighs_a_possible_fix_between_none_and_a_sure_one(shop):
         shop.write({"sdpm.toml": settings})
         totals.append(sdpm_json("analyze", shop)["expected_defects"])
     assert totals[0] < totals[1] < totals[2]
+
+
+def test_a_fix_of_its_tests_does_not_hide_the_fix_that_a_pull_request_is(shop):
+    shop.git("switch", "-qc", "topic")
+    shop.commit("Discount from 100 on", {"cart.py": REPAIRED})
+    shop.commit("Fix the expected total", {"tests/test_cart.py": "assert price(1, 100)\n"})
+    shop.git("switch", "-q", "main")
+    merge = shop.merge("topic", message="Merge pull request #7 from dev/topic\n\nFix a wrong total")
+    assert listed(shop) == [(merge, "wording", True)]

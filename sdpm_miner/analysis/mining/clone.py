@@ -8,7 +8,7 @@ snapshots and ratings that earlier ones made.
 """
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -97,10 +97,13 @@ class Clone:
         git = self.repository.git
         return self._layouts.get(commit, lambda: read_layout(git, self.tree(commit)))
 
-    def miner(self, rules: Rules) -> Miner:
-        """Return a miner that goes by these rules. It works while the clone is open."""
+    def miner(self, rules: Rules, paths: Iterable[str] = ()) -> Miner:
+        """Return a miner that goes by these rules. It works while the clone is open.
+
+        It is quicker if it knows the `paths` of the commit that it will mine up to.
+        """
         assert isinstance(rules.follows, Scope)
-        repository, attributes = self.repository, tuple(rules.follows.diff_attributes)
+        repository, attributes = self.repository, tuple(rules.follows.diff_attributes(paths))
         quick_git = self._gits.get(attributes, lambda: repository.with_attributes(attributes))
         return Miner(quick_git, repository.git, rules, self._workers, self._request.progress)
 
@@ -115,7 +118,7 @@ class Clone:
         key = rules_key(rules, self.repository)
 
         def make() -> Snapshot:
-            miner = self.miner(rules)
+            miner = self.miner(rules, self.tree(proposed or commit))
             with self._mining:
                 history = history_at(commit, miner, self._cache, key)  # a copy of our own
                 if proposed:

@@ -16,7 +16,7 @@ from sdpm_miner.history.fixes.signs import Candidate, Sign, signs_in_files, word
 SURE = 0.78  # from this chance on, reports cite and count a fix
 POSSIBLE = 0.35  # from this one on, a commit is kept although its message tells of no fix
 # To save time, reading stops at log odds that the remaining signs all but never overturn.
-HOPELESS_BY_WORDING, HOPELESS_BY_FILES, SETTLED = -0.5, -1.5, 3.5
+HOPELESS_BY_WORDING, HOPELESS_BY_FILES, SETTLED = -0.5, -1.2, 3.0
 WORD_VALUES = {"title": 1.0, "verb": 1.0, "body": 0.5}
 WEIGHTS_FILE = Path(__file__).with_name("weights.json")
 

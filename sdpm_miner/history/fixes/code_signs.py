@@ -73,14 +73,15 @@ def signs_in_code(diffs: Sequence[FileDiff]) -> Iterator[Sign]:
 
 
 def _of_tokens(was: Counter[bytes], now: Counter[bytes]) -> Iterator[Sign]:
-    more = {token for token, count in now.items() if count > was.get(token, 0)}
-    fewer = {token for token, count in was.items() if count > now.get(token, 0)}
+    differing = {token for token, _ in was.items() ^ now.items()}
+    more = {token for token in differing if now[token] > was[token]}
+    fewer = differing - more
     yield "new_tokens", math.log1p(len(now.keys() - was.keys()))
     yield "lost_tokens", math.log1p(len(was.keys() - now.keys()))
     for name, kind in _KINDS.items():
         yield f"more_{name}", not kind.isdisjoint(more)
         yield f"fewer_{name}", not kind.isdisjoint(fewer)
-    if changed := more | fewer:
+    if changed := differing:
         types = sum(
             token in _TYPE_WORDS or token.endswith(b"_t") or token[:2].istitle()
             for token in changed

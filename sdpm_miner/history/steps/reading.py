@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cache, lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
@@ -193,7 +194,8 @@ def _member(reading: _Reading) -> Member:
     task, is_merge = reading.task, _is_merge(reading.task)
     is_eligible = task.role not in (Role.AS_NO_FIX, Role.SKIPPED)
     diffs = () if is_merge else reading.diffs
-    return Member(task.comparison.commit, reading.commit.message, diffs, is_merge, is_eligible)
+    name, changes_source = task.comparison.commit, any(map(attrgetter("hunks"), diffs))
+    return Member(name, reading.commit.message, diffs, is_merge, is_eligible, changes_source)
 
 
 def _steps(readings: Sequence[_Reading], members: Sequence[Member], rules: Rules) -> list[Step]:

@@ -40,11 +40,8 @@ class Member:
     diffs: Sequence[FileDiff]
     is_merge: bool
     is_eligible: bool  # nothing has ruled out that it is a fix
+    changes_source: bool
     news: ChangelogNews = ChangelogNews()  # noqa: RUF009
-
-    @property
-    def changes_source(self) -> bool:
-        return any(diff.hunks for diff in self.diffs)
 
     @property
     def changelogs(self) -> list[FileDiff]:
@@ -113,18 +110,20 @@ def candidates_of(members: Sequence[Member], rules: Rules) -> Iterator[tuple[int
     The first commit to change source also gets the tests and the changelog that others bring.
     """
     last = members[-1]
+    if len(members) == 1:
+        if last.is_eligible and not last.is_merge and last.commit not in rules.not_fixes:
+            by = rules.recognise(last.commit, last.message)
+            if by or last.changes_source:
+                yield 0, Candidate(last.message, by, last.diffs, last.news)
+        return
     said = {
         position: rules.recognise(each.commit, each.message)
         for position, each in enumerate(members)
         if each.is_eligible and not each.is_merge and each.commit not in rules.not_fixes
     }
-    if len(members) == 1:
-        if said:
-            yield 0, Candidate(last.message, said[0], last.diffs, last.news)
-        return
     titled = rules.recognise(last.commit, last.message) if last.is_eligible else ""
     news = reduce(ChangelogNews.joined, (each.news for each in members))
-    if titled and not any(said.values()):
+    if titled and not any(by and members[at].changes_source for at, by in said.items()):
         diffs = [diff for each in members for diff in each.diffs]
         titles = "\n".join(title_of(each.message) for each in members[:-1])
         yield len(members) - 1, Candidate(last.message, titled, diffs, news, context=titles)

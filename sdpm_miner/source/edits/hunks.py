@@ -20,6 +20,8 @@ _COMMENT_MARKS = {
     **dict.fromkeys(("python", "hash", "powershell", "julia", "terraform", "elixir"), (b"#",)),
     **dict.fromkeys(("lua", "sql", "dashes"), (b"--",)),
 }
+_NOT_ONLY_TOKENS = lazy_pattern(rb"""["'#\\/`\x00-\x08\x7f-\xff]""")
+_IDLE_SPACE = lazy_pattern(rb" (?=[][(){},;])|(?<=[][(){},;]) ")
 _BLANK_OR_COMMENT = lazy_pattern(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
 # Prose in a docstring or block comment seldom matches.
 _SURELY_CODE = lazy_pattern(
@@ -32,6 +34,17 @@ _SURELY_CODE = lazy_pattern(
     )""",
     re.VERBOSE,
 )
+
+
+def _differ_in_idle_spaces(old: bytes, new: bytes) -> bool:
+    """Tell whether two texts of C, with no string, comment or macro, differ only in idle spaces.
+
+    Those are repeated ones, and any beside a bracket, a comma or a semicolon.
+    """
+    if _NOT_ONLY_TOKENS.search(old) or _NOT_ONLY_TOKENS.search(new):
+        return False
+    before, after = (_IDLE_SPACE.sub(b"", b" ".join(text.split())) for text in (old, new))
+    return before == after
 
 
 class FileJudge:
@@ -48,7 +61,8 @@ class FileJudge:
         self._marks = _COMMENT_MARKS.get(dialect.style, ())
         self._has_docstrings = dialect.style in ("python", "elixir", "julia")
         self.indents_freely = not dialect.is_indented
-        self.has_long_strings = dialect.extension != "c"
+        self._is_c = dialect.extension == "c"
+        self.has_long_strings = not self._is_c
 
     def is_same_line(self, old: bytes, new: bytes) -> bool:
         """Tell whether two lines of code differ only in spacing, or in a trailing comment."""
@@ -58,6 +72,8 @@ class FileJudge:
         outline = old_code.translate(None, _LAYOUT)
         if not outline or outline != new_code.translate(None, _LAYOUT):
             return False
+        if self._is_c and _differ_in_idle_spaces(old, new):
+            return True
         from sdpm_miner.source.edits.fragments import has_same_tokens
 
         return all(has_same_tokens(old, new, dialect) for dialect in self._dialects)
@@ -67,6 +83,8 @@ class FileJudge:
         outline = b"".join(old).translate(None, _LAYOUT)
         if not outline or outline != b"".join(new).translate(None, _LAYOUT):
             return False
+        if self._is_c and _differ_in_idle_spaces(b" ".join(old), b" ".join(new)):
+            return True
         from sdpm_miner.source.edits.fragments import has_same_statements
 
         return all(has_same_statements(old, new, dialect) for dialect in self._dialects)

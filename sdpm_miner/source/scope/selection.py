@@ -12,6 +12,28 @@ from sdpm_miner.history.git.repository import Repository
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, is_source
 from sdpm_miner.source.scope.paths import BUILT, PLAIN, Layout, PathKind, is_test, kinds_of
 
+# A project may once have been written in these, and files without a rule are diffed one by one.
+_OFTEN_LEFT_BEHIND = frozenset(
+    (
+        "c",
+        "h",
+        "cc",
+        "cpp",
+        "m",
+        "java",
+        "js",
+        "jsx",
+        "ts",
+        "coffee",
+        "vue",
+        "py",
+        "rb",
+        "php",
+        "pl",
+        "sh",
+        "go",
+    )
+)
 _LARGE_FOLDERS_OUT_OF_SCOPE = ("test", "tests", "__tests__", "node_modules")
 _LARGE_TOP_FOLDERS_OUT_OF_SCOPE = ("docs", "vendor")
 _LINGUIST = ("linguist-generated", "linguist-vendored")
@@ -69,14 +91,21 @@ class Scope:
         globs = [glob for glob in self.include if not glob.startswith("!")]
         return [glob for glob in globs if not any(map(_globs((glob,)).match_file, paths))]
 
-    @property
-    def diff_attributes(self) -> list[str]:
-        """Return rules that spare git most diffs of files out of scope. They affect only speed."""
+    def diff_attributes(self, paths: Iterable[str] = ()) -> list[str]:
+        """Return rules that spare git most diffs of files out of scope. They affect only speed.
+
+        git tries every rule on every file, so a rare language that none of `paths` has gets none.
+        """
+        present = {path.rpartition(".")[2].lower() for path in paths} or COMMENT_STYLES.keys()
         if self.include or self.own:
             return []
         return [
             "* -diff",
-            *(f"*.{extension} !diff" for extension in COMMENT_STYLES),
+            *(
+                f"*.{extension} !diff"
+                for extension in COMMENT_STYLES
+                if extension in present or extension in _OFTEN_LEFT_BEHIND
+            ),
             *(f"**/{folder}/** -diff" for folder in _LARGE_FOLDERS_OUT_OF_SCOPE),
             *(f"/{folder}/** -diff" for folder in _LARGE_TOP_FOLDERS_OUT_OF_SCOPE),
             "/deps/** -diff",
