@@ -89,7 +89,7 @@ def test_a_possible_fix_is_neither_cited_nor_denied(shop):
     possible = shop.commit("Fix the signature of price", {"cart.py": ANNOTATED})
     text = " ".join(sdpm("analyze", shop).stdout.split())
     assert "A commit that may be a fix has changed this function, but no sure one has." in text
-    assert "0 bug fixes" in text and "1 possible fix" in text and "Fixed here" not in text
+    assert "shows no sure fix" in text and "1 possible fix" in text and "Fixed here" not in text
     [function] = sdpm_json("analyze", shop)["functions"]
     assert not any("fix changed" in each or "no known" in each for each in function["reasons"])
     assert [row["is_fix"] for row in sdpm_json("changes", shop)["change_sets"]] == [False, False]
@@ -128,3 +128,21 @@ def test_a_fix_of_its_tests_does_not_hide_the_fix_that_a_pull_request_is(shop):
     shop.git("switch", "-q", "main")
     merge = shop.merge("topic", message="Merge pull request #7 from dev/topic\n\nFix a wrong total")
     assert listed(shop) == [(merge, "wording", True)]
+
+
+def test_a_changelog_may_be_in_utf_16(repo):
+    repo.commit("Start", {"cart.py": CART, "CHANGES.md": LOG.encode("utf-16")})
+    files = {"cart.py": REPAIRED, "CHANGES.md": LISTED.encode("utf-16")}
+    fix = repo.commit("Discount from 100 on", files)
+    assert listed(repo) == [(fix, "wording", True)]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "count"), [("f(1), 2", "f(2), 3", 0), ("a + 1", "a + 2", 1)]
+)
+def test_a_fix_of_an_inline_test_is_none(repo, old, new, count):
+    code = "pub fn f(a: u32) -> u32 {\n    return a + 1;\n}\n#[cfg(test)]\nmod tests {\n"
+    code += "    #[test]\n    fn t() {\n        assert_eq!(super::f(1), 2);\n    }\n}\n"
+    repo.commit("Start", {"src/lib.rs": code})
+    repo.commit("Fix a crash", {"src/lib.rs": code.replace(old, new)})
+    assert len(listed(repo)) == count

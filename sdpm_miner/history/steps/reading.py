@@ -264,7 +264,7 @@ def _settle_doubtful_repairs(batch: Batch, steps: Sequence[Step]) -> None:
                 batch.rules.judge_of(file.new_path or file.old_path or ""),
                 repair.code_line,
             )
-            is_plain = old and line is not None and judge.is_outside_docstrings(old, line)
+            is_plain = old and line is not None and judge.is_plainly_product(old, line)
             if is_plain or judge.changes_code(old, new):
                 break
             repair.sites, repair.moves = [], []

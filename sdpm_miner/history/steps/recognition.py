@@ -13,7 +13,13 @@ from sdpm_miner.history.fixes.chance import POSSIBLE, chance_of_fix
 from sdpm_miner.history.fixes.changelogs import ChangelogNews, is_changelog, read_news
 from sdpm_miner.history.fixes.signs import Candidate
 from sdpm_miner.history.git.diffs import FileDiff
-from sdpm_miner.history.git.objects import find_missing, is_text, read_objects, read_sizes
+from sdpm_miner.history.git.objects import (
+    UTF16_MARKS,
+    find_missing,
+    is_text,
+    read_objects,
+    read_sizes,
+)
 from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.messages.causes import is_reapplication
 from sdpm_miner.history.messages.titles import title_of
@@ -74,7 +80,7 @@ def read_changelogs(git: Git, members: Sequence[Member]) -> None:
         for blob in (diff.new_blob, diff.old_blob):
             if blob in unread:
                 unread.remove(blob)
-                held[blob] = next(contents)
+                held[blob] = _as_utf8(next(contents))
         old, new = held.get(diff.old_blob), held.get(diff.new_blob)
         if old is not None and new and is_text(new):
             member.news = member.news.joined(read_news(diff.new_path or "", old, new))
@@ -82,6 +88,11 @@ def read_changelogs(git: Git, members: Sequence[Member]) -> None:
             if last_use.get(blob) == use:
                 held.pop(blob, None)
     next(contents, None)  # lets git finish
+
+
+def _as_utf8(content: bytes) -> bytes:
+    is_utf16 = content.startswith(UTF16_MARKS)
+    return content.decode("utf-16", "replace").encode() if is_utf16 else content
 
 
 def recognise_fixes(members: Sequence[Member], rules: Rules) -> dict[int, Recognition]:

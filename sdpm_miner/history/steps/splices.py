@@ -51,7 +51,7 @@ class Repair:
     sites: list[int] = field(default_factory=list)  # the splices that write or remove code
     moves: list[int] = field(default_factory=list)  # the splices that only move code
     is_certain: bool = False  # that code changed, and not only prose or layout
-    code_line: int | None = None  # an old line where it changed code, unless that is a docstring
+    code_line: int | None = None  # the first old line where it changed what reads as code
     checksum: int = 0  # of the changed text, which a cherry-pick keeps
 
 
@@ -207,5 +207,5 @@ def _note_repair(
         texts = [pairing.added[line] for line in new_code] * is_short_move
         repair.moves += [splice] * bool(new_code)
     if not repair.is_certain and judge.reads_as_code(texts):
-        repair.is_certain = not judge.may_be_example(texts)
-        repair.code_line = start
+        repair.is_certain = not judge.needs_context(texts)
+        repair.code_line = start if repair.code_line is None else repair.code_line

@@ -92,7 +92,7 @@ def basis_of(rating: Rating) -> str:
     recorded, fixes = int(rating.is_recorded.sum()), len(rating.snapshot.fixes)
     change_sets = count_of(len(rating.snapshot.times), "change set")
     change_sets += " (commits or merged branches)"
-    history = f"{count_of(fixes, 'bug fix')} in {change_sets}"
+    history = f"{count_of(fixes, 'bug fix') if fixes else 'no sure fix'} in {change_sets}"
     if (traced := len(rating.traces.sure.traced)) < fixes:
         history += f", {traced:,} traced to a cause"
     if possible := len(rating.snapshot.all_fixes) - fixes:
@@ -102,7 +102,11 @@ def basis_of(rating: Rating) -> str:
     if rating.basis == "history":
         return f"The total rests on this repository's history: {history}."
     if rating.level:
-        lack = f"history shows only {history}" if fixes or possible else "no bug fix was recognised"
+        lack = (
+            f"history shows {'only ' * bool(fixes)}{history}"
+            if fixes or possible
+            else "no bug fix was recognised"
+        )
     elif recorded:
         lack = f"inspection or test counts exist for only {recorded:,} of {change_sets}"
     else:

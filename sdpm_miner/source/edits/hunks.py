@@ -10,6 +10,7 @@ from functools import lru_cache
 
 from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.edits.dialects import dialect_of
+from sdpm_miner.source.lexing.line_roles import HAS_INLINE_TESTS
 
 SHORT_EXAMPLE = 8  # lines; an edit this small may be of an example in a docstring
 
@@ -22,6 +23,7 @@ _COMMENT_MARKS = {
 }
 _NOT_ONLY_TOKENS = lazy_pattern(rb"""["'#\\/`\x00-\x08\x7f-\xff]""")
 _IDLE_SPACE = lazy_pattern(rb" (?=[][(){},;])|(?<=[][(){},;]) ")
+_INLINE_TEST = lazy_pattern(rb"#!?\[[^]\n]{0,80}\btest\b|\ntest ")
 _BLANK_OR_COMMENT = lazy_pattern(rb"$|//|/\*|\*(?:\s|/|$)|#(?:\s|$)")
 # Prose in a docstring or block comment seldom matches.
 _SURELY_CODE = lazy_pattern(
@@ -60,6 +62,7 @@ class FileJudge:
         self._dialects = [dialect, *[dialect_of("m", "matlab")] * (dialect.extension == "m")]
         self._marks = _COMMENT_MARKS.get(dialect.style, ())
         self._has_docstrings = dialect.style in ("python", "elixir", "julia")
+        self._has_inline_tests = dialect.extension in HAS_INLINE_TESTS
         self.indents_freely = not dialect.is_indented
         self._is_c = dialect.extension == "c"
         self.has_long_strings = not self._is_c
@@ -97,14 +100,17 @@ class FileJudge:
         """Tell whether one of these stripped lines is unlike prose."""
         return any(map(_SURELY_CODE.match, lines))
 
-    def may_be_example(self, lines: Sequence[bytes]) -> bool:
-        """Tell whether an edit of lines that read as code may still lie in a docstring."""
-        is_short = self._has_docstrings and len(lines) <= SHORT_EXAMPLE
-        return is_short and not self.reads_as_code([line for line in lines if b"self." in line])
+    def needs_context(self, lines: Sequence[bytes]) -> bool:
+        """Tell whether lines that read as code may still lie in a docstring or an inline test."""
+        if self._has_docstrings and len(lines) <= SHORT_EXAMPLE:
+            return not self.reads_as_code([line for line in lines if b"self." in line])
+        return self._has_inline_tests
 
-    def is_outside_docstrings(self, content: bytes, line: int) -> bool:
-        """Tell whether all triple quotes that open above a line, from 0, also close there."""
+    def is_plainly_product(self, content: bytes, line: int) -> bool:
+        """Tell whether no docstring is open at a line, from 0, and no inline test begins above."""
         end = len(content) - len(content.split(b"\n", line)[-1])
+        if self._has_inline_tests:
+            return not _INLINE_TEST.search(content, 0, end)
         return not any(content.count(quotes, 0, end) % 2 for quotes in (b'"""', b"'''"))
 
     def changes_code(self, old: bytes, new: bytes) -> bool:
