@@ -79,8 +79,10 @@ def _of_tokens(was: Counter[bytes], now: Counter[bytes]) -> Iterator[Sign]:
     yield "new_tokens", math.log1p(len(now.keys() - was.keys()))
     yield "lost_tokens", math.log1p(len(was.keys() - now.keys()))
     for name, kind in _KINDS.items():
-        yield f"more_{name}", not kind.isdisjoint(more)
-        yield f"fewer_{name}", not kind.isdisjoint(fewer)
+        if not kind.isdisjoint(more):
+            yield f"more_{name}", 1
+        if not kind.isdisjoint(fewer):
+            yield f"fewer_{name}", 1
     if changed := differing:
         types = sum(
             token in _TYPE_WORDS or token.endswith(b"_t") or token[:2].istitle()

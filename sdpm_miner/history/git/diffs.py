@@ -6,8 +6,11 @@ none can pass for a header or a commit id.
 """
 
 import codecs
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import IO, NamedTuple
 
@@ -126,6 +129,20 @@ def read_diffs(
             held_bytes += len(text)
     _enforce_size_limit(git, renamed)
     yield from held
+
+
+def diffing_only(git: Git, paths: Iterable[str]) -> Git:
+    """Return a private git that spares itself the hunks of other files. It affects only speed."""
+    handle, name = tempfile.mkstemp(dir=git.folder)
+    with os.fdopen(handle, "w", encoding="ascii") as rules:
+        rules.write("* -diff\n")
+        rules.writelines(f"/{re.sub(r'[^A-Za-z0-9_./-]+', '*', path)} !diff\n" for path in paths)
+    setting = {
+        "GIT_CONFIG_COUNT": "1",
+        "GIT_CONFIG_KEY_0": "core.attributesFile",
+        "GIT_CONFIG_VALUE_0": name,
+    }
+    return replace(git, environment={**git.environment, **setting})
 
 
 def read_raw_diffs(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sdpm_miner.history.git.blob_diffs import diff_blobs
-from sdpm_miner.history.git.diffs import Comparison
+from sdpm_miner.history.git.diffs import Comparison, diffing_only
 from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.replay.lines import Replay
 from sdpm_miner.history.steps.reading import Batch, Role, Step, Task, read_steps
@@ -15,6 +15,8 @@ from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store.history import NO_FILE, NO_PATH, History
 from sdpm_miner.history.store.touches import NO_FIX, NO_TOUCH, Toucher
 from sdpm_miner.history.store.versions import NO_VERSION, Replacement, key_of
+
+MOST_FILES_SINGLED_OUT = 100  # git tries the rule of each on every file
 
 _File = tuple[str, str]  # a path and a blob
 
@@ -43,7 +45,9 @@ class Newcomers:
         wanted = self._past_edits(paths, before)
         commits = sorted(wanted)
         tasks = [self._task(commit, frozenset(wanted[commit])) for commit in commits]
-        steps = read_steps(Batch(self._git, self._git, self._rules, [[task] for task in tasks]))
+        is_few = len(named := set().union(*wanted.values())) <= MOST_FILES_SINGLED_OUT
+        git = diffing_only(self._git, sorted(named)) if is_few else self._git
+        steps = read_steps(Batch(git, self._git, self._rules, [[task] for task in tasks]))
         for commit, step in zip(commits, steps, strict=True):
             self._start_here(self._unknown(step), commit)
             replay = Replay(history, commit, history.change_set_of(commit), NO_FIX)

@@ -14,7 +14,7 @@ from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store.history import History
 from sdpm_miner.workers import Workers
 
-SMALLEST_BATCH, LARGEST_BATCH = 60, 1500
+SMALLEST_BATCH, LARGEST_BATCH = 60, 1000
 BATCHES_PER_WORKER = 4
 LARGEST_GROUP = 200  # commits; only --literal makes a larger change set
 

@@ -116,7 +116,8 @@ class _Reading(NamedTuple):
 
 def read_steps(batch: Batch) -> list[Step]:
     """Return a step for each of the batch's tasks, in their order."""
-    batch = replace(batch, rules=replace(batch.rules, is_test=cache(batch.rules.is_test)))
+    is_test = _remembering(batch.rules.is_test)
+    batch = replace(batch, rules=replace(batch.rules, is_test=is_test))
     steps: dict[int, list[Step]] = {}
     waiting = []  # for their changelogs, which one git then reads for all
     for number, readings in _read_groups(batch):
@@ -176,10 +177,10 @@ def _read_groups(batch: Batch) -> Iterator[tuple[int, list[_Reading]]]:
     next(all_diffs, None)  # lets git finish
 
 
-@lru_cache(maxsize=1)
-def _remembering(follows: Follows) -> Follows:
-    """Return the scope with a memory of its verdicts, which a worker keeps from batch to batch."""
-    return cache(follows)
+@lru_cache(maxsize=2)
+def _remembering(test: Follows) -> Follows:
+    """Return a test of paths with a memory, which a worker keeps from batch to batch."""
+    return cache(test)
 
 
 def _is_merge(task: Task) -> bool:

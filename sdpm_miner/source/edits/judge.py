@@ -63,11 +63,13 @@ def code_edits(path: str, old: bytes, new: bytes) -> CodeEdits:
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Return `code_edits(...).changes_code`, but several times quicker for most edits."""
     if parts := changed_functions(path, old, new):
-        before, after, _ = _sides(path, *parts)
+        before, after, dialect = _sides(path, *parts)
         if _letters_differ(before, after):
             return True
         if _only_remarks_differ(before, after):
             return False
+        if dialect.extension == "c":  # Python's parser needs the whole file
+            return _judged(before, after, dialect).changes_code
     before, after, dialect = _sides(path, old, new)
     return _letters_differ(before, after) or _judged(before, after, dialect).changes_code
 

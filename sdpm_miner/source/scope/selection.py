@@ -47,6 +47,16 @@ class Marks(NamedTuple):
 
 
 @dataclass(frozen=True)
+class _IsTest:
+    """This is `is_test` for one layout. Copies are equal, so a worker can remember its verdicts."""
+
+    layout: Layout
+
+    def __call__(self, path: str) -> bool:
+        return is_test(path, self.layout)
+
+
+@dataclass(frozen=True)
 class Scope:
     """A scope is called with a path, and tells whether that file counts.
 
@@ -74,9 +84,10 @@ class Scope:
         """Return why a file is no production code, whatever the user's globs say."""
         return kinds_of(path, self.layout)
 
-    def is_test(self, path: str) -> bool:
-        """Tell whether a file is a test, or data or support for tests."""
-        return is_test(path, self.layout)
+    @property
+    def is_test(self) -> "_IsTest":
+        """Return the rule of whether a file is a test, or data or support for tests."""
+        return _IsTest(self.layout)
 
     def excludes(self, path: str) -> bool:
         """Tell whether the `exclude` globs match a path."""
