@@ -101,7 +101,7 @@ def document(explanation: Explanation, top: int | None) -> Document:
 def _summary(explanation: Explanation) -> list[str]:
     rating, place = explanation.rating, explanation.place
     if rating.level and not place.expected_defects:
-        return ["There is no code here, or only imports, so the model expects no defect."]
+        return ["There is no code here, or only imports or inline tests, so no defect is expected."]
     figure = f"{amount(place.expected_defects)} expected defects"
     if explanation.level == "line":
         figure = f"Reliability {1 - place.expected_defects:.5f}, or {figure}"
