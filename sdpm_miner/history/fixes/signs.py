@@ -45,7 +45,10 @@ _KINDS_OF_WORDS = {
 }
 
 _KINDS_OF_REPAIR = {"fix", "failure", "defect", "hint", "symptom", "guard", "circumstance"}
-_RELEASE = lazy_pattern(r"\b(?:releas|version|bump|prepar|changelog)|^\W*+v?[0-9]++\.[0-9]")
+# Wider than `upkeep.is_release`, since a match only leaves the commit to its other signs.
+_MENTIONS_RELEASE = lazy_pattern(
+    r"\b(?:releas|version|bump|prepar|changelog)|^\W*+v?[0-9]++\.[0-9]"
+)
 
 Sign = tuple[str, float]
 
@@ -90,7 +93,7 @@ class Candidate(NamedTuple):
         if not self.news.is_one_fix:
             return False
         title = title_of(self.message)[:TITLE_CHARS].lower()
-        return not (_RELEASE.search(title) or upkeep.is_upkeep(title))
+        return not (_MENTIONS_RELEASE.search(title) or upkeep.is_upkeep(title))
 
 
 def wording_of(candidate: Candidate) -> Wording:

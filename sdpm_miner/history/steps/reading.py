@@ -213,7 +213,7 @@ def _step(
 ) -> Step:
     task, commit, diffs, merged = reading
     name, subject = task.comparison.commit, commit.subject
-    remarks = _remarks(commit.message, subject, rules)
+    remarks = _remarks(commit.message, subject)
     remarks.recognition = recognition
     if is_fix := bool(recognition or is_part_of_fix):
         remarks.causes = causes.stated_causes(commit.message)
@@ -234,7 +234,7 @@ def _step(
     )
 
 
-def _remarks(message: str, subject: str, rules: Rules) -> Remarks:
+def _remarks(message: str, subject: str) -> Remarks:
     title = titles.title_of(message)
     return Remarks(
         title="" if title == subject else title[:MAX_SUBJECT].replace("\n", " "),
