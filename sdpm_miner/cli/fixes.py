@@ -17,7 +17,7 @@ from sdpm_miner.reports.defects import fixes
 def command(request: Request, outputs: list[Output], top: int | None) -> None:
     """List the commits of REPO that count as bug fixes, why, and what introduced each defect.
 
-    Every other command uses these fixes. They come oldest first, and --top keeps the latest.
+    Other commands cite only the sure ones. They come oldest first, and --top keeps the latest.
 
     \b
     Example:
