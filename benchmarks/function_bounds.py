@@ -4,8 +4,8 @@
 
 It reads the in-scope files of HEAD. A line of code belongs to the innermost named function that has
 a body. Two functions are the same if ours holds the line of tree-sitter's name, and has that name.
-"From the name" leaves out the lines above the name, such as annotations, since our functions start
-there; "whole" counts them. A function that tree-sitter could not parse is left out. One of ours is
+"From the name" leaves out the lines above the name, such as annotations, and "whole" counts
+them. A function that tree-sitter could not parse is left out. One of ours is
 "extra" if tree-sitter, in a file that it parsed without error, sees no function begin there.
 
 In JavaScript and TypeScript, a function is also named by the variable, key or field that holds it.

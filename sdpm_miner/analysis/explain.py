@@ -156,7 +156,7 @@ def _group_of(snapshot: Snapshot, file: int, target: _Target) -> tuple[str, int]
 
 
 def _function_named(functions: dict[int, SourceFunction], name: str, path: str) -> int:
-    found = [n for n, f in functions.items() if name in (f.qualified_name, f.name)]
+    found = [n for n, f in functions.items() if f.is_called(name)]
     found = found or [n for n, f in functions.items() if re.split(r"::|\.", f.name)[-1] == name]
     if len(found) == 1:
         return found[0]

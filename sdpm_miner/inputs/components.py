@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.tables.table import InputColumn, InputTable, quoted, read_table
+from sdpm_miner.source.functions.function import dotted
 
 __all__ = ["ComponentSite", "ComponentTable", "read_component_table", "read_defect_counts"]
 
@@ -157,7 +158,7 @@ def read_defect_counts(
     lines = column.counts() if (column := table.find("start_line")) else [None] * len(table)
     positions: dict[tuple[str, str], list[int]] = {}
     for position, site in enumerate(sites):
-        for name in {site.function or "", *other_names[position : position + 1]}:
+        for name in {*map(dotted, [site.function or "", *other_names[position : position + 1]])}:
             positions.setdefault((site.path, name), []).append(position)
     defects: list[int | None] = [None] * len(sites)
     unmatched = []
@@ -165,8 +166,8 @@ def read_defect_counts(
         if count is None:
             continue
         file, function = paths.cells[index], functions.cells[index] if functions else ""
-        found = positions.get((file, function)) or positions.get(
-            (file.replace("\\", "/").removeprefix("./"), function), []
+        found = positions.get((file, dotted(function))) or positions.get(
+            (file.replace("\\", "/").removeprefix("./"), dotted(function)), []
         )
         if len(found) > 1:
             starts = ", ".join(str(sites[at].start_line) for at in found[:10])

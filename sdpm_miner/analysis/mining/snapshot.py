@@ -17,7 +17,7 @@ from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.history.store.history import History
-from sdpm_miner.history.store.touches import NO_FIX, NO_SCARS
+from sdpm_miner.history.store.touches import NO_FIX
 from sdpm_miner.source import measure
 from sdpm_miner.source.functions.function import ANONYMOUS, NUMBER_FIELDS, SourceFunction
 from sdpm_miner.source.lexing import shape
@@ -41,6 +41,13 @@ class LineScars(NamedTuple):
 
     lines: Integers
     fixes: Integers
+
+
+class LineChanges(NamedTuple):
+    """These pair each line with each commit that is known to have changed the code there."""
+
+    lines: Integers
+    commits: Integers
 
 
 class Snapshot(SetOnce):
@@ -143,7 +150,7 @@ class Snapshot(SetOnce):
                     named_until = max(named_until, function.end_line)
                 elif function.end_line <= named_until:
                     continue
-                span = slice(start + function.start_line - 1, start + function.end_line)
+                span = slice(start + function.first_line - 1, start + function.end_line)
                 line_function[span] = len(self.functions)
                 self.functions.append(function)
                 files.append(file)
@@ -269,17 +276,25 @@ class Snapshot(SetOnce):
         return LineScars(*distinct_pairs(line[counts], fixes[counts]))
 
     def scars_of(self, touches: Integers, among: FixSet) -> tuple[Integers, Integers]:
-        """Return, for each scar of these touches, the touch's position among them and the fix."""
-        table = self.history.touches
-        rest, scar = table.scars["rest"], table.table["scars"][touches]
-        position = np.arange(len(touches), dtype=np.int32)
-        positions, scars = [position[:0]], [scar[:0]]
-        while len(position := position[scar != NO_SCARS]):
-            scars.append(scar := scar[scar != NO_SCARS])
-            positions.append(position)
-            scar = rest[scar]
-        fixes = among.of_commit[table.scars["fix"][np.concatenate(scars)]]
-        return np.concatenate(positions)[fixes != NO_FIX], fixes[fixes != NO_FIX]
+        """Return, for each fix's scar on these touches, the touch's position and the fix."""
+        positions, commits = self.history.touches.all_scars(touches)
+        fixes = among.of_commit[commits]
+        return positions[fixes != NO_FIX], fixes[fixes != NO_FIX]
+
+    @shared_property
+    def line_changes(self) -> LineChanges:
+        """Return the commits that wrote or edited each line of code, or left a scar there."""
+        written = self.is_code[self.matrix.lines]
+        scarred, commits = self.history.touches.all_scars(self.line_touch)
+        # A scar on a comment is that of a removal, unless its commit wrote the comment.
+        counts = self.is_code[scarred] | (
+            (self.line_function[scarred] != NO_FUNCTION)
+            & (self.touch_change_set[self.line_touch[scarred]] != self.chronicle.of_commit[commits])
+        )
+        return LineChanges(
+            np.append(self.matrix.lines[written], scarred[counts]),
+            np.append(self.touch_commit[self.matrix.touches[written]], commits[counts]),
+        )
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Return, for each line, the sum of the values of its entries in the matrix."""

@@ -113,7 +113,7 @@ def _dismissed_lines(snapshot: Snapshot, dismissal: Dismissal) -> NDArray[np.boo
         named = [
             number
             for number, function in enumerate(snapshot.functions)
-            if dismissal.function in (function.name, function.qualified_name)
+            if function.is_called(dismissal.function)
         ]
         lines &= np.isin(
             snapshot.line_function, named + [NO_FUNCTION] * (dismissal.function == TOP_LEVEL)

@@ -217,7 +217,7 @@ class Teller:
             return range(0)
         function = snapshot.functions[holders.pop()]
         start = int(snapshot.file_starts[snapshot.line_file[first]])
-        return range(start + function.start_line - 1, start + function.end_line)
+        return range(start + function.first_line - 1, start + function.end_line)
 
     @cached_property
     def _entry_is_code(self) -> np.ndarray:

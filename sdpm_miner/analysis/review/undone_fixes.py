@@ -124,7 +124,9 @@ class _Search:
             for hunk, start in (pair for pair in file.hunks() if pair[0].added):
                 near = file.old[max(hunk.start - NEAR, 0) : hunk.start + len(hunk.removed) + NEAR]
                 scars = {
-                    fix for touch in set(near) for fix in touches.fixes_in(touches.scars_of(touch))
+                    fix
+                    for touch in set(near)
+                    for fix in touches.commits_in(touches.scars_of(touch))
                 }
                 for fix in filter(
                     self._is_recent, set(snapshot.fixes.of_commit[list(scars)].tolist())

@@ -38,7 +38,7 @@ PRIVATE_CONFIG = """
     bigFileThreshold = {blob_limit}
     deltaBaseCacheLimit = 32m
     packedGitLimit = 40m
-    packedGitWindowSize = 8m
+    packedGitWindowSize = 2m
 [extensions]
     objectFormat = {object_format}
 """

@@ -5,6 +5,7 @@ A plain "Fix the tests" may repair the program, and only the files it changes ca
 Subjects are in lower case.
 """
 
+from functools import lru_cache
 from itertools import takewhile
 
 from sdpm_miner.history.messages import vocabulary
@@ -43,6 +44,7 @@ _RELEASE = lazy_pattern(
 _CLAUSE_END = lazy_pattern(r"[,;.] | (?:and|&|\+) ")
 
 
+@lru_cache(maxsize=2)  # several questions in a row are asked of each subject
 def is_upkeep(subject: str) -> bool:
     """Tell whether a subject's form marks it as upkeep.
 

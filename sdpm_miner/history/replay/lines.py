@@ -15,13 +15,11 @@ import numpy as np
 from sdpm_miner.history.git.diffs import HunkSpan
 from sdpm_miner.history.steps.merges import MergedFile
 from sdpm_miner.history.steps.pairing import NEW
-from sdpm_miner.history.steps.splices import Clue, FileStep, Repair, Splice
+from sdpm_miner.history.steps.splices import LONGEST_REWRITE, Clue, FileStep, Repair, Splice
 from sdpm_miner.history.store.history import NO_FILE, NO_PATH, History
 from sdpm_miner.history.store.touches import NO_FIX, NO_TOUCH, Toucher
 from sdpm_miner.history.store.versions import NO_VERSION, Replacement, aligned, key_of
 
-# A longer hunk more often replaces one piece of code by another than rewrites it.
-LONGEST_REWRITE = 20
 CONTEXT_LINES = 3
 _CLUES = [int(clue) for clue in (Clue.CHANGED, Clue.BESIDE, Clue.MOVED, Clue.NEAR)]
 
@@ -79,6 +77,8 @@ class Replay:
             self._note_clues(repair, splices, file, lines)
         if step.new_path is not None and not is_known:
             changes = self._changes(splices, repair, lines, old_touches)
+            if step.beside_removals and not repair:  # a fix has left its own scars
+                changes = self._scars_of_removals(step.beside_removals, lines) + changes
             key = key_of(new_path, step.new_blob)
             self._versions.add(key, file, base, self._change_set, changes)
         rework = 0
@@ -110,12 +110,13 @@ class Replay:
             if sources is None:
                 added = array("i", [toucher.after(NO_TOUCH, fix) if count else NO_TOUCH]) * count
             else:
-                added = array("i")
+                touches = []
                 for source, is_carried in zip(sources, carried, strict=True):
                     touch = NO_TOUCH if source == NEW else old_touches[source]
                     if not is_carried:
                         touch = toucher.after(touch, fix)
-                    added.append(touch or self._near(lines, start))
+                    touches.append(touch or self._near(lines, start))
+                added = array("i", touches)
             if 0 in carried:
                 if removed and removed <= LONGEST_REWRITE and (removed > 1 or not sources):
                     heirs = {old_touches[source] for source in sources or () if source != NEW}
@@ -128,16 +129,23 @@ class Replay:
             changes.append(Replacement(start, removed, added))
         return changes[::-1]
 
+    def _scars_of_removals(self, beside: Sequence[int], lines: "array[int]") -> list[Replacement]:
+        """Return the replacements that give these old lines this commit's scar."""
+        return [
+            Replacement(line, 1, array("i", [self._toucher.with_scar(lines[line], self._commit)]))
+            for line in beside
+            if 0 <= line < len(lines)
+        ]
+
     def _near(self, lines: "array[int]", start: int) -> int:
         """Return the touch of the line above, for a line that a reformat adds out of nothing."""
         return lines[max(start - 1, 0)] if lines else self._toucher.after(NO_TOUCH)
 
     def _pass_on_scars(self, removed: "array[int]", added: "array[int]", heirs: set[int]) -> None:
         """Give the scars of rewritten lines that have no heir to the lines now in their place."""
-        for touch in sorted(set(removed) - heirs):
-            if self._touches.scars_of(touch):
-                position = removed.index(touch) * len(added) // len(removed)
-                added[position] = self._toucher.with_scars_of(added[position], touch)
+        for touch in sorted(filter(self._touches.scars_of, set(removed) - heirs)):
+            position = removed.index(touch) * len(added) // len(removed)
+            added[position] = self._toucher.with_scars_of(added[position], touch)
 
     def _note_clues(
         self, repair: Repair, splices: Sequence[Splice], file: int, lines: "array[int]"
@@ -153,7 +161,7 @@ class Replay:
         for clue, numbers in zip(_CLUES, pointed, strict=True):
             touches = sorted([lines[number] for number in numbers if 0 <= number < len(lines)])
             for touch, same in groupby(touches):
-                self._history.clues.values.extend((self._fix, file, touch, clue, len(list(same))))
+                self._history.clues.add(self._fix, file, touch, clue, len(list(same)))
 
     def _own_lines_replaced(
         self, splices: Sequence[Splice], lines: "array[int]", old_touches: "array[int]"

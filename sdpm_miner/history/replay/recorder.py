@@ -1,6 +1,7 @@
 """This module adds change sets to a history: their commits' facts, their fixes and their diffs."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.replay.change_sets import ChangeSet, Node
@@ -14,6 +15,8 @@ from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store.history import NO_COMMIT, UNREADABLE_COUNT, History
 from sdpm_miner.history.store.touches import NO_FIX
 from sdpm_miner.history.store.versions import NO_VERSION
+
+_MOVED, _WRITTEN = attrgetter("moved"), attrgetter("written")
 
 
 class Recorder:
@@ -57,6 +60,8 @@ class Recorder:
             history.trailers.add(commit, is_test, UNREADABLE_COUNT if count is None else count)
         for number, is_certain in remarks.pull_requests:
             history.pull_requests.add(commit, number, is_certain)
+        if (moved := sum(map(_MOVED, step.files))) and moved >= sum(map(_WRITTEN, step.files)):
+            history.movers.add(commit)
         for path in step.missing:
             history.missing_blobs.add(commit, history.path_number(path))
 

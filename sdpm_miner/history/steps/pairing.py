@@ -7,10 +7,11 @@ An added line is carried (the same line, moved or re-indented), edited (it repla
 of its hunk), or new. Lines are compared without the white space at their ends.
 """
 
+from bisect import bisect_right
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, islice
+from itertools import accumulate, chain, compress, count, islice, repeat
 from operator import attrgetter
 
 from rapidfuzz.distance.Indel import normalized_similarity
@@ -34,7 +35,13 @@ _BOM = b"\xef\xbb\xbf"
 
 def keys_of(sides: Iterable[list[bytes]]) -> list[bytes]:
     """Return the lines of some hunks' removed or added sides, in the form that is compared."""
-    return [line.strip(_EDGES).removeprefix(_BOM) for lines in sides for line in lines]
+    keys = list(map(bytes.strip, chain.from_iterable(sides), repeat(_EDGES)))
+    return [key.removeprefix(_BOM) for key in keys] if _BOM in b"".join(keys) else keys
+
+
+def _positions(keys: list[bytes], among: Container[bytes]) -> Iterator[int]:
+    """Yield the position of each key that is among those wanted."""
+    return compress(count(), map(among.__contains__, keys))
 
 
 def _ranges(lengths: list[int]) -> list[range]:
@@ -74,7 +81,8 @@ class Pairing:
     `files` has the number of each hunk's file. If `literal`, no line is carried.
 
     `source[a]` is the removed line that added line `a` continues, or NEW. `carried[a]` and
-    `kept[r]` mark the two ends of a line that did not change.
+    `kept[r]` mark the two ends of a line that did not change. `travelling` holds the texts that
+    are both removed and added, braces and blanks aside.
     """
 
     def __init__(self, hunks: Sequence[Hunk], files: Sequence[int], *, literal: bool) -> None:
@@ -86,7 +94,9 @@ class Pairing:
         self.source = [NEW] * len(self.added)
         self.carried = bytearray(len(self.added))
         self.kept = bytearray(len(self.removed))
-        if not literal and not set(self.removed).isdisjoint(self.added):
+        self._recurring = set() if literal else set(self.removed).intersection(self.added)
+        self.travelling = {key for key in self._recurring if len(key) > TRIVIAL_LENGTH}
+        if self._recurring:
             self._carry_whole_hunks()
             self._carry_blocks()
             self._carry_single_lines()
@@ -111,11 +121,11 @@ class Pairing:
         A run may cross hunks, since git splits a moved block at every brace that it can match.
         """
         places: dict[bytes, deque[int]] = defaultdict(deque)
-        for index, key in enumerate(self.removed):
-            if len(key) > TRIVIAL_LENGTH and not self.kept[index]:
-                places[key].append(index)
-        for index, key in enumerate(self.added):
-            if self.carried[index] or not (candidates := places.get(key)):
+        for index in _positions(self.removed, self.travelling):
+            if not self.kept[index]:
+                places[self.removed[index]].append(index)
+        for index in _positions(self.added, places):
+            if self.carried[index] or not (candidates := places[self.added[index]]):
                 continue
             while candidates and self.kept[candidates[0]]:
                 candidates.popleft()
@@ -149,16 +159,15 @@ class Pairing:
     def _carry_single_lines(self) -> None:
         """Carry a line within its hunk or, if it was re-indented, from a hunk close by."""
         free: dict[tuple[int, bytes], deque[int]] = defaultdict(deque)
-        for number, old in enumerate(self.removed_in):
-            for index in old:
-                if not self.kept[index]:
-                    free[number, self.removed[index]].append(index)
-        left = {key for _, key in free}
+        ends = [old.stop for old in self.removed_in]
+        for index in _positions(self.removed, self._recurring):
+            if not self.kept[index]:
+                free[bisect_right(ends, index), self.removed[index]].append(index)
+        ends = [new.stop for new in self.added_in]
         waiting = [
-            (number, index)
-            for number, new in enumerate(self.added_in)
-            for index in new
-            if not self.carried[index] and self.added[index] in left
+            (bisect_right(ends, index), index)
+            for index in _positions(self.added, {key for _, key in free})
+            if not self.carried[index]
         ]
         for offset in (0, *NEARBY_HUNKS):
             for number, index in waiting:
@@ -175,8 +184,11 @@ class Pairing:
 
     def _pair_edits(self, hunk: int) -> None:
         """Pair the lines of a hunk that are not carried, the most alike first."""
-        old = [index for index in self.removed_in[hunk] if not self.kept[index]]
-        new = [index for index in self.added_in[hunk] if not self.carried[index]]
+        old: Sequence[int] = self.removed_in[hunk]
+        new: Sequence[int] = self.added_in[hunk]
+        if self._recurring:
+            old = [index for index in old if not self.kept[index]]
+            new = [index for index in new if not self.carried[index]]
         if not old or not new:
             return
         if len(old) == len(new) == 1:
@@ -194,7 +206,9 @@ class Pairing:
             for added, removed in zip(new, old, strict=True):
                 self.source[added] = removed
 
-    def _similar_pairs(self, old: list[int], new: list[int]) -> list[tuple[float, int, int, int]]:
+    def _similar_pairs(
+        self, old: Sequence[int], new: Sequence[int]
+    ) -> list[tuple[float, int, int, int]]:
         """Return the similar pairs, in a form that sorts the most alike first, then the nearest.
 
         Each is its negated similarity, its distance, the added line and the removed line.

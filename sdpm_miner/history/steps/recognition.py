@@ -123,7 +123,10 @@ def candidates_of(members: Sequence[Member], rules: Rules) -> Iterator[tuple[int
     last = members[-1]
     if len(members) == 1:
         if last.is_eligible and not last.is_merge and last.commit not in rules.not_fixes:
-            by = rules.recognise(last.commit, last.message)
+            # One that changes no source is only counted, so to save time its subject decides.
+            is_skimmed = not last.changes_source and rules.fix_rule.is_default
+            said_in = last.message.partition("\n")[0] if is_skimmed else last.message
+            by = rules.recognise(last.commit, said_in)
             if by or last.changes_source:
                 yield 0, Candidate(last.message, by, last.diffs, last.news)
         return

@@ -13,6 +13,8 @@ from sdpm_miner.history.steps.pairing import NEW, Pairing
 from sdpm_miner.history.steps.pickling import pickled_as_arguments
 from sdpm_miner.history.steps.rules import EditJudge
 
+# A longer hunk more often replaces one piece of code by another than rewrites it.
+LONGEST_REWRITE = 20
 SHORT_MOVE = 10  # lines; a longer block may be a whole function, whose place does not matter
 
 
@@ -71,6 +73,8 @@ class FileStep:
     written: int = 0  # how many added lines are not carried over
     removed: int = 0  # how many removed lines are not carried over
     repair: Repair | None = None  # only in a fix
+    moved: int = 0  # how many added lines, braces aside, have the text of a removed one
+    beside_removals: Sequence[int] = ()  # old lines, each next to code that only went away
 
 
 def file_steps(
@@ -91,6 +95,7 @@ def file_steps(
     files = [number for number, diff in enumerate(diffs) for _ in diff.hunks]
     pairing = Pairing(hunks, files, literal=literal)
     steps: list[FileStep] = []
+    travelling = pairing.travelling
     number = 0
     for diff in diffs:
         if not diff.followed:
@@ -98,13 +103,15 @@ def file_steps(
             continue
         splices: list[Splice] = []
         repair = Repair() if is_fix and diff.hunks else None
-        written = removed = 0
+        written = removed = moved = 0
+        beside_removals: list[int] = []
         judge = judge_of(diff.new_path or diff.old_path or "")
         for hunk in diff.hunks:
             old, new = pairing.removed_in[number], pairing.added_in[number]
             number += 1
+            may_reformat = not literal and old and new and len(old) + len(new) > 2
             if (is_ignored and diff.old_path) or (
-                not literal and _reformats(hunk, pairing, new, judge)
+                may_reformat and _reformats(hunk, pairing, new, judge)
             ):
                 sources = _carry_all(pairing, old, new)
                 splices.append(Splice(hunk.start, len(old), sources, b"\1" * len(new)))
@@ -116,14 +123,35 @@ def file_steps(
             carried = bytes(pairing.carried[new.start : new.stop])
             written += carried.count(0)
             removed += pairing.kept.count(0, old.start, old.stop)
+            if travelling:
+                moved += sum(map(travelling.__contains__, pairing.added[new.start : new.stop]))
+            if not new and not literal and _removes_code(pairing, old, judge):
+                beside_removals.append(_line_beside(hunk))
             if repair:
                 _note_repair(repair, len(splices), hunk.start, pairing, old, new, judge, literal)
             splices.append(Splice(hunk.start, len(old), sources if has_sources else None, carried))
         sides = diff.old_path, diff.new_path, diff.old_blob, diff.new_blob
-        steps.append(FileStep(*sides, splices, written, removed, repair))
+        beside = beside_removals if diff.new_path else ()
+        steps.append(FileStep(*sides, splices, written, removed, repair, moved, beside or ()))
     if is_fix and not is_ignored:
         _doubt_layout([step for step in steps if step.repair], judge_of)
     return steps
+
+
+def _removes_code(pairing: Pairing, old: range, judge: EditJudge) -> bool:
+    """Tell whether a hunk does away with a few lines that are surely code."""
+    if len(old) > LONGEST_REWRITE:
+        return False
+    gone = (pairing.removed[line] for line in old if not pairing.kept[line])
+    return judge.reads_as_code(list(filter(judge.may_be_code, gone)))
+
+
+def _line_beside(hunk: Hunk) -> int:
+    """Return the old line that stands for a removal: the one above, unless a blank line leads it.
+
+    So the removal of a whole function falls on a blank line, and not on its neighbour's last.
+    """
+    return hunk.start - 1 if hunk.removed[0].strip() else hunk.start + len(hunk.removed)
 
 
 def _doubt_layout(steps: list[FileStep], judge_of: Callable[[str], EditJudge]) -> None:
@@ -141,8 +169,6 @@ def _doubt_layout(steps: list[FileStep], judge_of: Callable[[str], EditJudge]) -
 
 def _reformats(hunk: Hunk, pairing: Pairing, new: range, judge: EditJudge) -> bool:
     """Tell whether a hunk wraps the same code in another way."""
-    if not hunk.removed or not new or len(hunk.removed) == len(new) == 1:
-        return False
     if pairing.carried.find(0, new.start, new.stop) < 0:
         return False
     return judge.is_same_code(hunk.removed, hunk.added)

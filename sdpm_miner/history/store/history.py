@@ -10,6 +10,7 @@ The invariants, which the tests check on random histories:
 from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -22,6 +23,8 @@ UNREADABLE_COUNT = -1
 SHORTEST_PREFIX = 7
 CERTAIN = 1000  # the chance of a fix is stored in thousandths
 RECOGNITIONS = ("wording", "revert", "stated-cause", "pattern", "bug-key", "settings")
+
+_VALUES = attrgetter("values")
 
 
 class History:
@@ -54,6 +57,7 @@ class History:
         )
         self.clues = Rows("fix", "file", "touch", "clue", "lines")
         self.causes = Rows("fix", "cause")
+        self.movers = Rows("commit")  # the commits that moved at least as many lines as they wrote
         self.trailers = Rows("commit", "is_test", "count")
         self.pull_requests = Rows("commit", "number", "is_certain")
         self.missing_blobs = Rows("commit", "path")
@@ -61,7 +65,8 @@ class History:
         self.path_facts = Rows("is_test")  # for each of the `paths`
         self.touches = Touches()
         self.versions = Versions()
-        # How long everything was before each change set.
+        # How many values each table held before each change set.
+        self._growing = tuple(self.growing_tables().values())
         self.marks = Rows(*self.growing_tables(), "paths", kind="q")
 
     def growing_tables(self) -> dict[str, Rows]:
@@ -72,6 +77,7 @@ class History:
             "fixes": self.fixes,
             "clues": self.clues,
             "causes": self.causes,
+            "movers": self.movers,
             "trailers": self.trailers,
             "pull_requests": self.pull_requests,
             "missing_blobs": self.missing_blobs,
@@ -154,7 +160,7 @@ class History:
     ) -> None:
         """Number a change set's commits, and mark the tables' lengths for `rewind`."""
         first = len(self.commits)
-        self.marks.add(*map(len, self.growing_tables().values()), len(self.paths))
+        self.marks.add(*map(len, map(_VALUES, self._growing)), len(self.paths))
         self.change_sets.add(first, first + len(commits) - 1, is_on_main_line, delivered)
         for number, commit in enumerate(commits, first):
             self.numbers[commit] = number
@@ -170,7 +176,7 @@ class History:
         kept = int(np.searchsorted(self.change_sets["first"], count))
         mark = dict(zip(self.marks.columns, self.marks.row(kept), strict=True))
         for name, table in self.growing_tables().items():
-            table.truncate(mark[name])
+            del table.values[mark[name] :]
         del self.commits[count:], self.subjects[count:], self.titles[count:]
         del self.paths[mark["paths"] :]
         self.path_facts.truncate(mark["paths"])

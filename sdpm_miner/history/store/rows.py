@@ -1,6 +1,7 @@
 """This module holds a table of integers that only grows, until it is cut back."""
 
 from array import array
+from struct import Struct
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ class Rows:
         self.columns = columns
         self.values = array(kind)
         self._width = len(columns)
+        self._pack = Struct(f"{len(columns)}{kind}").pack  # four times as quick as `extend`
         self._offsets = {column: offset for offset, column in enumerate(columns)}
 
     def __len__(self) -> int:
@@ -26,7 +28,7 @@ class Rows:
 
     def add(self, *row: int) -> int:
         """Append a row, and return its index."""
-        self.values.extend(row)
+        self.values.frombytes(self._pack(*row))
         return len(self.values) // self._width - 1
 
     def cell(self, index: int, column: str) -> int:

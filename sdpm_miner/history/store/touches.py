@@ -3,11 +3,16 @@
 A line is the id of its latest touch, and each touch points to the one before, so lines with the
 same past share it. A line has one touch for each change set that wrote or edited it.
 
-A scar records that a fix happened at a line. It outlives a rewrite of the line, and a fix that only
-removed code leaves one on the line above. Each touch points to a list of scars.
+A scar records that a fix, or a removal of code, happened at a line. It outlives a rewrite of the
+line. A commit that only removed code leaves it on the line beside. Each touch points to a list of
+scars.
 """
 
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.history.store.rows import Rows
 
@@ -26,20 +31,32 @@ class Touches:
     def __init__(self) -> None:
         self.table = Rows("commit", "previous", "fix", "scars")
         self.table.add(-1, NO_TOUCH, NO_FIX, NO_SCARS)
-        self.scars = Rows("fix", "rest")
+        self.scars = Rows("commit", "rest")
         self.scars.add(NO_FIX, NO_SCARS)
 
     def commit_of(self, touch: int) -> int:
         return self.table.values[touch * _WIDTH + _COMMIT]
 
     def scars_of(self, touch: int) -> int:
-        """Return the id of a touch's list of scars, which `fixes_in` reads."""
+        """Return the id of a touch's list of scars, which `commits_in` reads."""
         return self.table.values[touch * _WIDTH + _SCARS]
 
-    def fixes_in(self, scars: int) -> Iterator[int]:
+    def commits_in(self, scars: int) -> Iterator[int]:
+        values = self.scars.values
         while scars != NO_SCARS:
-            fix, scars = self.scars.row(scars)
-            yield fix
+            yield values[2 * scars]
+            scars = values[2 * scars + 1]
+
+    def all_scars(self, touches: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Return, for each scar of these touches, the touch's position and the commit."""
+        rest, scar = self.scars["rest"], self.table["scars"][touches]
+        position = np.arange(len(touches), dtype=np.int32)
+        positions, scars = [position[:0]], [scar[:0]]
+        while len(position := position[scar != NO_SCARS]):
+            scars.append(scar := scar[scar != NO_SCARS])
+            positions.append(position)
+            scar = rest[scar]
+        return np.concatenate(positions), self.scars["commit"][np.concatenate(scars)]
 
 
 class Toucher:
@@ -67,27 +84,31 @@ class Toucher:
         self._after[touch, fix] = made
         return made
 
-    def with_scar(self, touch: int, fix: int) -> int:
-        """Return a touch with the same past, and this fix's scar too."""
-        if not (made := self._scarred.get((touch, fix))):
+    def with_scar(self, touch: int, commit: int) -> int:
+        """Return a touch with the same past, and this commit's scar too."""
+        if not (made := self._scarred.get((touch, commit))):
             *past, scars = self._touches.table.row(touch)
-            more = self._with(scars, fix)
+            more = self._with(scars, commit)
             made = touch if more == scars else self._touches.table.add(*past, more)
-            self._scarred[touch, fix] = made
+            self._scarred[touch, commit] = made
         return made
 
     def with_scars_of(self, touch: int, other: int) -> int:
         """Return a touch with the same past, and the scars of `other` too."""
         *past, scars = self._touches.table.row(touch)
-        more, known = scars, set(self._touches.fixes_in(scars))
-        for fix in self._touches.fixes_in(self._touches.scars_of(other)):
-            if fix not in known:
-                more = self._touches.scars.add(fix, more)
+        if scars == (others := self._touches.scars_of(other)):
+            return touch
+        if scars == NO_SCARS:
+            return self._touches.table.add(*past, others)
+        more, known = scars, set(self._touches.commits_in(scars))
+        for commit in self._touches.commits_in(others):
+            if commit not in known:
+                more = self._touches.scars.add(commit, more)
         return touch if more == scars else self._touches.table.add(*past, more)
 
-    def _with(self, scars: int, fix: int) -> int:
-        if self._touches.scars.cell(scars, "fix") == fix:
+    def _with(self, scars: int, commit: int) -> int:
+        if self._touches.scars.cell(scars, "commit") == commit:
             return scars
-        if (scars, fix) not in self._lists:
-            self._lists[scars, fix] = self._touches.scars.add(fix, scars)
-        return self._lists[scars, fix]
+        if (scars, commit) not in self._lists:
+            self._lists[scars, commit] = self._touches.scars.add(commit, scars)
+        return self._lists[scars, commit]

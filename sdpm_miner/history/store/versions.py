@@ -97,7 +97,7 @@ class Versions:
         stored = self.changes.values
         version = self.by_key[key] = self.table.add(key, file, base, change_set, len(stored), cost)
         for start, removed, added in changes:
-            stored.extend((start, removed, len(added)))
+            stored.fromlist([start, removed, len(added)])
             stored += added
         self._hold(version, lines)
         return version

@@ -49,6 +49,11 @@ def _differ_in_idle_spaces(old: bytes, new: bytes) -> bool:
     return before == after
 
 
+def _strings_differ(old: bytes, new: bytes) -> bool:
+    """Tell whether two lines of C, less their comments, differ inside their double quotes."""
+    return old.split(b'"')[1::2] != new.split(b'"')[1::2]
+
+
 class FileJudge:
     """A file judge says whether edits of one file change its code. In doubt, they do.
 
@@ -70,13 +75,16 @@ class FileJudge:
     def is_same_line(self, old: bytes, new: bytes) -> bool:
         """Tell whether two lines of code differ only in spacing, or in a trailing comment."""
         old_code, new_code = old, new
-        for mark in self._marks:
-            old_code, new_code = old_code.partition(mark)[0], new_code.partition(mark)[0]
+        if self._marks and (self._marks[0][0] in old or self._marks[0][0] in new):
+            for mark in self._marks:  # they all begin alike
+                old_code, new_code = old_code.partition(mark)[0], new_code.partition(mark)[0]
         outline = old_code.translate(None, _LAYOUT)
         if not outline or outline != new_code.translate(None, _LAYOUT):
             return False
         if self._is_c and _differ_in_idle_spaces(old, new):
             return True
+        if self._is_c and _strings_differ(old_code, new_code):
+            return False
         from sdpm_miner.source.edits.fragments import has_same_tokens
 
         return all(has_same_tokens(old, new, dialect) for dialect in self._dialects)

@@ -26,7 +26,7 @@ from sdpm_miner.source.edits.statements import (
     tokens_of,
 )
 from sdpm_miner.source.edits.tokens import OPEN, Token, indent_of, marked_lines
-from sdpm_miner.source.edits.trimming import changed_functions
+from sdpm_miner.source.edits.trimming import changed_functions, changed_paragraphs
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.text import decode_lines
 
@@ -62,13 +62,17 @@ def code_edits(path: str, old: bytes, new: bytes) -> CodeEdits:
 
 def changes_code(path: str, old: bytes, new: bytes) -> bool:
     """Return `code_edits(...).changes_code`, but several times quicker for most edits."""
-    if parts := changed_functions(path, old, new):
+    for cut in (changed_paragraphs, changed_functions):
+        if not (parts := cut(path, old, new)):
+            continue
         before, after, dialect = _sides(path, *parts)
         if _letters_differ(before, after):
             return True
         if _only_remarks_differ(before, after):
             return False
-        if dialect.extension == "c":  # Python's parser needs the whole file
+        if (
+            dialect.extension == "c" and cut is changed_functions
+        ):  # Python's parser needs the whole file
             return _judged(before, after, dialect).changes_code
     before, after, dialect = _sides(path, old, new)
     return _letters_differ(before, after) or _judged(before, after, dialect).changes_code

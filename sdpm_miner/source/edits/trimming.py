@@ -22,24 +22,37 @@ def changed_functions(path: str, old: bytes, new: bytes) -> tuple[bytes, bytes] 
 
     That is None for a language other than C and Python, or if a cut may be in a comment or string.
     """
-    head = Prefix.similarity(old, new)
-    same_from = len(old) - min(Postfix.similarity(old, new), len(old) - head, len(new) - head)
-    next_function = b""
     if path.endswith((".c", ".h")):
-        start = old.rfind(_C_FUNCTION_END, 0, head)
-        start = 0 if start < 0 else start + len(_C_FUNCTION_END)
-        stop = old.find(_C_FUNCTION_END, same_from)
-        stop, is_whole = len(old) if stop < 0 else stop + len(_C_FUNCTION_END), _is_whole_c
-    elif path.endswith(".py"):
-        start = max(old.rfind(mark, 0, head) for mark in _PYTHON_FUNCTION_STARTS) + 1
-        stops = (old.find(mark, same_from) for mark in _PYTHON_FUNCTION_STARTS)
-        stop, is_whole = min((n for n in stops if n >= 0), default=len(old)), _is_whole_python
-        if stop < len(old):  # its header shows in which block the rest of the file is
-            next_function = old[stop : old.index(b"def ", stop)] + b"def _(): 0"
-    else:
+        return _c_cut_at(_C_FUNCTION_END, old, new)
+    if not path.endswith(".py"):
         return None
+    head, same_from = _differing_span(old, new)
+    start = max(old.rfind(mark, 0, head) for mark in _PYTHON_FUNCTION_STARTS) + 1
+    stops = (old.find(mark, same_from) for mark in _PYTHON_FUNCTION_STARTS)
+    stop, next_function = min((n for n in stops if n >= 0), default=len(old)), b""
+    if stop < len(old):  # its header shows in which block the rest of the file is
+        next_function = old[stop : old.index(b"def ", stop)] + b"def _(): 0"
     sides = old[start:stop] + next_function, new[start : stop + len(new) - len(old)] + next_function
-    return sides if all(map(is_whole, (old[:start], *sides))) else None
+    return sides if all(map(_is_whole_python, (old[:start], *sides))) else None
+
+
+def changed_paragraphs(path: str, old: bytes, new: bytes) -> tuple[bytes, bytes] | None:
+    """Return two sides of C, cut at blank lines. That shows their tokens, but not their blocks."""
+    return _c_cut_at(b"\n\n", old, new) if path.endswith((".c", ".h")) else None
+
+
+def _differing_span(old: bytes, new: bytes) -> tuple[int, int]:
+    """Return where the old side first differs, and from where on it is the same again."""
+    head = Prefix.similarity(old, new)
+    return head, len(old) - min(Postfix.similarity(old, new), len(old) - head, len(new) - head)
+
+
+def _c_cut_at(mark: bytes, old: bytes, new: bytes) -> tuple[bytes, bytes] | None:
+    head, same_from = _differing_span(old, new)
+    start, stop = old.rfind(mark, 0, head), old.find(mark, same_from)
+    start, stop = 0 if start < 0 else start + len(mark), len(old) if stop < 0 else stop + len(mark)
+    sides = old[start:stop], new[start : stop + len(new) - len(old)]
+    return sides if all(map(_is_whole_c, (old[:start], *sides))) else None
 
 
 def _is_whole_c(text: bytes) -> bool:

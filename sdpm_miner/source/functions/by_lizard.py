@@ -60,7 +60,10 @@ def by_lizard(extension: str, text: str) -> list[SourceFunction]:
         text = text.replace(switch, switch.replace(" ", "_"))
     finished: list[bool] = []
 
-    def note_the_end(tokens: Any, _reader: Any) -> Any:
+    def note_the_end(tokens: Any, reader: Any) -> Any:
+        if extension == "c":  # which has no `T&& name`, so one of lizard's three passes can go
+            passes = reader.parallel_states
+            reader.parallel_states = [p for p in passes if "RValueRef" not in type(p).__name__]
         return chain(tokens, iter(lambda: finished.append(True), None))  # costs nothing a token
 
     import lizard

@@ -55,6 +55,7 @@ def find_functions(
     `known` is as `by_section` gives it, and spares lizard those sections.
     """
     # Their patterns take a while to compile, and a run from the cache needs none.
+    from sdpm_miner.source.functions.annotations import with_annotations
     from sdpm_miner.source.functions.bindings import as_bound, missed_at_margin
     from sdpm_miner.source.functions.c_family import prepared
     from sdpm_miner.source.functions.lost import has_lost_functions
@@ -97,7 +98,8 @@ def find_functions(
     functions = _in_order([*functions, *corrected.values()])
     reusable = sections if functions == own else []  # only lizard's own answers can be reused
     has_lost = has_lost_functions(extension, functions, code, ready.bodies)
-    return FoundFunctions(with_owners(functions, extension, code), reusable, has_lost)
+    functions = with_annotations(with_owners(functions, extension, code), extension, code)
+    return FoundFunctions(functions, reusable, has_lost)
 
 
 def _refuse_if_too_nested(blocks: list[Block], code: list[str]) -> None:

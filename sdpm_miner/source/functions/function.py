@@ -18,7 +18,22 @@ class SourceFunction(NamedTuple):
     tokens: int
     parameters: int
     nesting: int
+    annotations: int = 0  # how many lines above `start_line` its annotations or decorators take
     owner: str = ""  # the class, impl or receiver type of a method
+
+    @property
+    def first_line(self) -> int:
+        """Return the first line that belongs to it. `start_line` is that of its name."""
+        return self.start_line - self.annotations
+
+    def is_called(self, name: str) -> bool:
+        """Tell whether a user means it by this name, in which `.` and `::` are the same."""
+        return dotted(name) in (dotted(self.name), dotted(self.qualified_name), self._short_name)
+
+    @property
+    def _short_name(self) -> str:
+        """Return the last two parts of its name, as `Inner.run` for `Outer::Inner::run`."""
+        return ".".join(dotted(self.qualified_name).split(".")[-2:])
 
     @property
     def qualified_name(self) -> str:
@@ -38,6 +53,11 @@ class SourceFunction(NamedTuple):
     def shifted(self, lines: int) -> "SourceFunction":
         """Return the same function, so many lines further down."""
         return SourceFunction(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
+
+
+def dotted(name: str) -> str:
+    """Return a function's name with a full stop between its parts, whatever its language."""
+    return name.replace("::", ".")
 
 
 NUMBER_FIELDS = SourceFunction._fields[1:-1]

@@ -58,9 +58,10 @@ def own_shape_factors(snapshot: Snapshot, lines: Integers) -> Iterator[Factor]:
         yield name, _has(marks, mark)
     function, number = snapshot.line_function[lines], snapshot.line_numbers[lines]
     start, end = (snapshot.function_metrics[name][function] for name in ("start_line", "end_line"))
-    yield "signature", number == start
+    yield "signature", number <= start
     yield "function_end", number == end
-    yield "far_into_function", (function != NO_FUNCTION) * (number - start) / (end - start + 1)
+    below = np.maximum(number - start, 0)
+    yield "far_into_function", (function != NO_FUNCTION) * below / (end - start + 1)
 
 
 def _surroundings(code: CodeLines) -> Iterator[Factor]:
