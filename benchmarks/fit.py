@@ -17,6 +17,7 @@ import numpy as np
 from fitting import Sample, fit, save_weights
 
 from sdpm_miner.analysis.backtest.later_hits import follow_lines
+from sdpm_miner.analysis.line_model.calibrated import level_of
 from sdpm_miner.analysis.line_model.change_risk import change_factors
 from sdpm_miner.analysis.line_model.culprits import trace_fixes
 from sdpm_miner.analysis.line_model.factors import line_factors
@@ -25,7 +26,7 @@ from sdpm_miner.analysis.line_model.factors.local import local_factors
 from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.ranking.passages import PASSAGE_LINES
-from sdpm_miner.models import hazard, ranking
+from sdpm_miner.models import ranking
 
 CUT_YEARS = (2024, 2022, 2020, 2018)
 FEWEST_COMMITS, FEWEST_FIXES, FEWEST_BLAMED = 50, 12, 5
@@ -49,9 +50,7 @@ class Year:
     actual: int
 
     def level(self, rate):
-        record, span, lag = self.level_inputs
-        default = rate * self.exposure
-        return hazard.fit_level(record.ages, record.line_ages, span, lag, default, record.weights)
+        return level_of(*self.level_inputs, rate * self.exposure)
 
 
 @dataclass
@@ -81,7 +80,7 @@ class Studies:
     def add_cut(self, name, snapshot, outcome, dates):
         traces = trace_fixes(snapshot)
         code = CodeLines(snapshot, traces)
-        known = (traces.record, snapshot.ages[0], traces.lag)
+        known = (traces, snapshot.ages[0])
         self.years.append(Year(known, code.exposure, outcome.until(dates[1]).likely_count))
         outcome = outcome.where(~outcome.was_edited)  # such a line may owe its defect to that edit
         if outcome.count < FEWEST_FIXES:
@@ -149,7 +148,14 @@ def finish(studies: Studies):
     lines = studies.lines
     bounds = [(LEAST.get(name), None) for name in lines[0].names]
     weights = fit(lines, LINE_RIDGE, bounds)
-    rate = float(np.median([year.actual / year.exposure for year in studies.years]))
+    rate = float(
+        np.median(
+            [
+                year.actual / year.exposure / year.level_inputs[0].clock.activity
+                for year in studies.years
+            ]
+        )
+    )
     parts = {
         "lines": (lines, weights),
         "passages": (studies.passages, fit(studies.passages, PASSAGE_RIDGE)),

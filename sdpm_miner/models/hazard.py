@@ -20,6 +20,9 @@ RISK_PRIOR_FIXES = 2.0
 LAG_MEMORY = 3.0
 RATE_MEMORY = 1.0
 SHORT_YEARS = 0.05
+# A gap between changes is a pause from two weeks on, or from twice the usual gap.
+SHORTEST_PAUSE, PAUSE_IN_GAPS, RECENT_GAPS = 14 / 365.25, 2, 50
+ACTIVITY_MEMORY = 3.0
 # These are standard deviations on a log scale. LAG_ERROR is a judgement, and the rest follow
 # benchmarks/fit.py. PLACE_ERROR is above that script's figure for a function, which leaves out
 # fixes of lines edited since.
@@ -43,18 +46,25 @@ class Level:
     """A level is a repository's fixes a year, and the mean years that a defect waits for its fix.
 
     `own_weight` runs from 0, all defaults, to 1, all the repository's own fixes. `log_variance` is
-    that of the logarithm of `yearly_fixes`.
+    that of the logarithm of `yearly_fixes`. `activity` is the share of the time in which the
+    project is worked on, and `lag` counts only that time.
     """
 
     yearly_fixes: float
     lag: float
     own_weight: float
     log_variance: float
+    activity: float = 1.0
+
+    @property
+    def is_own(self) -> bool:
+        """Tell whether it rests more on the repository's own fixes than on the defaults."""
+        return self.own_weight >= 0.5
 
     @property
     def remaining(self) -> float:
-        """Return the stock of defects that would yield `yearly_fixes` in its first year."""
-        return self.yearly_fixes / -math.expm1(-1 / self.lag)
+        """Return the stock of defects that would yield these fixes in its first year of work."""
+        return self.yearly_fixes / self.activity / -math.expm1(-1 / self.lag)
 
     @property
     def forecast(self) -> Interval:
@@ -63,6 +73,27 @@ class Level:
         spread = math.exp(Z90 * math.sqrt(self.log_variance + 1 / (centre + 1)))
         low, high = max(math.floor(centre / spread - 0.5), 0), math.ceil(centre * spread - 0.5)
         return Interval(self.yearly_fixes, low, high) if self.yearly_fixes else Interval(0, 0, 0)
+
+
+class WorkingClock:
+    """This clock stands still while a project pauses, since a pause mends nothing.
+
+    It is set by the ages of the changes to source.
+    """
+
+    def __init__(self, change_ages: ArrayLike) -> None:
+        self._ages = np.unique(np.append(np.asarray(change_ages, float), 0))
+        gaps = np.diff(self._ages)
+        usual = float(np.median(gaps[:RECENT_GAPS])) if len(gaps) else 0
+        worked = np.minimum(gaps, max(SHORTEST_PAUSE, PAUSE_IN_GAPS * usual))
+        self._worked = np.append(0, np.cumsum(worked))
+        recency = -np.diff(np.exp(-self._ages / ACTIVITY_MEMORY))
+        #: The share of the last few years in which it ran.
+        self.activity = float(np.average(worked / gaps, weights=recency)) if recency.any() else 1.0
+
+    def ages(self, calendar_ages: ArrayLike) -> Floats:
+        """Return the years of work since each of these times."""
+        return np.asarray(np.interp(np.asarray(calendar_ages, float), self._ages, self._worked))
 
 
 def mean_lag(lags: ArrayLike, fix_ages: ArrayLike, span: float, chances: ArrayLike = 1.0) -> float:
@@ -108,11 +139,13 @@ def fit_level(
     lag: float,
     default_rate: float,
     chances: ArrayLike = 1.0,
+    activity: float = 1.0,
 ) -> Level:
     """Estimate the fixes a year that reach lines which were there when the year began.
 
     `line_ages` is how old each fix's oldest line was: one of three months stood there at the start
-    of only a quarter of the years that could hold the fix. Each fix counts by its chance.
+    of only a quarter of the years that could hold the fix. Each fix counts by its chance. The other
+    times are those of a `WorkingClock` with this `activity`.
     """
     ages = np.asarray(fix_ages, float)
     if default_rate <= 0:
@@ -129,10 +162,11 @@ def fit_level(
     own_weight = total / (total + DEFAULT_WORTH_FIXES) * exposure / (exposure + SHORT_YEARS)
     own_variance = YEAR_TO_YEAR_ERROR**2 + 1 / (count + 2)
     return Level(
-        own_rate**own_weight * default_rate ** (1 - own_weight),
+        own_rate**own_weight * default_rate ** (1 - own_weight) * activity,
         lag,
         own_weight,
         own_weight * own_variance + (1 - own_weight) * DEFAULT_RATE_ERROR**2,
+        activity,
     )
 
 

@@ -34,12 +34,14 @@ Sentence = Sequence[Part]
 class Remark(NamedTuple):
     """A remark is a sentence, perhaps with a list below it.
 
-    One that `is_stable` stays the same while the place's lines do, as a bot's message must.
+    One that `is_stable` stays the same while the place's lines do, as a bot's message must. For
+    any other, a bot gets the `stable_form`, if it has one.
     """
 
     sentence: Sentence
     items: Sequence[Sentence] = ()
     is_stable: bool = True
+    stable_form: Sentence = ()
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,11 @@ def paragraph(
     again.
     """
     sentences = [render(_opening(findings, place, entry))]
-    stable = (remark for remark in entry.remarks if remark.is_stable)
+    stable = (
+        remark if remark.is_stable else Remark(remark.stable_form)
+        for remark in entry.remarks
+        if remark.is_stable or remark.stable_form
+    )
     return " ".join([*sentences, *(in_one_line(remark, render) for remark in stable)])
 
 

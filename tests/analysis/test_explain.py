@@ -73,3 +73,19 @@ def test_a_function_by_its_name_or_its_class(repo):
 def test_outside_a_clone_it_names_the_option(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "--repo" in sdpm("explain", "a.py", code=2).stderr
+
+
+@pytest.mark.parametrize("name", ["Cart.price", "Cart::price"])
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"Cart.java": ["class Cart {", "  int price(int n) {", "    return n * 2;", "  }", "}"]},
+        {"cart.py": ["class Cart:", "    def price(self, n):", "        return n * 2"]},
+    ],
+)
+def test_a_dot_and_two_colons_name_the_same_method(repo, files, name):
+    [path] = files
+    dismiss = f'[[dismiss]]\npath = "{path}"\nfunction = "{name}"\nreason = "Read."\n'
+    repo.commit("Start", files | {"sdpm.toml": dismiss})
+    assert sdpm_json("explain", f"{path}::{name}", "--repo", repo)["start_line"] == 2
+    assert "1 dismissed place is hidden" in sdpm("analyze", repo).stdout

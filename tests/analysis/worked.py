@@ -39,7 +39,7 @@ class Analysis:
         with patch.dict(os.environ, GIT_CONFIG_GLOBAL=os.devnull):
             request = Request(repo.path, options=options, use_cache=False, jobs=1)
             paper = ask_once(request, rating.rate_revision)
-        self.paper = replace(paper, traces=replace(paper.traces, lag=LAG))
+        self.paper = replace(paper, traces=replace(paper.traces, lag=LAG, working_lag=LAG))
 
     @cached_property
     def factors(self):

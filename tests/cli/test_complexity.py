@@ -129,7 +129,7 @@ def test_a_repository_without_source_or_fixes_says_so(repo):
     assert "no components" in sdpm("complexity", repo, "--target-density", 1).stdout
     assert sdpm_json("complexity", repo)["components"] == []
     repo.commit("Add the module", {"app.py": source(1)})
-    assert "rests on defaults" in sdpm("complexity", repo).stdout
+    assert "rests on defaults" in " ".join(sdpm("complexity", repo).stdout.split())
 
 
 def test_the_bands_can_be_embedded_in_another_report():

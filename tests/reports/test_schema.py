@@ -58,6 +58,7 @@ OPTIONAL = {"what_if_defects", "detected_before_fit"}
 # Results saved by the first release lack these, and must stay valid.
 NEWER = {"traced_fixes", "last_commit", "covered", "records", "coverage", "test_results"}
 NEWER |= {"repository", "repository_url", "paths", "class", "possible_fixes", "sure"}
+NEWER |= {"has_enough_history"}
 PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
 NEWER_IN = {
     "review": {

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 from rapidfuzz.distance import Indel
 
-from sdpm_miner.analysis.line_model.change_risk import HIGH_PERCENTILE, change_risks, percentile_of
 from sdpm_miner.analysis.line_model.weights import fitted
+from sdpm_miner.analysis.mining.clone import Clone
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.review.changes import (
     FileChange,
@@ -49,10 +49,10 @@ class ReviewScore:
 
 
 def review_score(
-    git: Git, snapshot: Snapshot, most_changes: int = MOST_CHANGES
+    clone: Clone, snapshot: Snapshot, most_changes: int = MOST_CHANGES
 ) -> ReviewScore | None:
     """Score the latest changes that have had a year to show their defects, or return None."""
-    settled = comparable(snapshot)
+    settled, git = comparable(snapshot), clone.miner(snapshot.rules).git
     settled = settled[snapshot.ages[settled] >= 1][-most_changes - CHANGES_COMPARED :]
     if not len(settled):
         return None
@@ -67,11 +67,14 @@ def review_score(
         return any(abs(line - other) <= REACH for other in fixed[change.change_set, file.path])
 
     judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
-    risks, tried = change_risks(snapshot, fitted()["change_sets"]), changes[-most_changes:]
+    tried = changes[-most_changes:]
+    risky = (each.file for change in tried for each in judge.risky_lines(change))
+    measures = clone.measure(snapshot, {_version(file): file.diff.new_blob for file in risky})
     spoken, findings, right = 0, Counter[str](), Counter[str]()
     for change in tried:
-        is_high = percentile_of(risks, change.change_set)[0] >= HIGH_PERCENTILE
-        concerns = judge.concerns(change, TrueEdits(git), is_high_risk=is_high)
+        concerns = judge.concerns(
+            change, TrueEdits(git), lambda file: measures[_version(file)].functions
+        )
         spoken += bool(concerns)
         for concern in concerns[:FINDINGS_SHOWN]:
             findings[concern.kind.value] += 1
@@ -79,6 +82,11 @@ def review_score(
     largest = sorted(tried, key=lambda change: -snapshot.sizes[change.change_set])[:spoken]
     by_rule = sum(came_true(change, *middle) for change in largest if (middle := _middle(change)))
     return ReviewScore(len(tried), spoken, findings, right, by_rule)
+
+
+def _version(file: FileChange) -> str:
+    """Return a path of its own for one version of a file."""
+    return f"{file.diff.new_blob}/{file.path}"
 
 
 def fixed_within_a_year(git: Git, snapshot: Snapshot, new: NewLines) -> NDArray[np.bool_]:

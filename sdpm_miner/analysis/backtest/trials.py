@@ -48,6 +48,7 @@ class Cut:
     fixes: int
     forecast: Interval
     actual: int | None
+    has_enough_history: bool  # else `analyze` would have stated no forecast
 
 
 @dataclass(frozen=True)
@@ -154,7 +155,8 @@ def _run(
         actual = later.until(time + YEAR).likely_count if time + YEAR <= today.now else None
         date = str(np.datetime64(int(time), "s").astype("M8[D]"))
         lines = int(snapshot.is_code.sum())
-        cuts.insert(0, Cut(commits[cut], date, lines, hits.count, model.level.forecast, actual))
+        forecast, is_own = model.level.forecast, model.level.is_own
+        cuts.insert(0, Cut(commits[cut], date, lines, hits.count, forecast, actual, is_own))
         if hits.count:
             lists.append(list_trial(model, hits))
             for name, scores in rankings(model, paper).items():
@@ -177,7 +179,7 @@ def _run(
         len(ranked),
         int(blamed.sum()),
         list_score(lists),
-        review_score(workspace.clone.miner(today.rules).git, today),
+        review_score(workspace.clone, today),
         today.remote,
         has_earlier_cuts,
     )

@@ -111,15 +111,15 @@ class CalibratedModel:
     def basis(self, recorded_change_sets: int, recorded_share: float) -> str:
         if recorded_share >= 0.5:
             return "records"
-        return "history" if self.level.own_weight >= 0.5 else "defaults"
+        return "history" if self.level.is_own else "defaults"
 
     def change_set_figures(self, by_paper: ChangeSetFigures, sizes: Integers) -> ChangeSetFigures:
         """Return the paper's figures, but rate a change set with no record by its later fixes."""
         by_history = (by_paper.source == "prior") & (sizes > 0)
         loss, spread = self._loss_from_history()
         escaping = max(1 - self.priors.efficiency, 0.01)
-        is_informed = (self.traces.blamed > 0) | (self.level.own_weight >= 0.5)
-        made = np.minimum(loss / escaping, 1) * sizes
+        is_informed = (self.traces.blamed > 0) | self.level.is_own
+        made = np.minimum(loss / escaping, 1) * self._code_sizes
         return ChangeSetFigures(
             np.where(by_history, made, by_paper.estimated_defects),
             np.where(by_history, 1 - loss, by_paper.reliability),
@@ -128,16 +128,22 @@ class CalibratedModel:
             np.where(by_history & is_informed, "history", by_paper.source),
         )
 
+    @property
+    def _code_sizes(self) -> Integers:
+        """Return each change set's lines of code. One that needed a fix had some."""
+        snapshot = self.snapshot
+        return np.maximum(snapshot.code_sizes, np.minimum(snapshot.sizes, self.traces.blamed > 0))
+
     def _loss_from_history(self) -> tuple[Floats, Floats]:
         """Return each change set's 1 - r by the fixes traced to it, and its interval's factor."""
         snapshot, blamed = self.snapshot, self.traces.blamed
-        shown = hazard.shown_share(snapshot.ages, self.level.lag)
-        roots = np.sqrt(snapshot.sizes)  # defects grow about as the root of the size
+        shown = hazard.shown_share(snapshot.ages, self.traces.lag)
+        roots = np.sqrt(self._code_sizes)  # defects grow about as the root of the size
         default = unrecorded_loss(self.priors) * math.sqrt(USUAL_SIZE)
         worth = hazard.DEFAULT_WORTH_FIXES
         rate = (blamed.sum() + worth) / (roots @ shown + worth / default)
         risk = hazard.relative_risk(blamed, roots, shown)
-        loss = np.minimum(rate * risk / np.maximum(roots, 1), 1)
+        loss = np.minimum(rate * risk / np.maximum(roots, 1), 1) * (roots > 0)
         variance = 1 / (blamed + hazard.RISK_PRIOR_FIXES) + self.level.log_variance
         return loss, np.exp(hazard.Z90 * np.sqrt(variance))
 
@@ -146,19 +152,27 @@ def fit_model(snapshot: Snapshot, traces: Traces, priors: sdpm.Priors) -> Calibr
     """Take the level from the snapshot's fixes, and share it among the lines by their factors."""
     code = CodeLines(snapshot, traces)
     default_rate = fitted()["default_yearly_fixes"] * code.exposure
-    level = hazard.fit_level(
-        traces.record.ages,
-        traces.record.line_ages,
-        float(snapshot.ages[0]),
-        traces.lag,
-        default_rate * unrecorded_loss(priors) / unrecorded_loss(sdpm.Priors()),
-        traces.record.weights,
-    )
+    default_rate *= unrecorded_loss(priors) / unrecorded_loss(sdpm.Priors())
+    level = level_of(traces, float(snapshot.ages[0]), default_rate)
     scores = read_only(_family_scores(code, len(snapshot)))
     weights = np.exp(sum(scores.values(), np.zeros(len(snapshot)))) * snapshot.is_code
     line_hazard = weights * (level.remaining / max(float(weights.sum()), 1e-300))
     hazards = read_only((line_hazard, code.change_set_hazard))
     return CalibratedModel(snapshot, priors, traces, level, scores, *hazards)
+
+
+def level_of(traces: Traces, span: float, default_rate: float) -> hazard.Level:
+    """Return the level that the traced fixes of `span` years give, with pauses left out."""
+    clock, record = traces.clock, traces.record
+    return hazard.fit_level(
+        clock.ages(record.ages),
+        record.line_ages,
+        float(clock.ages(span)),
+        traces.working_lag,
+        default_rate,
+        record.weights,
+        clock.activity,
+    )
 
 
 def _family_scores(code: CodeLines, lines: int) -> dict[str, Floats]:

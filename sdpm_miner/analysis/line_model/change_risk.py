@@ -6,10 +6,12 @@ import numpy as np
 
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
 from sdpm_miner.analysis.mining.snapshot import Snapshot
-from sdpm_miner.analysis.pairs import Floats
+from sdpm_miner.analysis.pairs import Floats, Integers
 
 MEDIUM_PERCENTILE, HIGH_PERCENTILE = 50, 85
-COMPARED_CHANGE_SETS = 1000
+# So few that the percentile follows a team whose changes grow. Older ones only tell how far out a
+# change is that beats them all.
+COMPARED_CHANGE_SETS, COMPARED_IN_THE_TAIL = 60, 1000
 MEMORY_YEARS = 1.0  # in which an edit's weight falls to 1/e
 FORGOTTEN_AFTER = 50  # times MEMORY_YEARS
 DECIMALS = 6  # so that rounding errors do not tell equal change sets apart
@@ -60,12 +62,24 @@ def change_risks(
     return np.where(snapshot.changes_lines, np.exp(score), 0.0)
 
 
+def compared_with(risks: Floats, change_set: int, most: int = COMPARED_CHANGE_SETS) -> Integers:
+    """Return the change sets among which one is ranked: the latest before it that have a risk."""
+    return np.flatnonzero(risks[:change_set] > 0)[-most:]
+
+
 def percentile_of(risks: Floats, change_set: int) -> tuple[float, int]:
     """Return the percentage of earlier change sets with less risk, and how many were compared."""
-    earlier = risks[:change_set]
-    past, own = earlier[earlier > 0][-COMPARED_CHANGE_SETS:], risks[change_set]
+    past, own = risks[compared_with(risks, change_set)], risks[change_set]
+    percentile = _percentile(own, past)
+    if (past < own).all():
+        longer = risks[compared_with(risks, change_set, COMPARED_IN_THE_TAIL)]
+        percentile = max(percentile, _percentile(own, longer))
+    return percentile, len(past)
+
+
+def _percentile(own: float, past: Floats) -> float:
     rank = (past < own).sum() + ((past == own).sum() + 1) / 2
-    return 100 * float(rank) / (len(past) + 1), len(past)
+    return 100 * float(rank) / (len(past) + 1)
 
 
 def _earlier(snapshot: Snapshot, weights: Floats) -> Floats:

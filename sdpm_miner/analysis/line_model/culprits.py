@@ -62,6 +62,8 @@ class Traces:
     record: FixRecord
     suspected: Floats  # for each change set, with each fix shared among the last to touch its lines
     lag: float  # how long a defect waits for its fix
+    clock: hazard.WorkingClock
+    working_lag: float  # the same, by that clock
 
 
 class Clues(NamedTuple):
@@ -101,6 +103,8 @@ def trace_fixes(snapshot: Snapshot) -> Traces:
     traced, is_sure, span = every.traced, fixes.is_sure[fix], float(snapshot.ages[0])
     sure = snapshot.fixes.of_commit[fixes.commits[fix[is_sure]]]
     line_ages = _oldest_line_ages(snapshot, direct)
+    clock = hazard.WorkingClock(snapshot.ages[snapshot.changes_lines])
+    fixed, made = clock.ages(ages[blaming]), clock.ages(snapshot.ages[culprit])
     return Traces(
         sure=read_only(Causes(sure, cause[is_sure], is_stated[fixes.is_sure])),
         blamed=read_only(
@@ -110,6 +114,10 @@ def trace_fixes(snapshot: Snapshot) -> Traces:
         record=read_only(FixRecord(ages[traced], line_ages[traced], fixes.weights[traced])),
         suspected=read_only(np.bincount(suspect, shares, len(chronicle)).astype(float)),
         lag=hazard.mean_lag(lags, ages[blaming], span, fixes.weights[blaming]),
+        clock=clock,
+        working_lag=hazard.mean_lag(
+            np.maximum(made - fixed, 0), fixed, float(clock.ages(span)), fixes.weights[blaming]
+        ),
     )
 
 

@@ -161,6 +161,16 @@ class Rating:
         """Return what the total mostly rests on: "records", "history" or "defaults"."""
         return self.model.basis(int(self.is_recorded.sum()), self.recorded_share)
 
+    @property
+    def has_enough_history(self) -> bool | None:
+        """Tell whether the history can carry a forecast, or None if the model makes none."""
+        return self.level.is_own if self.level else None
+
+    @property
+    def has_total(self) -> bool:
+        """Tell whether its total is worth stating. If not, only the order of its lines is."""
+        return self.has_enough_history is not False or self.basis == "records"
+
     @shared_property
     def total(self) -> Interval:
         low, high = self.intervals(np.zeros(len(self.snapshot), np.intp), 1)

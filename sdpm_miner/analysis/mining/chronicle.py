@@ -108,6 +108,26 @@ class Chronicle(SetOnce):
         commits = self.history.edits["commit"][self.edit_is_of_test]
         return np.bincount(self.of_commit[commits], minlength=len(self)) > 0
 
+    @shared_property
+    def is_repeat(self) -> NDArray[np.bool_]:
+        """Tell, for each change set, whether it only repeats commits from another branch.
+
+        A commit repeats an earlier one with the same author, date, subject and size. On one and
+        the same line of commits it does not, since something must have undone the first.
+        """
+        history, count = self.history, len(self.history.commits)
+        commits = history.edits["commit"][self.edit_in_scope]
+        lines = (history.edits["added"] + history.edits["removed"])[self.edit_in_scope]
+        sizes = np.bincount(commits, lines, count).astype(np.int64)
+        _, firsts, group = np.unique(
+            history.facts["origin"] ^ sizes, return_index=True, return_inverse=True
+        )
+        is_copy = np.zeros(count, bool)
+        for commit in np.flatnonzero((firsts[group] != np.arange(count)) & (sizes > 0)).tolist():
+            is_copy[commit] = not history.descends(commit, int(firsts[group[commit]]))
+        has_own = self.by_change_set((sizes > 0) & ~is_copy) > 0
+        return np.asarray((self.by_change_set(is_copy) > 0) & ~has_own)
+
     def by_change_set(self, commit_values: NDArray[Any]) -> NDArray[np.float64]:
         """Return, for each change set, the sum of its commits' values."""
         return np.bincount(self.of_commit, commit_values, len(self)).astype(float)

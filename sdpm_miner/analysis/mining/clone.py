@@ -16,6 +16,7 @@ from typing import Generic, TypeVar
 
 from sdpm_miner.analysis.mining.cache import Cache, default_folder
 from sdpm_miner.analysis.mining.history_cache import history_at, rules_key
+from sdpm_miner.analysis.mining.measure_cache import measure_files
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.scoped_files import scoped_files
 from sdpm_miner.analysis.mining.snapshot import Snapshot
@@ -27,6 +28,7 @@ from sdpm_miner.history.git.repository import Repository, open_repository
 from sdpm_miner.history.replay.miner import Miner
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.inputs.settings import Settings
+from sdpm_miner.source.measure import Measure
 from sdpm_miner.source.scope.layout import read_layout
 from sdpm_miner.source.scope.paths import Layout
 from sdpm_miner.source.scope.selection import Scope
@@ -106,6 +108,12 @@ class Clone:
         repository, attributes = self.repository, tuple(rules.follows.diff_attributes(paths))
         quick_git = self._gits.get(attributes, lambda: repository.with_attributes(attributes))
         return Miner(quick_git, repository.git, rules, self._workers, self._request.progress)
+
+    def measure(self, snapshot: Snapshot, files: Mapping[str, str]) -> dict[str, Measure]:
+        """Return the measure of other blobs of a snapshot's repository, by the paths given."""
+        miner, root = self.miner(snapshot.rules), snapshot.history.commits[0]
+        with self._mining:
+            return measure_files(files, miner, self._cache, root, wanted=files)
 
     def snapshot(
         self, commit: str, rules: Rules, *, proposed: str | None = None, keep: bool = True

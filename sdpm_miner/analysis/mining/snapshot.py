@@ -17,9 +17,9 @@ from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.history.store.history import History
-from sdpm_miner.history.store.touches import NO_FIX
+from sdpm_miner.history.store.touches import NO_FIX, NO_SCARS
 from sdpm_miner.source import measure
-from sdpm_miner.source.functions.function import ANONYMOUS, NUMBER_FIELDS, SourceFunction
+from sdpm_miner.source.functions.function import NUMBER_FIELDS, SourceFunction, own_functions
 from sdpm_miner.source.lexing import shape
 
 NO_FUNCTION = -1
@@ -41,6 +41,11 @@ class LineScars(NamedTuple):
 
     lines: Integers
     fixes: Integers
+
+    def within(self, lines: range) -> "LineScars":
+        """Return the scars of some lines. They are in the order of their lines."""
+        rows = slice(*np.searchsorted(self.lines, (lines.start, lines.stop)).tolist())
+        return LineScars(self.lines[rows], self.fixes[rows])
 
 
 class LineChanges(NamedTuple):
@@ -132,7 +137,7 @@ class Snapshot(SetOnce):
                 self.file_numbers[self.line_file[lines]],
                 self.touch_previous[touches] > 0,
             )
-            for lines, touches in (self._past_of(~self.is_product), self.matrix)
+            for lines, touches in (self._past_of(np.flatnonzero(~self.is_product)), self.matrix)
         )
         return without_tests(self.chronicle.edits, tests, product)
 
@@ -144,12 +149,7 @@ class Snapshot(SetOnce):
         for file, (each, start) in enumerate(
             zip(measures, self.file_starts.tolist(), strict=False)
         ):
-            named_until = 0
-            for function in each.functions:
-                if not function.name.endswith(ANONYMOUS):
-                    named_until = max(named_until, function.end_line)
-                elif function.end_line <= named_until:
-                    continue
+            for function in own_functions(each.functions):
                 span = slice(start + function.first_line - 1, start + function.end_line)
                 line_function[span] = len(self.functions)
                 self.functions.append(function)
@@ -207,6 +207,14 @@ class Snapshot(SetOnce):
         return np.bincount(self.line_file[self.is_product], minlength=len(self.paths))
 
     @shared_property
+    def code_sizes(self) -> Integers:
+        """Return the `sizes`, less the living lines among them that hold no code."""
+        prose = np.bincount(
+            self.matrix_change_sets, self.shapes["tokens"][self.matrix.lines] == 0, len(self.sizes)
+        )
+        return np.maximum(self.sizes - prose.astype(np.int64), 0)
+
+    @shared_property
     def line_place(self) -> Integers:
         """Return each line's function. The rest of each file has a number after all functions."""
         outside = len(self.functions) + self.line_file
@@ -230,10 +238,10 @@ class Snapshot(SetOnce):
 
     @shared_property
     def matrix(self) -> ChangeMatrix:
-        return self._past_of(self.is_product)
+        return self._past_of(np.flatnonzero(self.is_product))
 
-    def _past_of(self, chosen: NDArray[np.bool_]) -> ChangeMatrix:
-        line, touch = np.flatnonzero(chosen).astype(np.int32), self.line_touch[chosen]
+    def _past_of(self, chosen: Integers) -> ChangeMatrix:
+        line, touch = chosen.astype(np.int32), self.line_touch[chosen]
         lines, touches = [line], [touch]
         while len(touch := self.touch_previous[touch]):
             line, touch = line[touch > 0], touch[touch > 0]
@@ -277,24 +285,40 @@ class Snapshot(SetOnce):
 
     def scars_of(self, touches: Integers, among: FixSet) -> tuple[Integers, Integers]:
         """Return, for each fix's scar on these touches, the touch's position and the fix."""
-        positions, commits = self.history.touches.all_scars(touches)
+        positions, commits = self._scarring(touches)
         fixes = among.of_commit[commits]
         return positions[fixes != NO_FIX], fixes[fixes != NO_FIX]
 
-    @shared_property
-    def line_changes(self) -> LineChanges:
-        """Return the commits that wrote or edited each line of code, or left a scar there."""
-        written = self.is_code[self.matrix.lines]
-        scarred, commits = self.history.touches.all_scars(self.line_touch)
+    def changes_at(self, lines: Integers) -> LineChanges:
+        """Return the commits that wrote or edited the code on these lines, or left a scar there."""
+        written = self._past_of(lines[self.is_code[lines]])
+        positions, commits = self._scarring(self.line_touch[lines])
+        scarred = lines[positions]
         # A scar on a comment is that of a removal, unless its commit wrote the comment.
-        counts = self.is_code[scarred] | (
-            (self.line_function[scarred] != NO_FUNCTION)
-            & (self.touch_change_set[self.line_touch[scarred]] != self.chronicle.of_commit[commits])
-        )
+        is_removal = self.line_function[scarred] != NO_FUNCTION
+        writers = self.touch_change_set[self.line_touch[scarred]]
+        is_removal &= writers != self.chronicle.of_commit[commits]
+        counts = self.is_code[scarred] | is_removal
         return LineChanges(
-            np.append(self.matrix.lines[written], scarred[counts]),
-            np.append(self.touch_commit[self.matrix.touches[written]], commits[counts]),
+            np.append(written.lines, scarred[counts]),
+            np.append(self.touch_commit[written.touches], commits[counts]),
         )
+
+    def _scarring(self, touches: Integers) -> tuple[Integers, Integers]:
+        """Return, for each scar of these touches, the touch's position and the scar's commit."""
+        first, rest, commits = self._scar_lists
+        position, scar = np.arange(len(touches), dtype=np.int32), first[touches]
+        positions, scars = [position[:0]], [scar[:0]]
+        while len(position := position[scar != NO_SCARS]):
+            scars.append(scar := scar[scar != NO_SCARS])
+            positions.append(position)
+            scar = rest[scar]
+        return np.concatenate(positions), commits[np.concatenate(scars)]
+
+    @shared_property
+    def _scar_lists(self) -> tuple[Integers, Integers, Integers]:
+        touches = self.history.touches
+        return touches.table["scars"], touches.scars["rest"], touches.scars["commit"]
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Return, for each line, the sum of the values of its entries in the matrix."""

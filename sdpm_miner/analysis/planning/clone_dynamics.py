@@ -32,6 +32,8 @@ class CloneDynamics:
     rewritten_share: float
     total: Interval
     total_rests_on_defaults: bool
+    has_total: bool  # see `Rating.has_total`
+    has_enough_history: bool | None
 
     @property
     def misfit(self) -> Misfit | NotFrozen | None:
@@ -55,5 +57,11 @@ def read_clone_dynamics(workspace: Workspace, since: str | None) -> CloneDynamic
     days = np.asarray(timeline.fix_times - timeline.start_time) / DAY
     pace = pace_of(days, dynamics.duration)
     return CloneDynamics(
-        dynamics, pace, timeline.rewritten_share, rating.total, rating.basis == "defaults"
+        dynamics,
+        pace,
+        timeline.rewritten_share,
+        rating.total,
+        rating.basis == "defaults",
+        rating.has_total,
+        rating.has_enough_history,
     )

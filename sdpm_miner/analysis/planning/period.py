@@ -19,6 +19,7 @@ class Timeline:
     """A timeline lists a period's change sets, oldest first, and the times of its fixes.
 
     Times are Unix seconds. Lines are those in scope, and an edited one is both added and removed.
+    A change that was picked onto several branches has its lines once.
     """
 
     start_time: int
@@ -41,8 +42,9 @@ def read_timeline(workspace: Workspace, since: str | None) -> tuple[Timeline, Sn
     first, start_time, _ = find_start(workspace, snapshot, start, since)
     if start_time > snapshot.now:
         raise InputError(f"--since {since} is after the analysed revision. Give an earlier date.")
-    added = snapshot.sizes[first:]
-    removed = snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64)[first:]
+    counts = ~snapshot.chronicle.is_repeat
+    added = (snapshot.sizes * counts)[first:]
+    removed = (snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64) * counts)[first:]
     first_code = int(np.argmax(snapshot.sizes > 0))
     if start is None:
         start_time = int(snapshot.times[first_code])

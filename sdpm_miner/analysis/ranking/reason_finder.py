@@ -112,7 +112,7 @@ class ReasonFinder:
         return list(found.values())
 
     def _by_touches(self, group: int, own: facts.Fixed | None) -> list[Reason | None]:
-        count, latest = self._changes.counts[group], self._changes.latest[group]
+        count, latest = self._touches.counts[group], self._touches.latest[group]
         touched = facts.Touched(int(self._sizes[group]), count, self._latest(latest))
         return [own, touched, self._of_records(group)]
 
@@ -136,7 +136,8 @@ class ReasonFinder:
         for tally, in_last_year in ((self._recent_changes, True), (self._changes, False)):
             if (count := tally.counts[group]) > 1 or (count and in_last_year):
                 return facts.Changed(count, in_last_year, self._latest(tally.latest[group]))
-        return None
+        count = int(self._file_changes[self._file_of(group)])
+        return facts.FileChanged(count, self._path_among_several(group)) if count > 1 else None
 
     def _of_fixes(self, group: int) -> Reason:
         return self._own_fixes(group) or facts.Nearby.SHARES_NAMES_WITH_FIXED_CODE
@@ -167,9 +168,9 @@ class ReasonFinder:
     def _of_shape(self, group: int) -> Reason | None:
         if (count := int(self._intricate[group])) >= 3:
             return facts.Intricate(count)
-        if (length := float(self._line_length[group])) < LONG_LINES:
-            return None
-        return facts.LongLines(length, bool(self._sizes[group] == 1))
+        if (length := float(self._line_length[group])) >= LONG_LINES:
+            return facts.LongLines(length, bool(self._sizes[group] == 1))
+        return facts.Busy(count) if (count := int(self._busy[group])) >= 2 else None
 
     def _of_records(self, group: int) -> Reason | None:
         if (change_set := int(self._worst_recorded[group])) < 0:
@@ -240,12 +241,32 @@ class ReasonFinder:
         return Tally(np.bincount(groups, minlength=self._count).tolist(), latest.tolist())
 
     @cached_property
-    def _changes(self) -> Tally:
+    def _touches(self) -> Tally:
         return self.tally(self._snapshot.matrix_change_sets >= 0)
 
     @cached_property
+    def _changing(self) -> tuple[Integers, Integers]:
+        """Return the distinct pairs of a group and a change set that changed its code."""
+        lines, commits = self._snapshot.changes_at(self._lines)
+        change_sets = self._snapshot.chronicle.of_commit[commits]
+        return distinct_pairs(self._group_of_line[lines], change_sets)
+
+    @cached_property
+    def _changes(self) -> Tally:
+        return self._tally_pairs(*self._changing)
+
+    @cached_property
     def _recent_changes(self) -> Tally:
-        return self.tally((self._snapshot.ages <= 1)[self._snapshot.matrix_change_sets])
+        groups, change_sets = self._changing
+        is_recent = self._snapshot.ages[change_sets] <= 1
+        return self._tally_pairs(groups[is_recent], change_sets[is_recent])
+
+    @cached_property
+    def _file_changes(self) -> Integers:
+        snapshot, edits = self._snapshot, self._snapshot.edits
+        counts = (snapshot.ages[edits["change_set"]] <= 1) & (edits["added"] + edits["removed"] > 0)
+        by_number = np.bincount(edits["file"][counts], minlength=len(snapshot.history.files))
+        return by_number[snapshot.file_numbers]
 
     @cached_property
     def _by_newcomers(self) -> Tally:
@@ -311,6 +332,14 @@ class ReasonFinder:
     def _intricate(self) -> Floats:
         marks = self._snapshot.shapes["marks"][self._lines]
         return self._sum(marks & (shape.LOGIC | shape.ARITHMETIC) > 0)
+
+    @cached_property
+    def _busy(self) -> Floats:
+        shapes, lines = self._snapshot.shapes, self._lines
+        tests = shapes["marks"][lines] & (shape.CONDITION | shape.COMPARISON) > 0
+        starts = self._snapshot.function_metrics["start_line"][self._snapshot.line_function[lines]]
+        calls = (shapes["calls"][lines] > 0) & (self._snapshot.line_numbers[lines] > starts)
+        return self._sum((tests | calls) & self._snapshot.is_code[lines])
 
     @cached_property
     def _line_length(self) -> Floats:

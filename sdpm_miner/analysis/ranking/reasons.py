@@ -66,6 +66,13 @@ class FileFixed(NamedTuple):
     path: str | None
 
 
+class FileChanged(NamedTuple):
+    """Its file was changed in the last year. `path` names the file if the place has several."""
+
+    times: int
+    path: str | None
+
+
 class ManyAuthors(NamedTuple):
     """Many people changed its file of late. `path` names the file if the place has several."""
 
@@ -89,6 +96,12 @@ class Complex(NamedTuple):
 
 class Intricate(NamedTuple):
     """So many of its lines have compound conditions or arithmetic."""
+
+    lines: int
+
+
+class Busy(NamedTuple):
+    """So many of its lines call a function or test something."""
 
     lines: int
 
@@ -131,10 +144,12 @@ Reason = (
     | Touched
     | FromFaultyChange
     | FileFixed
+    | FileChanged
     | ManyAuthors
     | ByNewcomers
     | Complex
     | Intricate
+    | Busy
     | LongLines
     | Recorded
     | Size

@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, LineChanges, Snapshot
 from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.history.messages.upkeep import is_about_checks
+from sdpm_miner.history.steps.pairing import TRIVIAL_LENGTH
 from sdpm_miner.history.store.clock import DAY
+from sdpm_miner.history.store.touches import NO_TOUCH
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.source.lexing.languages import extension_of, is_source
 
@@ -69,7 +71,7 @@ class Story:
     failures: list[Failure]
     last_change: Citation | None
     fixes_elsewhere: int  # that were traced to the last change
-    recent_changes: int  # the change sets of the last year that touched these lines
+    recent_changes: int  # the change sets of the last year that changed the code here
     other_failures: Sequence[Failure] = ()
     possible_fixes: int = 0  # that changed these lines, and are too unsure to cite
     other_possible_fixes: int = 0
@@ -112,7 +114,10 @@ class Citations:
         chronicle, change_set = self._snapshot.chronicle, self._snapshot.fixes.change_sets[fix]
         if change_set <= self._first_with_tests or path.endswith(_WITH_INLINE_TESTS):
             return False
-        near = np.abs(chronicle.times - chronicle.times[change_set]) < SAME_DELIVERY
+        time = chronicle.times[change_set]
+        near = slice(
+            *np.searchsorted(chronicle.times, (time - SAME_DELIVERY + 1, time + SAME_DELIVERY))
+        )
         is_own = chronicle.authors[near] == chronicle.authors[change_set]
         return not (chronicle.changed_tests[near] & is_own).any()
 
@@ -155,21 +160,21 @@ class Teller:
 
     def story(self, first: int, last: int, text: Sequence[str]) -> Story:
         """Return the story of the snapshot's lines `first` to `last`. `text` is their file's."""
-        snapshot, (scarred, fixes) = self._snapshot, self._snapshot.scars
+        snapshot, lines = self._snapshot, range(first, last + 1)
         path, around = snapshot.paths[snapshot.line_file[first]], self._function_around(first, last)
-        here = (scarred >= first) & (scarred <= last)
-        own, marked = set(fixes[here].tolist()), set(scarred[here].tolist())
-        others = set(fixes[(scarred >= around.start) & (scarred < around.stop)].tolist())
-        possible = self._possible_fixes(range(first, last + 1))
+        scarred, fixes = snapshot.scars.within(lines)
+        own, marked = set(fixes.tolist()), set(scarred.tolist())
+        others = set(snapshot.scars.within(around).fixes.tolist())
+        possible = self._possible_fixes(lines)
         failures = {
             each.line: Failure(
                 int(snapshot.line_numbers[each.line]), each.source.tests, each.source.message
             )
             for each in self._rating.failures
         }
-        commit = self._last_commit(first, last)
-        entries = (snapshot.matrix.lines >= first) & (snapshot.matrix.lines <= last)
-        change_sets = np.unique(snapshot.matrix_change_sets[entries & self._entry_is_code])
+        changes = snapshot.changes_at(np.arange(first, last + 1))
+        commit = self._last_commit(changes)
+        change_sets = np.unique(snapshot.chronicle.of_commit[changes.commits])
         return Story(
             source=self.source(first, last, text, marked),
             fixes=self.citations.fixes(own, path),
@@ -204,8 +209,7 @@ class Teller:
         ]
 
     def _possible_fixes(self, lines: range) -> set[int]:
-        scarred, fixes = self._snapshot.all_scars
-        found = fixes[(scarred >= lines.start) & (scarred < lines.stop)]
+        found = self._snapshot.all_scars.within(lines).fixes
         return set(found[~self._snapshot.all_fixes.is_sure[found]].tolist())
 
     def _function_around(self, first: int, last: int) -> range:
@@ -219,16 +223,30 @@ class Teller:
         start = int(snapshot.file_starts[snapshot.line_file[first]])
         return range(start + function.first_line - 1, start + function.end_line)
 
-    @cached_property
-    def _entry_is_code(self) -> np.ndarray:
-        return np.asarray(self._snapshot.is_code[self._snapshot.matrix.lines])
+    def _last_commit(self, changes: LineChanges) -> int | None:
+        """Return the latest commit to change some code, or None if it may only have moved it."""
+        snapshot, times = self._snapshot, self._snapshot.chronicle.commit_times
+        latest = snapshot.line_touch[changes.lines]
+        is_new = (snapshot.touch_commit[latest] == changes.commits) & (
+            snapshot.touch_previous[latest] == NO_TOUCH
+        )
+        # git gives the braces around a moved block to whichever commit it likes.
+        counts = ~is_new | (snapshot.shapes["characters"][changes.lines] > TRIVIAL_LENGTH)
+        commit = max(changes.commits[counts].tolist(), key=lambda n: (times[n], n), default=None)
+        is_move = commit in self._movers and is_new[changes.commits == commit].all()
+        return None if is_move else commit
 
-    def _last_commit(self, first: int, last: int) -> int | None:
-        snapshot, lines = self._snapshot, slice(first, last + 1)
-        commits = snapshot.touch_commit[snapshot.line_touch[lines][snapshot.is_code[lines]]]
-        times = snapshot.chronicle.commit_times
-        return max(commits.tolist(), key=lambda commit: (times[commit], commit), default=None)
+    @cached_property
+    def _movers(self) -> set[int]:
+        return set(self._snapshot.history.movers["commit"].tolist())
 
     def _blaming(self, commit: int | None) -> set[int]:
-        traces = self._rating.traces
-        return set(traces.sure.fix[traces.sure.cause == commit].tolist())
+        return self._fixes_by_cause.get(commit, set()) if commit is not None else set()
+
+    @cached_property
+    def _fixes_by_cause(self) -> dict[int, set[int]]:
+        found: dict[int, set[int]] = {}
+        sure = self._rating.traces.sure
+        for fix, cause in zip(sure.fix.tolist(), sure.cause.tolist(), strict=True):
+            found.setdefault(cause, set()).add(fix)
+        return found

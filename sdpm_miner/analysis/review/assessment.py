@@ -21,6 +21,7 @@ from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus
 from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
 from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, ConcernKind, Judge, comparable
+from sdpm_miner.analysis.review.drivers import Driver, drivers_of
 from sdpm_miner.analysis.review.extent import Extent, extent_of, moves_of
 from sdpm_miner.analysis.review.findings import Finder, Finding
 from sdpm_miner.analysis.review.new_lines import NewLines
@@ -45,6 +46,7 @@ class Review:
     extent: Extent
     percentile: float
     compared: int
+    drivers: list[Driver]  # of a high risk
     needed_a_fix: float | None  # the share of past change sets of about this risk
     expected_defects: float
     findings: list[Finding]
@@ -79,8 +81,7 @@ def review(
     percentile, compared = percentile_of(risks, own)
     if not extent.is_substantial:  # even where most changes are as small
         percentile = min(percentile, HIGHEST_IF_TRIVIAL) * extent.changes_code
-    finder = Finder(rating, change, edits, judge)
-    found = finder.findings(is_high_risk=percentile >= HIGH_PERCENTILE)
+    found = Finder(rating, change, edits, judge).findings()
 
     shown, dismissed = _in_focus(snapshot, found, focus)
     is_own = snapshot.touch_change_set[snapshot.line_touch] == own
@@ -90,6 +91,7 @@ def review(
         extent=extent,
         percentile=percentile,
         compared=compared,
+        drivers=drivers_of(snapshot, risks) if percentile >= HIGH_PERCENTILE else [],
         needed_a_fix=_share_that_needed_a_fix(rating, risks) if extent.is_substantial else None,
         expected_defects=float(rating.expected[is_own].sum()),
         findings=shown,

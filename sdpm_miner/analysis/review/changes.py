@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
-from sdpm_miner.analysis.review.renames import find_renames, renamed
+from sdpm_miner.analysis.review.renames import find_renames, find_sweeps, renamed
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
 from sdpm_miner.history.git.diffs import Comparison, FileDiff, Follows, Hunk
 from sdpm_miner.history.git.objects import find_missing, read_texts, split_lines
@@ -149,6 +149,7 @@ class TrueEdits:
         self.git, self._files = git, wanted
         self._texts: dict[str, bytes] = {}
         self._edits: dict[str, _Edited] = {}
+        self._noteworthy: dict[str, set[int]] = {}
         self._read_all()
 
     def belong_to(self, change: ReviewedChange) -> None:
@@ -170,6 +171,27 @@ class TrueEdits:
     def substantial(self, file: FileChange) -> set[int]:
         """Return the written lines that are more than a rename, a typo or an import."""
         return self._worked_out(file).substantial
+
+    def noteworthy(self, file: FileChange) -> set[int]:
+        """Return the substantial lines, less those where one name was swept in for another."""
+        if file.path not in self._noteworthy:
+            swept = {self.swept(text) for hunk in file.diff.hunks for text in hunk.removed}
+            swept -= {text.strip() for hunk in file.diff.hunks for text in hunk.removed}
+            self._noteworthy[file.path] = self.substantial(file).difference(
+                line
+                for hunk, start in file.hunks()
+                for line, text in enumerate(hunk.added, start)
+                if text.strip() in swept
+            )
+        return self._noteworthy[file.path]
+
+    def swept(self, line: bytes) -> bytes:
+        """Return an old line, stripped, with the names that the change sweeps in."""
+        return renamed(line.strip(), self._sweeps)
+
+    @cached_property
+    def _sweeps(self) -> dict[bytes, bytes]:
+        return find_sweeps([file.diff for file in self._files])
 
     def removed(self, file: FileChange) -> set[int]:
         """Return the old lines whose code is gone or changed, but for imports and renames."""

@@ -3,15 +3,17 @@
 `review` and `backtest` both ask here, so that the backtest scores what users see.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import takewhile
 
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
+from sdpm_miner.analysis.review.function_fixes import FunctionFixes, FunctionsOf
 from sdpm_miner.analysis.review.new_lines import REACH, NewLines
 from sdpm_miner.analysis.review.undone_fixes import UndoneFix, undone_fixes
 
@@ -19,9 +21,9 @@ CHANGES_COMPARED = 150
 FEWEST_COMPARED = 20
 LARGEST_COMPARED = 1000  # lines written
 # The share of past changes whose riskiest lines a passage must beat, to be named for that alone
-# and for rewriting a small part of a large fix. About one change in four then gets a finding.
-RISKY, RISKY_FOR_A_REWRITE = 0.9, 0.7
-MOST_PASSAGES = 3
+# and for rewriting a small part of a large fix.
+RISKY, RISKY_FOR_A_REWRITE = 0.9, 0.8
+MOST_PASSAGES = 1
 APART = 4 * REACH  # lines between two passages of one file
 
 
@@ -47,6 +49,7 @@ class Concern:
     risk: float = 0.0
     beats: float | None = None
     undone: UndoneFix | None = None
+    fix: int | None = None  # the sure fix that it is about
 
 
 def comparable(snapshot: Snapshot) -> Integers:
@@ -63,21 +66,26 @@ class Judge:
         self._worst = np.maximum.reduceat(risks, firsts) if len(firsts) else risks
 
     def concerns(
-        self, change: ReviewedChange, edits: TrueEdits, *, is_high_risk: bool
+        self, change: ReviewedChange, edits: TrueEdits, functions_of: FunctionsOf
     ) -> list[Concern]:
         """Return a change's rewrites of fixes, and then its risky passages."""
         edits.belong_to(change)
-        found = sorted(self._rewrites(change, edits), key=lambda concern: -concern.risk)
-        passages = 0
-        for concern in self.lines_by_risk(change):
-            is_due = is_high_risk and not passages
-            if passages == MOST_PASSAGES or not (is_due or (concern.beats or 0) >= RISKY):
+        named, passages = _Named(), 0
+        found = sorted(self._rewrites(change, edits, named), key=lambda concern: -concern.risk)
+        fixes = FunctionFixes(self._snapshot, change.change_set, functions_of)
+        for concern in self.risky_lines(change):
+            if passages == MOST_PASSAGES:
                 break
-            if concern.line in edits.substantial(concern.file):
-                is_named = _overlaps(concern, found)
-                passages += is_due or not is_named
-                found += [concern] * (not is_named)
+            if named.is_near(concern) or concern.line not in edits.noteworthy(concern.file):
+                continue
+            if (fix := fixes.nearest(concern.file, concern.line)) is not None:
+                found.append(named.add(replace(concern, fix=fix)))
+                passages += 1
         return found
+
+    def risky_lines(self, change: ReviewedChange) -> Iterator[Concern]:
+        """Yield the lines that are risky enough to be named for that, the riskiest first."""
+        return takewhile(lambda each: (each.beats or 0) >= RISKY, self.lines_by_risk(change))
 
     def lines_by_risk(self, change: ReviewedChange) -> Iterator[Concern]:
         """Yield each line that a change wrote as the middle of a passage, the riskiest first."""
@@ -103,26 +111,32 @@ class Judge:
                 beats,
             )
 
-    def _rewrites(self, change: ReviewedChange, edits: TrueEdits) -> Iterator[Concern]:
+    def _rewrites(
+        self, change: ReviewedChange, edits: TrueEdits, named: "_Named"
+    ) -> Iterator[Concern]:
         undone = list(undone_fixes(self._snapshot, change, edits))
-        lines = list(self.lines_by_risk(change)) if undone else []
-        named: list[Concern] = []
+        by_risk = self.lines_by_risk(change) if undone else ()
+        lines = {(concern.file.path, concern.line): concern for concern in by_risk}
         for each in undone:
-            written = set(each.new_lines)
-            inside = (c for c in lines if c.file is each.file and c.line in written)
-            best = next(
-                inside, Concern(ConcernKind.REWRITES_FIX, each.file, each.new_lines[0], 0.0, 0.0)
-            )
-            concern = Concern(
-                ConcernKind.REWRITES_FIX, each.file, best.line, best.risk, best.beats, each
-            )
+            inside = filter(None, (lines.get((each.file.path, line)) for line in each.new_lines))
+            plain = Concern(ConcernKind.REWRITES_FIX, each.file, each.new_lines[0], 0.0, 0.0)
+            best = max(inside, key=lambda concern: concern.risk, default=plain)
+            concern = replace(best, kind=ConcernKind.REWRITES_FIX, undone=each, fix=each.fix)
             is_risky = best.beats is None or best.beats >= RISKY_FOR_A_REWRITE
-            if (each.is_most_of_it or is_risky) and not _overlaps(concern, named):
-                named.append(concern)
-                yield concern
+            if (each.is_most_of_it or is_risky) and not named.is_near(concern):
+                yield named.add(concern)
 
 
-def _overlaps(concern: Concern, others: Sequence[Concern]) -> bool:
-    return any(
-        each.file is concern.file and abs(each.line - concern.line) <= APART for each in others
-    )
+class _Named:
+    """These are the lines that have a concern, so that no other is raised close by."""
+
+    def __init__(self) -> None:
+        self._near: set[tuple[str, int]] = set()
+
+    def add(self, concern: Concern) -> Concern:
+        lines = range(concern.line - APART, concern.line + APART + 1)
+        self._near.update((concern.file.path, line) for line in lines)
+        return concern
+
+    def is_near(self, concern: Concern) -> bool:
+        return (concern.file.path, concern.line) in self._near

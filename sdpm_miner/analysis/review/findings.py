@@ -1,10 +1,10 @@
 """This module makes a review's findings: each concern as a place, with all that is known of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.pairs import Integers
@@ -14,8 +14,10 @@ from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueE
 from sdpm_miner.analysis.review.concerns import Concern, ConcernKind, Judge
 from sdpm_miner.analysis.review.new_lines import REACH
 from sdpm_miner.inputs.ci.coverage import LineState
-from sdpm_miner.source.lexing import shape
+from sdpm_miner.source.functions.function import SourceFunction
 from sdpm_miner.source.lexing.text import decode_lines
+
+MOST_FILE_FIXES = 20
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,12 @@ class Finding:
     place: Place
     story: Story
     passage: tuple[int, int]  # its first and last changed line, from 1
-    conditions: int  # this and `calls` count within those lines
-    calls: int
     untested: list[int]  # the changed lines of the function that no test runs
     failures: list[Failure]  # in the function
-    fix: PastFix | None  # the one that it undoes
+    fix: PastFix | None  # the one that it undoes, or that its function needed
     fix_lines: list[str]  # the lines of that fix that go, or that come back
     earlier_changes: int  # of the passage's lines, in the year before
-    file_fixes: list[PastFix]  # of the year before, anywhere in its file
+    file_fixes: list[PastFix]  # the latest of the year before, anywhere in its file
 
     @property
     def kind(self) -> ConcernKind:
@@ -50,6 +50,16 @@ class Finding:
         return not any(
             each.is_marked and each.number == self.place.line for each in self.story.source
         )
+
+
+class _ChangedFile(NamedTuple):
+    """This holds what all the findings in one file need. Lines are the snapshot's."""
+
+    by_place: dict[int, list[int]]  # the marked lines, and those above a removal
+    marked: set[int]  # the lines whose code was written or moved
+    untested: set[int]  # these count from 0 in the file
+    text: list[str]
+    recent_fixes: list[PastFix]
 
 
 class Finder:
@@ -65,12 +75,10 @@ class Finder:
             zip(self._snapshot.paths, self._snapshot.file_starts.tolist(), strict=False)
         )
         self._files = [file for file in change.files if file.path in self._starts and file.new]
-        self._changed_lines: dict[str, list[int]] = {}
+        self._changed_files: dict[str, _ChangedFile] = {}
 
-    def findings(self, *, is_high_risk: bool) -> list[Finding]:
-        concerns = self._judge.concerns(self._change, self._edits, is_high_risk=is_high_risk)
-        if is_high_risk and not concerns:
-            concerns = list(self._any_changed_line())[:1]
+    def findings(self) -> list[Finding]:
+        concerns = self._judge.concerns(self._change, self._edits, self._functions_of)
         concerns = [*concerns, *self._of_tests()]
         concerns = [concern for concern in concerns if concern.file.path in self._starts]
         concerns.sort(key=lambda concern: (list(ConcernKind).index(concern.kind), -concern.risk))
@@ -83,50 +91,70 @@ class Finder:
             )
             if not (concern.kind is ConcernKind.RISKY_PASSAGE and is_named):
                 chosen.setdefault((place, concern.kind), concern)
-        return [self._finding(concern, place) for (place, _), concern in chosen.items()]
+        findings: list[Finding] = []
+        for kind in ConcernKind:
+            own = {place: concern for (place, each), concern in chosen.items() if each is kind}
+            findings += map(self._finding, own.values(), self._places(own))
+        return findings
+
+    def _functions_of(self, file: FileChange) -> Sequence[SourceFunction]:
+        measure = self._snapshot.files.measures.get(file.path)
+        return measure.functions if measure else ()
 
     def _index(self, file: FileChange, line: int) -> int:
         start: int = self._starts[file.path]
         return start + line
 
-    def _changed(self, file: FileChange) -> list[int]:
-        """Return the lines whose code was written or moved, and those above a removal."""
-        if file.path in self._changed_lines:
-            return self._changed_lines[file.path]
-        edits = self._edits.of(file)
+    def _changed(self, file: FileChange) -> _ChangedFile:
+        if file.path in self._changed_files:
+            return self._changed_files[file.path]
+        edits, start = self._edits.of(file), self._index(file, 0)
         lines, removed = {*edits.written, *edits.moved}, set(edits.removed)
-        for hunk, start in file.hunks():
-            old, new = (
-                range(hunk.start, hunk.start + len(hunk.removed)),
-                range(start, start + len(hunk.added)),
+        marked = {start + line for line in lines}
+        for hunk, first in file.hunks():
+            old = range(hunk.start, hunk.start + len(hunk.removed))
+            if not removed.isdisjoint(old) and lines.isdisjoint(
+                range(first, first + len(hunk.added))
+            ):
+                lines.add(max(first - 1, 0))
+        by_place: dict[int, list[int]] = {}
+        for line in sorted(lines):
+            by_place.setdefault(int(self._snapshot.line_place[start + line]), []).append(
+                start + line
             )
-            if removed.intersection(old) and lines.isdisjoint(new):
-                lines.add(max(start - 1, 0))
-        return self._changed_lines.setdefault(file.path, sorted(lines))
+        changed = _ChangedFile(
+            by_place,
+            marked,
+            self._untested(file),
+            decode_lines(self._edits.content(file.diff.new_blob)),
+            self._teller.citations.fixes(self._recent_fixes(file), file.path),
+        )
+        return self._changed_files.setdefault(file.path, changed)
 
-    def _any_changed_line(self) -> Iterator[Concern]:
-        """Yield the changed lines, riskiest first, for a change that only moves or removes code."""
-        lines = [
-            (float(self._rating.expected[self._index(file, line)]), number, line)
-            for number, file in enumerate(self._files)
-            if self._edits.is_substantial(file)
-            for line in set(self._changed(file)).difference(self._edits.of(file).cosmetic)
-        ]
-        for _, number, line in sorted(lines, key=lambda each: -each[0]):
-            yield Concern(ConcernKind.RISKY_PASSAGE, self._files[number], line)
+    def _changed_in_function(self, concern: Concern) -> Integers:
+        """Return the snapshot's changed lines in a concern's function, its own line included."""
+        anchor = self._index(concern.file, concern.line)
+        by_place = self._changed(concern.file).by_place
+        return np.unique([anchor, *by_place.get(int(self._snapshot.line_place[anchor]), ())])
+
+    def _places(self, concerns: Mapping[int, Concern]) -> list[Place]:
+        """Return a place for the changed lines of each function, given its concern."""
+        if not concerns:
+            return []
+        selected = np.full(len(self._snapshot), -1)
+        for position, concern in enumerate(concerns.values()):
+            selected[self._changed_in_function(concern)] = position
+        return describe_lines(self._rating, "function", selected, np.array(list(concerns)))
 
     def _of_tests(self) -> Iterator[Concern]:
-        snapshot = self._snapshot
+        snapshot, files = self._snapshot, {file.path: file for file in self._files}
         for failure in self._rating.failures:
-            near = [
-                (abs(self._index(file, line) - failure.line), line, file)
-                for file in self._files
-                for line in self._changed(file)
-                if snapshot.line_place[self._index(file, line)] == snapshot.line_place[failure.line]
-            ]
-            if near:
-                _, line, file = min(near, key=lambda each: each[:2])
-                yield Concern(ConcernKind.FAILING_TEST, file, line, len(failure.source.tests))
+            if file := files.get(snapshot.paths[snapshot.line_file[failure.line]]):
+                place = int(snapshot.line_place[failure.line])
+                if near := self._changed(file).by_place.get(place):
+                    line = near[int(np.argmin(np.abs(np.array(near) - failure.line)))]
+                    line -= self._index(file, 0)
+                    yield Concern(ConcernKind.FAILING_TEST, file, line, len(failure.source.tests))
         untested = {file.path: self._untested(file) for file in self._files}
         if any(untested.values()):
             for concern in self._judge.lines_by_risk(self._change):
@@ -139,67 +167,58 @@ class Finder:
         lines = self._edits.substantial(file)
         return {n for n in lines if coverage[self._index(file, n)] == LineState.UNTESTED}
 
-    def _finding(self, concern: Concern, place_number: int) -> Finding:
-        snapshot, file = self._snapshot, concern.file
+    def _finding(self, concern: Concern, place: Place) -> Finding:
+        snapshot, file, facts = self._snapshot, concern.file, self._changed(concern.file)
         start, anchor = self._index(file, 0), self._index(file, concern.line)
-        changed = np.unique([anchor, *(start + line for line in self._changed(file))])
-        changed = changed[snapshot.line_place[changed] == place_number]
-        selected = np.full(len(snapshot), -1)
-        selected[changed] = 0
-        [place] = describe_lines(self._rating, "function", selected, np.array([place_number]))
+        changed, undone = self._changed_in_function(concern), concern.undone
         if concern.kind in (ConcernKind.FAILING_TEST, ConcernKind.UNTESTED):
-            place = replace(
-                place, fingerprint=fingerprint_of((place.fingerprint, concern.kind.value))
-            )
-
+            fingerprint = fingerprint_of((place.fingerprint, concern.kind.value))
+            place = replace(place, fingerprint=fingerprint)
         passage = changed[np.abs(changed - anchor) <= REACH]
+        if undone:  # only what took the place of the fix's lines
+            passage = np.intersect1d(passage - start, undone.new_lines) + start
         first, last = passage[[0, -1]].tolist()
-        # Context is never a changed line, which would look like part of the passage.
-        has_text = (snapshot.line_place == place_number) & (snapshot.shapes["characters"] > 0)
-        context = set(np.flatnonzero(has_text).tolist()) - {*changed}
-        first, last = first - (first - 1 in context), last + (last + 1 in context)
-        text = decode_lines(self._edits.content(file.diff.new_blob))
-        edits = self._edits.of(file)
-        marked = {start + line for line in (*edits.written, *edits.moved)}
-        story = self._teller.story(first, last, text)
-        undone = concern.undone
-        fix = undone and self._teller.citations.fix(undone.fix, file.path)
+        first -= self._is_context(first - 1, place.group, facts)
+        last += self._is_context(last + 1, place.group, facts)
+        story = self._teller.story(first, last, facts.text)
+        texts = undone.texts if undone else ()
         return Finding(
             concern,
             replace(place, line=concern.line + 1),
-            replace(story, source=self._teller.source(first, last, text, marked)),
+            replace(story, source=self._teller.source(first, last, facts.text, facts.marked)),
             passage=(int(passage[0]) - start + 1, int(passage[-1]) - start + 1),
-            conditions=int((snapshot.shapes["marks"][passage] & shape.CONDITION > 0).sum()),
-            calls=int(snapshot.shapes["calls"][passage[~self._opens_function(passage)]].sum()),
-            untested=sorted(n + 1 for n in self._untested(file) if start + n in changed),
+            untested=[n + 1 for n in (changed - start).tolist() if n in facts.untested],
             failures=[
                 Failure(
                     int(snapshot.line_numbers[each.line]), each.source.tests, each.source.message
                 )
                 for each in self._rating.failures
-                if snapshot.line_place[each.line] == place_number
+                if snapshot.line_place[each.line] == place.group
             ],
-            fix=fix,
-            fix_lines=[line.decode(errors="replace").strip() for line in undone.texts]
-            if undone
-            else [],
+            fix=None if concern.fix is None else self._teller.citations.fix(concern.fix, file.path),
+            fix_lines=[line.decode(errors="replace").strip() for line in texts],
             earlier_changes=self._earlier_changes(first, last),
-            file_fixes=self._teller.citations.fixes(self._recent_fixes(anchor), file.path),
+            file_fixes=facts.recent_fixes,
         )
 
-    def _opens_function(self, lines: Integers) -> NDArray[np.bool_]:
-        """Tell which lines open a function, whose own name and bracket look like a call."""
+    def _is_context(self, line: int, place: int, facts: _ChangedFile) -> bool:
+        """Tell whether to show a line beside a passage. A changed one would look part of it."""
         snapshot = self._snapshot
-        starts = np.array([*(each.start_line for each in snapshot.functions), 0])
-        return np.asarray(starts[snapshot.line_function[lines]] == snapshot.line_numbers[lines])
+        return bool(
+            0 <= line < len(snapshot)
+            and snapshot.line_place[line] == place
+            and snapshot.shapes["characters"][line]
+            and line not in facts.by_place.get(place, ())
+        )
 
     def _earlier_changes(self, first: int, last: int) -> int:
-        snapshot, lines = self._snapshot, self._snapshot.matrix.lines
-        here = (lines >= first) & (lines <= last) & snapshot.is_code[lines]
-        change_sets = np.setdiff1d(snapshot.matrix_change_sets[here], self._change.change_set)
+        snapshot = self._snapshot
+        commits = snapshot.changes_at(np.arange(first, last + 1)).commits
+        change_sets = np.setdiff1d(snapshot.chronicle.of_commit[commits], self._change.change_set)
         return int((snapshot.ages[change_sets] <= 1).sum())
 
-    def _recent_fixes(self, line: int) -> set[int]:
-        snapshot, (lines, fixes) = self._snapshot, self._snapshot.scars
-        in_file = snapshot.line_file[lines] == snapshot.line_file[line]
-        return set(fixes[in_file & (snapshot.fix_ages[fixes] <= 1)].tolist())
+    def _recent_fixes(self, file: FileChange) -> list[int]:
+        start = self._index(file, 0)
+        fixes = np.unique(self._snapshot.scars.within(range(start, start + len(file.new))).fixes)
+        recent: list[int] = fixes[self._snapshot.fix_ages[fixes] <= 1].tolist()
+        return recent[-MOST_FILE_FIXES:]

@@ -13,9 +13,13 @@ from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.scanner import bare_code
 from sdpm_miner.source.lexing.text import decode_lines
 
-_NAME = re.compile(rb"\b[A-Za-z_]\w*")
-_NAME_OR_CALL = re.compile(rb"\b([A-Za-z_]\w*)(\(?)")
+SWEEPING_LINES = 3
+
+_NAME = re.compile(rb"(?:(?<![\w#])#|\b)[A-Za-z_]\w*")  # JavaScript's private names begin with #
+_NAME_OR_CALL = re.compile(rb"(%s)(\(?)" % _NAME.pattern)
 _GO_RECEIVER = re.compile(rb"^func \([^)]*\)")
+
+_Pair = tuple[bytes, bytes]
 
 
 def find_renames(
@@ -25,10 +29,7 @@ def find_renames(
 
     A function whose name a variable keeps is given with its bracket, as `name(`.
     """
-    lines: defaultdict[tuple[bytes, bytes], list[tuple[bytes, bytes]]] = defaultdict(list)
-    for before, after in _paired_lines(diffs):
-        for pair in _substitutions(before, after):
-            lines[pair].append((before, after))
+    lines = _lines_by_substitution(diffs)
     declared = [pair for pair, uses in lines.items() if _is_declared(*pair, uses)]
     if not declared:
         return {}
@@ -43,6 +44,24 @@ def find_renames(
         elif old + b"(" not in new_names and new not in old_names:
             renames[old + b"("] = new
     return renames
+
+
+def find_sweeps(diffs: Sequence[FileDiff]) -> dict[bytes, bytes]:
+    """Return the new name for each old one that a change replaces on several lines.
+
+    That may well change behaviour, but a reviewer does not need telling on any one of them.
+    """
+    pairs = _lines_by_substitution(diffs).items()
+    return dict(pair for pair, uses in pairs if len(set(uses)) >= SWEEPING_LINES)
+
+
+def _lines_by_substitution(diffs: Sequence[FileDiff]) -> dict[_Pair, list[_Pair]]:
+    """Return, for each old name and the new one in its place, the old and new lines."""
+    lines: defaultdict[_Pair, list[_Pair]] = defaultdict(list)
+    for before, after in _paired_lines(diffs):
+        for pair in _substitutions(before, after):
+            lines[pair].append((before, after))
+    return lines
 
 
 def renamed(content: bytes, renames: Mapping[bytes, bytes]) -> bytes:
@@ -72,10 +91,14 @@ def _substitutions(before: bytes, after: bytes) -> set[tuple[bytes, bytes]]:
 
 def _is_declared(old: bytes, new: bytes, uses: Sequence[tuple[bytes, bytes]]) -> bool:
     before, after = (
-        [_GO_RECEIVER.sub(b"func", line).decode("latin-1") for line in side]
+        [_as_plain_names(_GO_RECEIVER.sub(b"func", line)) for line in side]
         for side in zip(*uses, strict=True)
     )
-    return Cosmetics(before, after).covers(old.decode(), new.decode())
+    return Cosmetics(before, after).covers(_as_plain_names(old), _as_plain_names(new))
+
+
+def _as_plain_names(text: bytes) -> str:
+    return text.decode("latin-1").replace("#", "private_")
 
 
 def _names_in_code(content: bytes, path: str | None) -> set[bytes]:

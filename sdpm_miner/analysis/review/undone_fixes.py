@@ -1,13 +1,15 @@
 """This module finds the recent fixes whose lines a change rewrites, or whose removal it undoes."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.review.changes import (
     FileChange,
     ReviewedChange,
@@ -26,6 +28,8 @@ SMALL_FIX = 4  # lines; any one of so few is the fix
 LONGEST_REMOVAL = 20  # lines; more is a feature that goes, with its fixes
 LEAST_TOKENS = 3  # `else {` and `break;` stand anywhere
 NEAR = 2
+MOST_SUCCESSORS = 200  # lines
+MOST_FIXES_READ = 100  # the latest; git reads whole files for each
 
 
 class UndoneFix(NamedTuple):
@@ -61,8 +65,9 @@ class _Search:
     def __init__(self, snapshot: Snapshot, change: ReviewedChange, edits: TrueEdits) -> None:
         self._snapshot, self._change, self._edits = snapshot, change, edits
         self._files = [file for file in change.files if file.old and file.new]
+        self._is_recent = cache(self._is_recent_fix)
 
-    def _is_recent(self, fix: int) -> bool:
+    def _is_recent_fix(self, fix: int) -> bool:
         snapshot, change_set = self._snapshot, self._change.change_set
         return bool(
             fix != NO_FIX
@@ -71,82 +76,113 @@ class _Search:
             and not is_about_checks(snapshot.history.title_of(int(snapshot.fixes.commits[fix])))
         )
 
+    @cached_property
+    def _lost(self) -> Counter[int]:
+        """Return the touches that have fewer lines now. A line that only moves keeps its touch."""
+        lost: Counter[int] = Counter()
+        for file in self._change.files:
+            for hunk, start in file.hunks():
+                lost.update(file.old[hunk.start : hunk.start + len(hunk.removed)])
+                lost.subtract(file.new[start : start + len(hunk.added)])
+        return +lost
+
+    def _lines_of_fix(self, column: str) -> Floats:
+        """Return, for each fix, how many lines it `added` or `removed`."""
+        snapshot, edits = self._snapshot, self._snapshot.history.edits
+        is_fix = edits["fix"] != NO_FIX
+        counts = np.bincount(
+            edits["fix"][is_fix], edits[column][is_fix], len(snapshot.history.commits)
+        )
+        return counts[snapshot.fixes.commits].astype(float)
+
     def rewritten(self) -> Iterator[UndoneFix]:
         found: dict[int, list[tuple[FileChange, list[bytes], list[int]]]] = defaultdict(list)
+        touch_fix = self._snapshot.touch_fix
+        wanted = {touch for touch in self._lost if self._is_recent(int(touch_fix[touch]))}
         for file in self._files:
+            if wanted.isdisjoint(file.old):
+                continue
+            written = set(self._edits.of(file).written)
             for hunk, start in file.hunks():
-                for fix, texts in self._fixed_lines(file, hunk, start).items():
-                    if new_lines := self._in_their_place(file, hunk, start):
-                        found[fix].append((file, texts, new_lines))
+                by_fix = self._fixed_lines(file, hunk, start, wanted, written)
+                for fix, new_lines in self._successors(file, hunk, start, by_fix, written).items():
+                    found[fix].append((file, by_fix[fix], new_lines))
+        sizes = self._lines_of_fix("added") if found else np.zeros(0)
         for fix, hunks in found.items():
-            size, gone = self._size_of(fix), sum(len(texts) for _, texts, _ in hunks)
+            size, gone = int(sizes[fix]), sum(len(texts) for _, texts, _ in hunks)
             file, texts, new_lines = max(hunks, key=lambda hunk: len(hunk[1]))
             yield UndoneFix(fix, file, texts, new_lines, size <= SMALL_FIX or 2 * gone >= size)
 
-    def _fixed_lines(self, file: FileChange, hunk: Hunk, start: int) -> dict[int, list[bytes]]:
-        """Return, by fix, the lines of code that it wrote and this hunk does away with."""
-        snapshot, by_fix = self._snapshot, defaultdict(list)
-        touches = file.old[hunk.start : hunk.start + len(hunk.removed)]
-        wanted = {t for t in set(touches) if self._is_recent(int(snapshot.touch_fix[t]))}
-        # A line that only moves, even to another file, keeps its touch.
-        files = self._change.files
-        wanted = {t for t in wanted if sum(f.old.count(t) - f.new.count(t) for f in files) > 0}
-        if wanted:
-            removed, telling = self._edits.removed(file), _is_telling(hunk.removed, file.path)
-            written = set(self._edits.of(file).written)
-            kept = {_words(text) for n, text in enumerate(hunk.added, start) if n not in written}
-            for offset, (touch, text) in enumerate(zip(touches, hunk.removed, strict=True)):
-                is_gone = hunk.start + offset in removed and _words(text) not in kept
-                if touch in wanted and is_gone and telling[offset]:
-                    by_fix[int(snapshot.touch_fix[touch])].append(text)
+    def _fixed_lines(
+        self, file: FileChange, hunk: Hunk, start: int, wanted: set[int], written: set[int]
+    ) -> dict[int, list[bytes]]:
+        """Return, by fix, the lines of code with a `wanted` touch that this hunk does away with."""
+        touches, by_fix = file.old[hunk.start : hunk.start + len(hunk.removed)], defaultdict(list)
+        if wanted.isdisjoint(touches):
+            return {}
+        removed, telling = self._edits.removed(file), _is_telling(hunk.removed, file.path)
+        kept = {_words(text) for n, text in enumerate(hunk.added, start) if n not in written}
+        added = set(map(bytes.strip, hunk.added))
+        for offset, (touch, text) in enumerate(zip(touches, hunk.removed, strict=True)):
+            is_gone = hunk.start + offset in removed and _words(text) not in kept
+            if touch in wanted and is_gone and telling[offset]:
+                is_swept = (swept := self._edits.swept(text)) != text.strip() and swept in added
+                if not is_swept:
+                    by_fix[int(self._snapshot.touch_fix[touch])].append(text)
         return by_fix
 
-    def _in_their_place(self, file: FileChange, hunk: Hunk, start: int) -> list[int]:
-        """Return the new lines that stand for a hunk's old ones.
+    def _successors(
+        self, file: FileChange, hunk: Hunk, start: int, fixes: Collection[int], written: set[int]
+    ) -> dict[int, list[int]]:
+        """Return, for each fix, the new lines that stand for its old ones in a hunk.
 
-        There are none for a rename or a typo, or for the removal of a whole feature.
+        Those are their edited selves, or else all that is new there. There are none for a rename or
+        a typo, or for the removal of a whole feature.
         """
-        added = set(range(start, start + len(hunk.added)))
-        if substantial := added & self._edits.substantial(file):
-            return sorted(substantial)
-        if added.intersection(self._edits.of(file).written) or len(hunk.removed) > LONGEST_REMOVAL:
-            return []
-        return [start if added else max(start - 1, 0)]
-
-    def _size_of(self, fix: int) -> int:
-        edits = self._snapshot.history.edits
-        return int(edits["added"][edits["fix"] == self._snapshot.fixes.commits[fix]].sum())
+        if not fixes:
+            return {}
+        snapshot, added = self._snapshot, range(start, start + len(hunk.added))
+        new = sorted(self._edits.noteworthy(file).intersection(added))
+        if not new and (not written.isdisjoint(added) or len(hunk.removed) > LONGEST_REMOVAL):
+            return {}
+        heirs = defaultdict(list)
+        for line in new:
+            heirs[int(snapshot.touch_fix[snapshot.touch_previous[file.new[line]]])].append(line)
+        beside = [start if added else max(start - 1, 0)]
+        return {fix: heirs.get(fix) or new[:MOST_SUCCESSORS] or beside for fix in fixes}
 
     def brought_back(self) -> Iterator[UndoneFix]:
-        snapshot, touches = self._snapshot, self._snapshot.history.touches
-        sites: dict[int, list[tuple[FileChange, Hunk, int]]] = defaultdict(list)
-        for file in self._files:
-            for hunk, start in (pair for pair in file.hunks() if pair[0].added):
-                near = file.old[max(hunk.start - NEAR, 0) : hunk.start + len(hunk.removed) + NEAR]
-                scars = {
-                    fix
-                    for touch in set(near)
-                    for fix in touches.commits_in(touches.scars_of(touch))
-                }
-                for fix in filter(
-                    self._is_recent, set(snapshot.fixes.of_commit[list(scars)].tolist())
-                ):
-                    sites[fix].append((file, hunk, start))
-        diffs = read_commits_files(
-            self._edits.git, snapshot, snapshot.fixes.commits[list(sites)].tolist()
-        )
-        every_hunk = (hunk for file in self._change.files if sites for hunk in file.diff.hunks)
+        sites = self._hunks_near_fixes()
+        removed = self._lines_of_fix("removed") if sites else np.zeros(0)
+        fixes = sorted(fix for fix in sites if removed[fix])[-MOST_FIXES_READ:]
+        commits = self._snapshot.fixes.commits[fixes].tolist()
+        diffs = read_commits_files(self._edits.git, self._snapshot, commits)
+        every_hunk = (hunk for file in self._change.files if fixes for hunk in file.diff.hunks)
         moving = {_squeezed(text) for hunk in every_hunk for text in hunk.removed}  # already back
-        for (fix, hunks), fixed_files in zip(sites.items(), diffs, strict=True):
+        for fix, fixed_files in zip(fixes, diffs, strict=True):
             gone = {file.file: _removed_code(file) for file in fixed_files}
-            for file, hunk, start in hunks:
-                wanted = gone.get(file.file, set()) - moving
-                back = [n for n, text in enumerate(hunk.added) if _squeezed(text) in wanted]
+            wanted = {file: texts - moving for file, texts in gone.items()}
+            for file, hunk, start in sites[fix]:
+                texts = wanted.get(file.file, set())
+                back = [n for n, text in enumerate(hunk.added) if _squeezed(text) in texts]
                 back = [n for n in back if start + n in self._edits.substantial(file)]
                 # One stock line of a long removal is chance.
                 if back and 2 * len(back) >= len(gone[file.file]):
-                    texts = [hunk.added[n] for n in back]
-                    yield UndoneFix(fix, file, texts, [start + n for n in back], True, True)
+                    lines = [hunk.added[n] for n in back]
+                    yield UndoneFix(fix, file, lines, [start + n for n in back], True, True)
+
+    def _hunks_near_fixes(self) -> dict[int, list[tuple[FileChange, Hunk, int]]]:
+        """Return, for each recent fix, the hunks that add lines beside its scars."""
+        snapshot, touches = self._snapshot, self._snapshot.history.touches
+        sites = defaultdict(list)
+        for file in self._files:
+            for hunk, start in (pair for pair in file.hunks() if pair[0].added):
+                near = file.old[max(hunk.start - NEAR, 0) : hunk.start + len(hunk.removed) + NEAR]
+                lists = set(map(touches.scars_of, near))
+                commits = [commit for scars in lists for commit in touches.commits_in(scars)]
+                for fix in filter(self._is_recent, set(snapshot.fixes.of_commit[commits].tolist())):
+                    sites[fix].append((file, hunk, start))
+        return sites
 
 
 def _removed_code(file: FileChange) -> set[bytes]:

@@ -53,7 +53,9 @@ class Recorder:
         parents = [history.numbers[parent] for parent in node.parents]
         depth = 1 + max((history.facts.cell(parent, "depth") for parent in parents), default=0)
         first, second = [*parents, NO_COMMIT, NO_COMMIT][:2]
-        history.facts.add(step.time, step.name, step.email, first, second, depth, remarks.reviewers)
+        history.facts.add(
+            step.time, step.name, step.email, first, second, depth, remarks.reviewers, step.origin
+        )
         history.subjects.append(step.subject)
         history.titles.append(remarks.title)
         for is_test, count in remarks.trailers:

@@ -39,10 +39,10 @@ class History:
         self.subjects: list[str] = []
         self.titles: list[str] = []  # "" where the subject is the title
         self.paths: list[str] = []
-        # For each commit. `depth` is the length of its longest line of ancestors.
-        self.facts = Rows(
-            "time", "name", "email", "first_parent", "second_parent", "depth", "reviewers", kind="q"
-        )
+        # For each commit. `depth` is the length of its longest line of ancestors, and `origin` a
+        # checksum that a cherry-pick keeps.
+        facts = "time name email first_parent second_parent depth reviewers origin"
+        self.facts = Rows(*facts.split(), kind="q")
         # A change set holds the commits from `first` to `last`, and is named by the last. The
         # merge of a history stands alone, after the commits that it `delivered`.
         self.change_sets = Rows("first", "last", "is_on_main_line", "delivered")
@@ -121,6 +121,15 @@ class History:
         """Return a commit's parents, of which only the first two are stored."""
         parents = self.facts.cell(commit, "first_parent"), self.facts.cell(commit, "second_parent")
         return [parent for parent in parents if parent != NO_COMMIT]
+
+    def descends(self, commit: int, ancestor: int) -> bool:
+        """Tell whether a commit has another among its ancestors."""
+        seen, waiting = set(), [commit]
+        while waiting and ancestor not in seen:
+            parents = [p for p in self.parents_of(waiting.pop()) if p >= ancestor and p not in seen]
+            seen.update(parents)
+            waiting += parents
+        return ancestor in seen
 
     def find(self, prefix: str) -> int:
         """Return the commit whose hash starts with `prefix`, or NO_COMMIT.

@@ -9,10 +9,6 @@ scars.
 """
 
 from collections.abc import Iterator
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
 
 from sdpm_miner.history.store.rows import Rows
 
@@ -46,17 +42,6 @@ class Touches:
         while scars != NO_SCARS:
             yield values[2 * scars]
             scars = values[2 * scars + 1]
-
-    def all_scars(self, touches: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-        """Return, for each scar of these touches, the touch's position and the commit."""
-        rest, scar = self.scars["rest"], self.table["scars"][touches]
-        position = np.arange(len(touches), dtype=np.int32)
-        positions, scars = [position[:0]], [scar[:0]]
-        while len(position := position[scar != NO_SCARS]):
-            scars.append(scar := scar[scar != NO_SCARS])
-            positions.append(position)
-            scar = rest[scar]
-        return np.concatenate(positions), self.scars["commit"][np.concatenate(scars)]
 
 
 class Toucher:

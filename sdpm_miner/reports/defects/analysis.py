@@ -41,30 +41,39 @@ def summary_of(survey: Survey) -> list[str]:
     """Return the opening sentences: the totals, what they rest on, the what-if and the trend."""
     rating, own = survey.rating, survey.total()
     sentences = overview.totals(rating)
-    if paths := survey.focus.paths:
-        sentences[0] = (
-            f"About {amount(own.estimate)} defects probably remain in {' and '.join(paths)} (90% "
-            f"interval {overview.span(own.low, own.high)}), of {amount(rating.total.estimate)} in "
-            "the whole repository."
-        )
-        if forecast := survey.forecast():
-            sentences[1] = overview.forecast_sentence(forecast)
+    if survey.focus.paths:
         effects = effect_sentences(rating)
         sentences = [_of_the_whole(each) if each in effects else each for each in sentences]
+        if rating.has_total:
+            sentences[0] = _of_paths(survey)
+        else:
+            sentences.insert(1, _of_paths(survey))
+        if rating.has_enough_history and (forecast := survey.forecast()):
+            sentences[1] = overview.forecast_sentence(forecast)
     if survey.what_if and own.estimate:
         better = survey.total(survey.what_if)
-        sentences.append(
-            f"With the what-if efficiencies, about {amount(better.estimate)} would remain "
-            f"({overview.span(better.low, better.high)}): "
-            f"{1 - better.estimate / own.estimate:.0%} fewer."
-        )
+        fewer = f"{1 - better.estimate / own.estimate:.0%} fewer"
+        left = f"about {amount(better.estimate)} would remain"
+        left += f" ({overview.span(better.low, better.high)}): {fewer}"
+        left = left if rating.has_total else f"{fewer} would remain"
+        sentences.append(f"With the what-if efficiencies, {left}.")
     if trend := survey.trend:
+        total = f", the total was {amount(trend.total_before)}" * rating.has_total
         sentences.append(
-            f"At {trend.revision[:7]}, {count_of(trend.change_sets, 'change set')} earlier, the "
-            f"total was {amount(trend.total_before)}; "
+            f"At {trend.revision[:7]}, {count_of(trend.change_sets, 'change set')} earlier{total}; "
             f"{count_of(len(trend.riskier), 'changed function')} got riskier."
         )
     return sentences + overview.caveats(rating)
+
+
+def _of_paths(survey: Survey) -> str:
+    own, whole, paths = survey.total(), survey.rating.total, " and ".join(survey.focus.paths)
+    if not survey.rating.has_total:
+        return f"Of the risk, {own.estimate / (whole.estimate or 1):.0%} is in {paths}."
+    return (
+        f"About {amount(own.estimate)} defects probably remain in {paths} (90% interval "
+        f"{overview.span(own.low, own.high)}), of {amount(whole.estimate)} in the whole repository."
+    )
 
 
 def _of_the_whole(sentence: str) -> str:
@@ -130,6 +139,7 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         **overview.rating_keys(rating),
         "level": level,
         "basis": rating.basis,
+        "has_enough_history": rating.has_enough_history,
         "paths": survey.focus.paths,
         "total_lines": int(chosen.sum()),
         "total_files": len(set(snapshot.line_file[chosen].tolist())),

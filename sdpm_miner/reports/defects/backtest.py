@@ -116,7 +116,8 @@ def _keys(measures: dict[str, Interval | None]) -> dict[str, Any]:
 
 def _cut_keys(cut: Cut) -> dict[str, Any]:
     facts = {"revision": cut.revision, "date": cut.date, "lines": cut.lines, "fixes": cut.fixes}
-    return facts | interval_keys("forecast_fixes", cut.forecast) | {"actual_fixes": cut.actual}
+    later = {"actual_fixes": cut.actual, "has_enough_history": cut.has_enough_history}
+    return facts | interval_keys("forecast_fixes", cut.forecast) | later
 
 
 def _records(result: Backtest) -> Records:
@@ -163,6 +164,7 @@ def _forecast_table(result: Backtest) -> Table:
             "interval": f"{cut.forecast.low:,.0f} to {cut.forecast.high:,.0f}",
             "actual_fixes": "not yet" if cut.actual is None else cut.actual,
         }
+        | ({} if cut.has_enough_history else {"forecast": "none", "interval": "little history"})
         for cut in result.cuts
     ]
     columns = [

@@ -4,7 +4,7 @@ from typing import Any
 
 from sdpm_miner.analysis.backtest.list_trials import LISTED, ListScore
 from sdpm_miner.analysis.backtest.review_trials import ReviewScore
-from sdpm_miner.analysis.backtest.trials import ENOUGH_FIXES, Backtest
+from sdpm_miner.analysis.backtest.trials import ENOUGH_FIXES, Backtest, Cut
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.overview import interval_keys
 
@@ -23,7 +23,7 @@ def seen_sentences(result: Backtest) -> list[str]:
     if result.review and result.review.spoken:
         sentences.append(_of_review(result.review))
     if bias := forecast_bias(result):
-        cuts = [cut for cut in result.cuts if cut.actual is not None]
+        cuts = _judged(result)
         forecast, actual = sum(c.forecast.estimate for c in cuts), sum(c.actual or 0 for c in cuts)
         sentences.append(
             f"Every forecast was too {bias}: {forecast:,.0f} fixes were forecast over "
@@ -57,10 +57,15 @@ def seen_keys(result: Backtest) -> dict[str, Any]:
 
 def forecast_bias(result: Backtest) -> str | None:
     """Return "low" or "high" if there are enough forecasts and all erred that way, else None."""
-    errors = [round(c.forecast.estimate) - c.actual for c in result.cuts if c.actual is not None]
+    errors = [round(cut.forecast.estimate) - (cut.actual or 0) for cut in _judged(result)]
     if len(errors) < FEWEST_FOR_A_BIAS:
         return None
     return "low" if max(errors) < 0 else "high" if min(errors) > 0 else None
+
+
+def _judged(result: Backtest) -> list[Cut]:
+    """Return the cuts whose forecast would have been stated, and has had its year."""
+    return [cut for cut in result.cuts if cut.actual is not None and cut.has_enough_history]
 
 
 def _of_list(score: ListScore) -> str:

@@ -22,7 +22,8 @@ SHORT_LIST = 20
 SUBJECT_WIDTH = 60
 LEGEND = (
     "Size: the lines in scope that it wrote. Defects: those that it probably made, found since or "
-    "not. Reliability: the chance that it left a line free of defects. Evidence: what those rest "
+    "not. `analyze` counts only those still to be fixed. "
+    "Reliability: the chance that it left a line free of defects. Evidence: what those rest "
     'on; "prior" is nothing of its own.'
 )
 

@@ -31,15 +31,15 @@ def effect_sentences(rating: Rating) -> list[str]:
     """Return the sentences on the effect of each kind of evidence that was given."""
     sentences = []
     if failures := failures_effect(rating):
-        sentences.append(_of_failures(failures))
+        sentences.append(_of_failures(failures, rating.has_total))
     if coverage := coverage_effect(rating):
-        sentences += _of_coverage(coverage, rating.model.name)
+        sentences += _of_coverage(coverage, rating.model.name, rating.has_total)
     if records := records_effect(rating):
-        sentences.append(_of_records(records))
+        sentences.append(_of_records(records, rating.has_total))
     return sentences
 
 
-def _of_failures(effect: FailuresEffect) -> str:
+def _of_failures(effect: FailuresEffect, has_total: bool) -> str:
     flaky = f" ({count_of(effect.flaky, 'flaky one')} not counted)" if effect.flaky else ""
     if not effect.tests:
         return "Every test was skipped, so the test results change nothing."
@@ -50,22 +50,21 @@ def _of_failures(effect: FailuresEffect) -> str:
     if not effect.known_defects:
         return f"{failing}, but no trace points into the analysed code, so the total is unchanged."
     unplaced = f"; {effect.unplaced:,} of the failures could not be traced to a line"
-    return (
-        f"{failing}, which adds {count_of(effect.known_defects, 'known defect')} to the total"
-        f"{unplaced if effect.unplaced else ''}."
-    )
+    known = count_of(effect.known_defects, "known defect")
+    result = f"adds {known} to the total" if has_total else f"shows {known}"
+    return f"{failing}, which {result}{unplaced if effect.unplaced else ''}."
 
 
-def _of_coverage(effect: CoverageEffect, model: str) -> list[str]:
+def _of_coverage(effect: CoverageEffect, model: str, has_total: bool) -> list[str]:
     measured = effect.covered_lines + effect.untested_lines
     lines = f"{count_of(measured, 'line')} of code that the coverage report measures"
     if not effect.untested_lines:
         return [f"Tests run all of the {lines}, so it changes no figure."]
     share = _percent(effect.untested_lines, measured)
-    untested = (
-        f"No test runs {effect.untested_lines:,} ({share}) of the {lines}; about "
-        f"{amount(effect.untested_defects)} of the remaining defects are there."
-    )
+    there = f"about {amount(effect.untested_defects)} of the remaining defects are there"
+    if not has_total:
+        there = f"{effect.untested_defects / (effect.total_after or 1):.0%} of the risk is there"
+    untested = f"No test runs {effect.untested_lines:,} ({share}) of the {lines}; {there}."
     if model == "calibrated":
         return [
             untested,
@@ -78,16 +77,19 @@ def _of_coverage(effect: CoverageEffect, model: str) -> list[str]:
     return [untested, f"Coverage raises that from {before}, as tests find no defect in such lines."]
 
 
-def _of_records(effect: RecordsEffect) -> str:
+def _of_records(effect: RecordsEffect, has_total: bool) -> str:
     reasons = [_of_counts(effect)] if effect.change_sets else []
     if effect.test_runs or not reasons:
         reasons.append(_of_runs(effect))
     if effect.located_defects:
         reasons.append("risk moves towards where defects were found")
     rise = effect.total_after - effect.total_before
-    change = f"{'raise' if rise > 0 else 'lower'} the total by {amount(abs(rise))}"
+    subject, size = "the total", amount(abs(rise))
+    if not has_total:
+        subject, size = "the risk", f"{abs(rise) / (effect.total_before or 1):.0%}"
+    change = f"{'raise' if rise > 0 else 'lower'} {subject} by {size}"
     if abs(rise) <= NOTABLE_SHARE * effect.total_before:
-        change = "barely move the total"
+        change = f"barely move {subject}"
     return f"The records {change}: {'; '.join(reasons)}."
 
 

@@ -5,10 +5,11 @@ from itertools import groupby
 from typing import Any
 
 from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.ranking.reasons import Changed, Reason
 from sdpm_miner.analysis.ranking.stories import Citation, Failure, PastFix, Story
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
-from sdpm_miner.reports.defects.reasons import how_often
+from sdpm_miner.reports.defects.reasons import FACTORS, clause_of, how_often
 from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Remark, Sentence
 from sdpm_miner.reports.findings import location_of
 from sdpm_miner.reports.text import amount, shortened
@@ -32,6 +33,9 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
         headline = "no code"
     if story.untested:
         headline += f"; no test runs {ranges(story.untested)}"
+    # With `most_fixes` the report lists every factor itself.
+    needs_factors = not (story.fixes or story.failures or most_fixes)
+    factors = [each for each in place.reasons if needs_factors and type(each) in FACTORS]
     return Entry(
         Link(location_of(place), url),
         function_name_of(place),
@@ -40,7 +44,8 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
         [
             *map(failure_remark, [*story.failures, *story.other_failures]),
             *_fixes(place, story, remote, most_fixes),
-            *_changes(story, remote, most_fixes or FIXES_SHOWN),
+            *_factors(factors),
+            *_changes(story, remote, most_fixes or FIXES_SHOWN, factors),
         ],
     )
 
@@ -103,7 +108,19 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
         yield Remark([f"No known fix has changed {code}."])
 
 
-def _changes(story: Story, remote: Remote, most_fixes: int) -> Iterator[Remark]:
+def _factors(factors: Sequence[Reason]) -> Iterator[Remark]:
+    if factors:
+        clauses = "; ".join(map(clause_of, factors))
+        yield Remark(
+            [f"Why it ranks here: {clauses}."],
+            is_stable=False,
+            stable_form=[f"It ranks here for {FACTORS[type(factors[0])]}."],
+        )
+
+
+def _changes(
+    story: Story, remote: Remote, most_fixes: int, factors: Sequence[Reason]
+) -> Iterator[Remark]:
     if change := story.last_change:
         shown = [fix.citation for fix in story.fixes[:most_fixes]]
         is_cited = change in shown or any(
@@ -115,7 +132,7 @@ def _changes(story: Story, remote: Remote, most_fixes: int) -> Iterator[Remark]:
             commit = Link(change.commit[:7], remote.commit_url(change.commit))
             fixes = count_of(count, "fix elsewhere was", "fixes elsewhere were")
             yield Remark([f"{fixes} traced to ", commit, "."], is_stable=False)
-    if story.recent_changes > 1:
+    if story.recent_changes > 1 and not any(isinstance(each, Changed) for each in factors):
         changed = f"Changed {how_often(story.recent_changes)} in the last year."
         yield Remark([changed], is_stable=False)
     if story.untested:

@@ -6,6 +6,7 @@ from typing import Any
 from sdpm_miner.analysis.columns import Columns
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.history.git.remotes import Remote
+from sdpm_miner.history.store.clock import DAY, YEAR
 from sdpm_miner.models.hazard import Interval
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.effects import effect_sentences
@@ -13,6 +14,7 @@ from sdpm_miner.reports.document import Records, Row
 from sdpm_miner.reports.text import amount
 
 ROWS_AT_A_TIME = 20_000
+YOUNG_YEARS = 0.5
 SHALLOW = "This clone is shallow: its oldest commit stands for all earlier history."
 
 
@@ -70,14 +72,48 @@ def totals(rating: Rating) -> list[str]:
     snapshot, total = rating.snapshot, rating.total
     if not snapshot.product_lines:
         return ["No source files are in scope."]
+    files = count_of(int((snapshot.file_sizes > 0).sum()), "file")
+    where = f"{count_of(snapshot.product_lines, 'line')} of {files}"
+    if not rating.has_total:
+        return [no_total(rating, where), *effect_sentences(rating)]
     sentences = [
         f"About {amount(total.estimate)} defects probably remain (90% interval "
-        f"{span(total.low, total.high)}) in {count_of(snapshot.product_lines, 'line')} of "
-        f"{count_of(int((snapshot.file_sizes > 0).sum()), 'file')}."
+        f"{span(total.low, total.high)}) in {where}."
     ]
-    if rating.level:
+    if rating.level and rating.has_enough_history:
         sentences.append(forecast_sentence(rating.level.forecast))
     return [*sentences, basis_of(rating), *effect_sentences(rating)]
+
+
+def no_total(rating: Rating, where: str = "") -> str:
+    """Return the sentence that stands for a total which the history cannot carry."""
+    return (
+        f"History cannot say how many defects remain{f' in {where}' if where else ''}: "
+        f"{_lack_of_history(rating)}. Each figure rests on defaults, and only ranks the code."
+    )
+
+
+def _lack_of_history(rating: Rating) -> str:
+    snapshot, lack = rating.snapshot, "no bug fix was recognised"
+    if len(snapshot.all_fixes):
+        lack = f"it shows {'only ' * bool(len(snapshot.fixes))}{_history(rating)}"
+    if (years := float(snapshot.ages[0])) >= YOUNG_YEARS:
+        return lack
+    days = round(years * YEAR / DAY)
+    return f"it covers {count_of(days, 'day') if days else 'less than a day'}, and {lack}"
+
+
+def _history(rating: Rating) -> str:
+    fixes = len(rating.snapshot.fixes)
+    text = f"{count_of(fixes, 'bug fix') if fixes else 'no sure fix'} in {_change_sets(rating)}"
+    if (traced := len(rating.traces.sure.traced)) < fixes:
+        text += f", {traced:,} traced to a cause"
+    possible = len(rating.snapshot.all_fixes) - fixes
+    return text + f", and {count_of(possible, 'possible fix')}" * bool(possible)
+
+
+def _change_sets(rating: Rating) -> str:
+    return f"{count_of(len(rating.snapshot.times), 'change set')} (commits or merged branches)"
 
 
 def forecast_sentence(forecast: Interval) -> str:
@@ -89,25 +125,14 @@ def forecast_sentence(forecast: Interval) -> str:
 
 def basis_of(rating: Rating) -> str:
     """Return a sentence on what the total rests on: records, history or defaults."""
-    recorded, fixes = int(rating.is_recorded.sum()), len(rating.snapshot.fixes)
-    change_sets = count_of(len(rating.snapshot.times), "change set")
-    change_sets += " (commits or merged branches)"
-    history = f"{count_of(fixes, 'bug fix') if fixes else 'no sure fix'} in {change_sets}"
-    if (traced := len(rating.traces.sure.traced)) < fixes:
-        history += f", {traced:,} traced to a cause"
-    if possible := len(rating.snapshot.all_fixes) - fixes:
-        history += f", and {count_of(possible, 'possible fix')}"
+    recorded, change_sets = int(rating.is_recorded.sum()), _change_sets(rating)
     if rating.basis == "records":
         return f"The total rests on inspection and test counts for {recorded:,} of {change_sets}."
     if rating.basis == "history":
-        return f"The total rests on this repository's history: {history}."
-    if rating.level:
-        lack = (
-            f"history shows {'only ' * bool(fixes)}{history}"
-            if fixes or possible
-            else "no bug fix was recognised"
-        )
-    elif recorded:
+        return f"The total rests on this repository's history: {_history(rating)}."
+    if not rating.has_total:
+        return no_total(rating)
+    if recorded:
         lack = f"inspection or test counts exist for only {recorded:,} of {change_sets}"
     else:
         lack = "there are no inspection or test records"

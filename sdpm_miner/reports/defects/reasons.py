@@ -17,6 +17,24 @@ _POSITION = {
 }
 
 
+# Each factor without its figures, which move while the code does not.
+FACTORS: dict[type, str] = {
+    facts.Changed: "how often it changed",
+    facts.Touched: "how often it changed",
+    facts.FromFaultyChange: "its lines from a change that needed fixes",
+    facts.FileFixed: "the fixes in its file",
+    facts.FileChanged: "the recent changes to its file",
+    facts.ManyAuthors: "how many people changed its file",
+    facts.ByNewcomers: "its changes by occasional contributors",
+    facts.Complex: "the complexity of its function",
+    facts.Intricate: "its dense code",
+    facts.Busy: "its dense code",
+    facts.LongLines: "its dense code",
+    facts.Recorded: "what the records say of its changes",
+    facts.Nearby: "the fixes and changes in related code",
+}
+
+
 def clause_of(reason: facts.Reason) -> str:
     """Return a reason as a clause, with no capital and no full stop."""
     match reason:
@@ -37,6 +55,8 @@ def clause_of(reason: facts.Reason) -> str:
             return f"holds lines from {change_set[:7]}, which needed {count_of(count, 'later fix')}"
         case facts.FileFixed(count, path):
             return f"{count_of(count, 'bug fix')} in {_file(path)}"
+        case facts.FileChanged(count, path):
+            return f"{_file(path)} was changed {how_often(count)} in the last year"
         case facts.ManyAuthors(people, years, path):
             return f"{count_of(people, 'person', 'people')} changed {_file(path)} in {years} years"
         case facts.ByNewcomers(count):
@@ -45,6 +65,8 @@ def clause_of(reason: facts.Reason) -> str:
             return f"complexity {most}" if is_one_function else f"complexity up to {most}"
         case facts.Intricate(lines):
             return f"compound conditions or arithmetic on {count_of(lines, 'line')}"
+        case facts.Busy(lines):
+            return f"calls or conditions on {count_of(lines, 'line')}"
         case facts.LongLines(length, is_one_line):
             return f"{'a line' if is_one_line else 'lines'} {length:.1f}x the usual length"
         case facts.Recorded(change_set, found, made):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import floor
 
 from sdpm_miner.analysis.review.assessment import Review
-from sdpm_miner.analysis.review.concerns import RISKY, ConcernKind
+from sdpm_miner.analysis.review.concerns import ConcernKind
 from sdpm_miner.analysis.review.findings import Finding
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
@@ -47,16 +47,14 @@ def _headline(finding: Finding) -> str:
         if undone.brings_back:
             return "brings back what a recent fix removed"
         return "removes lines of a recent fix" if finding.is_removal else "rewrites a recent fix"
-    if (finding.concern.beats or 0) >= RISKY:
-        return "riskier than most new code"
-    return "in a high-risk change"
+    return "risky new code, in a function that needed a fix"
 
 
 def next_step(finding: Finding, review: Review) -> Sentence:
     """Return what to do about a finding, or nothing where the advice would fit any code."""
     if finding.kind is ConcernKind.UNTESTED:
         return [f"Add a test that runs {'it' if len(finding.untested) == 1 else 'them'}."]
-    if not (fix := finding.fix):
+    if not (fix := finding.fix) or not finding.concern.undone:
         return []
     if fix.lacks_test:
         return ["That fix changed no test, so check its case by hand."]
@@ -100,20 +98,18 @@ def _untested(finding: Finding, remote: Remote) -> Iterator[Remark]:
 
 
 def _risky_passage(finding: Finding, remote: Remote) -> Iterator[Remark]:
-    beats = finding.concern.beats
-    counts = ((finding.conditions, "condition"), (finding.calls, "call"))
-    holds = " and ".join(count_of(count, noun) for count, noun in counts if count)
-    if finding.is_removal:
-        yield Remark(["This change removes code here."])
-    else:
-        yield Remark([f"Among this change's riskiest lines{f', with {holds}' if holds else ''}."])
-    if beats is not None and beats >= RISKY:
-        share = min(floor(100 * beats), 99)
-        yield Remark([f"{share}% of recent changes wrote nothing as risky."], is_stable=False)
-    yield from _fixes_near(finding, remote)
-    if (earlier := finding.earlier_changes) > 0:
-        changed = f"The code here was written or changed {how_often(earlier)} in the year before."
-        yield Remark([changed], is_stable=False)
+    assert finding.fix and finding.concern.beats
+    fix, story = finding.fix, finding.story
+    share = min(floor(100 * finding.concern.beats), 99)
+    yield Remark(
+        [f"{share}% of recent changes wrote nothing as likely to need a fix."],
+        is_stable=False,
+        stable_form=["Few recent changes wrote anything as likely to need a fix."],
+    )
+    where = "The code here" if fix in story.fixes else "This function"
+    yield fix_remark(f"{where} was fixed before", [fix], remote, 1)
+    if (count := len(story.fixes) + len(story.other_fixes)) > 1:
+        yield Remark([f"The function has needed {count:,} fixes in all."], is_stable=False)
 
 
 def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Remark]:
@@ -123,9 +119,6 @@ def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Remark]:
     elif elsewhere:
         opening = f"Other lines of this function were fixed {how_often(len(elsewhere))}"
         yield fix_remark(opening, elsewhere, remote, FIXES_SHOWN)._replace(is_stable=False)
-    elif in_file := finding.file_fixes:
-        opening = f"Other lines of this file were fixed {how_often(len(in_file))} in the last year"
-        yield fix_remark(opening, in_file, remote, FIXES_SHOWN)._replace(is_stable=False)
 
 
 _TELLERS = {

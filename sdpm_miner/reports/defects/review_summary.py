@@ -3,9 +3,11 @@
 from collections.abc import Iterator, Sequence
 from itertools import count
 from math import floor
+from typing import assert_never
 
 from sdpm_miner.analysis.line_model.change_risk import HIGH_PERCENTILE, MEDIUM_PERCENTILE
 from sdpm_miner.analysis.review.assessment import Review
+from sdpm_miner.analysis.review.drivers import Driver, IsFix, Large, OftenFixed
 from sdpm_miner.analysis.review.extent import Extent
 from sdpm_miner.plurals import count_of
 
@@ -60,17 +62,14 @@ def _of_the_change(review: Review, gate: float | None) -> Iterator[str]:
             f"{opening} {verb} {count_of(extent.size, 'line')} and removes {extent.removed:,}, "
             f"in {count_of(extent.files, 'source file')}. {_comparison(review)}"
         )
+        if review.drivers:
+            yield f"What makes it high: {'; '.join(map(_driver, review.drivers))}."
         if (share := review.needed_a_fix) is not None and not _fails_a_test(review):
             yield f"Of past changes about as risky, {share:.0%} needed a fix."
         if extent.is_substantial and not (
             review.findings or review.dismissed or review.outside_paths
         ):
-            is_high = grade_of(review) == "high"  # and then only deleted files have no finding
-            yield (
-                "Its risk is in the files that it deletes."
-                if is_high
-                else "No changed place stands out."
-            )
+            yield "No changed place stands out."
     if gate is not None and has_failed(review, gate):
         yield f"The gate failed: {_above(review.percentile, gate)} is above --fail-above {gate:g}."
 
@@ -83,6 +82,17 @@ def _comparison(review: Review) -> str:
         return f"With {past} to compare it with, the grade is rough."
     # Rounded down, so that 84.97 does not read as the 85 at which "high" begins.
     return f"That is riskier than {floor(review.percentile)}% of the last {past}."
+
+
+def _driver(driver: Driver) -> str:
+    match driver:
+        case Large(usual):
+            return f"its size, where the median change wrote {count_of(usual, 'line')}"
+        case OftenFixed(path, fixes):
+            return f"{path} needed {count_of(fixes, 'fix')} in the last year"
+        case IsFix():
+            return "it reads as a fix, and fixes often need another"
+    assert_never(driver)
 
 
 def _above(percentile: float, gate: float) -> str:

@@ -21,6 +21,10 @@ from sdpm_miner.reports.text import amount
 __all__: list[str] = []
 
 LEAST_CHANCE = 1e-6
+_OTHER_COUNT = (
+    "These count defects as your table does: all that the same testing would find. `sdpm analyze` "
+    "counts only those that someone will hit and fix, so its total can be far lower."
+)
 
 
 def clone_document(clone: CloneComplexity, question: Question, top: int | None) -> Document:
@@ -30,7 +34,9 @@ def clone_document(clone: CloneComplexity, question: Question, top: int | None) 
     """
     question = replace(question, kloc=question.kloc or clone.lines / 1000 or None)
     if clone.shares is None:
-        return report.complexity_document(clone.study, question, top)
+        document = report.complexity_document(clone.study, question, top)
+        notes = [_OTHER_COUNT] if clone.study.defects else []
+        return replace(document, summary=[*document.summary, *notes])
     return _shares_document(clone.study, clone.shares, question, clone.level, top)
 
 
@@ -49,6 +55,7 @@ def _shares_document(
     totals = shares.total, defective(shares.expected, shares.total)
     data = report.data(study, question, plan, *totals) | {
         "model": shares.rating.model.name,
+        "has_enough_history": shares.rating.has_enough_history,
         "defects_outside_components": shares.outside,
         "bands": bands,
         "components": records,

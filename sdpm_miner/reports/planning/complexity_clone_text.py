@@ -34,13 +34,15 @@ def summary(
     total = shares.total
     sentences = [
         f"About {amount(total.value)} defects probably remain (90% interval {_span(total)}), as "
-        "`sdpm analyze` says.",
+        "`sdpm analyze` says."
+        if shares.rating.has_total
+        else overview.no_total(shares.rating),
         *_first(shares, noun, listed),
     ]
     if known := len(shares.rating.failures):
         sentences.insert(
             1,
-            f"That includes {count_of(known, 'known defect')} where a test fails, which "
+            f"The total includes {count_of(known, 'known defect')} where a test fails, which "
             "`sdpm analyze` lists first.",
         )
     if plan:
@@ -61,7 +63,7 @@ def summary(
             f"The {count}most complex of {shares.count:,} {plural_of(noun)} {verb} "
             f"{_part(shares, top.tolist())}."
         )
-    if shares.rating.basis == "defaults":
+    if shares.rating.basis == "defaults" and shares.rating.has_total:
         sentences.append(overview.basis_of(shares.rating))
     return sentences + overview.caveats(shares.rating)
 

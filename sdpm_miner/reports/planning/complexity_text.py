@@ -58,7 +58,8 @@ def summary(study: ComplexityStudy, question: Question, plan: Plan | None) -> li
         sentences.append(f"With {found} found, {left} are left.")
     hours = defects.less(question.found or 0).times(question.hours_per_defect)
     sentences.append(
-        f"At {question.hours_per_defect:g} hours a defect, finding "
+        f"At {question.hours_per_defect:g} hour{'s' * (question.hours_per_defect != 1)} a defect, "
+        "finding "
         f"{'the rest' if question.found else 'them all'} takes {_with_range(hours, ' hours')}."
     )
     return [*sentences, _plan(plan, question)] if plan else sentences

@@ -22,6 +22,8 @@ _BELIEVE_THE_FIT = (
     "Believe the fit, as a lower bound: it counts those that the present effort would reach, while "
     "`analyze` rests on defaults here."
 )
+_LOWER_BOUND = "By this fit, the present effort would still reach {} defects."
+_NO_TOTAL = "The history is too thin for `sdpm analyze` to say how many remain in all."
 _ELSEWHERE = (
     "For a date, give --since and --rev around one test campaign, or a tracker's export as --bugs."
 )
@@ -39,6 +41,7 @@ def clone_document(clone: CloneDynamics, target: float) -> Document:
         "rewritten_share": clone.rewritten_share,
         "expected_defects": total.estimate,
         "expected_defects_interval": [total.low, total.high],
+        "has_enough_history": clone.has_enough_history,
     }
     if misfit is None and isinstance(dynamics.growth, GrowthFit):
         answer, _, *doubts = document.summary
@@ -47,6 +50,8 @@ def clone_document(clone: CloneDynamics, target: float) -> Document:
             f"The defects that remain are {amount(dynamics.growth.latent)} by this fit, and "
             f"{remain} by `sdpm analyze`. {believe}"
         )
+        if not clone.has_total:
+            which = f"{_LOWER_BOUND.format(amount(dynamics.growth.latent))} {_NO_TOTAL}"
         summary = [answer, *pace_sentences(clone.pace), which, *doubts]
         return replace(document, summary=summary, data=data)
     bounds = quarter_bounds(dynamics.clock.origin, dynamics.duration)
@@ -56,7 +61,9 @@ def clone_document(clone: CloneDynamics, target: float) -> Document:
         summary=[
             f"No date can be given for when the defects run out: {misfit}.",
             *pace_sentences(clone.pace),
-            f"The defects that remain, by `sdpm analyze`, are about {remain}.",
+            f"The defects that remain, by `sdpm analyze`, are about {remain}."
+            if clone.has_total
+            else _NO_TOTAL,
         ],
         data=data,
         tables=[Table("Fixes over the period", _QUARTER_COLUMNS, rows if clone.pace.p else [])],

@@ -1,6 +1,7 @@
 """This module holds the record of a function of the analysed code."""
 
 import re
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 MAX_NAME = 200
@@ -53,6 +54,17 @@ class SourceFunction(NamedTuple):
     def shifted(self, lines: int) -> "SourceFunction":
         """Return the same function, so many lines further down."""
         return SourceFunction(self.name, self.start_line + lines, self.end_line + lines, *self[3:])
+
+
+def own_functions(functions: Iterable[SourceFunction]) -> Iterator[SourceFunction]:
+    """Yield the functions, outer ones first, less the callbacks, which are part of a named one."""
+    named_until = 0
+    for function in functions:
+        if not function.name.endswith(ANONYMOUS):
+            named_until = max(named_until, function.end_line)
+        elif function.end_line <= named_until:
+            continue
+        yield function
 
 
 def dotted(name: str) -> str:

@@ -5,6 +5,7 @@ import pytest
 from tests.analysis.records.suites import junit
 from tests.helpers import sdpm, sdpm_json
 from tests.stories import branchy, simple
+from tests.stories import module as plain_module
 
 TEST = {"tests/test_a.py": ["assert True"]}
 PAY = ["def pay(order):", "    total = order.net * 2", "    log(order)", "    return total", ""]
@@ -126,3 +127,44 @@ def test_every_failure_of_a_function_is_named(repo, tmp_path):
     run = junit(tmp_path / "run.xml", one="a.py:3", two="a.py:33")
     text = sdpm("analyze", repo, "--test-results", run).stdout
     assert "one fails at line 3: Boom" in text and "two fails at line 33: Boom" in text
+
+
+@pytest.mark.parametrize("gone", [1, 2])
+def test_a_removal_is_a_change(repo, gone):
+    lines = ["def pay(order):", "    check(order)", "    log(order)", "    net = order.net * 2"]
+    repo.commit("Start", {"a.py": [*lines, "    return net"]})
+    repo.commit("Round it", {"a.py": [*lines, "    return round(net)"]})
+    del lines[gone]
+    last = repo.commit("Drop the check", {"a.py": [*lines, "    return round(net)"]})
+    assert f"Last changed by {last[:7]}" in said(repo)
+    assert "hanged 3 times in the last year" in said(repo)
+
+
+def test_a_removed_function_or_comment_changes_no_other(repo):
+    commented = [simple("first")[0], "    # The size(s) in all.", *simple("first")[1:]]
+    start = repo.commit("Start", {"a.py": [*commented, *simple("gone"), *simple("last")]})
+    repo.commit("Tidy", {"a.py": [*simple("first"), *simple("last")]})
+    assert said(repo).count(f"Last changed by {start[:7]}") == 2
+
+
+def test_a_move_is_not_the_last_change(repo):
+    short, long = (
+        "int one(int a) { return a + 1; }",
+        ["int two(int a)", "{", "  return a * 2;", "}"],
+    )
+    repo.commit("Start", {"a.c": [short, "", "int stay;", "", *long], "b.c": ["int other;"]})
+    move = repo.commit("Split", {"a.c": ["int stay;"], "b.c": [*long, "int other;", short]})
+    assert "one" in said(repo) and f"Last changed by {move[:7]}" not in said(repo)
+
+
+def test_a_fix_whose_lines_are_gone_counts_as_a_change(repo):
+    repo.commit("Start", {"a.py": PAY})
+    repo.commit("Fix the double entry", {"a.py": [*PAY[:2], *PAY[3:]]}, days=400)
+    repo.commit("Triple", {"a.py": [PAY[0], "    total = order.net * 3", *PAY[3:]]})
+    assert "Changed twice in the last year" in said(repo)
+
+
+def test_an_entry_without_a_fix_gives_its_factor(repo):
+    repo.commit("Start", {"a.py": branchy("big"), "b.py": plain_module("calm", [0] * 30)})
+    assert "No known fix has changed this function. Why it ranks here: " in said(repo)
+    assert "It ranks here for " in sdpm("analyze", repo, "--top=1", "--format=rdjsonl").stdout

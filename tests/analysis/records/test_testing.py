@@ -66,7 +66,8 @@ def test_tests_that_fail_at_one_place_are_one_known_defect(project, tmp_path, mo
     low, high = after["expected_defects_interval"]
     assert 1 < low < after["expected_defects"] < high < before["expected_defects_interval"][1] + 1
     said = " ".join(sdpm(*options, "--test-results", run).stdout.split())
-    assert "3 of 4 tests fail, which adds 1 known defect to the total; 1 of the failures" in said
+    known = "adds 1 known defect to the total" if model == "paper" else "shows 1 known defect"
+    assert f"3 of 4 tests fail, which {known}; 1 of the failures" in said
 
 
 def test_the_effects_follow_on_from_each_other_and_are_in_the_schema(project, tmp_path):

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from sdpm_miner.analysis.line_model.change_risk import percentile_of
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
@@ -50,7 +51,7 @@ def test_its_commits_count_as_one_and_the_bases_later_work_not_at_all(branch):
     branch.commit("Meanwhile", {"other.py": branchy("other")})
     assert review(branch, "--head", "topic") == before
     assert (before["merge_base"], before["size"], before["risk"]) == (merge_base, 64, "high")
-    assert [finding["function"] for finding in before["findings"]] == ["final"]
+    assert before["changed_files"] == 1
 
 
 def test_a_detached_merge_commit_is_reviewed_like_its_branch(branch):
@@ -60,7 +61,7 @@ def test_a_detached_merge_commit_is_reviewed_like_its_branch(branch):
     branch.git("checkout", "-q", "--detach")
     branch.merge("topic")
     report = review(branch)
-    assert (report["size"], [finding["path"] for finding in report["findings"]]) == (36, ["new.py"])
+    assert (report["size"], report["changed_files"]) == (36, 1)
 
 
 def test_the_gate_trips_after_the_report_is_written(branch, tmp_path):
@@ -158,13 +159,16 @@ def test_no_figure_is_rounded_across_a_limit(shop):
         assert grade_of(result) == grade and all(each in text for each in words), text
 
 
-def test_a_high_risk_that_only_removes_code_says_where(branch, monkeypatch):
-    weights = dict.fromkeys(fitted()["change_sets"], 0) | {"removed": 1}
-    monkeypatch.setattr(assessment, "fitted", lambda: fitted() | {"change_sets": weights})
-    lines = module("part7_", [0] * 8)
-    for kept, line in ((lines[8:], 1), (lines[:5] + lines[14:], 5)):
-        branch.write({"part7.py": kept})
-        [finding] = sdpm_json("review", branch)["findings"]
-        assert (finding["line"], finding["reasons"][0]) == (line, "This change removes code here")
-    branch.write({"part7.py": None})
-    assert "Its risk is in the files that it deletes." in said(branch)
+def test_a_high_risk_has_no_finding_but_says_what_makes_it_high(branch):
+    branch.commit("Fix a crash", {"parse.py": [*simple("parse", 2), *branchy("new", 40)]})
+    assert (review(branch)["risk"], review(branch)["findings"]) == ("high", [])
+    text = said(branch)
+    assert "What makes it high: its size, where the median change wrote 16 lines;" in text
+    assert "parse.py needed 2 fixes in the last year" in text and "it reads as a fix" in text
+
+
+def test_the_gate_follows_a_team_whose_changes_have_grown():
+    draw = np.random.default_rng(0)
+    risks = np.exp(np.append(draw.normal(0, 1, 1000), draw.normal(1.5, 1, 200)))
+    stopped = [percentile_of(risks, number)[0] > 95 for number in range(1000, 1200)]
+    assert 0.03 <= np.mean(stopped) <= 0.10

@@ -12,6 +12,7 @@ from sdpm_miner.analysis.review.changes import TrueEdits, read_changes
 from sdpm_miner.analysis.review.concerns import RISKY, RISKY_FOR_A_REWRITE, Judge, comparable
 from sdpm_miner.analysis.review.new_lines import NewLines
 from sdpm_miner.analysis.review.undone_fixes import SMALL_FIX
+from sdpm_miner.source.functions.function import SourceFunction
 from tests.analysis.worked import build
 
 TOP = 1000  # above every past risk
@@ -23,6 +24,7 @@ def judged(tmp_path_factory):
     """The change writes 100 lines of new.py, a typo in typo.py, and lines of three fixes.
 
     most.py has half of a large fix rewritten, part.py one line of one, small.py one of a small one.
+    In new.py, a function that was fixed at its end takes the lines up to 50, and another the rest.
     """
     large = 2 * SMALL_FIX + 2
     sizes = {"most": (large, large // 2), "part": (large, 1), "small": (SMALL_FIX, 1)}
@@ -31,23 +33,27 @@ def judged(tmp_path_factory):
         values = [value + 1] * count + [value] * (sizes[name][0] - count)
         return {f"{name}.py": [f"{name}_{n}(it, {each})" for n, each in enumerate(values)]}
 
-    start = {"typo.py": ['say("all the wrods here")']}
-    last = {"typo.py": ['say("all the words here")'], "new.py": [f"n{n}(1)" for n in range(100)]}
+    start = {"typo.py": ['say("all the wrods here")', "end(0)"], "new.py": ["end(0)"]}
+    mended = {"typo.py": ['say("all the wrods here")', "end(1)"], "new.py": ["end(1)"]}
+    new = [f"n{n}(1)" for n in range(100)]
+    new.insert(50, "end(1)")
+    last = {"typo.py": ['say("all the words here")', "end(1)"], "new.py": new}
     for name, (_, count) in sizes.items():
         start, last = start | lines(name, 0), last | lines(name, 1, count)
     repo = build(
         tmp_path_factory,
         (2, "ann", "Start", start),
+        (1, "ann", "Fix a crash at the end", mended),
         *((0.5, "ann", "Fix a crash", lines(name, 1)) for name in sizes),
         (0, "ann", "Change", last),
     )
     with open_clone(Request(repo.path, use_cache=False, jobs=1)) as clone:
         workspace = clone.workspace()
         snapshot = workspace.snapshot()
-        [change] = read_changes(clone.miner(snapshot.rules).git, snapshot, [4])
+        [change] = read_changes(clone.miner(snapshot.rules).git, snapshot, [5])
         own, edits = NewLines(snapshot, [change]), TrueEdits(clone.miner(snapshot.rules).git)
 
-        def judge(risks, past=range(1, 101), is_high_risk=False):
+        def judge(risks, past=range(1, 101)):
             """Each past change has two lines, of which `past` gives the riskier."""
             places = zip(own.slot, own.line.tolist(), strict=True)
             given = [risks.get((own.files[slot][1].path[:-3], n), 0.5) for slot, n in places]
@@ -59,10 +65,15 @@ def judged(tmp_path_factory):
                 line=np.append(padding, own.line),
             )
             every = np.array([*(each for risk in past for each in (0, risk)), *given])
-            found = Judge(snapshot, new, every).concerns(change, edits, is_high_risk=is_high_risk)
+            found = Judge(snapshot, new, every).concerns(change, edits, functions_of)
             return [(each.kind, each.file.path[:-3], each.line, each.beats) for each in found]
 
         yield judge
+
+
+def functions_of(file):
+    bounds = {"new.py": [(1, 51), (52, 101)], "typo.py": [(1, 2)]}.get(file.path, [])
+    return [SourceFunction("f", start, end, 0, 0, 0, 0, 0) for start, end in bounds]
 
 
 def passages(found):
@@ -71,27 +82,25 @@ def passages(found):
 
 def test_a_passage_must_beat_enough_of_the_past_changes(judged):
     enough = round(100 * RISKY)
-    found = judged({("new", 0): enough + 0.5, ("new", 50): enough})
+    found = judged({("new", 0): enough + 0.5, ("new", 30): enough})
     assert passages(found) == [("new", 0, RISKY)]
 
 
-def test_passages_are_three_at_most_and_apart_and_no_typo(judged):
-    risks = {("new", n): TOP - n for n in (0, 20, 21, 50, 90)} | {("typo", 0): 2 * TOP}
-    assert passages(judged(risks)) == [("new", 0, 1), ("new", 21, 1), ("new", 50, 1)]
+def test_one_passage_is_named_and_it_is_no_typo(judged):
+    risks = {("new", n): TOP - n for n in (0, 20, 45)} | {("typo", 0): 2 * TOP}
+    assert passages(judged(risks)) == [("new", 0, 1)]
 
 
-def test_a_high_risk_names_its_riskiest_passage_unless_that_is_named(judged):
-    risks = {("new", 7): 10.5, ("new", 70): 9}
-    assert passages(judged(risks)) == []
-    assert passages(judged(risks, is_high_risk=True)) == [("new", 7, 0.1)]
-    assert passages(judged(risks | {("most", 1): 20}, is_high_risk=True)) == []
+def test_a_passage_needs_a_sure_fix_in_its_function(judged):
+    assert passages(judged({("new", 51): TOP})) == []
+    assert passages(judged({("new", 51): TOP, ("new", 7): TOP - 1})) == [("new", 7, 1)]
 
 
 def test_only_the_latest_changes_are_compared_and_never_too_few(judged):
     risks = {("new", 7): 2}
     assert passages(judged(risks, past=[5, 5, *[1] * 149])) == [("new", 7, 149 / 150)]
     assert passages(judged(risks, past=[1] * 20)) == [("new", 7, 1)]
-    assert passages(judged(risks, past=[1] * 19, is_high_risk=True)) == [("new", 7, None)]
+    assert passages(judged(risks, past=[1] * 19)) == []
 
 
 def test_a_small_part_of_a_large_fix_is_named_only_if_it_is_risky(judged):
@@ -110,4 +119,5 @@ def test_a_percentile_counts_ties_and_the_change_itself_as_half():
     risks = np.array([1, 0, 2, 3, 3, 4, 3, 9])
     assert percentile_of(risks, 6) == (pytest.approx(100 * (2 + 1 + 0.5) / 6), 5)
     assert percentile_of(risks, 0) == (50, 0)
-    assert percentile_of(np.array([9, *[1] * 1000, 2]), 1001) == (100 * 1000.5 / 1001, 1000)
+    assert percentile_of(np.array([9, *[1] * 1000, 2]), 1001) == (100 * 1000.5 / 1001, 60)
+    assert percentile_of(np.array([*[1] * 1000, 9, 2]), 1001) == (100 * 59.5 / 61, 60)

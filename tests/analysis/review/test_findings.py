@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.analysis.records.suites import junit, lcov
-from tests.analysis.review.shop import REWRITE, TAX, cart, kinds, review, said
+from tests.analysis.review.shop import LOG, REWRITE, SUBJECT, TAX, cart, kinds, review, said
 from tests.helpers import sdpm
 from tests.stories import branchy
 
@@ -66,41 +66,23 @@ def long_history(shop):
     return shop
 
 
-def test_a_high_risk_names_three_passages_at_most_and_says_what_they_hold(long_history):
+def test_a_high_risk_without_a_fix_to_cite_has_no_finding(long_history):
     report = review(long_history, {f"new{n}.py": branchy(f"new{n}", 60) for n in range(5)})
-    assert report["risk"] == "high" and 1 <= len(report["findings"]) <= 3
-    for finding in report["findings"]:
-        evidence = finding["evidence"]
-        lines = evidence["changed_lines"]
-        assert finding["kind"] == "risky-passage" and evidence["earlier_changes"] == 0
-        assert lines == list(range(finding["line"] - 5, finding["line"] + 6))
-        text = str(evidence["source"])
-        holds = f"{text.count(' if ')} conditions and {text.count('adjust(')} calls"
-        assert finding["reasons"][0].endswith(holds)
+    assert (report["risk"], report["findings"]) == ("high", [])
 
 
-def test_a_high_risk_that_only_moves_code_still_names_a_changed_line(long_history):
-    lines = branchy("big", 300)
-    pairs = [lines[n : n + 2] for n in range(2, 602, 2)]
-    turned = [*lines[:2], *(line for pair in pairs[::-1] for line in pair), *lines[602:]]
-    report = review(long_history, {"big.py": [*turned, *branchy("other", 300)]})
-    [finding] = report["findings"]
-    assert (report["risk"], finding["function"]) == ("high", "big")
+def test_a_risky_passage_cites_the_fix_in_its_function(long_history):
+    long_history.commit("Shrink", {"big.py": None})
+    for number in range(20):
+        long_history.commit("Add", {f"more{number}.py": [f"more_{number} = 1"]})
+    long_history.git("branch", "-f", "main")
+    logic = "".join(f"{line}\n" for line in branchy("total", 8)[2:-2])
+    [finding] = review(long_history, cart(LOG, LOG + logic))["findings"]
+    assert (finding["kind"], finding["function"]) == ("risky-passage", "total")
+    assert finding["fix"] == long_history.git("rev-parse", f":/{SUBJECT}")
+    assert finding["evidence"]["undone_fix"] is None
     assert finding["line"] in finding["evidence"]["changed_lines"]
-
-
-def test_a_functions_own_name_is_no_call(shop):
-    plain = [f"    part_{n} = 1" for n in range(100)]
-    shop.commit("Add", {"a.py": ["a = 1"]})
-    shop.commit("Add", {"b.py": ["b = 1"]})
-    shop.git("branch", "-f", "main")
-    logic = ["def small(a):", "    if a.b and a.c + 1 > a.d:", "        a = go(a.e) + stop(a.f)"]
-    files = {"new.py": logic, "notes.py": [f"#{line}" for line in plain]}
-    [finding] = review(shop, files)["findings"]
-    assert finding["reasons"] == [
-        "Among this change's riskiest lines, with 1 condition and 2 calls"
-    ]
-    assert finding["evidence"]["headline"] == "in a high-risk change"
+    assert f"was fixed before: {finding['fix'][:7]} 2020-10-14 {SUBJECT}" in said(long_history)
 
 
 def test_a_bots_message_stays_while_other_code_changes(shop):

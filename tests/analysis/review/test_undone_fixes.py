@@ -179,3 +179,24 @@ def test_a_line_of_two_tokens_could_stand_anywhere(shop, line, count):
     shop.commit("Fix a wrong sign", {"tax.py": TAX.replace("return net * rate", f"{line}net")})
     shop.git("branch", "-f", "main")
     assert len(undone(review(shop, {"tax.py": TAX.replace("net * rate", "abs(rate)")}))) == count
+
+
+def test_the_finding_shows_the_line_that_took_the_fixs_place(shop):
+    busy = "    tip = first(items) + second(items) if items and coupon else third(net * 2)\n"
+    edited = FIXED.replace(":", " and net:")
+    [finding] = review(shop, cart(FIXED, busy + busy.replace("tip", "fee") + edited))["findings"]
+    assert (finding["line"], finding["evidence"]["changed_lines"]) == (7, [7])
+
+
+@pytest.mark.parametrize("name", ["#items", "entries"])
+def test_a_name_swept_through_a_fixs_line_is_no_rewrite(repo, name):
+    def queue(field, copy):
+        lines = ["class Queue {", "  constructor() {", f"    this.{field} = [];", "  }"]
+        lines += ["  merge(other) {", f"    const all = {copy.format(field)};"]
+        lines += [f"    this.{field}.push(...all);", "    log(entries, _items);", "  }", "}"]
+        return {"queue.js": lines}
+
+    repo.commit("Start", queue("_items", "other.{}"))
+    repo.commit("Fix an infinite loop", queue("_items", "[...other.{}]"), days=30)
+    assert review(repo, queue(name, "[...other.{}]"))["findings"] == []
+    assert kinds(review(repo, queue(name, "other.{}"))) == [("rewrites-fix", "merge", 6)]

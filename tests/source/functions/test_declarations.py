@@ -107,3 +107,19 @@ def test_kotlin_constructors_but_for_the_one_that_heads_the_class():
     header = "class Box\n@Inject(a)\nprivate constructor(\n  val a: Int = 1,\n) {\n"
     source = header + "  init {\n    f()\n  }\n  constructor() : this(2) {\n    g()\n  }\n}\n"
     assert bounds("kt", source) == [("init", 6, 8), ("constructor", 9, 11)]
+
+
+@pytest.mark.parametrize(
+    ("extension", "above", "function"),
+    [
+        ("java", ["@Override", '@Names({"a",', '    "b"})'], "int f() { return 1; }"),
+        ("cs", ["[Pure]", "#if NET", "[Obsolete(Why)]", "#endif"], "int F() { return 1; }"),
+        ("kt", ["@JvmStatic"], "fun f(): Int { return 1 }"),
+        ("py", ["@cache(", "    size=1,", ")", "# Why.", "@a.b"], "def f(): return 1"),
+        ("rs", ["#[inline]"], "fn f() -> u8 { 1 }"),
+    ],
+)
+def test_annotations_belong_to_their_function(extension, above, function):
+    field = "@Inject val a = b(1)" if extension == "kt" else "a = b[1];"
+    [found] = measure(Blob(extension, "\n".join([field, *above, function, ""]).encode())).functions
+    assert (found.first_line, found.start_line) == (2, 2 + len(above))

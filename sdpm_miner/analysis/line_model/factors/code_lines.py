@@ -23,7 +23,7 @@ class CodeLines:
     """These are a snapshot's lines of code, with what several factors need to know of them."""
 
     def __init__(self, snapshot: Snapshot, traces: Traces) -> None:
-        self.snapshot = snapshot
+        self.snapshot, self._traces = snapshot, traces
         # For each line of code:
         self.lines = np.flatnonzero(snapshot.is_code)  # its index in the snapshot
         self.file = snapshot.line_file[self.lines]
@@ -44,7 +44,8 @@ class CodeLines:
     @property
     def exposure(self) -> float:
         """Return the sum of all touches of code, faded by age. The default level scales by it."""
-        return float(self.over_touches(self.left).sum())
+        ages, lag = self._traces.clock.ages(self.snapshot.ages), self._traces.working_lag
+        return float(self.over_touches(hazard.decay(ages, lag)).sum())
 
     @cached_property
     def names(self) -> Integers:

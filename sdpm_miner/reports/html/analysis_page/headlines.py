@@ -26,7 +26,9 @@ class Headline:
 
 def headlines(survey: Survey) -> list[Headline]:
     total, found = survey.total(), [_total(survey)]
-    if forecast := survey.forecast():
+    if not survey.rating.has_total:
+        return _without_totals(survey)
+    if survey.rating.has_enough_history and (forecast := survey.forecast()):
         label = "bug fixes expected in the next twelve months"
         detail = f"90% interval {forecast.low:,.0f} to {forecast.high:,.0f}"
         found.append(Headline(amount(forecast.estimate), label, detail))
@@ -39,6 +41,19 @@ def headlines(survey: Survey) -> list[Headline]:
         found.append(Headline(amount(better.estimate), label, detail))
     if survey.trend:
         found.append(_earlier(survey.trend, is_part=bool(survey.focus.paths)))
+    return found
+
+
+def _without_totals(survey: Survey) -> list[Headline]:
+    """Return only the counts and shares, for a history that cannot carry a total."""
+    chosen, total = survey.focus.chosen, survey.total().estimate
+    files = count_of(len(np.unique(survey.rating.snapshot.line_file[chosen])), "file")
+    label, detail = f"lines of {files} are ranked", "too little history to count their defects"
+    found = [Headline(f"{chosen.sum():,}", label, detail), *_untested(survey)]
+    if survey.what_if and total:
+        fewer = 1 - survey.total(survey.what_if).estimate / total
+        label = "fewer defects would remain with the what-if inspection and testing"
+        found.append(Headline(f"{fewer:.0%}", label, ""))
     return found
 
 
@@ -63,9 +78,13 @@ def _untested(survey: Survey) -> list[Headline]:
     code = rating.snapshot.is_code & survey.focus.chosen
     measured = int((code & (rating.coverage != LineState.UNKNOWN)).sum())
     untested = code & (rating.coverage == LineState.UNTESTED)
-    figure = amount(float(rating.latent.expected[untested].sum()))
+    defects = float(rating.latent.expected[untested].sum())
+    figure, label = amount(defects), "defects are in lines that no test runs"
+    if not rating.has_total:
+        figure = f"{defects / (rating.latent.expected[code].sum() or 1):.0%}"
+        label = "of the risk is in lines that no test runs"
     detail = f"{untested.sum():,} of the {count_of(measured, 'line')} measured"
-    return [Headline(figure, "defects are in lines that no test runs", detail)] * bool(measured)
+    return [Headline(figure, label, detail)] * bool(measured)
 
 
 def _earlier(trend: Trend, *, is_part: bool) -> Headline:

@@ -162,7 +162,8 @@ def test_a_language_without_functions_lists_files(visit, report, repo, model):
     repo.commit("Start", {"schema.sql": ["select 1;", "select 2;"]})
     page = visit(report(repo, "--model", model, "--include", "*.sql", "--backtest"))
     assert texts(page, "[data-level]") == ["Files"]
-    assert ("bug fixes expected" in page.inner_text("#summary")) == (model == "calibrated")
+    assert ("too little history" in page.inner_text("#summary")) == (model == "calibrated")
+    assert "bug fixes expected" not in page.inner_text("#summary")
     assert "Too few fixes" in page.inner_text("#backtest")
     open_file(page, "#first a")
     assert texts(page, ".line") == ["select 1;", "select 2;"]

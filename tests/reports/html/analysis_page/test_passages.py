@@ -82,7 +82,13 @@ def test_an_import_is_not_painted(visit, report, shop, model):
     assert "shade-0" not in page.get_attribute("#line-6", "class")
 
 
+def with_enough_fixes(shop):
+    for rate in [*range(4, 16), 3]:
+        shop.commit("Fix a wrong total", {"src/cart.py": cart(rate)}, days=30)
+
+
 def test_a_path_narrows_the_whole_page(visit, report, shop):
+    with_enough_fixes(shop)
     data = sdpm_json("analyze", shop, "--path", "lib")
     page = visit(report(shop, "--path", "lib", "--since", "HEAD~1"))
     figures = [amount(data[key]) for key in ("expected_defects", "forecast_fixes")]
@@ -107,6 +113,7 @@ def test_dismissed_places_are_hidden_and_counted(visit, report, shop):
 
 
 def test_what_is_risky_and_untested(visit, report, shop, tmp_path):
+    with_enough_fixes(shop)
     coverage = tmp_path / "lcov.info"
     coverage.write_text(
         "SF:src/cart.py\nDA:4,1\nDA:5,1\nDA:6,0\nDA:7,1\nend_of_record\n"
