@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,17 +10,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sdpm_miner.analysis import columns
+from sdpm_miner.analysis.inspection.ids import UnitNames
+from sdpm_miner.analysis.inspection.queue import queue_of
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.ranking.focus import Focus
+from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.ranking.focus import Focus, read_focus
 from sdpm_miner.analysis.ranking.places import describe
 from sdpm_miner.analysis.records.change_set_names import commits_by_prefix
 from sdpm_miner.analysis.survey import Survey, rate_paths
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.settings import MODELS, Settings
 from sdpm_miner.models.hazard import Interval
+from sdpm_miner.reports.defects.known import defect_columns
 from sdpm_miner.reports.defects.reasons import place_columns
+from sdpm_miner.reports.inspection.queue import queue_columns
 
 if TYPE_CHECKING:
     import pandas
@@ -35,8 +41,9 @@ class Profile:
     The DataFrames have the columns and the order of the commands' CSV.
     """
 
-    def __init__(self, rating: Rating, focus: Focus) -> None:
+    def __init__(self, rating: Rating, focus: Focus, reopen: Request) -> None:
         self._rating, self._survey = rating, Survey(rating, focus, None, None, {})
+        self._reopen = reopen
 
     def __repr__(self) -> str:
         expected = self._rating.expected[self._survey.focus.chosen].sum()
@@ -92,6 +99,26 @@ class Profile:
         return self._places("directory")
 
     @cached_property
+    def queue(self) -> "pandas.DataFrame":
+        """Return the functions to inspect, in order. It reads the clone again, for their ids."""
+        rating = self._rating
+
+        def question(workspace: Workspace) -> columns.Columns:
+            dismissed = read_focus(workspace, rating.snapshot).dismissed
+            queue = queue_of(rating, replace(self._survey.focus, dismissed=dismissed))
+            ids = UnitNames(workspace, rating.snapshot).ids(queue.order.tolist())
+            return queue_columns(rating.snapshot, queue, ids)
+
+        return _frame(ask_once(self._reopen, question))
+
+    @cached_property
+    def defects(self) -> "pandas.DataFrame":
+        """Return the defects that inspections found, the open ones first."""
+        inspections, focus = self._rating.inspections, self._survey.focus
+        found = [d for d in inspections.defects if focus.holds(d.path)] if inspections else []
+        return _frame(defect_columns(self._rating.snapshot, found))
+
+    @cached_property
     def change_sets(self) -> "pandas.DataFrame":
         """Return the change sets, oldest first. The index is each one's column in `matrix`."""
         import pandas
@@ -129,7 +156,7 @@ class Profile:
     ) -> "Profile":
         """Return the profile had inspection and test found at least these shares of the defects."""
         better = self._rating.what_if(inspection_efficiency, test_efficiency)
-        return Profile(better, self._survey.focus)
+        return Profile(better, self._survey.focus, self._reopen)
 
     @cached_property
     def _find(self) -> Any:
@@ -158,6 +185,7 @@ def analyze(
     coverage: Iterable[StrPath] | StrPath = (),
     test_results: Iterable[StrPath] | StrPath = (),
     paths: Iterable[StrPath] | StrPath = (),
+    ignore_inspectors: Iterable[str] | str = (),
 ) -> Profile:
     """Analyse a clone, as `sdpm analyze` does with the options of the same names.
 
@@ -178,6 +206,7 @@ def analyze(
         inspections=tuple(map(Path, _several(inspections))),
         coverage=tuple(map(Path, _several(coverage))),
         test_results=tuple(map(Path, _several(test_results))),
+        ignore_inspectors=_several(ignore_inspectors),
     )
     request = Request(
         repo=Path(repo),
@@ -189,7 +218,9 @@ def analyze(
         jobs=jobs,
     )
     chosen = [os.fspath(path) for path in _several(paths)]
-    return Profile(*ask_once(request, lambda workspace: rate_paths(workspace, chosen)))
+    rating, focus = ask_once(request, lambda workspace: rate_paths(workspace, chosen))
+    reopen = replace(request, repo=request.repo.absolute(), rev=rating.snapshot.commit)
+    return Profile(rating, focus, replace(reopen, options=Settings()))
 
 
 def _several(values: Any) -> tuple[Any, ...]:

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.helpers import Repo
+from tests.inspecting import Shop
 from tests.stories import troubled_project
 
 settings.register_profile(
@@ -30,6 +31,13 @@ def isolated(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def repo(tmp_path):
     return Repo(tmp_path / "repo")
+
+
+@pytest.fixture
+def inspected(repo, tmp_path):
+    """A shop with an empty folder of verdicts beside it."""
+    (tmp_path / "verdicts").mkdir()
+    return Shop(repo, tmp_path / "verdicts")
 
 
 @pytest.fixture

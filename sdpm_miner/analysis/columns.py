@@ -98,4 +98,12 @@ def change_set_columns(rating: Rating, chosen: Integers) -> Columns:
         "inspection_defects": estimates.inspection_defects[chosen],
         "test_defects": tested[chosen],
         "later_fixes": traces.blamed[chosen].astype(int),
+        "later_defects": _later_defects(rating)[chosen],
     }
+
+
+def _later_defects(rating: Rating) -> Integers:
+    """Return, for each change set, the defects that inspectors found on lines that it wrote."""
+    defects = rating.inspections.defects if rating.inspections else ()
+    writers = [each.change_set for each in defects if each.counts and each.change_set is not None]
+    return np.bincount(np.array(writers, np.intp), minlength=len(rating.snapshot.times))

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -15,7 +16,6 @@ from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.ranking.focus import spellings
 from sdpm_miner.analysis.ranking.passages import passages_of
 from sdpm_miner.analysis.ranking.places import (
-    TOP_LEVEL,
     Place,
     describe,
     describe_lines,
@@ -27,7 +27,7 @@ from sdpm_miner.analysis.ranking.reason_finder import RAISED, ReasonFinder
 from sdpm_miner.analysis.ranking.reasons import Reason
 from sdpm_miner.analysis.ranking.stories import Teller
 from sdpm_miner.errors import InputError
-from sdpm_miner.source.functions.function import SourceFunction
+from sdpm_miner.source.functions.function import TOP_LEVEL, SourceFunction
 from sdpm_miner.source.lexing.text import decode_lines
 
 _LINES = re.compile(r"(.*):([0-9]{1,9})(?:-([0-9]{1,9}))?", re.S)
@@ -61,7 +61,7 @@ class Explanation:
     functions: list[Place]
 
 
-class _Target(NamedTuple):
+class Target(NamedTuple):
     """A target is one reading of what the user asked to have explained."""
 
     path: str
@@ -73,17 +73,17 @@ class _Target(NamedTuple):
 
 def explain(workspace: Workspace, text: str) -> Explanation:
     """Answer `explain` for a folder, a file, some lines or a function, as a user writes it."""
-    target = _locate(workspace, text)
+    target = find_target(workspace, text, workspace.tree)
     snapshot = workspace.snapshot()
     if target.is_folder:
         level, group = "directory", _folder_of(snapshot, target.path)
     else:
-        level, group = _group_of(snapshot, _file_of(snapshot, target.path), target)
+        level, group = _group_of(snapshot, file_of(snapshot, target.path), target)
     return _explain(workspace, rate(workspace, snapshot), target, level, group)
 
 
 def _explain(
-    workspace: Workspace, rating: Rating, target: _Target, level: str, group: int
+    workspace: Workspace, rating: Rating, target: Target, level: str, group: int
 ) -> Explanation:
     snapshot, is_run = rating.snapshot, level in ("line", "passage")
     if is_run:
@@ -127,7 +127,7 @@ def _inside(rating: Rating, level: str, lines: np.ndarray) -> Integers:
     return groups.compress(np.isin(groups, places))
 
 
-def _group_of(snapshot: Snapshot, file: int, target: _Target) -> tuple[str, int]:
+def _group_of(snapshot: Snapshot, file: int, target: Target) -> tuple[str, int]:
     """Return the target's level and group. The lines of a whole function mean that function."""
     numbers = np.flatnonzero(snapshot.function_file == file).tolist()
     functions = {number: snapshot.functions[number] for number in numbers}
@@ -175,22 +175,21 @@ def _function_named(functions: dict[int, SourceFunction], name: str, path: str) 
     raise InputError(f"'{path}' has no function '{name}'. {advice}")
 
 
-def _locate(workspace: Workspace, text: str) -> _Target:
-    """Return the first reading of `text` that the revision has, since a path may hold colons."""
-    readings = [_Target(text)]
+def find_target(workspace: Workspace, text: str, tree: Mapping[str, str]) -> Target:
+    """Return the first reading of `text` that a tree has, since a path may hold colons."""
+    readings = [Target(text)]
     if "::" in text:
         path, _, function = text.partition("::")
-        readings.append(_Target(path, function=function))
+        readings.append(Target(path, function=function))
     elif lines := _LINES.fullmatch(text):
-        readings.append(_Target(lines[1], int(lines[2]), int(lines[3] or lines[2])))
-    tree = workspace.tree
+        readings.append(Target(lines[1], int(lines[2]), int(lines[3] or lines[2])))
     for reading in readings:
         for spelling in spellings(workspace, reading.path):
             if spelling in tree:
                 return reading._replace(path=spelling)
     for spelling in spellings(workspace, text):
         if spelling == "." or any(path.startswith(f"{spelling}/") for path in tree):
-            return _Target(spelling, is_folder=True)
+            return Target(spelling, is_folder=True)
     wanted = readings[-1].path
     alike = [path for path in tree if path.endswith(f"/{wanted}")][:1]
     alike = alike or difflib.get_close_matches(wanted, list(tree)[:20_000], 1)
@@ -209,7 +208,7 @@ def _folder_of(snapshot: Snapshot, path: str) -> int:
     return snapshot.folders.index(path)
 
 
-def _file_of(snapshot: Snapshot, path: str) -> int:
+def file_of(snapshot: Snapshot, path: str) -> int:
     if path not in snapshot.paths:
         raise InputError(
             f"'{path}' is not in scope: it is empty, excluded, or not production source. "

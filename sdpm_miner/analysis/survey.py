@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdpm_miner.analysis.line_model.adjustments import FailingTests, Verdicts
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.since import find_start, read_since
@@ -56,7 +57,7 @@ class Survey:
         level = self.rating.level
         if not level or not self.focus.paths:
             return level.forecast if level else None
-        latent = self.rating.latent.expected
+        latent = self.rating.without(Verdicts, FailingTests).expected
         share = float(latent[self.focus.chosen].sum() / (latent.sum() or 1))
         return replace(level, yearly_fixes=level.yearly_fixes * share).forecast
 

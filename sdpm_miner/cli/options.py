@@ -20,6 +20,21 @@ repo_option = click.option("--repo", type=_PATH, help="The clone [default: the c
 rev_option = click.option(
     "--rev", default="HEAD", metavar="REV", help="The revision to analyse [default: HEAD]."
 )
+
+
+def _note_rev(context: click.Context, _: click.Parameter, rev: str | None) -> str:
+    context.meta["has_rev"] = rev is not None
+    return "HEAD" if rev is None else rev
+
+
+def reads_work_tree() -> bool:
+    """Tell whether the command has `work_tree_option`, and the user left it out."""
+    return not click.get_current_context().meta["has_rev"]
+
+
+work_tree_option = click.option(
+    "--rev", callback=_note_rev, metavar="REV", help="A revision [default: the work tree]."
+)
 path_option = click.option(
     "--path",
     "paths",
@@ -34,8 +49,15 @@ inspections_option = click.option(
     "--inspections",
     multiple=True,
     type=_PATH,
-    metavar="FILE",
-    help="Inspection and test records, or exported review comments. May be repeated.",
+    metavar="PATH",
+    help="A folder of verdicts, a table of records, or exported review comments. May be repeated.",
+)
+ignore_inspector_option = click.option(
+    "--ignore-inspector",
+    "ignore_inspectors",
+    multiple=True,
+    metavar="NAME",
+    help="Leave out this inspector's verdicts. May be repeated.",
 )
 coverage_option = click.option(
     "--coverage",
@@ -54,8 +76,9 @@ test_results_option = click.option(
 
 
 def evidence_options(command: Command) -> Command:
-    """Add `--inspections`, `--coverage` and `--test-results` to a command."""
-    return inspections_option(coverage_option(test_results_option(command)))
+    """Add the options that give records, verdicts, coverage and test results to a command."""
+    command = coverage_option(test_results_option(command))
+    return inspections_option(ignore_inspector_option(command))
 
 
 include_option = click.option(

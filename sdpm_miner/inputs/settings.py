@@ -47,6 +47,7 @@ class Settings:
     fixes: tuple[str, ...] = ()
     not_fixes: tuple[str, ...] = ()
     dismiss: tuple[Dismissal, ...] = ()
+    ignore_inspectors: tuple[str, ...] = ()
 
     def under(self, options: "Settings") -> "Settings":
         """Return these settings overridden by the `options` that are set. Lists are joined."""
@@ -106,6 +107,7 @@ def _settings(section: TomlSection, locate: Callable[[str], Path]) -> Settings:
         fixes=fixes,
         not_fixes=not_fixes,
         dismiss=tuple(map(_dismissal, section.sections("dismiss"))),
+        ignore_inspectors=section.texts("ignore_inspectors", ()),
     )
 
 

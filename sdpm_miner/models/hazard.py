@@ -20,6 +20,7 @@ RISK_PRIOR_FIXES = 2.0
 LAG_MEMORY = 3.0
 RATE_MEMORY = 1.0
 SHORT_YEARS = 0.05
+LEAST_LEFT = 0.1
 # A gap between changes is a pause from two weeks on, or from twice the usual gap.
 SHORTEST_PAUSE, PAUSE_IN_GAPS, RECENT_GAPS = 14 / 365.25, 2, 50
 ACTIVITY_MEMORY = 3.0
@@ -168,6 +169,14 @@ def fit_level(
         own_weight * own_variance + (1 - own_weight) * DEFAULT_RATE_ERROR**2,
         activity,
     )
+
+
+def left_by_inspection(readers: ArrayLike, efficiency: float) -> Floats:
+    """Return the share of a line's hazard that is left once so many inspectors have read it.
+
+    Inspectors miss the same defects, so no number of them leaves less than a tenth.
+    """
+    return np.asarray(np.maximum((1 - efficiency) ** np.asarray(readers), LEAST_LEFT))
 
 
 def stock_intervals(

@@ -96,7 +96,7 @@ class Document:
     """A document is a command's report: `data` and `records` for programs, the rest for people.
 
     `data` becomes the JSON object, after `schema_version` and `command`. A `Records` among its
-    values becomes a list of objects.
+    values becomes a list of objects. The `lead` tables come before the entries, and `tables` after.
     """
 
     command: str
@@ -108,6 +108,7 @@ class Document:
     charts: Sequence[Chart] = field(default=())
     notes: Sequence[str] = field(default=())
     entries: Sequence["Entry"] = field(default=())
+    lead: Sequence[Table] = field(default=())
 
 
 class Writable(Protocol):

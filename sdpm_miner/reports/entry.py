@@ -35,30 +35,40 @@ class Remark(NamedTuple):
     """A remark is a sentence, perhaps with a list below it.
 
     One that `is_stable` stays the same while the place's lines do, as a bot's message must. For
-    any other, a bot gets the `stable_form`, if it has one.
+    any other, a bot gets the `stable_form`, if it has one. A `block` holds rows of a stranger's
+    text or code, to be shown as they are.
     """
 
     sentence: Sentence
     items: Sequence[Sentence] = ()
     is_stable: bool = True
     stable_form: Sentence = ()
+    block: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Entry:
-    """An entry shows one place: a heading, its source lines, and remarks about it."""
+    """An entry shows one place: a heading, its source lines, and remarks about it.
+
+    One that `is_whole` shows all of its source, as that is there to be read.
+    """
 
     location: Link
     name: str
     headline: str
     source: Sequence[SourceLine]
     remarks: Sequence[Remark]
+    is_whole: bool = False
 
     def shown_source(self) -> list[SourceLine | None]:
-        """Return the source without long comments or its common indentation.
+        """Return the source to show, without its common indentation. None stands for a gap."""
+        kept = list(self.source) if self.is_whole else self._abridged()
+        texts = {line: line.text.expandtabs(4).rstrip() for line in kept if line}
+        indent = min((len(t) - len(t.lstrip(" ")) for t in texts.values() if t), default=0)
+        return [line and line._replace(text=texts[line][indent:]) for line in kept]
 
-        At most `MOST_SOURCE_LINES` are kept, and None stands for a gap.
-        """
+    def _abridged(self) -> Sequence[SourceLine | None]:
+        """Return at most `MOST_SOURCE_LINES` lines, without long comments."""
         kept: list[SourceLine | None] = []
         remarks: list[SourceLine] = []
         for line in self.source:
@@ -70,9 +80,7 @@ class Entry:
         kept = kept or list(remarks)
         if len(kept) > MOST_SOURCE_LINES:
             kept[MOST_SOURCE_LINES:] = [None]
-        texts = {line: line.text.expandtabs(4).rstrip() for line in kept if line}
-        indent = min((len(t) - len(t.lstrip(" ")) for t in texts.values() if t), default=0)
-        return [line and line._replace(text=texts[line][indent:]) for line in kept]
+        return kept
 
     def source_rows(self) -> list[str]:
         """Return the shown source as numbered rows, with ">" if marked and "!" if untested."""

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.analysis.ranking.trend import Rise
+from sdpm_miner.analysis.records.defect_states import Defect
 from sdpm_miner.reports.defects.reasons import advice_of, why
 from sdpm_miner.reports.entry import Entry, Quoted, Remark, Sentence, plain
 from sdpm_miner.reports.text import amount, visible
+from sdpm_miner.source.functions.function import TOP_LEVEL
 
 TOOL = "sdpm-miner"
 RULE_IDS = {"analyze": "defect-prone-code", "review": "risky-change"}
@@ -28,6 +30,7 @@ class Findings:
     notes: Sequence[str] = ()
     failed: bool = False
     entries: Mapping[str, Entry] = field(default_factory=dict)  # by a place's fingerprint
+    defects: Sequence[Defect] = ()  # the open ones, which are no predictions
 
     @property
     def rule_id(self) -> str:
@@ -98,16 +101,3 @@ def _opening(findings: Findings, place: Place, entry: Entry) -> Sentence:
     lines = f"Line {start}" if start == end else f"Lines {start}-{end}"
     within = [" of ", Quoted(entry.name)] if entry.name else []
     return [lines, *within, ": among the likeliest in this repository to need a fix."]
-
-
-def anchor_path(place: Place) -> str:
-    """Return the path that a finding is anchored on.
-
-    Bytes that are not UTF-8 are escaped, as they would spoil the whole report.
-    """
-    return path_bytes(place).decode("utf-8", "backslashreplace")
-
-
-def path_bytes(place: Place) -> bytes:
-    """Return the path that a finding is anchored on, as the bytes that git holds."""
-    return place.line_path.encode("utf-8", "surrogateescape")

@@ -43,3 +43,10 @@ def amount(value: float) -> str:
     if abs(value) >= 10 or value == 0:
         return f"{value:,.0f}"
     return f"{value:.1f}" if abs(value) >= 1 else f"{value:.2g}"
+
+
+def share_of(fraction: float) -> str:
+    """Return a share in words that round no part to 0% or to 100%."""
+    share = f"{fraction:.0%}"
+    is_part = 0 < fraction < 1 - 1e-9
+    return {"0%": "under 1%", "100%": "over 99%"}.get(share, share) if is_part else share

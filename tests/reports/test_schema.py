@@ -9,7 +9,7 @@ from jsonschema import Draft202012Validator
 
 from sdpm_miner.analysis.ranking.places import LEVELS
 from sdpm_miner.cli.main import COMMANDS
-from tests.helpers import FIXTURES, Repo, sdpm_json
+from tests.helpers import FIXTURES, Repo, sdpm, sdpm_json
 from tests.histories import function
 
 SCHEMA = json.loads(files("sdpm_miner.reports").joinpath("schema.json").read_bytes())
@@ -26,6 +26,13 @@ MODES = [
     "explain --repo REPO m1.py:2-3",
     "explain --repo REPO m1.py::f1",
     "explain --repo REPO .",
+    "inspect REPO --inspections TABLES/verdicts",
+    "inspect REPO --base v1 --top 1",
+    "inspect REPO --place m1.py::f1 --place m2.py::f2 --inspections TABLES/verdicts",
+    "inspect EMPTY",
+    "defects REPO --inspections TABLES/verdicts",
+    "analyze REPO --inspections TABLES/verdicts",
+    "review REPO --base v1 --inspections TABLES/verdicts",
     "changes REPO",
     "fixes REPO",
     "changes REPO --model paper",
@@ -51,19 +58,24 @@ MODES = [
     "lifecycle FIXTURES/lifecycle/fdd.toml",
     "lifecycle FIXTURES/lifecycle/waterfall.toml --fit",
 ]
-WITH_JSON = [name for name in COMMANDS if name != "record"]
+WITH_JSON = [name for name in COMMANDS if name not in ("record", "mcp", "skill")]
 # Keys that users name, and keys that only some options bring.
 METRICS = {"nloc", "complexity", "tokens", "parameters", "nesting"}
 OPTIONAL = {"what_if_defects", "detected_before_fit"}
 # Results saved by the first release lack these, and must stay valid.
 NEWER = {"traced_fixes", "last_commit", "covered", "records", "coverage", "test_results"}
 NEWER |= {"repository", "repository_url", "paths", "class", "possible_fixes", "sure"}
-NEWER |= {"has_enough_history"}
+NEWER |= {"has_enough_history", "later_defects"}
 PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
 NEWER_IN = {
     "review": {
         *("base", "uncommitted_edits", "moved_lines", "lacks_tests", "changed_tests", "kind"),
         *("unreviewed_files", "dismissed_findings", "findings_outside_paths", "fix", "evidence"),
+        "open_defects",
+    },
+    "inspect": {
+        *("open_defects", "inspected_functions", "changed_functions", "total_functions"),
+        "inspected_share",
     },
     "backtest": {"forecast_bias", "short_list", "review"},
     "explain": {"start_line", "end_line", "evidence", "evidence_path"},
@@ -86,6 +98,9 @@ def output_of(tmp_path_factory):
             n = step % 4
             message = "Fix a crash\n\nInspection-Defects: 2" if step % 3 else "Raise the limits"
             repo.commit(message, {f"m{n}.py": function(f"f{n}", step, n + 1)}, days=1.25**step)
+        keep = ("--rev", "HEAD~4", "--by", "ana", "--to", folder / "verdicts", "--no-cache")
+        sdpm("record", repo, "--inspected", "m1.py::f1", "--defect", "Wrong", "--line", 2, *keep)
+        sdpm("record", repo, "--inspected", "m2.py::f2", "--clean", *keep)
     rows = [f"c{n},{n + 1}," for n in range(300)]
     for name, counts in {
         "untested": [""] * 300,

@@ -13,9 +13,11 @@ from sdpm_miner.analysis.line_model.model import Belief, hazard_of
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.evidence import Evidence
 from sdpm_miner.analysis.records.testing import KnownDefect, Testing
+from sdpm_miner.analysis.records.verdicts import Inspections
 from sdpm_miner.inputs.ci.coverage import States
 from sdpm_miner.inputs.ci.junit import Run
 from sdpm_miner.models import sdpm
+from sdpm_miner.models.hazard import left_by_inspection
 from sdpm_miner.models.sdpm.placement import leaned
 
 if TYPE_CHECKING:
@@ -69,6 +71,18 @@ class BetterChecks(NamedTuple):
     def apply(self, rating: "Rating") -> Belief:
         better = sdpm.what_if(rating.estimates, rating.priors, self.inspection, self.test)
         return rating.model.with_better_checks(rating.belief, better, rating.coverage)
+
+
+class Verdicts(NamedTuple):
+    """Inspectors read some lines as they stand. The risk that goes is handed to no other line."""
+
+    inspections: Inspections
+
+    def apply(self, rating: "Rating") -> Belief:
+        left = left_by_inspection(self.inspections.readers, rating.priors.inspection_efficiency)
+        hazard = rating.belief.hazard * left[rating.snapshot.matrix.lines]
+        is_moved = rating.belief.is_moved or bool(self.inspections.readers.any())
+        return Belief(hazard, rating.belief.estimates, is_moved)
 
 
 class FailingTests(NamedTuple):

@@ -18,6 +18,7 @@ from sdpm_miner.analysis.line_model.adjustments import (
     DefectCounts,
     DefectSites,
     FailingTests,
+    Verdicts,
 )
 from sdpm_miner.analysis.line_model.culprits import Traces
 from sdpm_miner.analysis.line_model.factors import line_factors
@@ -54,7 +55,7 @@ class CalibratedModel:
     change_set_hazard: Floats  # by which a line's hazard is shared among its touches
 
     name = "calibrated"
-    order = (DefectCounts, DefectSites, Coverage, BetterChecks, FailingTests)
+    order = (DefectCounts, DefectSites, Coverage, BetterChecks, Verdicts, FailingTests)
 
     @property
     def counted_lines(self) -> NDArray[np.bool_]:

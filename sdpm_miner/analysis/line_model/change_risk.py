@@ -9,9 +9,9 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 
 MEDIUM_PERCENTILE, HIGH_PERCENTILE = 50, 85
-# So few that the percentile follows a team whose changes grow. Older ones only tell how far out a
-# change is that beats them all.
-COMPARED_CHANGE_SETS, COMPARED_IN_THE_TAIL = 60, 1000
+# So few that the percentile follows a team whose changes grow, and the latest do so at once. Older
+# ones only tell how far out a change is that beats them all.
+LATEST_CHANGE_SETS, COMPARED_CHANGE_SETS, COMPARED_IN_THE_TAIL = 20, 60, 1000
 MEMORY_YEARS = 1.0  # in which an edit's weight falls to 1/e
 FORGOTTEN_AFTER = 50  # times MEMORY_YEARS
 DECIMALS = 6  # so that rounding errors do not tell equal change sets apart
@@ -68,9 +68,15 @@ def compared_with(risks: Floats, change_set: int, most: int = COMPARED_CHANGE_SE
 
 
 def percentile_of(risks: Floats, change_set: int) -> tuple[float, int]:
-    """Return the percentage of earlier change sets with less risk, and how many were compared."""
+    """Return the percentage of earlier change sets with less risk, and how many were compared.
+
+    The latest few are compared instead, if it stands out less among them.
+    """
     past, own = risks[compared_with(risks, change_set)], risks[change_set]
     percentile = _percentile(own, past)
+    latest = past[-LATEST_CHANGE_SETS:]
+    if (latest >= own).any() and _percentile(own, latest) < percentile:
+        return _percentile(own, latest), len(latest)
     if (past < own).all():
         longer = risks[compared_with(risks, change_set, COMPARED_IN_THE_TAIL)]
         percentile = max(percentile, _percentile(own, longer))

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sdpm_miner.analysis.line_model.adjustments import RECORDS, FailingTests
+from sdpm_miner.analysis.line_model.adjustments import RECORDS, Coverage, FailingTests, Verdicts
 from sdpm_miner.analysis.line_model.paper import unrecorded_loss
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.inputs.ci.coverage import LineState
@@ -54,6 +55,33 @@ class FailuresEffect(NamedTuple):
     total_after: float
 
 
+class VerdictsEffect(NamedTuple):
+    """These figures say how much of some lines is inspected. Shares are of the risk before that."""
+
+    functions: int
+    inspected_functions: int
+    changed_functions: int
+    inspected_share: float
+    total_before: float
+    total_after: float
+
+
+def verdicts_effect(rating: Rating, chosen: NDArray[np.bool_]) -> VerdictsEffect | None:
+    if (inspections := rating.inspections) is None:
+        return None
+    units, before = inspections.units, rating.without(Verdicts, FailingTests).expected * chosen
+    functions = slice(len(rating.snapshot.functions))
+    is_chosen = (units.sums(chosen) > 0)[functions]
+    return VerdictsEffect(
+        functions=int(is_chosen.sum()),
+        inspected_functions=int((inspections.is_inspected[functions] & is_chosen).sum()),
+        changed_functions=int((inspections.is_changed[functions] & is_chosen).sum()),
+        inspected_share=float(units.sums(before) @ inspections.is_inspected / (before.sum() or 1)),
+        total_before=float(before.sum()),
+        total_after=float(rating.latent.expected[chosen].sum()),
+    )
+
+
 def records_effect(rating: Rating) -> RecordsEffect | None:
     if (evidence := rating.evidence) is None:
         return None
@@ -82,13 +110,14 @@ def coverage_effect(rating: Rating) -> CoverageEffect | None:
         return None
     lines = np.bincount(rating.coverage[rating.snapshot.is_code], minlength=len(LineState))
     untested = (rating.coverage == LineState.UNTESTED) & rating.snapshot.is_code
+    before = rating.without(Coverage, FailingTests)
     return CoverageEffect(
         covered_lines=int(lines[LineState.COVERED]),
         untested_lines=int(lines[LineState.UNTESTED]),
         unknown_lines=int(lines[LineState.UNKNOWN]),
-        untested_defects_before=float(rating.before_reports.expected[untested].sum()),
+        untested_defects_before=float(before.expected[untested].sum()),
         untested_defects=float(rating.latent.expected[untested].sum()),
-        total_before=_total(rating.before_reports),
+        total_before=_total(before),
         total_after=_total(rating.latent),
     )
 

@@ -12,6 +12,7 @@ from sdpm_miner.analysis.line_model.adjustments import (
     DefectCounts,
     DefectSites,
     FailingTests,
+    Verdicts,
 )
 from sdpm_miner.analysis.line_model.model import Belief, ChangeSetFigures, hazard_of
 from sdpm_miner.analysis.mining.snapshot import Snapshot
@@ -35,7 +36,7 @@ class PaperModel:
     priors: sdpm.Priors
 
     name = "paper"
-    order = (DefectCounts, BetterChecks, Coverage, DefectSites, FailingTests)
+    order = (DefectCounts, BetterChecks, Coverage, DefectSites, Verdicts, FailingTests)
     level = None
 
     @property

@@ -16,6 +16,7 @@ from sdpm_miner.analysis.line_model.adjustments import (
     Coverage,
     DefectCounts,
     FailingTests,
+    Verdicts,
     adjustments_of,
 )
 from sdpm_miner.analysis.line_model.calibrated import fit_model
@@ -28,6 +29,7 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats, Integers, group_by_pair
 from sdpm_miner.analysis.records.evidence import Evidence, read_evidence
 from sdpm_miner.analysis.records.testing import KnownDefect, Testing, read_testing
+from sdpm_miner.analysis.records.verdicts import Inspections, read_inspections
 from sdpm_miner.analysis.sharing import shared_property
 from sdpm_miner.inputs.ci.coverage import States
 from sdpm_miner.models import sdpm
@@ -55,9 +57,13 @@ class Rating:
 
     def adjusted(self, more: Iterable[Adjustment]) -> "Rating":
         """Return the rating with further adjustments, each at its place in the model's order."""
+        more = list(more)
         order = self.model.order
         ordered = sorted((*self.adjustments, *more), key=lambda each: order.index(type(each)))
-        return replace(self, adjustments=tuple(ordered))
+        rating = replace(self, adjustments=tuple(ordered))
+        if len(more) == 1 and ordered[-1] is more[0]:  # it can build on what this one worked out
+            vars(rating)["_before_last"] = self
+        return rating
 
     def without(self, *kinds: type) -> "Rating":
         """Return the rating less the adjustments of these kinds."""
@@ -81,8 +87,8 @@ class Rating:
 
     @property
     def before_reports(self) -> "Rating":
-        """Return the rating without coverage or known defects, as an earlier revision has it."""
-        return self.without(Coverage, FailingTests)
+        """Return the rating by history and records alone, as an earlier revision has it."""
+        return self.without(Coverage, Verdicts, FailingTests)
 
     @shared_property
     def _before_last(self) -> "Rating":
@@ -134,6 +140,11 @@ class Rating:
     def coverage(self) -> States | None:
         """Return a LineState for each line, or None without a report."""
         return report.states if (report := self.find(Coverage)) else None
+
+    @property
+    def inspections(self) -> Inspections | None:
+        """Return what the verdicts say, or None without a folder of them."""
+        return verdicts.inspections if (verdicts := self.find(Verdicts)) else None
 
     @property
     def failures(self) -> Sequence[KnownDefect]:
@@ -209,7 +220,7 @@ def rate_revision(workspace: Workspace) -> Rating:
 
 
 def rate(workspace: Workspace, snapshot: Snapshot, *, tested: bool = True) -> Rating:
-    """Rate a snapshot by the settings' model. `tested` says that the CI reports are of it.
+    """Rate a snapshot by the settings' model. Only if `tested` do CI reports and verdicts count.
 
     The evidence is read afresh, since its files may have changed. The clone keeps the rating by
     what was read.
@@ -223,7 +234,9 @@ def rate(workspace: Workspace, snapshot: Snapshot, *, tested: bool = True) -> Ra
         return paper if is_paper else calibrate(paper)
 
     digest = hashlib.sha256(pickle.dumps(adjustments)).digest()
-    return workspace.clone.ratings.get((snapshot, is_paper, priors, digest), make)
+    rating = workspace.clone.ratings.get((snapshot, is_paper, priors, digest), make)
+    inspections = read_inspections(workspace, snapshot) if tested else None
+    return rating.adjusted([Verdicts(inspections)]) if inspections else rating
 
 
 def rate_by_paper(workspace: Workspace, snapshot: Snapshot) -> Rating:

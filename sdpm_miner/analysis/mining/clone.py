@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from sdpm_miner.analysis.mining.cache import Cache, default_folder
+from sdpm_miner.analysis.mining.digest_cache import DigestCache
 from sdpm_miner.analysis.mining.history_cache import history_at, rules_key
 from sdpm_miner.analysis.mining.measure_cache import measure_files
 from sdpm_miner.analysis.mining.request import Request
@@ -56,7 +57,8 @@ class Answer(Generic[Value]):
 class Clone:
     """An open clone owns git's processes, the workers and the cache, and keeps recent results.
 
-    `ratings` is filled by `line_model.rating.rate`, which knows what a rating depends on.
+    `ratings`, `inspections` and `whereabouts` are filled by `line_model/` and `records/`, which
+    know what those depend on.
     """
 
     def __init__(self, request: Request, repository: Repository, workers: Workers) -> None:
@@ -65,6 +67,8 @@ class Clone:
         self._cache = Cache(folder, spare=Path(repository.git.folder, "cache"))
         self._trees, self._layouts, self._gits = Memo(KEPT), Memo(KEPT), Memo(KEPT)
         self._snapshots, self.ratings = Memo(KEPT), Memo(KEPT)
+        self.inspections, self.whereabouts = Memo(KEPT), Memo(KEPT)
+        self.digests = DigestCache(repository.git, self._cache, workers.map)
         # One at a time, so that each finds in the cache what the one before it mined.
         self._mining = threading.Lock()
 

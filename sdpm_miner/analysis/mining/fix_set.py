@@ -13,6 +13,7 @@ from sdpm_miner.history.store.history import CERTAIN, RECOGNITIONS
 from sdpm_miner.history.store.touches import NO_FIX
 
 SWEEPING_FILES = 4
+BEYOND_DOUBT = 0.9
 
 
 class FixSet(SetOnce):
@@ -42,8 +43,9 @@ class FixSet(SetOnce):
         self.change_sets: Integers = chronicle.of_commit[self.commits]
         self.times = chronicle.commit_times[self.commits]
         self.recognitions: Integers = recognitions[rows]
-        #: For each fix: whether it is sure, and what it counts for in a model: 1, or its chance.
+        #: For each fix: how sure it is, and what it counts for in a model: 1, or its chance.
         self.is_sure: NDArray[np.bool_] = is_sure[rows]
+        self.is_beyond_doubt: NDArray[np.bool_] = chances[rows] >= BEYOND_DOUBT
         self.weights: Floats = np.where(is_sure, 1.0, chances)[rows]
         #: The commits that read as fixes and are left out.
         self.without_code: Integers = commits[~counted & ~is_sweep]

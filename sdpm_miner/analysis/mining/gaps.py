@@ -21,6 +21,14 @@ def checked_snapshot(workspace: Workspace, commit: str | None = None) -> Snapsho
     return snapshot
 
 
+def working_snapshot(workspace: Workspace, *, with_edits: bool) -> Snapshot:
+    """Return the checked snapshot of the revision, or `with_edits` that of the work tree."""
+    tip = workspace.with_edits() if with_edits else workspace.commit
+    snapshot = workspace.snapshot(proposed=None if tip == workspace.commit else tip)
+    warn_of_gaps(workspace, snapshot)
+    return snapshot
+
+
 def warn_of_gaps(workspace: Workspace, snapshot: Snapshot) -> None:
     _of_files(snapshot)
     _of_history(workspace, snapshot)

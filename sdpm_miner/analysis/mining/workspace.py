@@ -1,15 +1,19 @@
 """This module holds the workspace, which is one question's view of an open clone."""
 
 import os
+import posixpath
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sdpm_miner.analysis.mining.cache import key_of
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.errors import InputError
 from sdpm_miner.files import replace_whole
+from sdpm_miner.history.git.objects import read_objects
+from sdpm_miner.history.git.work_tree import commit_work_tree
 from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.steps.rules import Prefixes, Rules
 from sdpm_miner.inputs.settings import Settings, read_settings
@@ -49,6 +53,13 @@ class Workspace:
         commit = commit or self.commit
         rules = self.rules(commit, proposed)
         return self.clone.snapshot(commit, rules, proposed=proposed, keep=keep)
+
+    def with_edits(self) -> str:
+        """Return a commit that holds the work tree's edits, or the revision if it has none."""
+        scope = self.scope(self.commit)
+        return commit_work_tree(
+            self.repository, self.commit, lambda path: scope(path) or scope.is_test(path)
+        )
 
     def scope(self, commit: str, proposed: str | None = None) -> Scope:
         """Return which files count, by the settings and a commit's .gitattributes and layout.
@@ -99,6 +110,7 @@ class Workspace:
 
         They may come from a stranger's pull request, so they reach no file outside.
         """
+        prefix = f"{posixpath.normpath(name)}/"
         if work_tree := self.repository.work_tree:
             path = Path(os.path.realpath(work_tree / name.replace("\0", "")))
             root = work_tree.resolve()
@@ -110,7 +122,19 @@ class Workspace:
             with replace_whole(copy) as stream:  # another question may be reading it
                 stream.write(self.repository.read(blob))
             return copy
+        elif inside := [path for path in self.tree if path.startswith(prefix)]:
+            return self._copy_of_folder(inside)
         raise InputError(
             f"The settings need '{name}', which is not inside the repository. Move the file there, "
             "or drop the setting and pass the file with --inspections or --bug-keys."
         )
+
+    def _copy_of_folder(self, paths: list[str]) -> Path:
+        """Return a folder that holds the revision's JSON files among these, each by its blob."""
+        blobs = sorted({self.tree[path] for path in paths if path.endswith(".json")})
+        folder = Path(self.repository.git.folder, key_of(blobs))
+        folder.mkdir(exist_ok=True)
+        for blob, content in zip(blobs, read_objects(self.repository.git, blobs), strict=True):
+            with replace_whole(folder / f"{blob}.json") as stream:
+                stream.write(content)
+        return folder

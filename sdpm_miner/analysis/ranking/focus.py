@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.analysis.ranking.places import TOP_LEVEL
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.settings import Dismissal
+from sdpm_miner.source.functions.function import TOP_LEVEL
 from sdpm_miner.source.measure import MeasureStatus
 from sdpm_miner.source.scope.omissions import folder_notice
 from sdpm_miner.source.scope.selection import Scope

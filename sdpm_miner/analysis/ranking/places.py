@@ -13,11 +13,11 @@ from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, passages_of
 from sdpm_miner.analysis.ranking.reason_finder import ReasonFinder
 from sdpm_miner.analysis.ranking.reasons import NextStep, Reason
 from sdpm_miner.analysis.ranking.stories import Story
+from sdpm_miner.source.functions.function import TOP_LEVEL
 from sdpm_miner.source.lexing import shape
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
 
 LEVELS = ("line", "passage", "function", "file", "directory")
-TOP_LEVEL = "(top level)"
 LINES_WITH_CALLS_IN_A_SCRIPT = 5
 
 

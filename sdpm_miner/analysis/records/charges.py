@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.located import Located, Sighting, Spot, spots_today
 from sdpm_miner.analysis.records.testing import Testing
@@ -25,8 +26,11 @@ class Charges(NamedTuple):
     located: list[Located]
 
 
-def charge(git: Git, snapshot: Snapshot, tables: Sequence[RunTable], testing: Testing) -> Charges:
+def charge(
+    workspace: Workspace, snapshot: Snapshot, tables: Sequence[RunTable], testing: Testing
+) -> Charges:
     """Share each recorded defect among the change sets that may have caused it, by their size."""
+    git = workspace.repository.git
     history, count = snapshot.history, len(snapshot.times)
     runs = {run: history.find(each.commit) for table in tables for run, each in table.runs.items()}
     tested = [snapshot.chronicle.count_until(each) for each in runs.values() if each != NO_COMMIT]
@@ -35,7 +39,7 @@ def charge(git: Git, snapshot: Snapshot, tables: Sequence[RunTable], testing: Te
     sightings = [Sighting(each.path, [(each.commit, each.line)]) for each in defects]
     known = {digest_of(test) for defect in testing.failures for test in defect.source.tests}
     between = cache(lambda since, commit: _between(git, snapshot, since, commit))
-    for defect, spot in zip(defects, spots_today(git, snapshot, sightings), strict=True):
+    for defect, spot in zip(defects, spots_today(workspace, snapshot, sightings), strict=True):
         since, commit = history.find(defect.since), history.find(defect.commit)
         suspects = between(since, commit) if since != NO_COMMIT else []
         if not suspects and (spot or since == NO_COMMIT):

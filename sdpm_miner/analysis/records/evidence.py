@@ -12,6 +12,7 @@ from sdpm_miner.analysis.records.charges import Charges, charge
 from sdpm_miner.analysis.records.defect_counts import gather_counts
 from sdpm_miner.analysis.records.located import Located, pull_of, spots_today
 from sdpm_miner.analysis.records.testing import Testing
+from sdpm_miner.analysis.records.verdicts import record_sources
 from sdpm_miner.models.sdpm import Estimates, Priors
 from sdpm_miner.models.sdpm.estimates import PRIOR, with_failures
 
@@ -43,7 +44,7 @@ class Evidence:
 def read_evidence(
     workspace: Workspace, snapshot: Snapshot, priors: Priors, testing: Testing
 ) -> Evidence:
-    references, files = References(workspace, snapshot), workspace.settings.inspections
+    references, files = References(workspace, snapshot), record_sources(workspace)[1]
     trailers = trailer_counts(snapshot.history, references)
     deliveries = references.deliveries() if files or trailers else []
     counted, sightings, run_tables = gather_counts(
@@ -56,8 +57,8 @@ def read_evidence(
         in_scope=snapshot.rules.follows,
         deliveries=deliveries,
     )
-    git, count = workspace.repository.git, len(snapshot.times)
-    spots = spots_today(git, snapshot, [sighting for _, sighting in sightings])
+    count = len(snapshot.times)
+    spots = spots_today(workspace, snapshot, [sighting for _, sighting in sightings])
     located = [
         Located([index] if index < count else deliveries[index - count].tolist(), spot)
         for (index, _), spot in zip(sightings, spots, strict=True)
@@ -65,7 +66,7 @@ def read_evidence(
     ]
     estimates, charges = counted, None
     if run_tables:
-        charges = charge(git, snapshot, run_tables, testing)
+        charges = charge(workspace, snapshot, run_tables, testing)
         estimates = with_failures(counted, priors, charges.settled)
         located += charges.located
     if not located:

@@ -1,14 +1,16 @@
 """This module finds where recorded defects lie today, and how they pull the remaining ones."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats
+from sdpm_miner.analysis.records.whereabouts import whereabouts_of
 from sdpm_miner.history.git.blob_diffs import diff_blobs
 from sdpm_miner.history.git.diffs import Hunk
 from sdpm_miner.history.git.processes import Git
@@ -45,11 +47,15 @@ class Located(NamedTuple):
     spot: Spot
 
 
-def spots_today(git: Git, snapshot: Snapshot, sightings: Sequence[Sighting]) -> list[Spot | None]:
+def spots_today(
+    workspace: Workspace, snapshot: Snapshot, sightings: Sequence[Sighting]
+) -> list[Spot | None]:
     """Return each sighting's spot after later renames and edits, or None if its file is gone.
 
-    A line that is gone is where its replacement is.
+    A line follows its function, even to another file. Else one that is gone is where its
+    replacement is.
     """
+    git = workspace.repository.git
     blobs = _blobs(git, {(commit, each.path) for each in sightings for commit, _ in each.versions})
     history = snapshot.history
     by_number = {number: file for file, number in enumerate(snapshot.file_numbers.tolist())}
@@ -59,8 +65,8 @@ def spots_today(git: Git, snapshot: Snapshot, sightings: Sequence[Sighting]) -> 
         held = [(blobs[commit, path], line) for commit, line in versions if (commit, path) in blobs]
         known = (history.version_of(path, blob) for blob, _ in held)
         version = next((each for each in known if each != NO_VERSION), NO_VERSION)
-        followed = by_number.get(history.versions.file_of(version)) if version >= 0 else None
-        file = by_path.get(path) if followed is None else followed
+        renamed = by_number.get(history.versions.file_of(version)) if version >= 0 else None
+        file = by_path.get(path) if renamed is None else renamed
         old, line = next((each for each in held if each[1]), ("", None))
         wanted.append((file, old, line))
 
@@ -70,8 +76,18 @@ def spots_today(git: Git, snapshot: Snapshot, sightings: Sequence[Sighting]) -> 
     pairs = sorted({(old, blob_today(file)) for file, old, _ in wanted if old and file is not None})
     changed = [pair for pair in pairs if pair[0] != pair[1]]
     shifts = dict(zip(changed, map(_Shifts, diff_blobs(git, changed)), strict=True))
+    lost = {
+        number: (sightings[number].path, old, line)
+        for number, (file, old, line) in enumerate(wanted)
+        if line is not None
+        and (file is None or shifts.get((old, blob_today(file)), _Shifts([])).removes(line - 1))
+    }
+    followed = _with_their_functions(workspace, snapshot, lost)
     spots: list[Spot | None] = []
-    for file, old, line in wanted:
+    for number, (file, old, line) in enumerate(wanted):
+        if (today := followed.get(number)) is not None:
+            spots.append(Spot(int(snapshot.line_file[today]), today))
+            continue
         if file is None or line is None:
             spots.append(None if file is None else Spot(file, None))
             continue
@@ -81,6 +97,23 @@ def spots_today(git: Git, snapshot: Snapshot, sightings: Sequence[Sighting]) -> 
     return spots
 
 
+def _with_their_functions(
+    workspace: Workspace, snapshot: Snapshot, lines: Mapping[int, tuple[str, str, int]]
+) -> dict[int, int]:
+    """Return today's index of those lines, each of a path and blob, whose function lives on."""
+    if not lines:
+        return {}
+    whereabouts = whereabouts_of(workspace, snapshot)
+    around = zip(lines, whereabouts.marks_around(list(lines.values())), strict=True)
+    marks = {key: mark for key, mark in around if mark}
+    successors = zip(marks.items(), whereabouts.successors(list(marks.values())), strict=True)
+    return {
+        key: whereabouts.line_today(mark, lines[key][2], None, now)
+        for (key, mark), now in successors
+        if now
+    }
+
+
 class _Shifts:
     """This tells where each line of an old version went, counting from 0."""
 
@@ -88,6 +121,10 @@ class _Shifts:
         self._starts = [hunk.start for hunk in hunks]
         self._sizes = [(len(hunk.removed), len(hunk.added)) for hunk in hunks]
         self._shifts = [0, *accumulate(added - removed for removed, added in self._sizes)]
+
+    def removes(self, line: int) -> bool:
+        count = bisect_right(self._starts, line)
+        return bool(count) and line < self._starts[count - 1] + self._sizes[count - 1][0]
 
     def moved(self, line: int) -> int:
         count = bisect_right(self._starts, line)

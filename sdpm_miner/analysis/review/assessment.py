@@ -116,14 +116,14 @@ def _says_fix(git: Git, snapshot: Snapshot) -> bool:
 def _in_focus(
     snapshot: Snapshot, findings: list[Finding], focus: Focus
 ) -> tuple[list[Finding], int]:
-    """Return the findings to show, and how many are dismissed. A failing test never is."""
+    """Return the findings to show, and how many are dismissed. A known fault never is."""
     starts = dict(zip(snapshot.paths, snapshot.file_starts.tolist(), strict=False))
     lines = ((each, starts[each.place.path] + each.concern.line) for each in findings)
     chosen = [(each, focus.dismissed[line]) for each, line in lines if focus.chosen[line]]
     shown = [
         each
         for each, is_dismissed in chosen
-        if not is_dismissed or each.kind is ConcernKind.FAILING_TEST
+        if not is_dismissed or each.kind in (ConcernKind.FAILING_TEST, ConcernKind.OPEN_DEFECT)
     ]
     return shown, len(chosen) - len(shown)
 

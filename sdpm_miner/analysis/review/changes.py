@@ -113,7 +113,7 @@ def _as_seen_from_scope(git: Git, diffs: list[FileDiff], follows: Follows) -> li
             diff = gone if follows(old) else FileDiff(None, new, "", diff.new_blob, True, [])
             crossing.append(diff)
         seen.append(diff)
-    texts = _read_present(git, [diff.old_blob or diff.new_blob for diff in crossing])
+    texts = read_present(git, [diff.old_blob or diff.new_blob for diff in crossing])
     for diff in crossing:
         removed, added = (
             split_lines(texts.get(blob, b"")) for blob in (diff.old_blob, diff.new_blob)
@@ -122,7 +122,8 @@ def _as_seen_from_scope(git: Git, diffs: list[FileDiff], follows: Follows) -> li
     return [diff for diff in seen if diff.hunks]
 
 
-def _read_present(git: Git, blobs: list[str]) -> dict[str, bytes]:
+def read_present(git: Git, blobs: list[str]) -> dict[str, bytes]:
+    """Return, by id, those of the blobs that the clone has and that hold text."""
     if blobs and git.is_partial:
         blobs = sorted(set(blobs) - find_missing(git, blobs))
     return read_texts(git, blobs) if blobs else {}
@@ -167,6 +168,17 @@ class TrueEdits:
 
     def of(self, file: FileChange) -> CodeEdits:
         return self._worked_out(file).edits
+
+    def touched(self, file: FileChange) -> list[int]:
+        """Return the new lines whose code was written or moved, and the one above each removal."""
+        edits = self.of(file)
+        lines, removed = {*edits.written, *edits.moved}, set(edits.removed)
+        for hunk, first in file.hunks():
+            old = range(hunk.start, hunk.start + len(hunk.removed))
+            new = range(first, first + len(hunk.added))
+            if not removed.isdisjoint(old) and lines.isdisjoint(new):
+                lines.add(max(first - 1, 0))
+        return sorted(lines)
 
     def substantial(self, file: FileChange) -> set[int]:
         """Return the written lines that are more than a rename, a typo or an import."""
@@ -228,7 +240,7 @@ class TrueEdits:
     def _read(self, blobs: Sequence[str]) -> None:
         unread = sorted(set(blobs) - self._texts.keys())
         self._texts |= dict.fromkeys(unread, b"")
-        self._texts |= _read_present(self.git, [blob for blob in unread if blob])
+        self._texts |= read_present(self.git, [blob for blob in unread if blob])
 
 
 def _imports(content: bytes, path: str, among: Collection[int]) -> set[int]:

@@ -31,6 +31,7 @@ class ConcernKind(StrEnum):
     """These are the kinds of concern, in the order in which findings are listed."""
 
     FAILING_TEST = "failing-test"
+    OPEN_DEFECT = "open-defect"
     REWRITES_FIX = "rewrites-fix"
     UNTESTED = "untested"
     RISKY_PASSAGE = "risky-passage"

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.units import SHORT_PIECE
 from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.ranking.places import Place, describe_lines, fingerprint_of
 from sdpm_miner.analysis.ranking.stories import Failure, PastFix, Story, Teller
+from sdpm_miner.analysis.records.defect_states import Defect
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
 from sdpm_miner.analysis.review.concerns import Concern, ConcernKind, Judge
 from sdpm_miner.analysis.review.new_lines import REACH
@@ -18,6 +21,7 @@ from sdpm_miner.source.functions.function import SourceFunction
 from sdpm_miner.source.lexing.text import decode_lines
 
 MOST_FILE_FIXES = 20
+_SAY_MORE = (ConcernKind.OPEN_DEFECT, ConcernKind.REWRITES_FIX, ConcernKind.UNTESTED)
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Finding:
     fix_lines: list[str]  # the lines of that fix that go, or that come back
     earlier_changes: int  # of the passage's lines, in the year before
     file_fixes: list[PastFix]  # the latest of the year before, anywhere in its file
+    defects: list[Defect]  # those in the function that nobody has closed
 
     @property
     def kind(self) -> ConcernKind:
@@ -79,16 +84,14 @@ class Finder:
 
     def findings(self) -> list[Finding]:
         concerns = self._judge.concerns(self._change, self._edits, self._functions_of)
-        concerns = [*concerns, *self._of_tests()]
+        concerns = [*concerns, *self._of_tests(), *self._of_defects()]
         concerns = [concern for concern in concerns if concern.file.path in self._starts]
         concerns.sort(key=lambda concern: (list(ConcernKind).index(concern.kind), -concern.risk))
         # A function has one finding of each kind, and a risky passage only if it has no other.
         chosen: dict[tuple[int, ConcernKind], Concern] = {}
         for concern in concerns:
             place = int(self._snapshot.line_place[self._index(concern.file, concern.line)])
-            is_named = any(
-                (place, kind) in chosen for kind in (ConcernKind.REWRITES_FIX, ConcernKind.UNTESTED)
-            )
+            is_named = any((place, kind) in chosen for kind in _SAY_MORE) or self._is_read(place)
             if not (concern.kind is ConcernKind.RISKY_PASSAGE and is_named):
                 chosen.setdefault((place, concern.kind), concern)
         findings: list[Finding] = []
@@ -109,16 +112,9 @@ class Finder:
         if file.path in self._changed_files:
             return self._changed_files[file.path]
         edits, start = self._edits.of(file), self._index(file, 0)
-        lines, removed = {*edits.written, *edits.moved}, set(edits.removed)
-        marked = {start + line for line in lines}
-        for hunk, first in file.hunks():
-            old = range(hunk.start, hunk.start + len(hunk.removed))
-            if not removed.isdisjoint(old) and lines.isdisjoint(
-                range(first, first + len(hunk.added))
-            ):
-                lines.add(max(first - 1, 0))
+        marked = {start + line for line in (*edits.written, *edits.moved)}
         by_place: dict[int, list[int]] = {}
-        for line in sorted(lines):
+        for line in self._edits.touched(file):
             by_place.setdefault(int(self._snapshot.line_place[start + line]), []).append(
                 start + line
             )
@@ -161,6 +157,34 @@ class Finder:
                 if concern.line in untested.get(concern.file.path, ()):
                     yield replace(concern, kind=ConcernKind.UNTESTED)
 
+    def _of_defects(self) -> Iterator[Concern]:
+        files = {file.path: file for file in self._files}
+        for place, (defect, *_) in self._defects.items():
+            file = files.get(defect.path)
+            if file and (near := self._changed(file).by_place.get(place)):
+                lines = np.array(near) - self._index(file, 0)
+                if place >= len(self._snapshot.functions):  # which is all the file's top level
+                    lines = lines[np.abs(lines + 1 - defect.line) <= SHORT_PIECE]
+                if len(lines):
+                    nearest = int(lines[np.argmin(np.abs(lines + 1 - defect.line))])
+                    yield Concern(ConcernKind.OPEN_DEFECT, file, nearest)
+
+    @cached_property
+    def _defects(self) -> dict[int, list[Defect]]:
+        """Return the defects that nobody has closed, by their place."""
+        found: dict[int, list[Defect]] = {}
+        for defect in self._rating.inspections.open_defects if self._rating.inspections else ():
+            if defect.snapshot_line is not None:
+                place = int(self._snapshot.line_place[defect.snapshot_line])
+                found.setdefault(place, []).append(defect)
+        return found
+
+    def _is_read(self, place: int) -> bool:
+        """Tell whether a place is a function that somebody has inspected as it stands."""
+        inspections = self._rating.inspections
+        is_function = place < len(self._snapshot.functions)
+        return bool(inspections and is_function and inspections.is_inspected[place])
+
     def _untested(self, file: FileChange) -> set[int]:
         if (coverage := self._rating.coverage) is None:
             return set()
@@ -171,7 +195,7 @@ class Finder:
         snapshot, file, facts = self._snapshot, concern.file, self._changed(concern.file)
         start, anchor = self._index(file, 0), self._index(file, concern.line)
         changed, undone = self._changed_in_function(concern), concern.undone
-        if concern.kind in (ConcernKind.FAILING_TEST, ConcernKind.UNTESTED):
+        if concern.kind not in (ConcernKind.REWRITES_FIX, ConcernKind.RISKY_PASSAGE):
             fingerprint = fingerprint_of((place.fingerprint, concern.kind.value))
             place = replace(place, fingerprint=fingerprint)
         passage = changed[np.abs(changed - anchor) <= REACH]
@@ -199,6 +223,7 @@ class Finder:
             fix_lines=[line.decode(errors="replace").strip() for line in texts],
             earlier_changes=self._earlier_changes(first, last),
             file_fixes=facts.recent_fixes,
+            defects=self._defects.get(place.group, []),
         )
 
     def _is_context(self, line: int, place: int, facts: _ChangedFile) -> bool:

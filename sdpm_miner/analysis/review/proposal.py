@@ -6,7 +6,6 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.history.git.objects import ScratchObjects, path_of
 from sdpm_miner.history.git.repository import Repository
-from sdpm_miner.history.git.work_tree import commit_work_tree
 
 _BRANCHES = ("main", "master", "trunk", "develop")
 # Where the team's work lands, the likeliest first. In a fork that is `upstream`.
@@ -45,10 +44,7 @@ def find_proposal(workspace: Workspace, base: str | None, with_edits: bool) -> P
         if base is not None
         else _default_branch(repository, head) or _other_branch(repository, head, with_edits)
     )
-    tip = head
-    if with_edits:
-        scope = workspace.scope(head)
-        tip = commit_work_tree(repository, head, lambda path: scope(path) or scope.is_test(path))
+    tip = workspace.with_edits() if with_edits else head
     # From the tip, since a merge in progress brings in more of the base.
     merge_base = repository.merge_base(commit, tip)
     if merge_base is None:

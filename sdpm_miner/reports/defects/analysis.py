@@ -8,7 +8,7 @@ from sdpm_miner.analysis.ranking.places import Place, expected_by
 from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.analysis.survey import Survey, Untested
 from sdpm_miner.plurals import count_of
-from sdpm_miner.reports.defects import overview
+from sdpm_miner.reports.defects import known, overview
 from sdpm_miner.reports.defects.effects import effect_keys, effect_sentences
 from sdpm_miner.reports.defects.entries import entry_of, legend, ranges, story_keys
 from sdpm_miner.reports.defects.reasons import place_columns, why
@@ -28,7 +28,10 @@ PLURALS = {
     "file": "files",
     "directory": "directories",
 }
-ADVICE = "`sdpm explain PLACE` shows the evidence; `sdpm backtest`, how far to trust it."
+ADVICE = (
+    "`sdpm inspect` starts a round of reading; `sdpm explain PLACE` shows the evidence; "
+    "`sdpm backtest`, how far to trust it."
+)
 
 
 def title_of(survey: Survey) -> str:
@@ -50,6 +53,7 @@ def summary_of(survey: Survey) -> list[str]:
             sentences.insert(1, _of_paths(survey))
         if rating.has_enough_history and (forecast := survey.forecast()):
             sentences[1] = overview.forecast_sentence(forecast)
+    sentences += known.verdict_sentences(rating, survey.focus, with_total=True)
     if survey.what_if and own.estimate:
         better = survey.total(survey.what_if)
         fewer = f"{1 - better.estimate / own.estimate:.0%} fewer"
@@ -106,7 +110,8 @@ def findings(survey: Survey, level: str, top: int | None) -> Findings:
     places, notes = listed(survey, level, top)
     riskier = survey.trend.riskier[: top or SHORT_LIST] if survey.trend else ()
     title, summary, entries = title_of(survey), summary_of(survey), entries_of(survey, places)
-    return Findings("analyze", title, summary, places, riskier, notes, entries=entries)
+    defects = known.open_defects(survey.rating, survey.focus)
+    return Findings("analyze", title, summary, places, riskier, notes, False, entries, defects)
 
 
 def for_people(survey: Survey, level: str, top: int | None) -> Document:
@@ -124,7 +129,10 @@ def for_people(survey: Survey, level: str, top: int | None) -> Document:
         tables.append(rise_table(f"Riskier since {trend.revision[:7]}", riskier))
     notes += [ADVICE] * bool(places)
     title, summary = title_of(survey), summary_of(survey)
-    return Document("analyze", title, summary, {}, Records.of((), ()), tables, (), notes, entries)
+    defects = known.open_defects(survey.rating, survey.focus)
+    lead = [known.defect_table(known.heading_of(defects), defects[: known.DEFECTS_SHOWN])]
+    nothing = Records.of((), ())
+    return Document("analyze", title, summary, {}, nothing, tables, (), notes, entries, lead)
 
 
 def for_programs(survey: Survey, level: str, top: int | None) -> Document:
@@ -148,6 +156,8 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         **overview.interval_keys("expected_defects", survey.total()),
         **overview.interval_keys("forecast_fixes", survey.forecast()),
         **effect_keys(rating),
+        **known.verdict_keys(rating, survey.focus),
+        **known.open_defect_keys(rating, survey.focus),
     }
     if survey.what_if:
         columns["what_if_defects"] = expected_by(survey.what_if, level)[groups]

@@ -12,7 +12,7 @@ from sdpm_miner.analysis.line_model.effects import (
 )
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.plurals import count_of
-from sdpm_miner.reports.text import amount
+from sdpm_miner.reports.text import amount, share_of
 
 NOTABLE_SHARE = 0.005  # of the total
 
@@ -60,7 +60,7 @@ def _of_coverage(effect: CoverageEffect, model: str, has_total: bool) -> list[st
     lines = f"{count_of(measured, 'line')} of code that the coverage report measures"
     if not effect.untested_lines:
         return [f"Tests run all of the {lines}, so it changes no figure."]
-    share = _percent(effect.untested_lines, measured)
+    share = share_of(effect.untested_lines / measured) if effect.covered_lines else "all"
     there = f"about {amount(effect.untested_defects)} of the remaining defects are there"
     if not has_total:
         there = f"{effect.untested_defects / (effect.total_after or 1):.0%} of the risk is there"
@@ -116,9 +116,3 @@ def _of_runs(effect: RecordsEffect) -> str:
 
 def _defects(count: float) -> str:
     return count_of(round(count), "defect") if count == round(count) else f"{amount(count)} defects"
-
-
-def _percent(part: int, whole: int) -> str:
-    """Return a share in words that never round it to 0% or 100%."""
-    share = f"{part / whole:.0%}"
-    return {"0%": "under 1%", "100%": "over 99%"}.get(share, share) if part < whole else "all"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
-from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.analysis.ranking.reasons import Changed, Reason
 from sdpm_miner.analysis.ranking.stories import Citation, Failure, PastFix, Story
 from sdpm_miner.history.git.remotes import Remote
@@ -13,6 +13,7 @@ from sdpm_miner.reports.defects.reasons import FACTORS, clause_of, how_often
 from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Remark, Sentence
 from sdpm_miner.reports.findings import location_of
 from sdpm_miner.reports.text import amount, shortened
+from sdpm_miner.source.functions.function import TOP_LEVEL
 
 FIXES_SHOWN = 3
 LONGEST_SUBJECT = 90

@@ -107,6 +107,7 @@ def _evidence(review: Review, finding: Finding, entry: Entry) -> dict[str, Any]:
         "changed_lines": [line.number for line in finding.story.source if line.is_marked],
         "untested_lines": finding.untested,
         "failing_tests": [failure._asdict() for failure in finding.failures],
+        "open_defects": [defect.id for defect in finding.defects],
         "undone_fix": fix
         and undone
         and {

@@ -15,6 +15,7 @@ from sdpm_miner.reports.defects.entries import (
     function_name_of,
     ranges,
 )
+from sdpm_miner.reports.defects.known import DEFECTS_SHOWN, what_was_found
 from sdpm_miner.reports.defects.reasons import how_often
 from sdpm_miner.reports.entry import Entry, Link, Quoted, Remark, Sentence
 from sdpm_miner.reports.text import shortened
@@ -41,6 +42,8 @@ def entry_of(finding: Finding, review: Review, revision: str | None) -> Entry:
 def _headline(finding: Finding) -> str:
     if finding.kind is ConcernKind.FAILING_TEST:
         return "a test fails here"
+    if finding.kind is ConcernKind.OPEN_DEFECT:
+        return "changes a function with an open defect"
     if finding.kind is ConcernKind.UNTESTED:
         return "changed code that no test runs"
     if undone := finding.concern.undone:
@@ -54,6 +57,9 @@ def next_step(finding: Finding, review: Review) -> Sentence:
     """Return what to do about a finding, or nothing where the advice would fit any code."""
     if finding.kind is ConcernKind.UNTESTED:
         return [f"Add a test that runs {'it' if len(finding.untested) == 1 else 'them'}."]
+    if finding.kind is ConcernKind.OPEN_DEFECT:
+        command = Quoted(f"sdpm record --close {finding.defects[0].id} --as fixed")
+        return ["If this change mends it, run ", command, "."]
     if not (fix := finding.fix) or not finding.concern.undone:
         return []
     if fix.lacks_test:
@@ -75,6 +81,12 @@ def next_step(finding: Finding, review: Review) -> Sentence:
 
 def _failing_test(finding: Finding, _: Remote) -> Iterator[Remark]:
     return map(failure_remark, finding.failures)
+
+
+def _open_defect(finding: Finding, _: Remote) -> Iterator[Remark]:
+    for defect in finding.defects[:DEFECTS_SHOWN]:
+        said = what_was_found(defect)
+        yield Remark([f"Line {defect.line}: ", *said], is_stable=False, stable_form=said)
 
 
 def _rewrites_fix(finding: Finding, remote: Remote) -> Iterator[Remark]:
@@ -123,6 +135,7 @@ def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Remark]:
 
 _TELLERS = {
     ConcernKind.FAILING_TEST: _failing_test,
+    ConcernKind.OPEN_DEFECT: _open_defect,
     ConcernKind.REWRITES_FIX: _rewrites_fix,
     ConcernKind.UNTESTED: _untested,
     ConcernKind.RISKY_PASSAGE: _risky_passage,

@@ -1,20 +1,22 @@
 """This module writes findings as a GitLab Code Quality report."""
 
 from sdpm_miner.reports.document import Writable
-from sdpm_miner.reports.findings import TOOL, Findings, anchor_path, message_of
+from sdpm_miner.reports.findings import TOOL, Findings
+from sdpm_miner.reports.formats.alerts import alerts_of
 from sdpm_miner.reports.formats.json import dumps
 
 
 def write(findings: Findings, stream: Writable) -> None:
+    severity = "major" if findings.failed else "info"
     issues = [
         {
-            "description": message_of(findings, place),
-            "check_name": findings.rule_id,
+            "description": alert.text,
+            "check_name": alert.rule_id,
             "engine_name": TOOL,
-            "fingerprint": place.fingerprint,
-            "severity": "major" if findings.failed else "info",
-            "location": {"path": anchor_path(place), "lines": {"begin": place.line}},
+            "fingerprint": alert.fingerprint,
+            "severity": "minor" if alert.is_known_defect else severity,
+            "location": {"path": alert.printable_path, "lines": {"begin": alert.line}},
         }
-        for place in findings.places
+        for alert in alerts_of(findings)
     ]
     stream.write(dumps(issues, indent=2) + "\n")

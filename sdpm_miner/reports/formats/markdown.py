@@ -1,83 +1,87 @@
-"""This module writes findings in Markdown, as a comment on a pull request or a job's summary.
-
-A backslash stops Markdown but not a forge's mentions, references and links, so whatever could be
-one goes into a code span, where nothing is interpreted.
-"""
+"""This module writes Markdown: findings as a comment on a pull request, or a whole document."""
 
 import re
 from collections.abc import Sequence
 
-from sdpm_miner.analysis.ranking.places import TOP_LEVEL, Place
+from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.analysis.ranking.trend import Rise
+from sdpm_miner.reports.defects.known import DEFECTS_SHOWN, heading_of, line_about
 from sdpm_miner.reports.defects.reasons import advice_of, why
-from sdpm_miner.reports.document import Writable
-from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Sentence
+from sdpm_miner.reports.document import Column, Document, Row, Table, Writable
 from sdpm_miner.reports.findings import TOOL, Findings, figure_of, location_of, name_of, paragraph
-from sdpm_miner.reports.text import amount, inert, visible
+from sdpm_miner.reports.markdown_text import code, entry_text, prose, sentence_of
+from sdpm_miner.reports.text import amount
+from sdpm_miner.source.functions.function import TOP_LEVEL
 
 # A comment holds 65,536 characters. This leaves room for the lists' headings, and for a user's own.
 MOST_BYTES = 64_000
-LONGEST_NAME = 300
-LONGEST_PROSE = 1500
-LONGEST_ROW = 160
 LINE_BREAK = "  \n"
 HEADINGS = {"analyze": "Likeliest to need a fix", "review": "Worth a second look"}
 FOOTER = (
     f"<sub>Predicted by {TOOL} from this repository's history. `sdpm explain PATH:START-END` "
     "shows the evidence, and `[[dismiss]]` in `sdpm.toml` hides a place.</sub>"
 )
-_WORD = re.compile(r"--[a-z-]+ [^ ]+|[^ ]+")  # an option stays with its value
-_PLAIN_WORD = re.compile(r"\(?([A-Za-z0-9]+|[A-Za-z]+(['-][a-z]+)+|[0-9][0-9,.-]*[%x]?)\)?[.,;:]?")
 
 
-def write(findings: Findings, stream: Writable) -> None:
+def write(content: Findings | Document, stream: Writable) -> None:
+    stream.write(_comment(content) if isinstance(content, Findings) else page_of(content))
+
+
+def page_of(document: Document) -> str:
+    """Return a document as a page, with a section for each entry."""
+    blocks = [f"# {prose(document.title)}", " ".join(map(_with_commands, document.summary))]
+    blocks += [block for table in document.lead for block in _table(table)]
+    blocks += [f"## {entry_text(entry).rstrip()}" for entry in document.entries]
+    blocks += [block for table in document.tables for block in _table(table)]
+    return "\n\n".join(filter(None, [*blocks, *map(_with_commands, document.notes)])) + "\n"
+
+
+def _with_commands(sentence: str) -> str:
+    """Return our own sentence, in which a command stands between backticks."""
+    parts = re.split(r"`([^`]+)`([.,;:]?)", sentence)
+    pieces = [prose(parts[0])]
+    for command, mark, rest in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
+        pieces += [code(command) + mark, prose(rest)]
+    return " ".join(filter(None, pieces))
+
+
+def _table(table: Table) -> list[str]:
+    def row_of(cells: Sequence[str]) -> str:
+        return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
+
+    def cell(column: Column, row: Row) -> str:
+        text = column.text(row)
+        return prose(text) if column.number is not None or not text else code(text)
+
+    rows = [
+        row_of([prose(column.title) for column in table.columns]),
+        row_of(["---" if column.number is None else "--:" for column in table.columns]),
+        *(row_of([cell(column, row) for column in table.columns]) for row in table.rows),
+    ]
+    heading = [f"## {prose(table.title)}"] * bool(table.title)
+    return [*heading, "\n".join(rows)] if table.rows else []
+
+
+def _comment(findings: Findings) -> str:
     opening = [
         f"<!-- {TOOL}:{findings.command} -->\n### {prose(findings.title)}",
         " ".join(map(prose, findings.summary)),
     ]
     closing = [*map(prose, findings.notes), *([FOOTER] if findings.places else [])]
     room = MOST_BYTES - _size([*opening, *closing])
-    rises = _list("Got riskier", [_rise(rise) for rise in findings.riskier], room // 2)
+    defects = [sentence_of(line_about(defect)) for defect in findings.defects[:DEFECTS_SHOWN]]
+    known = _list(heading_of(findings.defects), defects, room // 4)
+    rises = known + _list("Got riskier", [_rise(rise) for rise in findings.riskier], room // 2)
     places = [_finding(findings, place) for place in findings.places]
     ranking = _list(HEADINGS[findings.command], places, room - _size(rises))
-    stream.write("\n\n".join([*opening, *rises, *ranking, *closing]) + "\n")
+    return "\n\n".join([*opening, *rises, *ranking, *closing]) + "\n"
 
 
 def message_of(findings: Findings, place: Place) -> str:
     """Return one finding's text, for a bot that posts it as a comment of its own."""
     if entry := findings.entries.get(place.fingerprint):
-        return paragraph(findings, place, entry, _sentence)
+        return paragraph(findings, place, entry, sentence_of)
     return f"{figure_of(place)} in {name_of(place, code)}. {_advice(place, ' ')}"
-
-
-def code(text: str) -> str:
-    """Return a stranger's text as a code span that it cannot break out of, clipped if long."""
-    text = inert(visible(_clip(text, LONGEST_NAME)))
-    fence = "`" * (1 + _most_backticks(text))
-    padding = " " if text != text.strip("` ") else ""
-    return f"{fence}{padding}{text}{padding}{fence}"
-
-
-def _most_backticks(text: str) -> int:
-    return max(map(len, re.findall("`+", text)), default=0)
-
-
-def prose(sentence: str) -> str:
-    """Return our own sentence with every word that is not plain in a code span.
-
-    It may quote a stranger's words, such as the name of a file.
-    """
-    words = _WORD.findall(_clip(sentence, LONGEST_PROSE))
-    return " ".join(word if _PLAIN_WORD.fullmatch(word) else _quoted(word) for word in words)
-
-
-def _quoted(word: str) -> str:
-    name = word.rstrip(".,;:") or word
-    return code(name) + word[len(name) :]
-
-
-def _clip(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most // 2]}...{text[-most // 2 :]}"
 
 
 def _size(blocks: Sequence[str]) -> int:
@@ -114,32 +118,9 @@ def _advice(place: Place, separator: str) -> str:
 
 def _finding(findings: Findings, place: Place) -> str:
     if entry := findings.entries.get(place.fingerprint):
-        return _entry(entry)
+        return entry_text(entry)
     advice = _advice(place, f"{LINE_BREAK}**Next:** ")
     return f"{_label(place, location_of(place))}: {figure_of(place)}{LINE_BREAK}{advice}"
-
-
-def _entry(entry: Entry) -> str:
-    name = f" in {code(entry.name)}" if entry.name else ""
-    location = _sentence([Link(Quoted(entry.location.text), entry.location.url)])
-    blocks = [f"**{location}**{name}: {prose(entry.headline)}"]
-    if rows := [inert(visible(_clip(row, LONGEST_ROW))) for row in entry.source_rows()]:
-        fence = "`" * max(3, 1 + _most_backticks("\n".join(rows)))
-        blocks.append("\n".join([fence, *rows, fence]))
-    for remark in entry.remarks:
-        items = [f"- {_sentence(item)}" for item in remark.items]
-        blocks.append("\n".join([_sentence(remark.sentence), *items]))
-    return "\n\n".join(blocks) + "\n"
-
-
-def _sentence(sentence: Sentence) -> str:
-    return "".join(map(_part, sentence))
-
-
-def _part(part: Part) -> str:
-    if isinstance(part, Link):
-        return f"[{code(part.text)}](<{part.url}>)" if part.url else code(part.text)
-    return code(part) if isinstance(part, Quoted) else part  # the other words are our own
 
 
 def _rise(rise: Rise) -> str:

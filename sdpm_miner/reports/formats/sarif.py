@@ -5,10 +5,9 @@ from typing import Any
 from urllib.parse import quote
 
 from sdpm_miner import __version__
-from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.reports.document import Writable
-from sdpm_miner.reports.findings import TOOL, Findings, message_of, path_bytes
-from sdpm_miner.reports.formats import markdown
+from sdpm_miner.reports.findings import TOOL, Findings
+from sdpm_miner.reports.formats.alerts import DEFECT_RULE, Alert, alerts_of
 from sdpm_miner.reports.formats.json import dumps
 
 SCHEMA = (
@@ -24,51 +23,63 @@ DESCRIPTIONS = {
     ),
     "review": (
         "A changed place that deserves a second look",
-        "This change rewrites a recent bug fix, fails a test, writes lines that no test runs, or "
-        "writes lines of a kind that often needed a fix.",
+        "This change rewrites a recent bug fix, fails a test, edits a function with an open "
+        "defect, or writes lines that no test runs or of a kind that often needed a fix.",
     ),
 }
 HELP = (
-    "Unless it names a failing test, this is a prediction and no known defect. "
+    "Unless it names a failing test or a recorded defect, this is only a prediction. "
     "`sdpm explain PATH:START-END` lists the change sets and factors behind the figure, and "
     "`sdpm backtest` shows how well such predictions have held in this repository."
 )
+DEFECT_DESCRIPTION = (
+    "A defect that an inspection found",
+    "An inspector recorded this defect with `sdpm record`, and nobody has closed it.",
+)
+DEFECT_HELP = "`sdpm defects` has its proof, and `sdpm record --close` says what became of it."
 
 
 def write(findings: Findings, stream: Writable) -> None:
-    short, full = DESCRIPTIONS[findings.command]
-    rule = {
-        "id": findings.rule_id,
-        "name": findings.rule_id.title().replace("-", ""),
-        "shortDescription": {"text": short},
-        "fullDescription": {"text": full},
-        "help": {"text": HELP, "markdown": HELP},
-        "defaultConfiguration": {"level": "note"},
-        "properties": {"tags": ["reliability"]},
-    }
+    rules = [_rule(findings.rule_id, DESCRIPTIONS[findings.command], HELP, "note")]
+    if findings.defects:
+        rules.append(_rule(DEFECT_RULE, DEFECT_DESCRIPTION, DEFECT_HELP, "warning"))
+    level = "error" if findings.failed else "note"
     run = {
-        "tool": {"driver": {"name": TOOL, "semanticVersion": __version__, "rules": [rule]}},
-        "results": [_result(findings, place) for place in findings.places],
+        "tool": {"driver": {"name": TOOL, "semanticVersion": __version__, "rules": rules}},
+        "results": [_result(alert, level) for alert in alerts_of(findings)],
     }
     stream.write(dumps({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2) + "\n")
 
 
-def _result(findings: Findings, place: Place) -> dict[str, Any]:
-    location = {
-        "artifactLocation": {"uri": quote(path_bytes(place)), "uriBaseId": "%SRCROOT%"},
-        "region": {"startLine": place.line, "endLine": place.line},
-    }
+def _rule(id_: str, descriptions: tuple[str, str], help_: str, level: str) -> dict[str, Any]:
     return {
-        "ruleId": findings.rule_id,
-        "ruleIndex": 0,
-        "level": "error" if findings.failed else "note",
+        "id": id_,
+        "name": id_.title().replace("-", ""),
+        "shortDescription": {"text": descriptions[0]},
+        "fullDescription": {"text": descriptions[1]},
+        "help": {"text": help_, "markdown": help_},
+        "defaultConfiguration": {"level": level},
+        "properties": {"tags": ["reliability"]},
+    }
+
+
+def _result(alert: Alert, level: str) -> dict[str, Any]:
+    location = {
+        "artifactLocation": {"uri": quote(alert.path), "uriBaseId": "%SRCROOT%"},
+        "region": {"startLine": alert.line, "endLine": alert.line},
+    }
+    is_known = alert.is_known_defect
+    return {
+        "ruleId": alert.rule_id,
+        "ruleIndex": int(is_known),
+        "level": "warning" if is_known else level,
         "message": {
-            "text": _without_placeholders(_without_links(message_of(findings, place))),
-            "markdown": _without_placeholders(markdown.message_of(findings, place)),
+            "text": _without_placeholders(_without_links(alert.text)),
+            "markdown": _without_placeholders(alert.markdown),
         },
         "locations": [{"physicalLocation": location}],
-        "partialFingerprints": {FINGERPRINT_KEY: place.fingerprint},
-        "properties": {"expected_defects": place.expected_defects},
+        "partialFingerprints": {FINGERPRINT_KEY: alert.fingerprint},
+        "properties": {} if is_known else {"expected_defects": alert.expected_defects},
     }
 
 

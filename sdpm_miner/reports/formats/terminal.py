@@ -1,7 +1,7 @@
 """This module writes a document as text for a terminal or a log."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import IO, cast
 
@@ -39,17 +39,22 @@ def write(document: Document, stream: Writable) -> None:
     _say(console, document.title, "bold")
     for sentence in document.summary:
         _say(console, sentence)
+    _print_tables(console, document.lead)
     for number, entry in enumerate(document.entries, 1):
         console.line()
         _print_entry(console, entry, f"{number}. " if len(document.entries) > 1 else "")
-    for table in document.tables:
-        if table.rows:
-            console.line()
-            _print_table(console, table)
+    _print_tables(console, document.tables)
     if document.notes:
         console.line()
     for note in document.notes:
         _say(console, note, "dim")
+
+
+def _print_tables(console: Console, tables: Sequence[Table]) -> None:
+    for table in tables:
+        if table.rows:
+            console.line()
+            _print_table(console, table)
 
 
 def _say(console: Console, text: str, style: str = "", indent: int = 0) -> None:
@@ -78,15 +83,19 @@ def _print_entry(console: Console, entry: Entry, bullet: str) -> None:
     heading.append(f"  {visible(entry.name)}" if entry.name else "")
     heading.stylize("bold")
     _print_wrapped(console, heading + Text(f"  {visible(entry.headline)}"), 0, ENTRY_INDENT)
-    rows = entry.source_rows()
-    for row in rows:
-        line = Text(" " * ENTRY_INDENT + visible(row), "" if row[0] == ">" else "dim")
-        line.truncate(console.width, overflow="ellipsis")
+    plain, marked = ("", "bold") if entry.is_whole else ("dim", "")
+    for row in entry.source_rows():
+        line = Text(" " * ENTRY_INDENT + visible(row), marked if row[0] == ">" else plain)
+        if not entry.is_whole:
+            line.truncate(console.width, overflow="ellipsis")
         _print_line(console, line)
     for remark in entry.remarks:
         _print_wrapped(console, _text(remark.sentence), ENTRY_INDENT, ENTRY_INDENT + 2)
         for item in remark.items:
             _print_wrapped(console, _text(item), ENTRY_INDENT + 2, ENTRY_INDENT + ITEM_INDENT)
+        for row in remark.block:
+            text = f"{' ' * ENTRY_INDENT}  | {visible(row.expandtabs(4))}".rstrip()
+            _print_line(console, Text(text, "dim"))
 
 
 def _text(sentence: Sentence) -> Text:

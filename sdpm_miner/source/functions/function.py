@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 MAX_NAME = 200
 ANONYMOUS = "(anonymous)"
+TOP_LEVEL = "(top level)"  # stands for a name outside all functions
 
 
 class SourceFunction(NamedTuple):

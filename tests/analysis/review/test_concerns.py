@@ -120,4 +120,5 @@ def test_a_percentile_counts_ties_and_the_change_itself_as_half():
     assert percentile_of(risks, 6) == (pytest.approx(100 * (2 + 1 + 0.5) / 6), 5)
     assert percentile_of(risks, 0) == (50, 0)
     assert percentile_of(np.array([9, *[1] * 1000, 2]), 1001) == (100 * 1000.5 / 1001, 60)
-    assert percentile_of(np.array([*[1] * 1000, 9, 2]), 1001) == (100 * 59.5 / 61, 60)
+    assert percentile_of(np.array([*[1] * 1000, 9, 2]), 1001) == (100 * 19.5 / 21, 20)
+    assert percentile_of(np.array([9, *[1] * 30, 2]), 31) == (100 * 30.5 / 32, 31)

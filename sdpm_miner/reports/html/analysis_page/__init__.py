@@ -4,24 +4,26 @@ Its markup, styles and scripts are in reports/html/templates/analysis/.
 """
 
 from sdpm_miner.analysis.backtest.trials import Backtest
+from sdpm_miner.analysis.records.defect_states import Defect
 from sdpm_miner.analysis.survey import Survey
-from sdpm_miner.reports.defects import overview
+from sdpm_miner.reports.defects import known, overview
 from sdpm_miner.reports.defects.analysis import SHORT_LIST, summary_of, title_of
 from sdpm_miner.reports.defects.backtest import document as backtest_document
 from sdpm_miner.reports.defects.effects import effect_sentences
 from sdpm_miner.reports.document import Writable
+from sdpm_miner.reports.entry import plain
 from sdpm_miner.reports.html import page
 from sdpm_miner.reports.html.analysis_page import embedded
 from sdpm_miner.reports.html.analysis_page.bands import bands_of
 from sdpm_miner.reports.html.analysis_page.headlines import headlines
-from sdpm_miner.reports.html.analysis_page.listing import SHADE_BOUNDS, Listing
+from sdpm_miner.reports.html.analysis_page.listing import SHADE_BOUNDS, Listing, link_to
 from sdpm_miner.reports.html.analysis_page.matrix import picture_of
 from sdpm_miner.reports.html.analysis_page.passages import short_list_of
 
 __all__: list[str] = []
 
 EMBEDDED_BYTES = 9_000_000  # the rest of 10 MB is for the markup and the charts
-_STYLES = ("overview", "passages", "treemap", "viewer")
+_STYLES = ("overview", "passages", "treemap", "viewer", "inspections")
 _SCRIPTS = ("dom", "data", "squarify", "treemap", "table", "details", "source", "viewer", "main")
 
 
@@ -42,6 +44,8 @@ def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Wr
         headlines=headlines(survey),
         basis=[overview.basis_of(rating), *overview.caveats(rating)],
         effects=effect_sentences(rating),
+        verdicts=known.verdict_sentences(rating, survey.focus, with_total=True),
+        defects=list(map(_defect_row, known.open_defects(rating, survey.focus))),
         unplaced_failures=rating.unplaced_failures,
         short_list=short_list_of(survey, top),
         top=top,
@@ -57,3 +61,12 @@ def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Wr
         sources=embedded.riskiest_sources(survey, listing.files, EMBEDDED_BYTES - len(index)),
     )
     stream.write(html)
+
+
+def _defect_row(defect: Defect) -> dict[str, str | None]:
+    return {
+        "name": defect.function,
+        "where": f"{defect.path}:{defect.line}",
+        "link": None if defect.unit is None else link_to(defect.path, defect.line),
+        "text": plain(known.about_defect(defect)),
+    }

@@ -18,6 +18,7 @@ from sdpm_miner.analysis.ranking.stories import Citations, Failure
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.reports.defects.entries import failure_remark
+from sdpm_miner.reports.defects.known import about_defect
 from sdpm_miner.reports.entry import plain
 from sdpm_miner.reports.text import visible
 
@@ -86,7 +87,27 @@ class _Describer:
             "fixes": {line: [position[each] for each in own] for line, own in fixes.items()},
             "failures": self._failures(lines),
             "commits": self._commits(commits),
+            "reading": self._reading[lines].tolist(),
+            "defects": self._defects.get(snapshot.paths[file], {}),
         }
+
+    @functools.cached_property
+    def _reading(self) -> Integers:
+        """Return, for each line, 2 if it is inspected, 1 if its function has changed, else 0."""
+        if (inspections := self._rating.inspections) is None:
+            return np.zeros(0, np.intp)
+        return inspections.inspected_lines * 2 + inspections.changed_lines
+
+    @functools.cached_property
+    def _defects(self) -> dict[str, dict[int, list[str]]]:
+        """Return the open defects in words, by path and line."""
+        found: dict[str, dict[int, list[str]]] = {}
+        inspections = self._rating.inspections
+        for defect in inspections.open_defects if inspections else ():
+            if defect.unit is not None:
+                text = visible(plain(about_defect(defect)))
+                found.setdefault(defect.path, {}).setdefault(defect.line, []).append(text)
+        return found
 
     def _kinds(self, lines: slice) -> list[str]:
         """Return each line's kind, which is "" for a blank line, a comment or an import."""

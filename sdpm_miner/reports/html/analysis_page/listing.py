@@ -64,6 +64,7 @@ class Listing:
         average = float(rating.expected.sum() / max(counted.sum(), 1)) or 1.0
         usual = average * np.bincount(snapshot.line_file, counted)
         lengths, risks = np.diff(snapshot.file_starts), expected_by(rating, "file")
+        reading = _reading(rating)
         return {
             "average": _rounded(average),
             "shadeBounds": SHADE_BOUNDS,
@@ -74,6 +75,7 @@ class Listing:
                     "lastLine": int(lengths[file]),
                     "risk": _rounded(risks[file]),
                     "usual": _rounded(usual[file]),
+                    **{state: int(counts[file]) for state, counts in reading.items()},
                 }
                 for file in self.files
             ],
@@ -108,6 +110,19 @@ class Listing:
             "shade": shade_of(place.times_average),
             "why": visible(f"{texts['why']} {advice_of(place)}".strip()),
         }
+
+
+def _reading(rating: Rating) -> dict[str, Any]:
+    """Return each file's lines of code in each state of inspection, if there are verdicts."""
+    if (inspections := rating.inspections) is None:
+        return {}
+    snapshot = rating.snapshot
+    inspected, changed = inspections.inspected_lines, inspections.changed_lines
+    states = {"inspected": inspected, "changed": changed, "unread": ~(inspected | changed)}
+    return {
+        state: np.bincount(snapshot.line_file, lines & snapshot.is_code, len(snapshot.paths))
+        for state, lines in states.items()
+    }
 
 
 def _coverage_cells(rating: Rating, level: str, groups: list[int]) -> list[dict[str, Any]]:

@@ -29,4 +29,11 @@ const timesAverage = ({ risk, usual }) => (usual ? risk / usual : 0);
 
 const factsOf = (file) =>
   `${amount(file.risk)} expected defects in ${countOf(file.lines, "line")}, ` +
-  `${amount(timesAverage(file))}x the average line`;
+  `${amount(timesAverage(file))}x the average line${readingOf(file)}`;
+
+const READING = ["inspected", "changed", "unread"];
+
+const readingOf = ({ inspected, changed, unread }) =>
+  unread === undefined
+    ? ""
+    : `. Lines of code: ${grouped(inspected)} inspected, ${grouped(changed)} changed since, ${grouped(unread)} unread`;

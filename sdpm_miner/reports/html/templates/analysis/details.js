@@ -2,6 +2,7 @@
 
 const LISTED_FUNCTIONS = 8;
 const COVERAGE = { untested: "No test runs this line.", covered: "A test runs this line." };
+const INSPECTION = ["", "This function has changed since it was inspected.", "This function is inspected as it stands."];
 
 function lineDetails(index, source, line) {
   const fixes = source.fixes[line] ?? [];
@@ -9,9 +10,12 @@ function lineDetails(index, source, line) {
   const often = { 1: "once", 2: "twice" }[fixes.length] ?? `${grouped(fixes.length)} times`;
   const failure = source.failures[line];
   const coverage = COVERAGE[source.kind[line - 1]];
+  const reading = INSPECTION[source.reading[line - 1]];
   return [
     element("h3", {}, `Line ${line}`),
     ...(failure ? [element("p", { class: "failure" }, failure)] : [lineFigure(index, source, line)]),
+    ...(source.defects[line] ?? []).map((text) => element("p", { class: "failure" }, text)),
+    ...(reading ? [element("p", {}, reading)] : []),
     ...(coverage ? [element("p", {}, coverage)] : []),
     ...commitList(`Fixed here ${often}`, "fixes", source, fixes),
     ...commitList(fixes.length ? "Other changes" : "Changes", "changes", source, others),

@@ -37,6 +37,8 @@ function sourceLine(index, source, line, text) {
   );
   made.className = `line shade-${shadeOf(index, times)} ${kind}`;
   made.classList.toggle("fixed", Boolean(kind && source.fixes[line]));
-  made.classList.toggle("failing", line in source.failures);
+  made.classList.toggle("failing", line in source.failures || line in source.defects);
+  made.classList.toggle("inspected", source.reading[line - 1] === 2);
+  made.classList.toggle("changed", source.reading[line - 1] === 1);
   return made;
 }

@@ -10,6 +10,7 @@ function folderNode(name, parent) {
 
 function addUp(folder, part) {
   for (const key of ["risk", "usual", "lines"]) folder[key] += part[key];
+  for (const key of READING.filter((each) => each in part)) folder[key] = (folder[key] ?? 0) + part[key];
 }
 
 function treeOf(files) {
@@ -48,6 +49,15 @@ function visibleChildren(folder, area) {
     addUp(rest, child);
   }
   return [...children.slice(0, -small.length), rest];
+}
+
+function readingBar(node) {
+  const parts = READING.filter((state) => node[state]).map((state) => {
+    const part = element("i", { class: state });
+    part.style.flexGrow = node[state];
+    return part;
+  });
+  return element("div", { class: "reading" }, ...parts);
 }
 
 class Treemap {
@@ -112,7 +122,8 @@ class Treemap {
     tile.title = tile.ariaLabel = `${node.isRest ? label : node.path}: ${factsOf(node)}`;
     tile.tabIndex = -1;
     if (width > 38 && height >= HEADING_HEIGHT) tile.append(element("span", {}, label));
-    if (width > 38 && height > 38) tile.append(element("span", {}, amount(node.risk)));
+    if (width > 38 && height > ("unread" in node ? 48 : 38)) tile.append(element("span", {}, amount(node.risk)));
+    if ("unread" in node && width > 14 && height > 1.5 * HEADING_HEIGHT) tile.append(readingBar(node));
     for (const [side, pixels] of Object.entries({ left: x, top: y, width, height })) {
       tile.style[side] = `${pixels}px`;
     }

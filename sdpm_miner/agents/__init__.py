@@ -1,0 +1,1 @@
+"""This package serves coding agents: a server for one clone, and the skill for a round."""

@@ -1,0 +1,77 @@
+"""This module words the server's answers as Markdown, each within what a client will show."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sdpm_miner.analysis.inspection.rounds import Round
+from sdpm_miner.analysis.inspection.touched import EarlierFix
+from sdpm_miner.analysis.review.assessment import Review
+from sdpm_miner.history.git.remotes import Remote
+from sdpm_miner.reports.defects import review as review_report
+from sdpm_miner.reports.defects.entries import cited, ranges
+from sdpm_miner.reports.document import Document, Records
+from sdpm_miner.reports.entry import Quoted, Sentence
+from sdpm_miner.reports.formats.markdown import page_of
+from sdpm_miner.reports.inspection import queue
+from sdpm_miner.reports.inspection.briefs import entry_of
+from sdpm_miner.reports.markdown_text import code, sentence_of
+from sdpm_miner.reports.text import shortened, visible
+
+MOST_BYTES = 10_000  # one client cuts an answer there
+ROOM = 9_400  # the rest is for warnings
+MOST_FINDINGS, MOST_WARNINGS = 5, 2
+CUT = "\n[The rest is cut off.]"
+
+
+def briefs_text(round_: Round, *, can_record: bool) -> str:
+    """Return as many whole briefs as fit, and the ids of those that do not."""
+    entries = [entry_of(brief, round_.rating.snapshot.remote) for brief in round_.briefs]
+    advice = ["Give each verdict with `record_inspection`."] * (can_record and bool(entries))
+    for count in range(len(entries), 0, -1) or [0]:
+        notes = queue.notes_of(round_, entries[:count]) + advice
+        if rest := [f"`{brief.id}`" for brief in round_.briefs[count:]]:
+            notes.append(f"No more fits in one answer. `explain` briefs the next: {' '.join(rest)}")
+        title, summary = queue.title_of(round_), queue.summary_of(round_, count)
+        nothing = Records.of((), ())
+        text = page_of(
+            Document("inspect", title, summary, {}, nothing, notes=notes, entries=entries[:count])
+        )
+        if len(text.encode()) <= ROOM:
+            break
+    return text
+
+
+def review_text(review: Review, fixes: Sequence[EarlierFix]) -> str:
+    """Return a change's risk, as many findings as fit, and the latest fixes on its lines."""
+    remote = review.rating.snapshot.remote
+    for count in range(MOST_FINDINGS, 0, -1):
+        document = review_report.document(review, count, None)
+        more = len(review.findings) - len(document.entries)
+        notes = [f"{more:,} more findings do not fit; `sdpm review` lists them."] * bool(more)
+        text = page_of(replace(document, notes=notes)) + _fixes_text(fixes, 2 * count, remote)
+        if len(text.encode()) <= ROOM:
+            break
+    return text
+
+
+def _fixes_text(fixes: Sequence[EarlierFix], most: int, remote: Remote) -> str:
+    if not fixes:
+        return "\nNo sure fix has changed the lines that it touches.\n"
+    latest = f": the latest {most} of {len(fixes):,}" * (len(fixes) > most)
+    items = "".join(f"- {sentence_of(_fix_item(each, remote))}\n" for each in fixes[:most])
+    return f"\n## Earlier fixes on the lines that it touches{latest}\n\n{items}"
+
+
+def _fix_item(earlier: EarlierFix, remote: Remote) -> Sentence:
+    place = Quoted(f"{earlier.path}:{shortened(ranges(earlier.lines), 60)}")
+    tests = [" (with ", Quoted(earlier.fix.tests[0]), ")"] if earlier.fix.tests else []
+    return [place, ": ", *cited(earlier.fix.citation, remote), *tests]
+
+
+def finished(text: str, warnings: Sequence[str] = ()) -> str:
+    """Return an answer with its first warnings, in a size and an encoding that a client takes."""
+    text += "".join(f"\nWarning: {code(each)}\n" for each in warnings[:MOST_WARNINGS])
+    whole = "\n".join(map(visible, text.split("\n"))).encode()  # a lone surrogate kills the server
+    if len(whole) <= MOST_BYTES:
+        return whole.decode()
+    return whole[: MOST_BYTES - len(CUT)].decode(errors="ignore") + CUT

@@ -1,0 +1,1 @@
+"""This package words the inspection loop: briefs, the queue, defects and receipts."""

@@ -1,0 +1,114 @@
+"""Whatever happens to inspected functions, no changed one counts as inspected."""
+
+import random
+from dataclasses import dataclass, replace
+
+import pytest
+
+from tests.helpers import sdpm, sdpm_rows
+
+
+@dataclass(frozen=True)
+class Function:
+    """Its meaning is its seed and its edits; the rest is where and how it is written."""
+
+    seed: int
+    name: str
+    file: str
+    edits: tuple = ()
+    style: int = 0
+
+    def statements(self):
+        n = self.seed
+        rows = [
+            (0, f"total = start_{n}(items, {n})", False),
+            (0, f"total > limit_{n}", True),
+            (1, f"total = clamp_{n}(total, 'a b')", False),
+            (1, f"notify_{n}(total, items)", False),
+            (0, f"store_{n}(total - {n})", False),
+            (0, f"return finish_{n}(total)", False),
+        ]
+        for edit in self.edits:
+            rows = EDITS[edit](rows)
+        return rows
+
+    def text(self):
+        indent, gap = ("    ", "  ", "\t")[self.style % 3], "\n" * (self.style % 2)
+        is_python = self.file.endswith(".py")
+        lines, depth_above = [], 0
+        for depth, text, opens in self.statements():
+            text = text.replace("'", '"') if self.style % 2 or self.file.endswith(".go") else text
+            text = text.replace("(total, ", f"(\n{indent * 4}total, ") if self.style > 2 else text
+            if is_python:
+                text = f"if {text}:" if opens else text + "  # so" * (self.style == 4)
+            else:
+                lines += [f"{indent}}}"] * (depth < depth_above)
+                end = ";" * (self.file.endswith(".js") and self.style < 2)
+                text = f"if ({text}) {{" if opens else text + end
+            lines.append(f"{indent * (depth + 1)}{text}{gap}")
+            depth_above = depth
+        if is_python:
+            return "\n".join([f"def {self.name}(items):", *lines])
+        head = (
+            f"function {self.name}(items)" if self.file.endswith(".js") else f"func {self.name}()"
+        )
+        return "\n".join([f"{head} {{", *lines, "}"])
+
+
+def swapped(old, new):
+    return lambda rows: [(depth, text.replace(old, new), opens) for depth, text, opens in rows]
+
+
+EDITS = {
+    "operator": swapped(" > ", " >= "),
+    "string": swapped("a b", "a  b"),
+    "number": swapped("total - ", "total - 1"),
+    "depth": lambda rows: [(0 if "notify" in t else d, t, opens) for d, t, opens in rows],
+    "removal": lambda rows: [row for row in rows if "store" not in row[1]],
+    "order": lambda rows: [rows[0], (0, "items = sort(items)", False), *rows[1:]],
+}
+
+
+def write(repo, functions, files):
+    heads = {"go": "package shop\n\n"}
+    texts = {file: [each.text() for each in functions if each.file == file] for file in files}
+    repo.write({f: heads.get(f[-2:], "") + "\n\n".join(own) + "\n" for f, own in texts.items()})
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_a_verdict_holds_just_while_the_code_means_the_same(repo, tmp_path, seed):
+    draw, extension = random.Random(seed), ("py", "js", "go")[seed % 3]
+    files = [f"shop/{name}.{extension}" for name in "abc"]
+    functions = [Function(n, f"f{n}", draw.choice(files)) for n in range(8)]
+    start = repo.commit("Start", {"README.md": "Shop\n"})
+    write(repo, functions, files)
+    repo.commit("Write the shop")
+    options, folder = (repo, "--jobs", 1), tmp_path / "verdicts"
+    for each in functions[:6]:
+        place = f"{each.file}::{each.name}"
+        sdpm("record", *options, "--inspected", place, "--clean", "--by", "ana", "--to", folder)
+
+    for step in range(6):
+        for number in draw.sample(range(len(functions)), 3):
+            old = functions[number]
+            edit = draw.choice([name for name in EDITS if name not in old.edits])
+            change = draw.choice(
+                [
+                    {"file": draw.choice(files)},
+                    {"name": f"g{number}_{step}"},
+                    {"style": draw.randrange(5)},
+                    {"edits": (*old.edits, edit)},
+                ]
+            )
+            functions[number] = replace(old, **change)
+        write(repo, draw.sample(functions, len(functions)), files)
+        if (fate := draw.choice(["commit", "squash", "leave"])) == "squash":
+            repo.git("reset", "-q", "--soft", start)
+        if fate != "leave":
+            repo.commit(f"Step {step}")
+            repo.git("reflog", "expire", "--expire=now", "--all")
+            repo.git("prune")
+        queued = {
+            row["function"] for row in sdpm_rows("inspect", *options, "--inspections", folder)
+        }
+        assert queued == {each.name for each in functions if each.edits or each.seed >= 6}
