@@ -210,7 +210,7 @@ def test_the_python_api_has_the_queue_and_the_defects(inspected):
 
 def test_a_located_finding_follows_its_function_to_another_file(inspected, tmp_path):
     table = tmp_path / "findings.csv"
-    table.write_text(f"change_set,defect,reviewer,path,line\n{inspected.fix},D1,ana,{CART},4\n")
+    table.write_text(f"change_set,defect,reviewer,path,line\n{inspected.first},D1,ana,{CART},4\n")
     inspected.repo.commit("Move the cart", {CART: SHIPPING, TAX: f"{RATE}\n\n{TOTAL}"})
     before, after = reliabilities(inspected), reliabilities(inspected, "--inspections", table)
     rise = {key: math.log(after[key]) / math.log(before[key]) for key in before}
