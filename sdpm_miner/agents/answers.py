@@ -1,5 +1,6 @@
 """This module words the server's answers as Markdown, each within what a client will show."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -21,6 +22,13 @@ MOST_BYTES = 10_000  # one client cuts an answer there
 ROOM = 9_400  # the rest is for warnings
 MOST_FINDINGS, MOST_WARNINGS = 5, 2
 CUT = "\n[The rest is cut off.]"
+_AS_TOOLS = (
+    (r"run `sdpm record --close (\w+) --as (\w+)[^`]*`", r"record the verdict \2 on the id \1"),
+    (r"run `sdpm record --reopen (\w+)[^`]*`", r"record the verdict reopen on the id \1"),
+    (r"`sdpm inspect --place ([^`]*)`", r"`explain` on \1"),
+    (r"`sdpm inspect`", "`next_to_inspect`"),
+    (r"Add --line N", "Add `line`"),
+)
 
 
 def briefs_text(round_: Round, *, can_record: bool) -> str:
@@ -66,6 +74,13 @@ def _fix_item(earlier: EarlierFix, remote: Remote) -> Sentence:
     place = Quoted(f"{earlier.path}:{shortened(ranges(earlier.lines), 60)}")
     tests = [" (with ", Quoted(earlier.fix.tests[0]), ")"] if earlier.fix.tests else []
     return [place, ": ", *cited(earlier.fix.citation, remote), *tests]
+
+
+def error_text(message: str) -> str:
+    """Return an error whose remedy names the server's tools in place of commands."""
+    for command, tool in _AS_TOOLS:
+        message = re.sub(command, tool, message)
+    return finished(message)
 
 
 def finished(text: str, warnings: Sequence[str] = ()) -> str:

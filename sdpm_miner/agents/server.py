@@ -64,7 +64,7 @@ class Tools:
         return self._briefs(Selection(self._with_edits, base or None, paths, (), part, by), top)
 
     def explain(
-        self, place: Annotated[str, Field(description="An id, PATH::FUNCTION or PATH:LINE.")]
+        self, place: Annotated[str, Field(description="Any id, PATH::FUNCTION or PATH:LINE.")]
     ) -> str:
         """Get the brief of one function: its source, its risk, its past fixes and its verdicts."""
         return self._briefs(Selection(self._with_edits, places=[place]), 1)
@@ -132,7 +132,7 @@ def _telling(tool: Callable[Arguments, str]) -> Callable[Arguments, str]:
         except ToolError:
             raise
         except (InputError, OSError) as error:
-            raise ToolError(answers.finished(str(error))) from None
+            raise ToolError(answers.error_text(str(error))) from None
         except Exception as error:
             raise ToolError(answers.finished(f"A bug in sdpm-miner: {error!r}")) from error
 

@@ -5,7 +5,8 @@ from tests.promises.product import STORED
 
 TRICKY = "\"a // b\", -1.5e3, 'c'); /* why */"
 SOURCES = {
-    "a.py": 'def f(a, *b):\n    """Doc."""\n    if (a):  # why\n        return f(a, r"\\d", (b,))\n',
+    "a.py": 'def f(a, *b):\n    """Doc."""\n'
+    '    if (a):  # why\n        return f(a, r"\\d", (b,))\n',
     "a.js": "function f(a) {\n  g(/[/]x/, `${a}`, (b) => [b,]);\n  return g(a, " + TRICKY + "\n}\n",
     "a.ts": "function f(a?: number): string {\n  return g<T>(a!, " + TRICKY + "\n}\n",
     "a.go": "package a\n\nfunc f(a int) int {\n\tb := `x`\n\treturn g(b, " + TRICKY + "\n}\n",

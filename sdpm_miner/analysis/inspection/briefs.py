@@ -1,7 +1,6 @@
 """This module gathers what an inspector should know of a function before reading it."""
 
 import difflib
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -25,11 +24,7 @@ from sdpm_miner.analysis.ranking.stories import Failure, SourceLine, Teller
 from sdpm_miner.analysis.records.defect_states import Defect
 from sdpm_miner.analysis.records.verdicts import READINGS, Verdict
 from sdpm_miner.analysis.survey import read_sources
-from sdpm_miner.history.git.objects import find_missing, read_texts
-from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.messages.upkeep import is_about_checks
-from sdpm_miner.inputs.records.verdict_files import CodeMark
-from sdpm_miner.source.lexing.text import decode_lines
 
 MOST_FIXES = 3
 LONGEST_COMPARED = 2000  # lines; difflib is quadratic
@@ -59,6 +54,7 @@ class Brief:
     defects: Sequence[Defect]
     changes: ChangesSince | None
     touched: Sequence[int]  # the lines that the change under review touches
+    has_inner_functions: bool
 
     @property
     def untested(self) -> list[int]:
@@ -112,8 +108,9 @@ def briefs_of(
             defects=[d for d in inspections.defects if d.unit == number] if inspections else (),
             changes=None,
             touched=[line + shift for line in lines if line in touched],
+            has_inner_functions=bool((units.of_line[unit.lines] != number).any()),
         )
-        briefs.append(replace(brief, changes=_changes_since(git, rating, number, brief)))
+        briefs.append(replace(brief, changes=_changes_since(rating, number, brief)))
     return briefs
 
 
@@ -142,7 +139,7 @@ def _fixes_of(rating: Rating, units: Units, number: int) -> list[int]:
     return sorted(found, key=key)
 
 
-def _changes_since(git: Git, rating: Rating, number: int, brief: Brief) -> ChangesSince | None:
+def _changes_since(rating: Rating, number: int, brief: Brief) -> ChangesSince | None:
     """Return what changed since the reading whose code is most like today's."""
     inspections = rating.inspections
     marks = [e.code for e, _ in brief.verdicts if e.code and e.kind in READINGS]
@@ -155,16 +152,8 @@ def _changes_since(git: Git, rating: Rating, number: int, brief: Brief) -> Chang
         if is_new and line.is_code
     ]
     mark = max(marks, key=lambda each: len(inspections.whereabouts.same_lines(each, number)))
-    old, new = _code_then(git, mark), [line.text for line in brief.source]
+    old, new = inspections.whereabouts.marked_text(mark), [line.text for line in brief.source]
     if not old or max(len(old), len(new)) > LONGEST_COMPARED:
         return ChangesSince(unread, ())
     rows = list(difflib.unified_diff(old, new, n=CONTEXT, lineterm=""))[3:]
     return ChangesSince(unread, ["@@" if row.startswith("@@") else row for row in rows])
-
-
-def _code_then(git: Git, mark: CodeMark) -> list[str]:
-    """Return the lines that were read, or none if their blob was never committed or is lost."""
-    if not re.fullmatch("[0-9a-f]{40,64}", mark.blob) or find_missing(git, [mark.blob]):
-        return []
-    content = read_texts(git, [mark.blob]).get(mark.blob, b"")
-    return decode_lines(content)[mark.start_line - 1 : mark.end_line]

@@ -151,10 +151,14 @@ def _refuse_if_defective(number: int, inspections: Inspections, folder: Path) ->
     for defect in inspections.open_defects:
         line = defect.snapshot_line
         if line is not None and number in (defect.unit, units.of_line[line]):
+            to = f"--to {shlex.quote(str(folder))}"
+            otherwise = "there is nothing to record"
+            if inspections.is_changed[number] and defect.unit == number:
+                otherwise = f"run `sdpm record --reopen {defect.id} --by NAME {to}`"
             raise InputError(
                 f"{units.all[number].name} cannot be clean while its defect {defect.id} is not "
-                f"closed. If that is mended, run `sdpm record --close {defect.id} --as fixed --to "
-                f"{shlex.quote(str(folder))}` first. Else there is nothing to record."
+                f"closed. If that is mended, run `sdpm record --close {defect.id} --as fixed "
+                f"{to}` first. Else {otherwise}."
             )
 
 
@@ -192,6 +196,7 @@ def _about_defect(statement: Statement, inspections: Inspections, folder: Path) 
         line = defect.line if statement.line is None else statement.line
         event = _placed(event, defect.unit, line, inspections)
         is_repeat = (defect.state, defect.cause, line) == (DefectState.OPEN, None, defect.line)
+        is_repeat &= not (statement.by and inspections.is_changed[defect.unit])
     file = None
     if not is_repeat:
         event, file = write_event(event, folder)

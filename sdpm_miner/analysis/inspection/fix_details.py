@@ -31,6 +31,7 @@ class NamedTest(NamedTuple):
 
     path: str
     name: str
+    is_gone: bool  # its file is no longer at that path
 
 
 class FixDetail(NamedTuple):
@@ -82,7 +83,7 @@ def fix_details(git: Git, snapshot: Snapshot, queries: Sequence[FixQuery]) -> li
     for query, fix, files, by_path in zip(queries, fixes, sources, test_files, strict=True):
         found = (_rows_here(query, diff, text_of(diff.new_blob)) for diff in files)
         named = [
-            NamedTest(path, name)
+            NamedTest(path, name, path not in snapshot.blobs)
             for path in fix.tests[:MOST_TEST_FILES]
             for diff in [by_path.get(path)]
             for name in (diff and tests_written(text_of(diff.new_blob), _written(diff))) or [""]

@@ -78,7 +78,7 @@ def queue_of(
         is_wanted &= parts == shard.number - 1
     is_urgent = states == UnitState.CHECK_AGAIN
     is_dismissed = is_wanted & ~is_urgent & (units.sums(lines & ~focus.dismissed) == 0)
-    is_wanted &= ~is_dismissed & (is_urgent | ~_settled(rating, units, inspector))
+    is_wanted &= ~is_dismissed & (is_urgent | ~_left_unsure(rating, units, inspector))
     order = np.lexsort((-_worth(rating, units), ~is_urgent))
     expected = units.sums(rating.expected)
     return Queue(units, order[is_wanted[order]], states.tolist(), expected, int(is_dismissed.sum()))
@@ -113,12 +113,9 @@ def _worth(rating: Rating, units: Units) -> Floats:
     return worth
 
 
-def _settled(rating: Rating, units: Units, inspector: str | None) -> NDArray[np.bool_]:
-    """Tell which units have a defect that is open in today's code, or left `inspector` unsure."""
+def _left_unsure(rating: Rating, units: Units, inspector: str | None) -> NDArray[np.bool_]:
+    """Tell which units left `inspector` unsure, as they stand."""
     found = np.zeros(len(units), bool)
-    for defect in rating.inspections.defects if rating.inspections else ():
-        if defect.state is DefectState.OPEN and defect.unit is not None:
-            found[defect.unit] = True
     if inspector and rating.inspections:
         for unit, verdicts in rating.inspections.verdicts.items():
             found[unit] |= any(

@@ -15,6 +15,7 @@ from sdpm_miner.analysis.mining.gaps import warn_of_gaps, working_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus, warn_of_subfolder
 from sdpm_miner.analysis.review.proposal import find_proposal
+from sdpm_miner.errors import warn
 
 SHORT_ROUND = 5
 
@@ -64,15 +65,28 @@ def plan_round(
     if not (selection.paths or selection.places):
         warn_of_subfolder(workspace)
     focus, rating = read_focus(workspace, snapshot, selection.paths), rate(workspace, snapshot)
+    if not rating.inspections:
+        _warn_of_unread_verdicts(workspace)
     queue = queue_of(
         rating, focus, touched=mask, shard=selection.shard, inspector=selection.inspector
     )
     names = UnitNames(workspace, snapshot)
     if selection.places:
-        chosen = list(dict.fromkeys(map(names.find, selection.places)))
+        defects = rating.inspections.defects if rating.inspections else ()
+        known = {each.id: each.unit for each in defects if each.unit is not None}
+        found = (known[each] if each in known else names.find(each) for each in selection.places)
+        chosen = list(dict.fromkeys(found))
         queue = replace(queue, order=np.array(chosen, np.intp), dismissed=0)
     listed = queue.order[: None if rows is None else max(rows, briefs)].tolist()
     ids = names.ids(listed)
     head = dict(zip(listed[:briefs], ids, strict=False))
     made = briefs_of(workspace, rating, queue, head, touched)
     return Round(rating, focus, selection, queue, ids, made, workspace.commit, has_edits)
+
+
+def _warn_of_unread_verdicts(workspace: Workspace) -> None:
+    root = workspace.repository.work_tree
+    if root and not workspace.settings.inspections and any(root.glob("inspections/*.json")):
+        warn(
+            "The verdicts in inspections/ are not read. Add --inspections, or name it in sdpm.toml."
+        )

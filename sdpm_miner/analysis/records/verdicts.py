@@ -118,16 +118,14 @@ def place_events(
     verdicts: dict[int, list[Verdict]] = {}
     whole: dict[int, set[str]] = {}
     stale: dict[tuple[int, str], list[CodeMark]] = {}
-    withdrawn = {id_ for event in events if not event.defect for id_ in event.supersedes}
-    for event in events:
-        if event.defect or event.id in withdrawn:
-            continue
+    for event in _about_code(events):
         if event.code and (now := successors[event.code]):
-            verdicts.setdefault(now.unit, []).append(Verdict(event, now.is_same))
-            if event.kind in READINGS and now.is_same:
-                whole.setdefault(now.unit, set()).add(inspector_of(event.by))
-            elif event.kind in READINGS:
-                stale.setdefault((now.unit, inspector_of(event.by)), []).append(event.code)
+            for unit in {now.unit, *(() if now.is_same else whereabouts.pieces_with(event.code))}:
+                verdicts.setdefault(unit, []).append(Verdict(event, now.is_same))
+                if event.kind in READINGS and now.is_same:
+                    whole.setdefault(unit, set()).add(inspector_of(event.by))
+                elif event.kind in READINGS:
+                    stale.setdefault((unit, inspector_of(event.by)), []).append(event.code)
     counts = np.zeros(len(units) + 1, np.int32)  # the last is for lines in no unit
     counts[list(whole)] = [len(names) for names in whole.values()]
     readers, is_changed = counts[units.of_line], np.zeros(len(units), bool)
@@ -140,6 +138,24 @@ def place_events(
     defects = defects_of(events, successors, whereabouts, snapshot)
     masks = read_only((readers, counts[:-1] > 0, is_changed))
     return Inspections(whereabouts, verdicts, *masks, defects)
+
+
+def _about_code(events: Sequence[Event]) -> list[Event]:
+    """Return the verdicts that stand.
+
+    A named inspector who reopens a defect in code that nobody had read has found it there anew.
+    """
+    withdrawn = {id_ for event in events if not event.defect for id_ in event.supersedes}
+    standing = [event for event in events if not event.defect and event.id not in withdrawn]
+    read = {event.code.digest for event in standing if event.code and event.kind in READINGS}
+    return standing + [
+        event._replace(kind=EventKind.DEFECT)
+        for event in events
+        if event.kind is EventKind.REOPEN
+        and event.by
+        and event.code
+        and event.code.digest not in read
+    ]
 
 
 def _still_read(mark: CodeMark, unit: int, whereabouts: Whereabouts) -> list[int]:

@@ -5,6 +5,7 @@ its digests, and history only gives hints. When in doubt, the code has changed.
 """
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -17,11 +18,13 @@ from sdpm_miner.analysis.mining.digest_cache import BlobSpan
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.units import Unit, units_of
 from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.history.git.objects import find_missing, read_texts
 from sdpm_miner.history.store.history import NO_FILE
 from sdpm_miner.inputs.records.verdict_files import CodeMark
 from sdpm_miner.source.digests.digest import NO_CODE, Digest, SourceSpan
 from sdpm_miner.source.functions.function import ANONYMOUS, TOP_LEVEL, dotted, own_functions
 from sdpm_miner.source.lexing.languages import extension_of
+from sdpm_miner.source.lexing.text import decode_lines
 
 # The share of their lines that old and new code must have in common to be taken for one function.
 ALIKE_IF_NAMESAKE, ALIKE = 0.3, 0.5
@@ -133,12 +136,49 @@ class Whereabouts:
         if successor.is_same and token is not None:
             return unit.start + digest.line_of(token)
         same = self.same_lines(mark, successor.unit)
+        if offset not in same and (twin := self._twin(mark, offset, successor.unit)) is not None:
+            return unit.start + twin
         above = max((old for old in same if old <= offset), default=None)
         below = min((new for old, new in same.items() if old > offset), default=None)
         guess = offset if above is None else same[above] + offset - above
         if below is not None and offset not in same:
             guess = min(guess, max(below - 1, 0 if above is None else same[above] + 1))
-        return unit.start + min(guess, unit.last - unit.first)
+        code = [number for number, word in enumerate(digest.lines.split()) if word != NO_CODE]
+        return unit.start + min(code, key=lambda n: (n < guess, abs(n - guess)), default=0)
+
+    def _twin(self, mark: CodeMark, offset: int, number: int) -> int | None:
+        """Return the offset of the one line like a marked one, which moved or changed its depth."""
+        word = mark.lines.split()[offset : offset + 1]
+        twins = [n for n, each in enumerate(self.digest(number).lines.split()) if [each] == word]
+        if not twins and (then := self.marked_text(mark)[offset : offset + 1]):
+            unit = self.units.all[number]
+            today = self._text(self._snapshot.blobs[unit.path])[unit.first - 1 : unit.last]
+            twins = [n for n, line in enumerate(today) if line.strip() == then[0].strip()]
+        return twins[0] if len(twins) == 1 else None
+
+    def marked_text(self, mark: CodeMark) -> list[str]:
+        """Return the lines that were read, or none if their blob was never committed or is lost."""
+        return self._text(mark.blob)[mark.start_line - 1 : mark.end_line]
+
+    def _text(self, blob: str) -> list[str]:
+        git = self._workspace.repository.git
+        if not re.fullmatch("[0-9a-f]{40,64}", blob) or find_missing(git, [blob]):
+            return []
+        return decode_lines(read_texts(git, [blob]).get(blob, b""))
+
+    def pieces_with(self, mark: CodeMark) -> list[int]:
+        """Return the pieces of top-level code that hold a marked piece's lines, the most first.
+
+        Code that is added above a piece moves its bounds.
+        """
+        if mark.function != TOP_LEVEL:
+            return []
+        words = {number: _code_words(self.digest(number).lines) for number in self._at_home(mark)}
+        counts = Counter(word for each in words.values() for word in each)
+        telling = {word for word in _code_words(mark.lines) if counts[word] == 1}
+        shared = {number: len(telling.intersection(each)) for number, each in words.items()}
+        held = (number for number, count in shared.items() if count >= FEWEST_SHARED_LINES)
+        return sorted(held, key=lambda number: -shared[number])
 
     @cached_property
     def _by_bounds(self) -> dict[tuple[str, str, int, int], int]:
@@ -200,6 +240,8 @@ class Whereabouts:
         has_name = mark.function != TOP_LEVEL and not mark.function.endswith(ANONYMOUS)
         if heir is not None and (has_name or likeness >= ALIKE_IF_NAMESAKE):
             return Successor(heir, False)
+        if pieces := self.pieces_with(mark):
+            return Successor(pieces[0], False)
         likeness, heir = self._most_alike(mark, candidates(self._sharing_lines(mark)))
         if heir is None:
             return None

@@ -175,8 +175,12 @@ class Finder:
         found: dict[int, list[Defect]] = {}
         for defect in self._rating.inspections.open_defects if self._rating.inspections else ():
             if defect.snapshot_line is not None:
-                place = int(self._snapshot.line_place[defect.snapshot_line])
-                found.setdefault(place, []).append(defect)
+                # Its line may lie in a function inside the one that was inspected.
+                places = {int(self._snapshot.line_place[defect.snapshot_line])}
+                if defect.unit is not None and defect.unit < len(self._snapshot.functions):
+                    places.add(defect.unit)
+                for place in places:
+                    found.setdefault(place, []).append(defect)
         return found
 
     def _is_read(self, place: int) -> bool:

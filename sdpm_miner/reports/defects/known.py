@@ -92,7 +92,7 @@ def defect_table(title: str, defects: Sequence[Defect]) -> Table:
         {
             "defect": each.id,
             "state": each.state.value,
-            "where": f"{each.path}:{each.line}",
+            "where": f"{'was ' * (each.unit is None)}{each.path}:{each.line}",
             "function": each.function,
             "title": shortened(each.title, LONGEST_TITLE) + _aside(each),
         }

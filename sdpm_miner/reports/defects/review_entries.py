@@ -58,7 +58,7 @@ def next_step(finding: Finding, review: Review) -> Sentence:
     if finding.kind is ConcernKind.UNTESTED:
         return [f"Add a test that runs {'it' if len(finding.untested) == 1 else 'them'}."]
     if finding.kind is ConcernKind.OPEN_DEFECT:
-        command = Quoted(f"sdpm record --close {finding.defects[0].id} --as fixed")
+        command = Quoted(f"sdpm record --close {finding.defects[0].id} --as fixed --to FOLDER")
         return ["If this change mends it, run ", command, "."]
     if not (fix := finding.fix) or not finding.concern.undone:
         return []

@@ -80,8 +80,10 @@ def _comparison(review: Review) -> str:
     past = f"{count_of(review.compared, 'change')} to source"
     if review.compared < FEW_TO_COMPARE:
         return f"With {past} to compare it with, the grade is rough."
+    if review.percentile > 100 * review.compared / (review.compared + 1):
+        return f"That is riskier than each of the last {past}."
     # Rounded down, so that 84.97 does not read as the 85 at which "high" begins.
-    return f"That is riskier than {floor(review.percentile)}% of the last {past}."
+    return f"That is riskier than about {floor(review.percentile)}% of the last {past}."
 
 
 def _driver(driver: Driver) -> str:

@@ -61,6 +61,8 @@ def _lines_to_mind(excerpt: Excerpt) -> Iterator[Remark]:
         for number, reason in enumerate(reasons):
             parts += ["; " if number else ": ", reason]
         yield Remark([*parts, "."])
+    if brief.has_inner_functions:
+        yield Remark(["Each function inside it has its own risk, history and verdict."])
     if brief.untested:
         yield Remark([f"No test runs {_lines(brief.untested)}."])
 
@@ -97,7 +99,7 @@ def _defect(defect: Defect, excerpt: Excerpt) -> Remark:
     if defect.state is DefectState.CHECK_AGAIN and defect.cause:
         state = f"is to be checked again, as {CAUSES[defect.cause]}. Close it or reopen it"
     rows = _block(excerpt.note(found.text))
-    rows += _block(f"Proof: {excerpt.note(found.proof)}") if found.proof else []
+    rows += _block(f"Proof: {excerpt.proof(defect)}") if found.proof else []
     where = f" at line {defect.line}, found by "
     return Remark(
         ["The defect ", Quoted(defect.id), where, Quoted(found.by), f", {state}:"], block=rows
@@ -125,6 +127,7 @@ def _tests(detail: FixDetail) -> Sentence:
     parts: list[Part] = []
     for test in detail.tests:
         parts += [", " if parts else "Its tests: ", Quoted(_name_of(test))]
+        parts += [" (since moved or removed)"] * test.is_gone
     return [*parts, "."]
 
 
@@ -170,7 +173,7 @@ def _keys(excerpt: Excerpt, remote: Remote) -> dict[str, Any]:
                 "line": each.line,
                 "by": each.found.by,
                 "text": excerpt.note(each.found.text),
-                "proof": excerpt.note(each.found.proof),
+                "proof": excerpt.proof(each),
             }
             for each in brief.defects[:most]
         ],

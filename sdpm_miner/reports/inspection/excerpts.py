@@ -6,11 +6,13 @@ from typing import NamedTuple
 from sdpm_miner.analysis.inspection.briefs import Brief
 from sdpm_miner.analysis.inspection.fix_details import FixDetail
 from sdpm_miner.analysis.ranking.stories import SourceLine
+from sdpm_miner.analysis.records.defect_states import Defect, DefectState
+from sdpm_miner.inputs.records.verdict_files import EventKind
 from sdpm_miner.reports.text import shortened
 
 # One agent's client cuts an answer at 10,000 bytes. The rest is for what stands around a brief.
 BRIEF_BYTES = 8_800
-LONGEST_LINE = 300  # characters
+LONGEST_LINE, LONGEST_PROOF = 300, 1500  # characters
 
 
 class Allowance(NamedTuple):
@@ -61,6 +63,15 @@ class Excerpt(NamedTuple):
     def note(self, text: str) -> str:
         return shortened(text, self.allowance.characters)
 
+    def proof(self, defect: Defect) -> str:
+        """Return a defect's proof. One that is to be tried again outlasts the past fixes."""
+        is_needed = defect.state is DefectState.CHECK_AGAIN and self.allowance.fixes
+        return (
+            shortened(defect.found.proof, LONGEST_PROOF)
+            if is_needed
+            else self.note(defect.found.proof)
+        )
+
     def left_out(self) -> Iterator[str]:
         """Yield a clause for each thing that is left out, with where it is."""
         brief, unit, most = self.whole, self.whole.unit, self.allowance
@@ -77,10 +88,12 @@ class Excerpt(NamedTuple):
             yield "parts of the fixes, which `git show` has"
         if brief.changes and self.diff_since != list(brief.changes.diff):
             yield "some of what changed, which `git log -p` has"
-        texts = [event.text for event, _ in brief.verdicts]
-        texts += [text for each in brief.defects for text in (each.found.text, each.found.proof)]
-        if max(len(brief.verdicts), len(brief.defects)) > most.notes or any(
-            len(text) > most.characters for text in texts
+        texts = [event.text for event, _ in brief.verdicts if event.kind is not EventKind.DEFECT]
+        texts += [each.found.text for each in brief.defects]
+        if (
+            max(len(brief.verdicts), len(brief.defects)) > most.notes
+            or any(self.note(text) != text for text in texts)
+            or any(self.proof(each) != each.found.proof for each in brief.defects)
         ):
             yield "some of what inspectors said, which is in the folder of verdicts"
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import pytest
 
 from tests.helpers import sdpm, sdpm_rows
+from tests.inspecting import TAX, THE_RATE
 
 
 @dataclass(frozen=True)
@@ -112,3 +113,36 @@ def test_a_verdict_holds_just_while_the_code_means_the_same(repo, tmp_path, seed
             row["function"] for row in sdpm_rows("inspect", *options, "--inspections", folder)
         }
         assert queued == {each.name for each in functions if each.edits or each.seed >= 6}
+
+
+@pytest.mark.parametrize(
+    "body, line",
+    [
+        (["low = 1", "high = 2", "mid = 3", "FAULT"], 5),
+        (["low = 1", "if goods:", "    # Why.", "    FAULT", "high = 2", "mid = 3"], 5),
+        (["# Why.", "", "rate = other(goods)", "low = 1", "high = 2", "mid = 3"], 4),
+    ],
+)
+def test_a_defect_stays_with_its_statement_and_never_lands_on_a_comment(inspected, body, line):
+    def text(rows):
+        lines = "".join(f"    {row}\n" for row in (*rows, "return low + high + mid + rate"))
+        return f"def rate_of(goods):\n{lines}".replace("FAULT", "rate = 1 / goods")
+
+    inspected.repo.commit("Simplify", {TAX: text(["FAULT", "low = 1", "high = 2", "mid = 3"])})
+    defect = inspected.defect(THE_RATE, 2, "Divides by zero", "--proof", "rate_of(0) " * 130 + "!")
+    inspected.repo.write({TAX: text(body)})
+    assert inspected.defects() == [("check-again", TAX, str(line), "rate_of")]
+    assert "rate_of(0) !" in inspected.text("inspect", "--place", defect, "--format", "markdown")
+
+
+def test_top_level_code_stays_read_when_its_pieces_are_cut_anew(inspected):
+    rows = [f"LIMIT_{n} = scaled({n})\n" for n in range(65)]
+    inspected.repo.commit("Add limits", {TAX: "".join(rows[55:])})
+    inspected.clean(f"{TAX}:1")
+    inspected.repo.commit("Add more limits", {TAX: "".join(rows)})
+    pieces = [row for row in inspected.json("inspect")["functions"] if row["path"] == TAX]
+    assert {(row["start_line"], row["state"]) for row in pieces} == {
+        (1, "changed"),
+        (61, "changed"),
+    }
+    assert [row["brief"]["unread_lines"] for row in pieces if row["start_line"] == 1] == ["1-55"]

@@ -144,7 +144,12 @@ def test_a_defect_in_changed_code_heads_the_queue_until_somebody_says(inspected)
     inspected.record("--reopen", defect)
     assert "Already on record" in inspected.record("--reopen", defect).stdout
     assert inspected.defects() == [("open", TAX, "5", "rate_of")]
+    assert inspected.queue()["rate_of"] == "changed"
+    assert f"--reopen {defect} --by NAME" in inspected.clean(code=2).stderr
+    inspected.record("--reopen", defect, "--by", "ben")
     assert "rate_of" not in inspected.queue()
+    assert inspected.json("inspect")["changed_functions"] == 0
+    inspected.edit(TAX, "goods.lower()", "goods.casefold()")
     inspected.record("--close", defect, "--as", "fixed", "--note", "Lower case")
     assert [(r["state"], r["why"]) for r in inspected.rows("defects")] == [("fixed", "Lower case")]
     assert inspected.queue()["rate_of"] == "changed"
@@ -187,6 +192,7 @@ def test_the_defect_of_a_function_that_is_gone_is_to_be_checked_again(inspected)
     assert "1 defect has lost its function" in inspected.text("inspect")
     assert "is gone" in inspected.record("--reopen", defect, code=2).stderr
     inspected.record("--close", defect, "--as", "fixed")
+    assert f"was {CART}:4" in inspected.text("defects")
 
 
 def test_settings_name_the_folder_even_in_a_bare_clone(inspected, tmp_path):

@@ -147,12 +147,12 @@ def test_no_figure_is_rounded_across_a_limit(shop):
     shop.write(REWRITE)
     real = ask_once(Request(shop.path), partial(assessment.review, base=None, with_edits=True))
     for percentile, gate, grade, words in [
-        (84.97, 84.9, "medium", ["riskier than 84% of the last 500", "84.97 is above"]),
-        (85, 80, "high", ["riskier than 85% of", "85.0 is above"]),
+        (84.97, 84.9, "medium", ["riskier than about 84% of the last 500", "84.97 is above"]),
+        (85, 80, "high", ["riskier than about 85% of", "85.0 is above"]),
         (95.004995, 95, "high", ["95.004 is above --fail-above 95."]),
-        (99.95, 100, "high", ["riskier than 99% of"]),
-        (50, 100, "medium", ["riskier than 50% of"]),
-        (49.9, 100, "low", ["riskier than 49% of"]),
+        (99.95, 100, "high", ["riskier than each of"]),
+        (50, 100, "medium", ["riskier than about 50% of"]),
+        (49.9, 100, "low", ["riskier than about 49% of"]),
     ]:
         result = replace(real, percentile=percentile, compared=500)
         text = " ".join(summary(result, gate))
