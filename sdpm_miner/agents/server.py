@@ -13,7 +13,7 @@ from pydantic import Field
 from sdpm_miner import __version__
 from sdpm_miner.agents import answers
 from sdpm_miner.agents.desk import Desk, StillWorking
-from sdpm_miner.analysis.inspection.entering import Statement, enter
+from sdpm_miner.analysis.inspection.entering import Submission, enter
 from sdpm_miner.analysis.inspection.queue import shard_of
 from sdpm_miner.analysis.inspection.rounds import Selection, plan_round
 from sdpm_miner.analysis.inspection.touched import earlier_fixes
@@ -106,12 +106,12 @@ class Tools:
         """
         reason = verdict if verdict in CLOSING_REASONS else ""
         kind = EventKind.CLOSE if reason else EventKind(verdict)
-        statement = Statement(kind, id, by, text, line, proof, severity, reason)
+        submission = Submission(kind, id, by, text, line, proof, severity, reason)
 
         def question(workspace: Workspace) -> str:
             folder, with_edits = self._desk.folder, self._with_edits
             with self._writing:
-                return receipt_text(enter(workspace, statement, folder, with_edits=with_edits))
+                return receipt_text(enter(workspace, submission, folder, with_edits=with_edits))
 
         try:
             answer = self._desk.ask(question)

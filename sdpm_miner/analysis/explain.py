@@ -231,8 +231,11 @@ def _change_sets(rating: Rating, lines: np.ndarray) -> Columns:
     chosen, owner = np.unique(snapshot.matrix_change_sets[entries], return_inverse=True)
     hazards = np.bincount(owner, np.minimum(rating.entry_hazard[entries], 1e9))  # r may be 0
     order = np.lexsort((-chosen, -hazards))
+    columns = dict(change_set_columns(rating, chosen[order]))
+    later_defects = columns.pop("later_defects")  # a new column follows the released ones
     return {
-        **change_set_columns(rating, chosen[order]),
+        **columns,
         "lines": np.bincount(owner)[order],
         "share": hazards[order] / max(hazards.sum(), 1e-300),
+        "later_defects": later_defects,
     }

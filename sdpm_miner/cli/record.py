@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from sdpm_miner.analysis.inspection.entering import Statement, enter
+from sdpm_miner.analysis.inspection.entering import Submission, enter
 from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.records.recording import record
@@ -75,8 +75,10 @@ def command(request: Request, to: Path | None, **given: Any) -> None:
         request = replace(request, allow_shallow=True, use_cache=False, jobs=1)
         click.echo(summary_of(ask_once(request, lambda workspace: record(workspace, to))))
         return
-    statement = _statement(subject, given)
-    question = partial(enter, statement=statement, folder=to, with_edits=options.reads_work_tree())
+    submission = _statement(subject, given)
+    question = partial(
+        enter, submission=submission, folder=to, with_edits=options.reads_work_tree()
+    )
     click.echo(receipt_text(ask_once(request, question)))
 
 
@@ -92,7 +94,7 @@ def _subject_of(given: list[str]) -> str:
     return subjects[0]
 
 
-def _statement(subject: str, given: dict[str, Any]) -> Statement:
+def _statement(subject: str, given: dict[str, Any]) -> Submission:
     kinds = [name for name in ("clean", "defect", "unsure", "close", "reopen") if name in given]
     if len(kinds) != 1:
         raise InputError("Give one verdict: --clean, --defect TEXT --line N, or --unsure TEXT.")
@@ -103,4 +105,4 @@ def _statement(subject: str, given: dict[str, Any]) -> Statement:
         text = f"{given[kind]}\n{text}" if given[kind].strip() else ""
     texts = {name: given.get(name, "") for name in ("by", "proof", "severity")}
     line, reason = given.get("line"), given.get("as", "")
-    return Statement(kind, given[subject], text=text, line=line, reason=reason, **texts)
+    return Submission(kind, given[subject], text=text, line=line, reason=reason, **texts)

@@ -16,7 +16,13 @@ from sdpm_miner.reports.text import visible
     help="Write it into a subfolder of this one, such as .agents/skills or .claude/skills.",
 )
 def command(to: Path | None) -> None:
-    """Print the skill that teaches a coding agent to run a round of inspection."""
+    """Print the skill that teaches a coding agent to run a round of inspection.
+
+    \b
+    Examples:
+      sdpm skill
+      sdpm skill --to .agents/skills
+    """
     if to is None:
         click.echo(skill_text(), nl=False)
     else:

@@ -24,8 +24,8 @@ LONGEST_TEXT, LONGEST_WORD = 10_000, 100  # characters
 SHORTEST_PREFIX = 4
 
 
-class Statement(NamedTuple):
-    """A statement is what a user wants recorded `about` a function, or about a defect."""
+class Submission(NamedTuple):
+    """A submission is what a user wants recorded `about` a function, or about a defect."""
 
     kind: EventKind
     about: str
@@ -48,38 +48,40 @@ class Receipt(NamedTuple):
 
 
 def enter(
-    workspace: Workspace, statement: Statement, folder: Path | None, *, with_edits: bool
+    workspace: Workspace, submission: Submission, folder: Path | None, *, with_edits: bool
 ) -> Receipt:
-    """Record a statement in a folder, by default the one that the settings name."""
-    statement, (folder, sources) = _checked(statement), _folders(workspace, folder)
+    """Record a submission in a folder, by default the one that the settings name."""
+    submission, (folder, sources) = _checked(submission), _folders(workspace, folder)
     with ignore_warnings():  # gaps in the history do not bear on a verdict
         snapshot = working_snapshot(workspace, with_edits=with_edits)
     inspections = inspections_in(sources, workspace, snapshot)
-    if statement.kind in (EventKind.CLOSE, EventKind.REOPEN):
-        return _about_defect(statement, inspections, folder)
-    return _verdict(statement, workspace, snapshot, inspections, folder)
+    if submission.kind in (EventKind.CLOSE, EventKind.REOPEN):
+        return _about_defect(submission, inspections, folder)
+    return _verdict(submission, workspace, snapshot, inspections, folder)
 
 
-def _checked(statement: Statement) -> Statement:
-    """Return a statement without blanks around its texts, or refuse it."""
-    texts = {name: getattr(statement, name).strip() for name in ("by", "text", "proof", "severity")}
+def _checked(submission: Submission) -> Submission:
+    """Return a submission without blanks around its texts, or refuse it."""
+    texts = {
+        name: getattr(submission, name).strip() for name in ("by", "text", "proof", "severity")
+    }
     for name, text in texts.items():
         if len(text) > (most := LONGEST_TEXT if name in ("text", "proof") else LONGEST_WORD):
             label = "inspector's name" if name == "by" else name
             raise InputError(f"The {label} has {len(text):,} characters. Keep it within {most:,}.")
-    kind = statement.kind
+    kind = submission.kind
     if kind not in (EventKind.CLOSE, EventKind.REOPEN) and not texts["by"]:
         raise InputError("A verdict names its inspector. Add --by NAME.")
     if kind in (EventKind.DEFECT, EventKind.UNSURE) and not texts["text"]:
         what = "goes wrong" if kind is EventKind.DEFECT else "you could not settle"
         raise InputError(f"The text of --{kind} is empty. Say what {what}.")
-    if kind is EventKind.DEFECT and statement.line is None:
+    if kind is EventKind.DEFECT and submission.line is None:
         raise InputError("A defect needs its line. Add --line N, as the brief numbers it.")
     if kind is not EventKind.DEFECT and (texts["proof"] or texts["severity"]):
         raise InputError("Only a new defect has a proof and a severity. Leave them out.")
-    if kind not in (EventKind.DEFECT, EventKind.REOPEN) and statement.line is not None:
+    if kind not in (EventKind.DEFECT, EventKind.REOPEN) and submission.line is not None:
         raise InputError("Only a new or reopened defect has a line. Leave it out.")
-    return statement._replace(**texts)
+    return submission._replace(**texts)
 
 
 def _folders(workspace: Workspace, folder: Path | None) -> tuple[Path, list[Path]]:
@@ -108,18 +110,18 @@ def refuse_file(folder: Path) -> None:
 
 
 def _verdict(
-    statement: Statement,
+    submission: Submission,
     workspace: Workspace,
     snapshot: Snapshot,
     inspections: Inspections,
     folder: Path,
 ) -> Receipt:
-    number = UnitNames(workspace, snapshot).find(statement.about)
-    unit, kind = inspections.units.all[number], statement.kind
+    number = UnitNames(workspace, snapshot).find(submission.about)
+    unit, kind = inspections.units.all[number], submission.kind
     if kind is EventKind.CLEAN:
         _refuse_if_defective(number, inspections, folder)
-    said = statement.by, statement.text, statement.severity, statement.proof
-    event = _placed(Event(kind, *said), number, statement.line, inspections)
+    said = submission.by, submission.text, submission.severity, submission.proof
+    event = _placed(Event(kind, *said), number, submission.line, inspections)
     own = [
         earlier
         for earlier, is_current in inspections.verdicts.get(number, ())
@@ -176,27 +178,27 @@ def _placed(event: Event, number: int, line: int | None, inspections: Inspection
     return event._replace(line=line, token=whereabouts.digest(number).token_at(line - unit.first))
 
 
-def _about_defect(statement: Statement, inspections: Inspections, folder: Path) -> Receipt:
-    defect = _find_defect(statement.about, inspections)
+def _about_defect(submission: Submission, inspections: Inspections, folder: Path) -> Receipt:
+    defect = _find_defect(submission.about, inspections)
     event = Event(
-        statement.kind,
-        statement.by,
-        statement.text,
+        submission.kind,
+        submission.by,
+        submission.text,
         defect=defect.id,
-        reason=statement.reason,
+        reason=submission.reason,
         supersedes=tuple(sorted(each.id for each in defect.latest)),
     )
-    is_repeat = defect.state == statement.reason
-    if statement.kind is EventKind.REOPEN:
+    is_repeat = defect.state == submission.reason
+    if submission.kind is EventKind.REOPEN:
         if defect.unit is None:
             raise InputError(
                 f"The function of the defect {defect.id} is gone, so it cannot be reopened there. "
                 "Record it anew with --inspected where it is now, and close this one as duplicate."
             )
-        line = defect.line if statement.line is None else statement.line
+        line = defect.line if submission.line is None else submission.line
         event = _placed(event, defect.unit, line, inspections)
         is_repeat = (defect.state, defect.cause, line) == (DefectState.OPEN, None, defect.line)
-        is_repeat &= not (statement.by and inspections.is_changed[defect.unit])
+        is_repeat &= not (submission.by and inspections.is_changed[defect.unit])
     file = None
     if not is_repeat:
         event, file = write_event(event, folder)

@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.bugs.keys import ISSUE_COLUMNS, OWN_LINKS, is_bug, pull_requests
 from sdpm_miner.inputs.bugs.periods import Periods, read_periods
-from sdpm_miner.inputs.bugs.states import BugOutcome, Verdicts
+from sdpm_miner.inputs.bugs.states import BugOutcome, BugOutcomes
 from sdpm_miner.inputs.tables.table import DateOrder, InputColumn, InputTable, quoted, read_table
 from sdpm_miner.inputs.tables.values import parse_date
 
@@ -146,7 +146,7 @@ def _bug_list(
     if (key := _first(found["key"])) and all(key.cells):
         table.refuse_duplicates(key, opening)
     reasons = _reasons_to_leave_out(table, found, bug_labels)
-    verdicts = Verdicts(found["state"], found["resolution"])
+    verdicts = BugOutcomes(found["state"], found["resolution"])
     bugs = []
     for at, start in enumerate(dates[opening]):
         if not reasons[at] and verdicts.is_duplicate(at):

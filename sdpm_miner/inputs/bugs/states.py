@@ -15,7 +15,7 @@ from typing import Literal
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.tables.columns import InputColumn, quoted
 
-__all__ = ["BugOutcome", "Verdicts"]
+__all__ = ["BugOutcome", "BugOutcomes"]
 
 BugOutcome = Literal["fixed", "reclassified", "open", "blank", "undated"]
 
@@ -74,7 +74,7 @@ _WORDS = {
 }
 
 
-class Verdicts:
+class BugOutcomes:
     """This tells what became of each row of an export, by its states and resolutions."""
 
     def __init__(self, states: Sequence[InputColumn], resolutions: Sequence[InputColumn]) -> None:

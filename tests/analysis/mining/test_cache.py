@@ -193,7 +193,7 @@ def test_growth_is_bounded_and_only_our_files_are_removed(repo, monkeypatch):
 
     folder = cached()[0].parent
     (folder / "mine.npz").touch()
-    for limit, value, left in (("MAX_FILES", 3, 3), ("MAX_BYTES", 1, 2)):
+    for limit, value, left in (("MAX_FILES", 4, 4), ("MAX_BYTES", 1, 3)):
         monkeypatch.setattr(cache, limit, value)
         cache.Cache(folder).save(f"history-{'0' * 16}", dict)
         assert len(cached()) == left + 1 and (folder / "mine.npz").exists()

@@ -62,7 +62,10 @@ def test_tests_that_fail_at_one_place_are_one_known_defect(project, tmp_path, mo
     before, after = sdpm_json(*options), sdpm_json(*options, "--test-results", run)
     first = after["lines"][0]
     assert (first["path"], first["line"], first["expected_defects"]) == ("b.py", 7, 1)
-    assert after["expected_defects"] == pytest.approx(before["expected_defects"] + 1, abs=0.02)
+    [held] = [
+        r["expected_defects"] for r in before["lines"] if (r["path"], r["line"]) == ("b.py", 7)
+    ]
+    assert after["expected_defects"] == pytest.approx(before["expected_defects"] + 1 - held)
     low, high = after["expected_defects_interval"]
     assert 1 < low < after["expected_defects"] < high < before["expected_defects_interval"][1] + 1
     said = " ".join(sdpm(*options, "--test-results", run).stdout.split())
