@@ -126,6 +126,7 @@ class Citations:
         commits, paths = self._test_edits
         chosen = paths[np.searchsorted(commits, first) : np.searchsorted(commits, last, "right")]
         names = sorted({self._history.paths[path] for path in chosen.tolist()})
+        names = [name for name in names if not name.endswith("/__init__.py")]
         return sorted(
             names, key=lambda name: (name not in self._snapshot.blobs, not is_source(name))
         )

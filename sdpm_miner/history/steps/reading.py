@@ -193,7 +193,8 @@ def _is_diffed(task: Task) -> bool:
 
 def _member(reading: _Reading) -> Member:
     task, is_merge = reading.task, _is_merge(reading.task)
-    is_eligible = task.role not in (Role.AS_NO_FIX, Role.SKIPPED)
+    # A root, such as a shallow clone's oldest commit, seems to write every file.
+    is_eligible = task.role not in (Role.AS_NO_FIX, Role.SKIPPED) and bool(task.comparison.parents)
     diffs = () if is_merge else reading.diffs
     name, changes_source = task.comparison.commit, any(map(attrgetter("hunks"), diffs))
     return Member(name, reading.commit.message, diffs, is_merge, is_eligible, changes_source)

@@ -91,7 +91,7 @@ def _driver(driver: Driver) -> str:
         case Large(usual):
             return f"its size, where the median change wrote {count_of(usual, 'line')}"
         case OftenFixed(path, fixes):
-            return f"{path} needed {count_of(fixes, 'fix')} in the last year"
+            return f"{count_of(fixes, 'fix')} edited {path} in the last year"
         case IsFix():
             return "it reads as a fix, and fixes often need another"
     assert_never(driver)

@@ -164,7 +164,7 @@ def test_a_high_risk_has_no_finding_but_says_what_makes_it_high(branch):
     assert (review(branch)["risk"], review(branch)["findings"]) == ("high", [])
     text = said(branch)
     assert "What makes it high: its size, where the median change wrote 16 lines;" in text
-    assert "parse.py needed 2 fixes in the last year" in text and "it reads as a fix" in text
+    assert "2 fixes edited parse.py in the last year" in text and "it reads as a fix" in text
 
 
 def test_the_gate_follows_a_team_whose_changes_have_grown():

@@ -184,3 +184,11 @@ def test_only_keys_of_bugs_count(repo, tmp_path):
     keys.write_text("id,type\n101,Bug\n103,Story\n104,Bug\n")
     found = fixes(graph.into(repo), "--bug-keys", keys)
     assert [subject for subject, _ in found] == ["Sum", "Carry AB#101"]
+
+
+def test_the_oldest_commit_of_a_shallow_clone_is_no_fix(repo, tmp_path):
+    for number, message in enumerate(["Start", "Fix a crash on no input", "Fix a crash on exit"]):
+        last = repo.commit(message, text(edited(number)))
+    repo.git("clone", "-q", "--bare", "--depth=2", repo.path.as_uri(), tmp_path / "shallow")
+    fixes = sdpm_rows("fixes", tmp_path / "shallow", "--allow-shallow")
+    assert [row["commit"] for row in fixes] == [last]
