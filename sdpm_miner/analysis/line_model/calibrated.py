@@ -30,7 +30,7 @@ from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.records.evidence import Evidence
-from sdpm_miner.analysis.sharing import read_only
+from sdpm_miner.analysis.sharing import read_only, shared_property
 from sdpm_miner.inputs.ci.coverage import LineState, States
 from sdpm_miner.models import hazard, sdpm
 from sdpm_miner.models.sdpm.estimates import PRIOR, pooled_loss
@@ -92,9 +92,12 @@ class CalibratedModel:
 
     def passage_weights(self, expected: Floats, families: Mapping[str, Floats]) -> Floats:
         """Return the local weights, raised where the records say that defects were found."""
-        weights = local_weights(self.snapshot, fitted()["passages"])
-        weights *= np.exp(families.get("records", 0.0))
+        weights: Floats = self._local_weights * np.exp(families.get("records", 0.0))
         return weights
+
+    @shared_property
+    def _local_weights(self) -> Floats:
+        return local_weights(self.snapshot, fitted()["passages"])
 
     def intervals(
         self, belief: Belief, expected: Floats, group_of_line: Integers, count: int

@@ -99,6 +99,7 @@ class Cache:
 
     def __init__(self, folder: Path | None, spare: Path | None = None) -> None:
         self._folder, self._spare = folder or spare, spare
+        self.held: dict[str, Any] = {}  # by name, what its users keep unpacked
 
     def names(self, prefix: str) -> list[str]:
         """Return the stored names that have this prefix, the most recently used first."""

@@ -26,6 +26,7 @@ from sdpm_miner.source.measure import (
 )
 
 SPARE_BLOBS = 300  # beyond twice those in use: room for other branches and earlier revisions
+WORTH_SAVING_AGAIN = 5  # blobs; a server meets one more at every edit
 
 
 class _Key(NamedTuple):
@@ -56,7 +57,8 @@ def measure_files(
     The `wanted` paths count even if a program wrote them.
     """
     name = f"measures-{key_of(_lizard_version())}-{root_commit}"
-    known, latest, room = cache.load(name, _unpack) or ({}, {}, 0)
+    is_held = name in cache.held
+    known, latest, room = cache.held.get(name) or cache.load(name, _unpack) or ({}, {}, 0)
     keys = {path: _Key(blob, extension_of(path), path in wanted) for path, blob in files.items()}
     if missing := {
         key: known[latest[path]] if path in latest else Measure(MeasureStatus.MEASURED)
@@ -66,9 +68,11 @@ def measure_files(
         known |= _measure(missing, miner)
         in_use = {key: known[key] for key in keys.values()}
         room = max(room, 2 * len(in_use) + SPARE_BLOBS)  # a call for a few files evicts no others
-        kept = dict(islice((in_use | known).items(), room))
-        latest = {path: key for path, key in (latest | keys).items() if key in kept}
-        cache.save(name, lambda: _pack(kept, latest, room))
+        known = dict(islice((in_use | known).items(), room))
+        latest = {path: key for path, key in (latest | keys).items() if key in known}
+        if not is_held or len(missing) >= WORTH_SAVING_AGAIN:
+            cache.save(name, lambda: _pack(known, latest, room))
+    cache.held[name] = known, latest, room
     return {path: known[key] for path, key in keys.items()}
 
 

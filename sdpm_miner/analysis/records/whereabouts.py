@@ -12,6 +12,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from rapidfuzz.distance import Indel
 
 from sdpm_miner.analysis.mining.digest_cache import BlobSpan
@@ -22,6 +23,7 @@ from sdpm_miner.history.git.objects import find_missing, read_texts
 from sdpm_miner.history.store.history import NO_FILE
 from sdpm_miner.inputs.records.verdict_files import CodeMark
 from sdpm_miner.source.digests.digest import NO_CODE, Digest, SourceSpan
+from sdpm_miner.source.digests.tokens import FAMILIES, Family
 from sdpm_miner.source.functions.function import ANONYMOUS, TOP_LEVEL, dotted, own_functions
 from sdpm_miner.source.lexing.languages import extension_of
 from sdpm_miner.source.lexing.text import decode_lines
@@ -31,6 +33,8 @@ ALIKE_IF_NAMESAKE, ALIKE = 0.3, 0.5
 FEWEST_SHARED_LINES = 3
 COMMON_LINE = 20  # a line that so many functions hold tells nothing
 MOST_OTHERS = 50
+UNIT_BITS = 2**32 - 1
+_WORD = re.compile("[0-9a-f]{8}")
 
 
 class Successor(NamedTuple):
@@ -150,7 +154,8 @@ class Whereabouts:
         """Return the offset of the one line like a marked one, which moved or changed its depth."""
         word = mark.lines.split()[offset : offset + 1]
         twins = [n for n, each in enumerate(self.digest(number).lines.split()) if [each] == word]
-        if not twins and (then := self.marked_text(mark)[offset : offset + 1]):
+        has_depth = FAMILIES.get(extension_of(mark.path), Family.PYTHON) is Family.PYTHON
+        if not twins and has_depth and (then := self.marked_text(mark)[offset : offset + 1]):
             unit = self.units.all[number]
             today = self._text(self._snapshot.blobs[unit.path])[unit.first - 1 : unit.last]
             twins = [n for n, line in enumerate(today) if line.strip() == then[0].strip()]
@@ -266,17 +271,25 @@ class Whereabouts:
         return found
 
     @cached_property
-    def _by_line(self) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
-        for number, digest in enumerate(self.digests(range(len(self.units)))):
-            for word in set(digest.lines.split()):
-                found.setdefault(word, []).append(number)
-        return found
+    def _by_line(self) -> NDArray[np.uint64]:
+        """Return each distinct line's word in the upper half and its unit in the lower, sorted."""
+        digests = self.digests(range(len(self.units)))
+        words = [bytes.fromhex(digest.lines.replace(NO_CODE, "")) for digest in digests]
+        units = np.repeat(np.arange(len(words), dtype=np.uint64), [len(w) // 4 for w in words])
+        pairs = np.sort(np.frombuffer(b"".join(words), ">u4").astype(np.uint64) << 32 | units)
+        return pairs.compress(np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)])
+
+    def _holders(self, word: str) -> list[int]:
+        """Return the units that have a line, or none if it is too common to tell anything."""
+        low = int(word, 16) << 32
+        first, last = self._by_line.searchsorted(np.array([low, low | UNIT_BITS], np.uint64))
+        found = self._by_line[first:last]
+        return [each & UNIT_BITS for each in found.tolist()] if len(found) < COMMON_LINE else []
 
     def _sharing_lines(self, mark: CodeMark) -> list[int]:
         """Return the units that hold some of the marked lines, and may have been made of them."""
-        holders = (self._by_line.get(word, ()) for word in set(_code_words(mark.lines)))
-        shared = Counter(number for each in holders if len(each) < COMMON_LINE for number in each)
+        words = set(_WORD.findall(mark.lines))
+        shared = Counter(number for word in sorted(words) for number in self._holders(word))
         snapshot, found = self._snapshot, []
         then = snapshot.history.numbers.get(mark.commit, -1)
         for number, count in shared.items():

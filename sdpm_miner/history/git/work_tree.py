@@ -51,14 +51,15 @@ def commit_work_tree(repository: Repository, head: str, matters: Follows) -> str
     unread = {path for path in untracked if matters(path_of(path))}
     files: _Files = {}
     unmerged, indexed_at = set(), _time_of(own_folder / "index")
+    prefix = os.fsencode(root) + b"/"
     for entry in _INDEXED.finditer(listed("-t", "--stage", "--debug")):
         files[path := entry["path"]] = entry["mode"], entry["blob"].decode()
         is_there = entry["tag"] != _NOT_CHECKED_OUT and entry["mode"].startswith(b"100")
-        if is_there and matters(name := path_of(path)):
-            if entry["stage"] != b"0":
-                unmerged.add(path)
-            if not _is_as_indexed(root / name, entry, indexed_at):
-                unread.add(path)
+        if is_there and entry["stage"] != b"0":
+            unmerged.add(path)
+        is_edited = is_there and not _is_as_indexed(prefix + path, entry, indexed_at)
+        if is_edited and matters(path_of(path)):
+            unread.add(path)
     for path in sorted(unread):
         mode, blob = files.pop(path, (FILE_MODE, ""))
         if (content := _read(root / path_of(path), is_whole=bool(blob))) is not None:
@@ -118,13 +119,13 @@ def _committed(repository: Repository, head: str) -> _Files:
     return files
 
 
-def _is_as_indexed(path: Path, entry: re.Match[bytes], indexed_at: int) -> bool:
+def _is_as_indexed(path: bytes, entry: re.Match[bytes], indexed_at: int) -> bool:
     """Tell whether a file's time and size show that it still is what the index holds.
 
     A file as new as the index does not count: it may have been edited again within one clock tick.
     """
     try:
-        facts = path.lstat()
+        facts = os.lstat(path)
     except OSError:
         return False
     if entry["size"] is None or facts.st_mtime_ns >= indexed_at:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from pathlib import PurePosixPath
 
 _EXTENSIONS_BY_COMMENT_STYLE = {
     "c": "c h cc cpp cxx c++ hh hpp hxx inl ipp cu cuh m mm java kt kts scala swift zig d v sv",
@@ -74,7 +73,8 @@ def extension_of_script(content: bytes) -> str:
 
 def extension_of(path: str) -> str:
     """Return a path's extension, in lower case and without the dot."""
-    return PurePosixPath(path).suffix[1:].lower()
+    stem, _, extension = path.rpartition("/")[2].rpartition(".")
+    return extension.lower() if stem else ""
 
 
 def style_of(extension: str, lines: Sequence[str]) -> str:

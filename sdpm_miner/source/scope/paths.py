@@ -154,14 +154,15 @@ def is_test(path: str, layout: Layout = PLAIN) -> bool:
     return PathKind.TEST in kinds_of(path, layout)
 
 
-def kinds_of(path: str, layout: Layout = PLAIN) -> set[PathKind]:
+@lru_cache(maxsize=2**15)
+def kinds_of(path: str, layout: Layout = PLAIN) -> frozenset[PathKind]:
     """Return the kinds that a path suggests. The set is empty for production code."""
     folder, _, name = path.rpartition("/")
     extension = _extension_of(name)
     name += "" if "." in name else f".{extension}"
     kinds, above, in_packages, from_root = _read_folders(folder, extension, layout)
     if in_packages:
-        return set(kinds)
+        return frozenset(kinds)
     found = {
         PathKind.TEST: _is_test_file(name, extension, above)
         and f"{folder.rpartition('/')[2]}/{name}" not in layout.shipped,
@@ -173,7 +174,7 @@ def kinds_of(path: str, layout: Layout = PLAIN) -> set[PathKind]:
         PathKind.GENERATED: _GENERATED_FILE.fullmatch(name),
         BUILT: _PACKED_FILE.fullmatch(name),
     }
-    return {*kinds, *(kind for kind, holds in found.items() if holds)}
+    return frozenset((*kinds, *(kind for kind, holds in found.items() if holds)))
 
 
 def folders_of(path: str) -> Iterator[str]:

@@ -80,7 +80,7 @@ class Scope:
         """Tell whether a file is in a known language, or is a script."""
         return is_source(path) or path in self.layout.scripts
 
-    def kinds_of(self, path: str) -> set[PathKind]:
+    def kinds_of(self, path: str) -> frozenset[PathKind]:
         """Return why a file is no production code, whatever the user's globs say."""
         return kinds_of(path, self.layout)
 
