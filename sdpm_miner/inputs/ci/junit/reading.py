@@ -12,7 +12,7 @@ from datetime import UTC, datetime
 from enum import Enum, auto
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.ci.junit.results import CaseOutcome, Result, Run
+from sdpm_miner.inputs.ci.junit.results import TRACE_LIMIT, CaseOutcome, Result, Run
 from sdpm_miner.inputs.ci.junit.stack_traces import frames_of
 from sdpm_miner.inputs.ci.streams import Sources, Stream, new_parser, open_reports, parse, root_name
 
@@ -123,11 +123,14 @@ class _CaseReader:
         if group == name:  # jest-junit's default
             self.cases.runner = Runner.JEST
         test = name if group in ("", name) else f"{group}::{name}"
+        file = self._case.get("file", "")
+        result = Result(test, self._outcome, self._report, name=name, group=group, file=file)
         if self._outcome is CaseOutcome.PASSED:
-            return Result(test, self._outcome, self._report)
+            return result
         trace = _COLOUR.sub("", "".join(self._trace))
         frames = () if self._outcome is CaseOutcome.SKIPPED else frames_of(trace, group)
-        return Result(test, self._outcome, self._report, _message(self._verdict, trace), frames)
+        message = _message(self._verdict, trace)
+        return replace(result, message=message, frames=frames, trace=trace[-TRACE_LIMIT:])
 
 
 def _message(verdict: dict[str, str], trace: str) -> str:

@@ -6,6 +6,8 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
+TRACE_LIMIT = 20_000  # characters
+
 
 class CaseOutcome(StrEnum):
     """An outcome says how a test ended."""
@@ -33,6 +35,10 @@ class Result:
     report: Path
     message: str = ""  # one line
     frames: tuple[Frame, ...] = ()  # deepest first, and a cause's before those of its wrapper
+    trace: str = ""  # all that a failure says, without colours, up to TRACE_LIMIT
+    name: str = ""  # as the report has it
+    group: str = ""  # its class name, else its suite's name
+    file: str = ""  # the test's own file, if the report states it
 
 
 @dataclass(frozen=True)
