@@ -8,8 +8,17 @@ For example:
         untested = states == LineState.UNTESTED  # index 0 is line 1
 """
 
+from sdpm_miner.inputs.ci.coverage.by_test import CoverageByTest, FileRuns
 from sdpm_miner.inputs.ci.coverage.continuations import with_continuations
-from sdpm_miner.inputs.ci.coverage.reading import read_coverage
+from sdpm_miner.inputs.ci.coverage.reading import read_coverage, read_coverage_by_test
 from sdpm_miner.inputs.ci.coverage.states import LineState, States
 
-__all__ = ["LineState", "States", "read_coverage", "with_continuations"]
+__all__ = [
+    "CoverageByTest",
+    "FileRuns",
+    "LineState",
+    "States",
+    "read_coverage",
+    "read_coverage_by_test",
+    "with_continuations",
+]

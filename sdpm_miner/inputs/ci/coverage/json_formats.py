@@ -7,10 +7,15 @@ several times as fast as ijson can build it.
 import codecs
 import json
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import chain, count
 from typing import Any
 
+import numpy as np
+
 from sdpm_miner.errors import InputError
+from sdpm_miner.inputs.ci.coverage.runs import packed, tests_of_contexts
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
@@ -20,8 +25,10 @@ _SPACE = re.compile(r"\s*")
 _LONGEST_TOKEN = len("-Infinity")  # an error so near the end may be only a token cut in two
 
 
-def read_coverage_py(stream: Stream) -> CoverageReport:
+def read_coverage_py(stream: Stream, report: CoverageReport) -> None:
     """Read what `coverage json` writes. An excluded line does not count as covered."""
+    contexts: defaultdict[str, int] = defaultdict(count().__next__)
+    report.is_by_line = True
 
     def names(source: JsonStream) -> Iterator[str]:
         for key in source.members():
@@ -34,11 +41,17 @@ def read_coverage_py(stream: Stream) -> CoverageReport:
         excluded = set(entry.get("excluded_lines", ()))
         listed.covered.extend(set(entry["executed_lines"]) - excluded)
         listed.untested.extend(entry["missing_lines"])
+        if report.wants_tests and (by_line := entry.get("contexts")):
+            numbers = map(contexts.__getitem__, chain.from_iterable(by_line.values()))
+            lines = np.array(list(map(int, by_line)), np.intc)
+            lines = lines.repeat(list(map(len, by_line.values())))
+            listed.runs.append(packed(np.fromiter(numbers, np.int32), lines, report.allowance))
 
-    return _read(stream, names, add, "`coverage json`")
+    _read(stream, report, names, add, "`coverage json`")
+    report.tests = tests_of_contexts([name if isinstance(name, str) else "" for name in contexts])
 
 
-def read_istanbul(stream: Stream) -> CoverageReport:
+def read_istanbul(stream: Stream, report: CoverageReport) -> None:
     """Read Istanbul's JSON. A statement counts on its first line, as in Istanbul's own reports."""
 
     def add(entry: Any, listed: Listed) -> None:
@@ -47,27 +60,27 @@ def read_istanbul(stream: Stream) -> CoverageReport:
         for key, span in entry["statementMap"].items():
             (listed.covered if counts[key] else listed.untested).append(span["start"]["line"])
 
-    return _read(stream, JsonStream.members, add, "Istanbul's `json` reporter")
+    _read(stream, report, JsonStream.members, add, "Istanbul's `json` reporter")
 
 
 def _read(
     stream: Stream,
+    report: CoverageReport,
     names: Callable[["JsonStream"], Iterator[str]],
     add: Callable[[Any, Listed], None],
     writer: str,
-) -> CoverageReport:
-    report, source = CoverageReport(), JsonStream(stream)
+) -> None:
+    source = JsonStream(stream)
     while source.peek():  # shards may have been joined into one file
         for name in names(source):
             entry = source.value()
             try:
                 add(entry, report.files[name])
-            except (AttributeError, KeyError, TypeError, OverflowError) as error:
+            except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
                 raise InputError(
                     f"{stream.path}: the entry {name[:200]!r} does not list lines. "
                     f"Give the file that {writer} writes."
                 ) from error
-    return report
 
 
 class JsonStream:
@@ -136,7 +149,8 @@ class JsonStream:
         if len(rest) > VALUE_LIMIT:
             raise InputError(
                 f"{self._path}: one file's entry is larger than the limit of "
-                f"{VALUE_LIMIT // MEGABYTE} MB. Write the report without contexts, or as lcov."
+                f"{VALUE_LIMIT // MEGABYTE} MB. "
+                "Give coverage.py's .coverage file, or lcov."
             )
         pieces, added = [rest], 0
         for text in self._texts:

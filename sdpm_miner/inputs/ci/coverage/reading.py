@@ -1,30 +1,45 @@
 """This module reads coverage reports of any format, matches them to our files, and merges them."""
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 from pathlib import Path
 
 import numpy as np
 
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.ci.coverage import json_formats, text_formats, xml_formats
-from sdpm_miner.inputs.ci.coverage.states import CoverageReport, OtherRevision, SourceFile, States
-from sdpm_miner.inputs.ci.path_matching import RepositoryFiles, is_borrowed
+from sdpm_miner.inputs.ci.coverage import json_formats, runs, text_formats, xml_formats
+from sdpm_miner.inputs.ci.coverage.by_test import CoverageByTest, FileRuns
+from sdpm_miner.inputs.ci.coverage.data_file import is_data_file, read_data_file
+from sdpm_miner.inputs.ci.coverage.naming import Unmatched, paths_in_scope
+from sdpm_miner.inputs.ci.coverage.states import (
+    CoverageReport,
+    LineState,
+    Listed,
+    OtherRevision,
+    SourceFile,
+    States,
+)
+from sdpm_miner.inputs.ci.coverage.traces import TracedFile
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
 from sdpm_miner.inputs.ci.streams import Sources, Stream, open_reports, root_name
+from sdpm_miner.inputs.decoding import MEGABYTE
+
+Reader = Callable[[Stream, CoverageReport], None]
 
 # If more of a report's files than this do not fit, the rest cannot be trusted either.
 MAX_MISFIT_SHARE = 0.2
+MAX_WARNINGS = 5  # of reports left out; a folder may have one report for each of many tests
 _WANTED = (
     "a coverage report. Give lcov, Cobertura, JaCoCo or Clover XML, Go's profile, "
-    "or the JSON of coverage.py or Istanbul"
+    "coverage.py's data file, or the JSON of coverage.py or Istanbul"
 )
 _LCOV_START = re.compile(rb"(?:(?:#|TN:)[^\r\n]*+\s*+)*+SF:|TN:")
-
-
-class _Unmatched(InputError):
-    """This is raised for a report that says nothing of any file in scope."""
+# Tools keep such working files beside their reports, where an old one must not spoil those.
+_WORKING_FILES: tuple[Reader, ...] = (read_data_file,)
 
 
 def read_coverage(sources: Sources, files: RepositoryFiles) -> dict[str, States]:
@@ -34,25 +49,163 @@ def read_coverage(sources: Sources, files: RepositoryFiles) -> dict[str, States]
     could mean two files, or a file whose lines do not fit, is left out with a warning. Raises
     InputError for a damaged report, one of another revision, or if no report matches a file.
     """
-    source_file = cache(lambda path: SourceFile(path, files.lines_of(path)))
-    merged: dict[str, States] = {}
-    unmatched = []
-    for stream, read in open_reports(sources, _reader_of, _WANTED):
-        try:
-            found = _states(stream.path, read(stream), files, source_file)
-        except _Unmatched as error:
-            unmatched.append(str(error))
-            continue
-        for path, states in found:
-            merged[path] = np.maximum(merged[path], states) if path in merged else states
-    if unmatched and not merged:
-        raise InputError(unmatched[0])
-    for message in unmatched:
-        warn(message)
-    return dict(sorted(merged.items()))
+    return _Reading(files, wants_tests=False).states(sources)
 
 
-def _reader_of(head: bytes) -> Callable[[Stream], CoverageReport] | None:
+def read_coverage_by_test(
+    sources: Sources, files: RepositoryFiles
+) -> tuple[dict[str, States], CoverageByTest | None]:
+    """Return what `read_coverage` does, and which tests ran each covered line, if that is known.
+
+    If no report names tests, each of several in a folder or a glob is taken for one test's, though
+    they may be shards. A row has a bit for every line of its file, set only on covered lines.
+    """
+    sources = list(sources)
+    try:
+        reading = _Reading(files, wants_tests=True)
+        return reading.states(sources), reading.by_test()
+    except runs.TooManyRuns:
+        del reading
+    warn(
+        f"Which tests ran each line is left out: it needs over {runs.BITS_LIMIT // MEGABYTE} MB. "
+        "Give the coverage of fewer tests."
+    )
+    return read_coverage(sources, files), None
+
+
+class _Reading:
+    """A reading merges reports, one at a time."""
+
+    def __init__(self, files: RepositoryFiles, wants_tests: bool) -> None:
+        self._files, self._wants_tests = files, wants_tests
+        self._source_file = cache(lambda path: SourceFile(path, files.lines_of(path)))
+        self._traced_file = cache(lambda path: TracedFile(path, files.lines_of(path)))
+        self._listed: dict[str, States] = {}
+        self._traces: dict[str, int] = defaultdict(int)
+        self._tests: list[str] = []
+        self._reports: list[Path] = []
+        allowance = runs.Allowance()
+        self._by_test, self._by_report = runs.Gathered(allowance), runs.Gathered(allowance)
+
+    def states(self, sources: Sources) -> dict[str, States]:
+        sources = [os.fspath(source) for source in sources]
+        named = set(map(Path, sources))
+        left_out, spoiled, has_report = [], [], False
+        for stream, read in open_reports(sources, _reader_of, _WANTED):
+            try:
+                self._add(stream, read, stream.path in named)
+                has_report |= read not in _WORKING_FILES
+            except Unmatched as error:
+                left_out.append(str(error))
+            except InputError as error:
+                if read not in _WORKING_FILES or stream.path in named:
+                    raise
+                spoiled.append(str(error))
+        if spoiled and not has_report:
+            raise InputError(spoiled[0])
+        if left_out and not self._listed and not self._traces:
+            raise InputError(left_out[0])
+        left_out += [f"{message} It is left out." for message in spoiled]
+        for message in left_out[:MAX_WARNINGS]:
+            warn(message)
+        if rest := left_out[MAX_WARNINGS:]:
+            warn(f"More coverage reports are left out for such reasons: {len(rest)}.")
+        return dict(sorted(self._with_traces().items()))
+
+    def by_test(self) -> CoverageByTest | None:
+        if self._tests:
+            return self._by_test.named(self._tests)
+        names = runs.tests_of_reports(self._reports) if self._reports else []
+        return self._by_report.named(names) if len(set(names)) > 1 else None
+
+    def _with_traces(self) -> dict[str, States]:
+        """Add the data files' lines. A report knows better which lines the project excludes."""
+        merged, unparsed = dict(self._listed), []
+        for path, traced in self._traces.items():
+            file = self._traced_file(path)
+            states = file.states(traced)
+            if path in merged:
+                states = np.where(states == LineState.COVERED, states, merged[path])
+            elif file.is_unreadable_python:
+                unparsed.append(path)
+            merged[path] = states
+        if unparsed:
+            others = f" and {len(unparsed) - 1} more" if unparsed[1:] else ""
+            warn(
+                f"{min(unparsed)}{others}: this version of Python cannot parse the source, so "
+                "lines that did not run are left unknown. Give what `coverage json` writes as well."
+            )
+        return merged
+
+    def _add(self, stream: Stream, read: Reader, is_named: bool) -> None:
+        report = CoverageReport(wants_tests=self._wants_tests)
+        read(stream, report)
+        names_tests = self._wants_tests and any(report.tests)
+        is_one_test = self._wants_tests and not (names_tests or is_named or self._tests)
+        first = len(self._tests)
+        if is_one_test:
+            self._reports.append(stream.path)
+        by_path = defaultdict(list)
+        for name, path in paths_in_scope(stream.path, report, self._files).items():
+            by_path[path].append(report.files[name])
+        found = self._fitting(stream.path, by_path)
+        if names_tests:
+            self._tests += report.tests
+        for path, states in found.items():
+            if (traced := _traced(by_path[path])) is not None:
+                self._traces[path] |= traced
+            else:
+                self._listed[path] = np.maximum(self._listed.get(path, states), states)
+            if names_tests:
+                self._add_runs(path, by_path[path], states, first, report.is_by_line)
+            elif is_one_test and (row := runs.row_of(states == LineState.COVERED)).any():
+                number = np.array([len(self._reports) - 1], np.int32)
+                self._by_report.add(path, FileRuns(number, row[None]))
+
+    def _add_runs(
+        self, path: str, listed: list[Listed], states: States, first: int, is_by_line: bool
+    ) -> None:
+        if pieces := [piece for each in listed for piece in each.runs]:
+            covered = runs.row_of(states == LineState.COVERED)
+            runs.Allowance().spend(sum(len(piece.tests) for piece in pieces) * len(covered))
+            tests, bits = runs.stacked(pieces, len(covered))
+            for each in listed:
+                each.runs.clear()
+            if is_by_line:
+                self._traced_file(path).move_to_first_lines(bits, states)
+            bits &= covered
+            self._by_test.add(path, FileRuns(tests + first, bits))
+
+    def _fitting(self, source: Path, by_path: dict[str, list[Listed]]) -> dict[str, States]:
+        """Return the states of the files whose lines fit."""
+        found, misfits = {}, []
+        for path, listed in by_path.items():
+            try:
+                if (traced := _traced(listed)) is not None:
+                    found[path] = self._traced_file(path).states(traced)
+                else:
+                    found[path] = self._source_file(path).states(listed)
+            except OtherRevision as error:
+                misfits.append(f"{path} {error}")
+        if misfits:
+            message = (
+                f"{source}: seems to be of another revision in {len(misfits)} of {len(by_path)} "
+                f"files: {misfits[0]}. Analyse the commit that was tested, or run the tests again."
+            )
+            if len(misfits) > MAX_MISFIT_SHARE * len(by_path):
+                raise InputError(message)
+            warn(f"{message} The coverage of such files is left unknown.")
+        return found
+
+
+def _traced(listed: list[Listed]) -> int | None:
+    traces = [each.traced for each in listed if each.traced is not None]
+    return reduce(or_, traces) if traces else None
+
+
+def _reader_of(head: bytes) -> Reader | None:
+    if is_data_file(head):
+        return read_data_file
     root = root_name(head)
     if root == "coverage":
         return xml_formats.read_cobertura_or_clover
@@ -66,75 +219,3 @@ def _reader_of(head: bytes) -> Callable[[Stream], CoverageReport] | None:
     if re.match(rb"mode: (set|count|atomic)\b", head):
         return text_formats.read_go_profile
     return text_formats.read_lcov if _LCOV_START.match(head) else None
-
-
-def _states(
-    source: Path,
-    report: CoverageReport,
-    files: RepositoryFiles,
-    source_file: Callable[[str], SourceFile],
-) -> list[tuple[str, States]]:
-    by_path = defaultdict(list)
-    for name, path in _paths_in_scope(source, report, files).items():
-        by_path[path].append(report.files[name])
-    found, misfits = [], []
-    for path, listed in by_path.items():
-        try:
-            found.append((path, source_file(path).states(listed)))
-        except OtherRevision as error:
-            misfits.append(f"{path} {error}")
-    if misfits:
-        total = len(found) + len(misfits)
-        message = (
-            f"{source}: seems to be of another revision in {len(misfits)} of {total} files: "
-            f"{misfits[0]}. Analyse the commit that was tested, or run the tests again."
-        )
-        if len(misfits) > MAX_MISFIT_SHARE * total:
-            raise InputError(message)
-        warn(f"{message} The coverage of such files is left unknown.")
-    return found
-
-
-def _paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles) -> dict[str, str]:
-    """Map each of the report's names to the one file in scope that it means, if there is one."""
-    listed = report.files
-    with_lines = [n for n, file in listed.items() if file.covered or file.untested or file.blocks]
-    if not with_lines:
-        raise _Unmatched(f"{source}: lists no lines. Check that the tests ran with coverage on.")
-    matches = files.index.match(listed, report.roots, files.folder_of(source))
-    relevant = {
-        name: matches[name]
-        for name in with_lines
-        if any(map(files.in_scope, matches.get(name, ())))
-    }
-    paths = {name: options[0] for name, options in relevant.items() if len(options) == 1}
-    if unclear := [name for name in relevant if name not in paths]:
-        message = _ambiguity(source, unclear, relevant[unclear[0]])
-        if not paths:
-            raise _Unmatched(message)
-        warn(message)
-    if not paths and matches:
-        raise _Unmatched(
-            f"{source}: lists lines of no file in scope; it names {min(matches.values())[0]}, for "
-            "one. Measure the production code, or widen the scope with --include."
-        )
-    strangers = [name for name in with_lines if name not in matches and not is_borrowed(name)]
-    if not paths:
-        raise _Unmatched(
-            f"{source}: matches no file of the repository; it names "
-            f"{(strangers or with_lines)[0]!r}, for one. Check that it is this repository's report."
-        )
-    if len(strangers) > len(matches):
-        warn(
-            f"{source}: {len(strangers)} of its {len(listed)} files are not in the repository, "
-            f"such as {strangers[0]!r}. Check that it is this repository's report."
-        )
-    return paths
-
-
-def _ambiguity(source: Path, names: list[str], options: list[str]) -> str:
-    others = f", as is that of {len(names) - 1} more such" if len(names) > 1 else ""
-    return (
-        f"{source}: {names[0]!r} could mean {options[0]} or {options[1]}, so its coverage is left "
-        f"unknown{others}. Have the tool write paths from the repository's root."
-    )

@@ -11,6 +11,8 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from sdpm_miner.inputs.ci.coverage.by_test import FileRuns
+from sdpm_miner.inputs.ci.coverage.runs import Allowance
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.scanner import bare_code
 
@@ -33,12 +35,18 @@ class LineState(IntEnum):
 class Listed:
     """This holds the lines that a report lists for one name. They count from 1, and may repeat."""
 
-    __slots__ = ("blocks", "covered", "untested")
+    __slots__ = ("blocks", "covered", "runs", "traced", "untested")
 
     def __init__(self) -> None:
         self.covered = array("i")
         self.untested = array("i")
         self.blocks = array("i")  # in threes: first line, last line, and 1 if it ran
+        # From a report that knows only what ran, in place of those three: bit n is line n.
+        self.traced: int | None = None
+        self.runs: list[FileRuns] = []  # of any width, and a test may have several rows
+
+    def has_lines(self) -> bool:
+        return bool(self.covered or self.untested or self.blocks) or self.traced is not None
 
 
 @dataclass
@@ -47,6 +55,10 @@ class CoverageReport:
 
     files: defaultdict[str, Listed] = field(default_factory=lambda: defaultdict(Listed))
     roots: list[str] = field(default_factory=list)  # the folders that names are relative to
+    wants_tests: bool = False
+    tests: list[str] = field(default_factory=list)  # what `runs` index; "" is no test
+    is_by_line: bool = False  # `runs` may have a statement's later lines without its first
+    allowance: Allowance = field(default_factory=Allowance)
 
 
 class OtherRevision(Exception):

@@ -1,26 +1,30 @@
 """This module reads lcov's tracefile and Go's profile, many lines at a time for speed."""
 
 import re
+from array import array
 from collections.abc import Iterator
 
 import numpy as np
 
 from sdpm_miner.errors import InputError
+from sdpm_miner.inputs.ci.coverage.by_test import FileRuns
+from sdpm_miner.inputs.ci.coverage.runs import LINE_LIMIT, Allowance
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
 
 _LINE_LIMIT = MEGABYTE
-_LCOV_BOUNDARY = re.compile(rb"\n(SF:.*|end_of_record)")
+_LCOV_BOUNDARY = re.compile(rb"\n(SF:.*|TN:.*|end_of_record)")
 _LCOV_LINES = re.compile(rb"(?:\nDA:\d{1,9}+,-?\d[\d.e+]*+(?=[\n,]))++")
 _GO_BLOCK = rb":\d{1,9}+\.\d++,\d{1,9}+\.\d++ \d++ \d++\n"
 _GO_FILE = re.compile(rb"mode: \w+\n|\n|(.+)%b(?:\1%b)*+" % (_GO_BLOCK, _GO_BLOCK))
 _TO_SPACES = bytes.maketrans(b".,", b"  ")
 
 
-def read_lcov(stream: Stream) -> CoverageReport:
-    report = CoverageReport()
+def read_lcov(stream: Stream, report: CoverageReport) -> None:
+    """Read a tracefile. A name after `TN:` holds until the next, and one alone names no test."""
     current: Listed | None = None
+    tests, test, start = {"": 0}, 0, 0
     for text in _whole_lines(stream):
         pieces = _LCOV_BOUNDARY.split(b"\n" + text)
         for boundary, body in zip([b"", *pieces[1::2]], pieces[::2], strict=True):
@@ -28,7 +32,12 @@ def read_lcov(stream: Stream) -> CoverageReport:
                 if current is not None:
                     raise cut_short(stream.path)
                 current = report.files[_name(boundary[3:])]
+                start = len(current.covered)
+            elif boundary.startswith(b"TN:"):
+                test = tests.setdefault(_name(boundary[3:]), len(tests))
             elif boundary:
+                if current is not None and test and report.wants_tests:
+                    _add_run(test, current.covered[start:], current, report.allowance)
                 current = None
             if b"\nDA:" in body:
                 runs = b"".join(_LCOV_LINES.findall(body + b"\n"))
@@ -37,7 +46,18 @@ def read_lcov(stream: Stream) -> CoverageReport:
                 _add_lcov_lines(stream, runs, current)
     if current is not None:
         raise cut_short(stream.path)
-    return report
+    if len(tests) > 2:
+        report.tests = list(tests)
+
+
+def _add_run(test: int, covered: "array[int]", listed: Listed, allowance: Allowance) -> None:
+    lines = np.frombuffer(covered, np.intc)
+    if covered and (highest := int(lines.max())) < LINE_LIMIT:
+        allowance.spend(highest // 8 + 1)
+        is_run = np.zeros((1, highest + 1), bool)
+        is_run[0, lines] = True
+        bits = np.packbits(is_run, axis=1, bitorder="little")
+        listed.runs.append(FileRuns(np.array([test], np.int32), bits))
 
 
 def _add_lcov_lines(stream: Stream, runs: bytes, listed: Listed) -> None:
@@ -52,8 +72,7 @@ def _add_lcov_lines(stream: Stream, runs: bytes, listed: Listed) -> None:
     listed.untested.frombytes(lines[~ran].tobytes())
 
 
-def read_go_profile(stream: Stream) -> CoverageReport:
-    report = CoverageReport()
+def read_go_profile(stream: Stream, report: CoverageReport) -> None:
     for text in _whole_lines(stream):
         position = 0
         while position < len(text):
@@ -68,7 +87,6 @@ def read_go_profile(stream: Stream) -> CoverageReport:
                 first, _, last, _, statements, count = table.T
                 blocks = np.column_stack((first, last, count > 0))[statements > 0]
                 report.files[_name(run[1])].blocks.frombytes(blocks.astype(np.intc).tobytes())
-    return report
 
 
 def _whole_lines(stream: Stream) -> Iterator[bytes]:

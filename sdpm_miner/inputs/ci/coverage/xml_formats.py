@@ -4,12 +4,12 @@ from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, new_parser, parse
 
 
-def read_cobertura_or_clover(stream: Stream) -> CoverageReport:
+def read_cobertura_or_clover(stream: Stream, report: CoverageReport) -> None:
     """Read Cobertura's or Clover's XML, which both call their root `coverage`.
 
     Clover's lines lie in a `file`, and Cobertura's in a `class`.
     """
-    report, parser = CoverageReport(), new_parser(stream)
+    parser = new_parser(stream)
     listed = Listed()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -46,12 +46,11 @@ def read_cobertura_or_clover(stream: Stream) -> CoverageReport:
 
     parser.StartElementHandler = start
     parse(parser, stream)
-    return report
 
 
-def read_jacoco(stream: Stream) -> CoverageReport:
+def read_jacoco(stream: Stream, report: CoverageReport) -> None:
     """Read JaCoCo's XML. A line is covered if any of its instructions ran."""
-    report, parser = CoverageReport(), new_parser(stream)
+    parser = new_parser(stream)
     package, listed = "", Listed()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
@@ -66,4 +65,3 @@ def read_jacoco(stream: Stream) -> CoverageReport:
 
     parser.StartElementHandler = start
     parse(parser, stream)
-    return report
