@@ -24,7 +24,7 @@ SIZE_LIMIT = 1024 * MEGABYTE
 CHUNK = 256 * 1024
 # Expat scans an unfinished tag again with every chunk, which takes quadratic time.
 TAG_LIMIT = 16 * MEGABYTE
-_REPORT_SUFFIXES = (".xml", ".json", ".info", ".lcov", ".out", ".cov", ".dat")
+_REPORT_SUFFIXES = (".xml", ".json", ".info", ".lcov", ".out", ".cov", ".dat", ".trx")
 _ROOT = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s++)*+<?([\w:.-]+)", re.DOTALL)
 
 
@@ -45,7 +45,7 @@ def open_reports(
     """
     is_report: dict[Path, bool] = {}
     for source in (os.fspath(each) for each in sources):
-        is_named = os.path.lexists(source) and not Path(source).is_dir()
+        is_named = os.path.lexists(source) and not os.path.isdir(source)  # noqa: PTH112
         paths = [Path(source)] if is_named else _files_in(source)
         for path in paths:
             if path.resolve() not in is_report:
@@ -78,18 +78,24 @@ def root_name(head: bytes) -> str | None:
 def new_parser(stream: Stream) -> expat.XMLParserType:
     """Return an XML parser that refuses a DOCTYPE with declarations of its own.
 
-    Expat itself opens nothing, so a DOCTYPE that only names its DTD is harmless.
+    Expat itself opens nothing, so a DOCTYPE that only names its DTD, or ends in `[]`, is harmless.
     """
 
-    def refuse_declarations(_name: str, _system: object, _public: object, has_own: bool) -> None:
-        if has_own:
+    def start_doctype(_name: str, _system: object, _public: object, has_subset: bool) -> None:
+        parser.DefaultHandlerExpand = refuse_markup if has_subset else None
+
+    def end_doctype() -> None:
+        parser.DefaultHandlerExpand = None
+
+    def refuse_markup(token: str) -> None:
+        if token.strip():
             raise InputError(
                 f"{stream.path}: its DOCTYPE declares entities or other markup, which is unsafe "
                 "to read. Give the report as the tool wrote it."
             )
 
     parser = expat.ParserCreate("utf-8" if stream.is_recoded else None)
-    parser.StartDoctypeDeclHandler = refuse_declarations
+    parser.StartDoctypeDeclHandler, parser.EndDoctypeDeclHandler = start_doctype, end_doctype
     parser.buffer_text = True
     return parser
 
@@ -124,11 +130,46 @@ def parse(parser: expat.XMLParserType, stream: Stream) -> None:
 
 
 def _files_in(source: str) -> list[Path]:
-    matches = [source] if source and Path(source).is_dir() else glob.glob(source, recursive=True)  # noqa: PTH207
+    """Return the files in a folder or glob, and warn of each folder that cannot be read."""
+    is_folder = os.path.isdir(source)  # noqa: PTH112
+    matches = [source] if is_folder else glob.glob(source, recursive=True)  # noqa: PTH207
+    refusals = [] if is_folder else list(_refusals_on_the_way(source))
+    paths = set(map(Path, matches))
+    for match in filter(os.path.isdir, matches):
+        for folder, _, names in os.walk(match, onerror=refusals.append):
+            paths.update(Path(folder, name) for name in names)
+            refusals += _refusal(folder, must_list=False)
+    files = sorted(filter(os.path.isfile, paths))
+    for refused, cause in sorted({(Path(each.filename), each.strerror) for each in refusals}):
+        if not files:
+            raise InputError(f"Cannot read the folder '{refused}': {cause}. Check its permissions.")
+        warn(
+            f"Cannot read the folder '{refused}': {cause}, so any report in it is left out. "
+            "Check its permissions."
+        )
     if not matches:
         raise InputError(f"No file or folder matches '{source}'. Check where the tests write it.")
-    inside = (path.rglob("*") if path.is_dir() else [path] for path in map(Path, matches))
-    return sorted({path for path in chain.from_iterable(inside) if path.is_file()})
+    return files
+
+
+def _refusals_on_the_way(pattern: str) -> Iterator[OSError]:
+    """Yield the errors that `glob` passes over in silence."""
+    parts = Path(pattern).parts
+    for end in range(1, len(parts)):
+        above = Path(*parts[:end], *["**"] * (parts[end] == "**"))
+        for folder in filter(os.path.isdir, glob.glob(str(above), recursive=True)):  # noqa: PTH207
+            yield from _refusal(folder, must_list=glob.escape(parts[end]) != parts[end])
+
+
+def _refusal(folder: str, *, must_list: bool) -> list[OSError]:
+    """Return the error, if any, that entering or listing a folder gives."""
+    try:
+        os.stat(f"{folder}/.")  # noqa: PTH116
+        if must_list:
+            os.scandir(folder).close()
+    except OSError as error:
+        return [error]
+    return []
 
 
 def _open(path: Path) -> tuple[bytes, Stream]:
