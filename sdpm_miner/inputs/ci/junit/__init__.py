@@ -1,4 +1,4 @@
-"""This package reads test results in JUnit XML, and finds where in the code tests failed.
+"""This package reads test results in JUnit XML or TRX, and finds where in the code tests failed.
 
 For example:
 

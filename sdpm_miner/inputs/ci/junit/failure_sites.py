@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.ci.coverage.states import SourceFile
+from sdpm_miner.inputs.ci.junit.frame_matching import FrameMatcher
 from sdpm_miner.inputs.ci.junit.results import CaseOutcome, Result, Run
-from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
+from sdpm_miner.inputs.ci.path_matching import RepositoryFiles, is_borrowed
 
 
 class FailureSite(NamedTuple):
@@ -38,9 +39,9 @@ def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSi
     def has_code(path: str, line: int) -> bool:
         return 0 < line <= len(is_idle(path)) and not is_idle(path)[line - 1]
 
-    sites, doubts = {}, []
+    sites, doubts, matcher = {}, [], FrameMatcher(files)
     for report, tests in by_report.items():
-        matches = files.index.match(_names(tests, files), near=files.folder_of(report))
+        matches = matcher.match({frame for test in tests for frame in test.frames}, report)
         in_scope = {name for name, paths in matches.items() if any(map(files.in_scope, paths))}
         for test in tests:
             frame = next((frame for frame in test.frames if frame.path in in_scope), None)
@@ -51,6 +52,11 @@ def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSi
                 doubts.append(
                     f"{report}: {frame.path!r} could mean {path} or {others[0]}, so a failure "
                     "there has no place. Run the tests from the repository's root."
+                )
+            elif path.endswith(".kt") and frame.line > len(is_idle(path)):
+                doubts.append(
+                    f"{report}: {path} ends before line {frame.line}, so a failure there has no "
+                    "place. Kotlin numbers inlined code so; else the report is of another revision."
                 )
             elif not has_code(path, frame.line):
                 doubts.append(
@@ -66,20 +72,12 @@ def failure_traces(run: Run, files: RepositoryFiles) -> dict[str, list[FailureSi
                     and len(matches[each.path]) == 1
                     and has_code(matches[each.path][0], each.line)
                 ]
-        if not matches and (frames := [test.frames[-1] for test in tests if test.frames]):
+        names = [f.path for test in tests for f in test.frames[::-1] if not is_borrowed(f.path)]
+        if names and not matches:
             doubts.append(
                 f"{report}: its traces match no file of the repository; they name "
-                f"{frames[0].path!r}, for one. Check that it is this repository's report."
+                f"{names[0]!r}, for one. Check that it is this repository's report."
             )
     for doubt in dict.fromkeys(doubts):
         warn(doubt)
     return sites
-
-
-def _names(tests: list[Result], files: RepositoryFiles) -> list[str]:
-    """Return the names of the files in the tests' traces.
-
-    A class must match with its whole package: java.util.List is not our util/List.java.
-    """
-    frames = (frame for test in tests for frame in test.frames)
-    return sorted({f.path for f in frames if not f.class_name or files.index.has_ending(f.path)})

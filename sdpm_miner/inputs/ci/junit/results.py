@@ -30,12 +30,16 @@ class Frame(NamedTuple):
 class Result:
     """A result says how a test ended, in one try or over all its tries."""
 
-    id: str  # "classname::name", or the name alone where the class name adds nothing
+    # "classname::name", or the name alone where the class name adds nothing. Users store its hash.
+    # Only a test with a namesake has more: see `namesakes.py`.
+    id: str
     outcome: CaseOutcome
     report: Path
     message: str = ""  # one line
-    frames: tuple[Frame, ...] = ()  # deepest first, and a cause's before those of its wrapper
-    trace: str = ""  # all that a failure says, without colours, up to TRACE_LIMIT
+    frames: tuple[
+        Frame, ...
+    ] = ()  # deepest first; a cause's before its wrapper's; failure by failure
+    trace: str = ""  # all that a failure says, without colours; past TRACE_LIMIT, its two ends
     name: str = ""  # as the report has it
     group: str = ""  # its class name, else its suite's name
     file: str = ""  # the test's own file, if the report states it

@@ -1,42 +1,108 @@
-"""This module reads the frames of a Python, JVM, JavaScript or Go stack trace."""
+"""This module reads the frames of a stack trace, in whichever language it is."""
 
 import re
+from collections.abc import Callable
 
+from sdpm_miner.inputs.ci.junit.go_traces import go_frames
 from sdpm_miner.inputs.ci.junit.results import Frame
 
 _LONGEST_FRAME = 1000  # characters; a longer line is data
+_ABSOLUTE = re.compile(r"[/\\]|\w+:[/\\]")
 _DOCTEST = "DocTestFailure|UnexpectedException"  # these point at the example, which is no frame
 _PYTEST = re.compile(rf"(?!E |>)(\S.*\.py[xi]?):(\d{{1,9}}):(?: in \S+| (?!{_DOCTEST})[\w.]+)?")
-_PYTHON = re.compile(r'[ |]*File "(.+)", line (\d{1,9})(?:, in .+)?')
-_JVM = re.compile(r"\s*at (?:\S*/)?([\w.$]+)\.[^.(]+\(([^():]+\.\w+):(\d{1,9})\)(?: ~?\[.*\])?")
-_JAVASCRIPT = re.compile(r"\s*at (?:async )?(?:[^(]* \((.+):(\d{1,9}):\d+\)|(.+):(\d{1,9}):\d+)")
-_GO_FRAME = re.compile(r"\t(.+\.go):(\d{1,9})(?: \+0x.*)?")
-_GO_LOG = re.compile(r"\s+(\S+_test\.go):(\d{1,9}):.*")
-_GO_ROOT = re.compile(r"(.*/)(?:testing/testing|runtime/panic)\.go")
+_PYTEST_LINE = re.compile(r"(\S+\.py):(\d{1,9}): (?:assert |[\w.]++: ).*+")
+_PYTHON = re.compile(r'[ |]*+File "(.+)", line (\d{1,9})(?:, in .++)?')
+_UNPARSED = re.compile(r'E ++File "(.+)", line (\d{1,9})')
+_SYNTAX_ERROR = re.compile(r"E ++(?:Syntax|Indentation|Tab)Error\b")
+_JVM = re.compile(r"\s*+at (?:\S*/)?([\w.$]+)\.[^.(]++\(([^():]+\.\w+):(\d{1,9})\)(?: ~?\[.*\])?")
+# Each of these has a path and a line as the last two groups that match.
+_JAVASCRIPT = re.compile(
+    r"\s*+at (?:async )?(?:[^(]* \((.+):(\d{1,9}):\d++\)|(.+):(\d{1,9}):\d++)(?: \{|,)?"
+    r"|\s*+\u276f (?:.* )?(\S+):(\d{1,9}):\d++"  # Vitest
+    r"|\s*+SyntaxError: ((?:\w:)?[^:]+\.[cm]?[jt]sx?): .*\((\d{1,9}):\d++\):?"  # Babel
+    r"|(\S+\.[cm]?[jt]sx?):(\d{1,9})"  # Node, above a syntax error
+)
+_RUST = re.compile(
+    r"\s*+thread '[^']*+'(?: \(\d++\))? panicked at (?!')(.+\.rs):(\d{1,9}):\d++:?"
+    r"|.*', (\S+\.rs):(\d{1,9}):\d++"  # before Rust 1.73
+    r"|\s++at (?:\.[/\\])?(.+\.rs):(\d{1,9})(?::\d++)?"
+)
+# The words "at", "in" and "line" are in the machine's language.
+_DOTNET = re.compile(
+    r"\s*+(?:\d++\) ++)?\S++ [^()]++\([^()]*+\)(?: \[0x\w++\])? \S++ "
+    r"(.+\.(?:cs|vb|fsx?|razor|cshtml)):(?:[^\s\d]++ )?(\d{1,9})\.?"
+)
+_PHP = re.compile(
+    r"\s*+(?:at )?((?:[/\\]|\w:).+\.php|\S+\.php):(\d{1,9})|#\d++ (.+\.php)\((\d{1,9})\): .*+"
+)
+_RUBY = re.compile(
+    r"\s*+(?:# |from )?((?:\w:)?[^:]+\.(?:rb|rake|erb)):(\d{1,9})(?::in [`'].*+)?"
+    r"|.* \[([^\[\]]+\.rb):(\d{1,9})\]:"  # Minitest
+)
+_C_FILE = r"(?:(?:[/\\]|\w:|\.\.?/).*|\S+)\.(?:c|cc|cpp|cxx|cu|h|hh|hpp|hxx|m|mm)"
+_C = re.compile(
+    rf"\s*+(?:at )?({_C_FILE}):(\d{{1,9}})(?:: Failure)?|({_C_FILE})\((\d{{1,9}})\): error: .*+"
+)
+_CAUSE = re.compile(
+    r"\s*+(?:\[cause\]:|[Cc]ause:|(?:# )?(?:--- )?Caused by\b|-++ Inner Stack Trace"
+    r"|--\w+Exception$)"
+)
+_RUNTIME = re.compile(
+    r"node:|<internal:|/rustc/|library/(?:core|std|alloc)/src/|/_/src/(?:libraries|coreclr|xunit)\b"
+)
 
 
-def frames_of(trace: str, go_package: str = "") -> tuple[Frame, ...]:
+def frames_of(trace: str, group: str = "", test: str = "") -> tuple[Frame, ...]:
     """Return a trace's frames, deepest first and each once.
 
-    `go_package` is the folder for the bare file names that a Go test logs.
+    Go needs the test's `group`, which is the folder of the bare file names that it logs, and its
+    name, which tells its goroutine from the others.
     """
     lines = [line.rstrip() for line in trace.splitlines() if len(line) <= _LONGEST_FRAME]
-    frames = _go(lines, go_package) or _python(lines) or _jvm(lines) or _javascript(lines)
-    return tuple(dict.fromkeys(frames))
+    frames = go_frames(lines, group, test) or _python(lines) or _jvm(lines)
+    for pattern in (_RUST, _DOTNET, _JAVASCRIPT, _RUBY, _PHP, _C):
+        frames = frames or _deepest_first(lines, pattern.fullmatch)
+    return tuple(dict.fromkeys(frames or _one_line_of_pytest(lines)))
+
+
+def is_absolute(path: str) -> bool:
+    """Tell whether a path from any system starts at a root, a drive or a scheme."""
+    return bool(_ABSOLUTE.match(path))
+
+
+def is_location(line: str) -> bool:
+    """Tell whether a line only says where an assertion is, as GoogleTest's first does."""
+    found = _C.fullmatch(line) if len(line) <= _LONGEST_FRAME else None
+    return bool(found and found[1])
 
 
 def _python(lines: list[str]) -> list[Frame]:
     """Return the frames, with a cause's first and those of an exception being handled last."""
-    frames: list[Frame] = []
-    position = 0
+    exceptions: list[list[Frame]] = [[]]  # as printed, and each with its outermost frame first
+    chains = [[exceptions[0]]]
+    unparsed: dict[int, Frame] = {}
+    quoted = None
     for line in lines:
-        if line.startswith("The above exception was the direct cause"):
-            position = len(frames)
-        elif line.startswith("During handling of the above exception"):
-            position = 0
+        words = line.lstrip(" |")
+        if words.startswith(("The above exception was the direct cause", "During handling of the")):
+            exceptions.append([])
+            if words.startswith("During"):
+                chains.append([])
+            chains[-1].append(exceptions[-1])
         elif found := _PYTEST.fullmatch(line) or _PYTHON.fullmatch(line):
-            frames.insert(position, Frame(found[1], int(found[2])))
-    return frames
+            exceptions[-1].append(Frame(found[1], int(found[2])))
+        elif found := _UNPARSED.fullmatch(line):
+            quoted = Frame(found[1], int(found[2]))
+        elif quoted and _SYNTAX_ERROR.match(line):
+            unparsed[len(exceptions) - 1], quoted = quoted, None
+    # pytest prints the file that does not parse above the last frame, though it is deeper.
+    for index, frame in unparsed.items():
+        exceptions[index].append(frame)
+    return [frame for chain in chains[::-1] for frames in chain for frame in frames[::-1]]
+
+
+def _one_line_of_pytest(lines: list[str]) -> list[Frame]:
+    return [Frame(found[1], int(found[2])) for found in map(_PYTEST_LINE.fullmatch, lines) if found]
 
 
 def _jvm(lines: list[str]) -> list[Frame]:
@@ -54,19 +120,14 @@ def _jvm(lines: list[str]) -> list[Frame]:
     return [frame for frames in reversed(exceptions) for frame in frames]
 
 
-def _javascript(lines: list[str]) -> list[Frame]:
-    matches = filter(None, map(_JAVASCRIPT.fullmatch, lines))
-    frames = (Frame(found[1] or found[3], int(found[2] or found[4])) for found in matches)
-    return [frame for frame in frames if not frame.path.startswith("node:")]
-
-
-def _go(lines: list[str], package: str) -> list[Frame]:
-    """Return the panicking goroutine's frames less Go's library, else the lines a test logged."""
-    starts = [index for index, line in enumerate(lines) if re.match(r"goroutine \d+ .*\]:$", line)]
-    if not starts:
-        logged = filter(None, map(_GO_LOG.fullmatch, lines))
-        return [Frame(f"{package}/{found[1]}".lstrip("/"), int(found[2])) for found in logged]
-    stack = lines[starts[0] : starts[1] if len(starts) > 1 else None]
-    frames = [Frame(found[1], int(found[2])) for found in map(_GO_FRAME.fullmatch, stack) if found]
-    roots = tuple(found[1] for frame in frames if (found := _GO_ROOT.fullmatch(frame.path)))
-    return [frame for frame in frames if not frame.path.startswith(roots)]
+def _deepest_first(lines: list[str], match: Callable[[str], re.Match[str] | None]) -> list[Frame]:
+    """Return the frames of a trace that starts at the deepest, and has each cause below it."""
+    exceptions: list[list[Frame]] = [[]]
+    for line in lines:
+        if _CAUSE.match(line):
+            exceptions.append([])
+        elif found := match(line):
+            path, number = [group for group in found.groups() if group][-2:]
+            if not _RUNTIME.match(path.replace("\\", "/")):
+                exceptions[-1].append(Frame(path, int(number)))
+    return [frame for frames in reversed(exceptions) for frame in frames]

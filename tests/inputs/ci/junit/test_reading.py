@@ -35,6 +35,7 @@ REAL = {
         "cart wrong total": ("failed", None),
         "cart split among nobody": ("failed", ("js/src/cart.js", 12)),
         "cart same title": ("failed", None),
+        "cart same title #2": ("passed", None),
         "cart refund": ("skipped", None),
     },
     "gotestsum.xml": {
