@@ -8,7 +8,14 @@ from typing import NamedTuple
 
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.ci.junit.failures import explained, joined, one_line
-from sdpm_miner.inputs.ci.junit.listings import Listing, Mark, Marks, Repeat, Try, without_controls
+from sdpm_miner.inputs.ci.junit.listings import (
+    CaseListing,
+    CaseMarks,
+    Mark,
+    Repeat,
+    Try,
+    without_controls,
+)
 from sdpm_miner.inputs.ci.junit.results import CaseOutcome, Result
 from sdpm_miner.inputs.ci.junit.stack_traces import is_absolute
 from sdpm_miner.inputs.ci.streams import Stream, new_parser, parse
@@ -58,7 +65,7 @@ class _Verdict:
     text: list[str] = field(default_factory=list)
 
 
-def read_junit(stream: Stream) -> Listing:
+def read_junit(stream: Stream) -> CaseListing:
     """Read a file's tries, and warn of what it holds that is no test's result."""
     stream = without_controls(stream)
     reader = _JunitReader(stream)
@@ -72,7 +79,7 @@ class _JunitReader:
     """This collects one file's tries as the XML parser meets their elements."""
 
     def __init__(self, stream: Stream) -> None:
-        self.listing, self._report = Listing(), stream.path
+        self.listing, self._report = CaseListing(), stream.path
         self.parser = new_parser(stream)
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
         self._suites = [_Suite()]
@@ -217,12 +224,12 @@ def _if_path(name: str) -> str:
     return name if is_path else ""
 
 
-def _marks(project: Mark, file: str, suite: Mark) -> Marks:
+def _marks(project: Mark, file: str, suite: Mark) -> CaseMarks:
     path = posixpath.normpath(file.replace("\\", "/")) if file else ""
     if not is_absolute(path):
-        return Marks(project, relative_file=Mark(path), suite=suite)
+        return CaseMarks(project, relative_file=Mark(path), suite=suite)
     ending = Mark("/".join(path.split("/")[-2:]))
-    return Marks(project, file_ending=ending, absolute_file=Mark(path, False), suite=suite)
+    return CaseMarks(project, file_ending=ending, absolute_file=Mark(path, False), suite=suite)
 
 
 def _is_untraced(each: Try) -> bool:

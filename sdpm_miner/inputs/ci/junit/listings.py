@@ -32,7 +32,7 @@ class Mark(NamedTuple):
     is_stable: bool = True  # a rerun's report has the same
 
 
-class Marks(NamedTuple):
+class CaseMarks(NamedTuple):
     """These are a test's marks, the widest first."""
 
     project: Mark = Mark()  # Playwright's project, or .NET's assembly
@@ -47,13 +47,13 @@ class Try(NamedTuple):
 
     result: Result
     repeat: Repeat
-    marks: Marks
+    marks: CaseMarks
     batch: int = 0  # counts the runs that were merged into the report, where it shows them
     order: str = ""  # sorts namesakes that the runner lists as they happen to finish
 
 
 @dataclass
-class Listing:
+class CaseListing:
     """A listing holds one report's tries, and the times at which it says that tests started."""
 
     tries: list[Try] = field(default_factory=list)

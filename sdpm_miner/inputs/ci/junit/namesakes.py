@@ -11,7 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import TypeVar
 
-from sdpm_miner.inputs.ci.junit.listings import Marks, Repeat, Try
+from sdpm_miner.inputs.ci.junit.listings import CaseMarks, Repeat, Try
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -56,7 +56,7 @@ def _told_apart(
         packages = grouped(tries, lambda each: (package_of(each.result.report.parent),))
         if len(packages.keys() - {("",)}) > 1:
             groups = {(*key,): own for key, own in packages.items()}
-    for kind in range(len(Marks._fields)):
+    for kind in range(len(CaseMarks._fields)):
         groups = {
             (*labels, label): own
             for labels, group in groups.items()

@@ -6,7 +6,7 @@ from dataclasses import replace
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.ci.junit.failures import joined, most_telling
 from sdpm_miner.inputs.ci.junit.junit_xml import read_junit
-from sdpm_miner.inputs.ci.junit.listings import Listing, Repeat, Try
+from sdpm_miner.inputs.ci.junit.listings import CaseListing, Repeat, Try
 from sdpm_miner.inputs.ci.junit.namesakes import grouped, tries_by_test
 from sdpm_miner.inputs.ci.junit.results import CaseOutcome, Result, Run
 from sdpm_miner.inputs.ci.junit.trx import read_trx
@@ -37,7 +37,7 @@ def read_test_results(sources: Sources) -> Run:
     return Run(tuple(sorted(tests, key=lambda test: test.id)), min(timestamps, default=None))
 
 
-def _reader_of(head: bytes) -> Callable[[Stream], Listing] | None:
+def _reader_of(head: bytes) -> Callable[[Stream], CaseListing] | None:
     return _READERS.get(root_name(head) or "")
 
 

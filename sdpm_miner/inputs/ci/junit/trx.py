@@ -9,7 +9,14 @@ from dataclasses import dataclass, field, replace
 
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.ci.junit.failures import explained, one_line
-from sdpm_miner.inputs.ci.junit.listings import Listing, Mark, Marks, Repeat, Try, without_controls
+from sdpm_miner.inputs.ci.junit.listings import (
+    CaseListing,
+    CaseMarks,
+    Mark,
+    Repeat,
+    Try,
+    without_controls,
+)
 from sdpm_miner.inputs.ci.junit.results import CaseOutcome, Result
 from sdpm_miner.inputs.ci.junit.stack_traces import frames_of
 from sdpm_miner.inputs.ci.streams import Stream, new_parser, parse
@@ -24,10 +31,10 @@ _RESULTS = ("UnitTestResult", "TestResult", "TestResultAggregation")
 
 
 @dataclass
-class _Entry:
+class _TrxResult:
     attributes: dict[str, str]
     texts: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
-    rows: list["_Entry"] = field(default_factory=list)
+    rows: list["_TrxResult"] = field(default_factory=list)
 
     @property
     def outcome(self) -> CaseOutcome:
@@ -41,7 +48,7 @@ class _Entry:
         return bool(self.rows) and (has_failed_row or self.outcome is not CaseOutcome.FAILED)
 
 
-def read_trx(stream: Stream) -> Listing:
+def read_trx(stream: Stream) -> CaseListing:
     """Read a file's tries, and warn of errors of the run itself."""
     stream = without_controls(stream)
     reader = _TrxReader(stream)
@@ -71,18 +78,18 @@ class _TrxReader:
     """This collects one file's results and definitions as the XML parser meets them."""
 
     def __init__(self, stream: Stream) -> None:
-        self.listing, self._report = Listing(), stream.path
-        self.entries: list[_Entry] = []
+        self.listing, self._report = CaseListing(), stream.path
+        self.entries: list[_TrxResult] = []
         self.errors: list[list[str]] = []
         self.parser = new_parser(stream)
         self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
-        self._open: list[_Entry] = []
+        self._open: list[_TrxResult] = []
         self._definitions: dict[str, dict[str, str]] = defaultdict(dict)
         self._definition: dict[str, str] = {}
         self._tags: list[str] = []
         self._is_error = False
 
-    def try_of(self, entry: _Entry) -> Try:
+    def try_of(self, entry: _TrxResult) -> Try:
         """Return a result as a try, with what its definition adds."""
         key, name = entry.attributes.get("testId", ""), entry.attributes["testName"].strip()
         definition = self._definitions[key]
@@ -97,13 +104,13 @@ class _TrxReader:
             own = frames_of("\n".join(line for line in stack.splitlines() if call in line))
             result = replace(result, file=own[0].path if own else "")
         assembly = ntpath.basename(definition.get("storage") or definition.get("codeBase", ""))
-        return Try(result, Repeat.NAMESAKE, Marks(Mark(assembly.lower())), order=key)
+        return Try(result, Repeat.NAMESAKE, CaseMarks(Mark(assembly.lower())), order=key)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         parent = self._tags[-1] if self._tags else ""
         self._tags.append(tag)
         if tag in _RESULTS and parent in ("Results", "InnerResults"):
-            entry = _Entry(attributes | {"testName": attributes["testName"]})
+            entry = _TrxResult(attributes | {"testName": attributes["testName"]})
             if self._open:
                 self._open[-1].rows.append(entry)
             self._open.append(entry)
