@@ -17,7 +17,7 @@ from sdpm_miner.analysis.backtest.later_hits import follow_lines
 from sdpm_miner.analysis.line_model.rating import rate
 from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.records.testing import line_coverage
+from sdpm_miner.analysis.records.testing import read_testing
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.inputs.settings import Settings
@@ -41,7 +41,7 @@ def measure(clone: str, revision: str, report: str) -> Sample:
         workspace = opened.workspace()
         today = workspace.snapshot()
         snapshot = workspace.snapshot(workspace.repository.resolve(revision))
-        coverage = line_coverage(workspace, snapshot)
+        coverage = read_testing(workspace, snapshot).coverage
         hazard = rate(workspace, snapshot, tested=False).hazard
         outcome = follow_lines(
             opened.miner(snapshot.rules), snapshot, today, snapshot.now + HORIZON

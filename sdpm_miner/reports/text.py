@@ -50,3 +50,10 @@ def share_of(fraction: float) -> str:
     share = f"{fraction:.0%}"
     is_part = 0 < fraction < 1 - 1e-9
     return {"0%": "under 1%", "100%": "over 99%"}.get(share, share) if is_part else share
+
+
+def chance_text(chance: float) -> str:
+    """Return a chance as a percentage that never reads as certain or as impossible."""
+    if chance < 0.01:
+        return "under 1%"
+    return "over 95%" if chance > 0.95 else f"{chance:.0%}"

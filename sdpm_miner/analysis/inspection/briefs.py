@@ -99,11 +99,7 @@ def briefs_of(
             (first + shift, last + shift),
             [next(details) for _ in fixes[number][:MOST_FIXES]],
             len(fixes[number]),
-            failures=[
-                Failure(each.line + shift, each.source.tests, each.source.message)
-                for each in rating.failures
-                if each.line in lines
-            ],
+            failures=[each for line, each in teller.failures if units.of_line[line] == number],
             verdicts=inspections.verdicts.get(number, ()) if inspections else (),
             defects=[d for d in inspections.defects if d.unit == number] if inspections else (),
             changes=None,

@@ -12,8 +12,9 @@ import numpy as np
 from sdpm_miner.analysis.line_model.model import Belief, hazard_of
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.evidence import Evidence
-from sdpm_miner.analysis.records.testing import KnownDefect, Testing
+from sdpm_miner.analysis.records.testing import Testing
 from sdpm_miner.analysis.records.verdicts import Inspections
+from sdpm_miner.analysis.suspects.records import KnownDefect
 from sdpm_miner.inputs.ci.coverage import States
 from sdpm_miner.inputs.ci.junit import Run
 from sdpm_miner.models import sdpm
@@ -86,20 +87,21 @@ class Verdicts(NamedTuple):
 
 
 class FailingTests(NamedTuple):
-    """A run of the tests shows known defects. `unplaced` tests have no line in scope."""
+    """A run of the tests shows known defects. Nothing ties the `unplaced` tests to the code."""
 
     run: Run
     defects: Sequence[KnownDefect]
     unplaced: Sequence[str]
 
     def apply(self, rating: "Rating") -> Belief:
-        """Add each known defect's hazard to the latest touch of its lines."""
-        hazard = rating.belief.hazard.copy()
+        """Add each suspect line's chance to its latest touch, and spread the rest by the risk."""
+        chances = [each for defect in self.defects for each in defect.line_chances.items()]
+        rest = max(len(self.defects) - sum(chance for _, chance in chances), 0)
+        hazard = rating.belief.hazard * (1 + rest / (rating.hazard.sum() or 1))
         latest_entry = np.cumsum(rating.snapshot.is_product) - 1
-        for defect in self.defects:
-            hazard[latest_entry[list(defect.lines)]] += np.minimum(
-                hazard_of(np.array(defect.chances)), CERTAIN_HAZARD
-            )
+        added = hazard_of(np.array([chance for _, chance in chances], float))
+        lines = latest_entry[[line for line, _ in chances]]
+        np.add.at(hazard, lines, np.minimum(added, CERTAIN_HAZARD))
         return rating.belief._replace(hazard=hazard)
 
 
@@ -107,7 +109,7 @@ RECORDS = (DefectCounts, DefectSites)
 
 
 def adjustments_of(evidence: Evidence, testing: Testing) -> list[Adjustment]:
-    """Return an adjustment for each kind of evidence that there is."""
+    """Return an adjustment for each kind of evidence that does not depend on a rating."""
     found: list[Adjustment] = []
     if evidence.has_records:
         found.append(DefectCounts(evidence))
@@ -115,6 +117,4 @@ def adjustments_of(evidence: Evidence, testing: Testing) -> list[Adjustment]:
         found.append(DefectSites(evidence.pull))
     if testing.coverage is not None:
         found.append(Coverage(testing.coverage))
-    if testing.run is not None:
-        found.append(FailingTests(testing.run, testing.failures, testing.unplaced_failures))
     return found

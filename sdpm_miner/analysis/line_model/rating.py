@@ -21,6 +21,7 @@ from sdpm_miner.analysis.line_model.adjustments import (
 )
 from sdpm_miner.analysis.line_model.calibrated import fit_model
 from sdpm_miner.analysis.line_model.culprits import Traces, trace_fixes
+from sdpm_miner.analysis.line_model.failing_tests import failing_tests
 from sdpm_miner.analysis.line_model.model import Belief, LineModel
 from sdpm_miner.analysis.line_model.paper import PaperModel
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
@@ -28,9 +29,11 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats, Integers, group_by_pair
 from sdpm_miner.analysis.records.evidence import Evidence, read_evidence
-from sdpm_miner.analysis.records.testing import KnownDefect, Testing, read_testing
+from sdpm_miner.analysis.records.testing import Testing, read_testing
 from sdpm_miner.analysis.records.verdicts import Inspections, read_inspections
 from sdpm_miner.analysis.sharing import shared_property
+from sdpm_miner.analysis.suspects.changes import Baseline
+from sdpm_miner.analysis.suspects.records import KnownDefect, Suspicion
 from sdpm_miner.inputs.ci.coverage import States
 from sdpm_miner.models import sdpm
 from sdpm_miner.models.hazard import Interval, Level
@@ -151,9 +154,15 @@ class Rating:
         """Return the known defects that failing tests show."""
         return tests.defects if (tests := self.find(FailingTests)) else ()
 
+    @shared_property
+    def suspicions(self) -> list[Suspicion]:
+        """Return the notable suspects of failing tests, the likeliest first."""
+        found = [Suspicion(defect, each) for defect in self.failures for each in defect.notable]
+        return sorted(found, key=lambda each: -each.suspect.chance)
+
     @property
     def unplaced_failures(self) -> Sequence[str]:
-        """Return the failing tests whose traces name no line in scope."""
+        """Return the failing tests that nothing ties to the code in scope."""
         return tests.unplaced if (tests := self.find(FailingTests)) else ()
 
     @shared_property
@@ -197,12 +206,10 @@ class Rating:
         spread = [
             (number, line, chance)
             for number, defect in enumerate(self.failures)
-            for line, chance in zip(defect.lines, defect.chances, strict=True)
+            for line, chance in defect.line_chances.items()
         ]
         defects, lines, chances = map(np.array, zip(*spread, strict=True))
-        others = group_of_line.copy()
-        others[lines[chances == 1]] = -1  # such a line has no room for another defect
-        low, high = self.latent.intervals(others, count)
+        low, high = self.latent.intervals(group_of_line, count)
 
         inside = group_of_line[lines] >= 0
         pairs = group_by_pair(defects[inside], group_of_line[lines[inside]])
@@ -219,11 +226,17 @@ def rate_revision(workspace: Workspace) -> Rating:
     return rate(workspace, checked_snapshot(workspace))
 
 
-def rate(workspace: Workspace, snapshot: Snapshot, *, tested: bool = True) -> Rating:
+def rate(
+    workspace: Workspace,
+    snapshot: Snapshot,
+    *,
+    tested: bool = True,
+    baseline: Baseline | None = None,
+) -> Rating:
     """Rate a snapshot by the settings' model. Only if `tested` do CI reports and verdicts count.
 
     The evidence is read afresh, since its files may have changed. The clone keeps the rating by
-    what was read.
+    what was read. What changed after the `baseline` is suspected of failing tests.
     """
     priors, is_paper = _priors(workspace), workspace.settings.model == PaperModel.name
     testing = read_testing(workspace, snapshot) if tested else Testing()
@@ -236,7 +249,12 @@ def rate(workspace: Workspace, snapshot: Snapshot, *, tested: bool = True) -> Ra
     digest = hashlib.sha256(pickle.dumps(adjustments)).digest()
     rating = workspace.clone.ratings.get((snapshot, is_paper, priors, digest), make)
     inspections = read_inspections(workspace, snapshot) if tested else None
-    return rating.adjusted([Verdicts(inspections)]) if inspections else rating
+    rating = rating.adjusted([Verdicts(inspections)]) if inspections else rating
+    if testing.run is None:
+        return rating
+    charges = rating.evidence and rating.evidence.charges
+    last_passed = charges.last_passed if charges else {}
+    return rating.adjusted([failing_tests(workspace, rating, testing, baseline, last_passed)])
 
 
 def rate_by_paper(workspace: Workspace, snapshot: Snapshot) -> Rating:

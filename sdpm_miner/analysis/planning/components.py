@@ -149,7 +149,7 @@ class Shares:
         then all defects.
         """
         untested = np.zeros(self.count) if self.untested is None else self.untested
-        failing = self.line_component[[defect.line for defect in self.rating.failures]]
+        failing = self.line_component[[defect.line for defect in self.rating.suspicions]]
         order = np.lexsort((-self.expected, -untested, ~np.isin(np.arange(self.count), failing)))
         return order.compress(self.expected[order] > 0)
 

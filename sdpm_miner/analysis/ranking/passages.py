@@ -45,7 +45,7 @@ def passages_of(rating: Rating) -> Passages:
     """Return a rating's passages. A known defect decides that of its function."""
     if (passages := _placed.get(rating)) is None:
         weights = rating.model.passage_weights(rating.expected, rating.families)
-        weights[[defect.line for defect in rating.failures]] = weights.sum() + 1
+        weights[[defect.line for defect in rating.suspicions]] = weights.sum() + 1
         passages = _placed[rating] = read_only(place_passages(rating.snapshot, weights))
     return passages
 

@@ -103,7 +103,7 @@ def short_list(rating: Rating, level: str) -> Integers:
     functions, and files of mere declarations.
     """
     groups, snapshot = ranked_groups(rating, level), rating.snapshot
-    failing = np.isin(groups, grouping(rating, level)[0][[each.line for each in rating.failures]])
+    failing = np.isin(groups, grouping(rating, level)[0][[each.line for each in rating.suspicions]])
     is_listed = ~failing
     if level == "function" and snapshot.functions:
         code = np.bincount(snapshot.line_file, snapshot.is_code)

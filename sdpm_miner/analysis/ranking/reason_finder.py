@@ -20,7 +20,7 @@ from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
 from sdpm_miner.analysis.ranking import reasons as facts
 from sdpm_miner.analysis.ranking.reasons import NextStep, Reason
 from sdpm_miner.analysis.ranking.stories import Citations
-from sdpm_miner.analysis.records.testing import KnownDefect
+from sdpm_miner.analysis.suspects.records import Suspicion
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.source.lexing import shape
 
@@ -125,9 +125,10 @@ class ReasonFinder:
         return facts.Fixed(count, facts.Latest(snapshot.history.commits[commit], date))
 
     def _failing(self, group: int) -> facts.TestsFail | None:
-        if not (defect := self._failures.get(group)):
+        if not (found := self._failures.get(group)):
             return None
-        return facts.TestsFail(defect.source.tests, int(self._snapshot.line_numbers[defect.line]))
+        line, suspect = int(self._snapshot.line_numbers[found.line]), found.suspect
+        return facts.TestsFail(found.tests, line, suspect.chance, suspect.is_where_it_fails)
 
     def _not_run(self, group: int) -> facts.NotRun | None:
         return facts.NotRun(count) if (count := int(self._untested[group])) else None
@@ -289,8 +290,8 @@ class ReasonFinder:
         return Citations(self._snapshot)
 
     @cached_property
-    def _failures(self) -> dict[int, KnownDefect]:
-        return {int(self._group_of_line[each.line]): each for each in self._rating.failures[::-1]}
+    def _failures(self) -> dict[int, Suspicion]:
+        return {int(self._group_of_line[each.line]): each for each in self._rating.suspicions[::-1]}
 
     @cached_property
     def _untested(self) -> Floats:

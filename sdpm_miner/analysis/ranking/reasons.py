@@ -17,10 +17,12 @@ class Latest(NamedTuple):
 
 
 class TestsFail(NamedTuple):
-    """These tests fail at a line of the place."""
+    """These tests fail, and the place is at fault with some chance, most likely at this line."""
 
     tests: Sequence[str]
     line: int
+    chance: float
+    ends_here: bool  # a trace ends on that line
 
 
 class NotRun(NamedTuple):

@@ -50,11 +50,33 @@ class SourceLine(NamedTuple):
 
 
 class Failure(NamedTuple):
-    """A failure is a line, numbered from 1, with the tests that fail there."""
+    """A failure is a line, numbered from 1, that is suspected of failing some tests.
+
+    `chance` is that of its whole function, and `ends_here` tells whether a trace ends on it.
+    """
 
     line: int
     tests: list[str]
     message: str
+    chance: float
+    ends_here: bool
+
+
+def failures_of(rating: Rating) -> list[tuple[int, Failure]]:
+    """Return each notable suspect's line in the snapshot with its failure, the likeliest first."""
+    return [
+        (
+            each.line,
+            Failure(
+                int(rating.snapshot.line_numbers[each.line]),
+                each.tests,
+                each.defect.tests[0].message,
+                each.suspect.chance,
+                each.suspect.is_where_it_fails,
+            ),
+        )
+        for each in rating.suspicions
+    ]
 
 
 @dataclass(frozen=True)
@@ -157,7 +179,7 @@ class Teller:
 
     def __init__(self, rating: Rating) -> None:
         self._rating, self._snapshot = rating, rating.snapshot
-        self.citations = Citations(rating.snapshot)
+        self.citations, self.failures = Citations(rating.snapshot), failures_of(rating)
 
     def story(self, first: int, last: int, text: Sequence[str]) -> Story:
         """Return the story of the snapshot's lines `first` to `last`. `text` is their file's."""
@@ -167,12 +189,6 @@ class Teller:
         own, marked = set(fixes.tolist()), set(scarred.tolist())
         others = set(snapshot.scars.within(around).fixes.tolist())
         possible = self._possible_fixes(lines)
-        failures = {
-            each.line: Failure(
-                int(snapshot.line_numbers[each.line]), each.source.tests, each.source.message
-            )
-            for each in self._rating.failures
-        }
         changes = snapshot.changes_at(np.arange(first, last + 1))
         commit = self._last_commit(changes)
         change_sets = np.unique(snapshot.chronicle.of_commit[changes.commits])
@@ -180,7 +196,7 @@ class Teller:
             source=self.source(first, last, text, marked),
             fixes=self.citations.fixes(own, path),
             other_fixes=self.citations.fixes(others - own, path),
-            failures=[each for line, each in failures.items() if first <= line <= last],
+            failures=[each for line, each in self.failures if first <= line <= last],
             last_change=None if commit is None else self.citations.commit(commit),
             fixes_elsewhere=len(self._blaming(commit) - own),
             recent_changes=int((snapshot.ages[change_sets] <= 1).sum()),
@@ -188,7 +204,7 @@ class Teller:
             other_possible_fixes=len(self._possible_fixes(around) - possible),
             other_failures=[
                 each
-                for line, each in failures.items()
+                for line, each in self.failures
                 if snapshot.line_place[line] == snapshot.line_place[first]
                 and not first <= line <= last
             ],

@@ -24,6 +24,7 @@ class Charges(NamedTuple):
     charged: Floats  # nan where no recorded run covers it
     settled: Floats  # without the defects that this analysis already holds as known ones
     located: list[Located]
+    last_passed: dict[str, str]  # the commit at which each test, by its digest, last passed
 
 
 def charge(
@@ -37,7 +38,7 @@ def charge(
     charged, settled, located = np.zeros(count), np.zeros(count), []
     defects = _in_history(snapshot, tables)
     sightings = [Sighting(each.path, [(each.commit, each.line)]) for each in defects]
-    known = {digest_of(test) for defect in testing.failures for test in defect.source.tests}
+    known = {digest_of(test.id) for test in testing.failed}
     between = cache(lambda since, commit: _between(git, snapshot, since, commit))
     for defect, spot in zip(defects, spots_today(workspace, snapshot, sightings), strict=True):
         since, commit = history.find(defect.since), history.find(defect.commit)
@@ -52,7 +53,10 @@ def charge(
     is_covered = charged > 0
     if tested:
         is_covered[min(tested) - 1 : max(tested)] = True
-    return Charges(len(tested), np.where(is_covered, charged, np.nan), settled, located)
+    passes = {
+        test: at for table in tables for test, at in table.last_passed.items() if test in known
+    }
+    return Charges(len(tested), np.where(is_covered, charged, np.nan), settled, located, passes)
 
 
 def _in_history(snapshot: Snapshot, tables: Sequence[RunTable]) -> list[RecordedDefect]:

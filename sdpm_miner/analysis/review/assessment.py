@@ -26,6 +26,7 @@ from sdpm_miner.analysis.review.extent import Extent, extent_of, moves_of
 from sdpm_miner.analysis.review.findings import Finder, Finding
 from sdpm_miner.analysis.review.new_lines import NewLines
 from sdpm_miner.analysis.review.proposal import Proposal, find_proposal
+from sdpm_miner.analysis.suspects.changes import Baseline
 from sdpm_miner.history.git.commits import read_commits
 from sdpm_miner.history.git.processes import Git
 
@@ -52,7 +53,7 @@ class Review:
     findings: list[Finding]
     dismissed: int
     outside_paths: int  # the findings that --path leaves out
-    failing_elsewhere: int  # the failing tests whose traces end in no changed function
+    failing_elsewhere: int  # the failing tests of which no changed function is a suspect
 
 
 def review(
@@ -67,7 +68,8 @@ def review(
     wanted = [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
     with ThreadPoolExecutor(1) as background:  # git reads while the model works
         diffs = background.submit(lambda: list(change_set_diffs(git, snapshot, wanted)))
-        focus, rating = read_focus(workspace, snapshot, paths), rate(workspace, snapshot)
+        focus = read_focus(workspace, snapshot, paths)
+        rating = rate(workspace, snapshot, baseline=Baseline(proposal.merge_base, False))
     *earlier, change = changes_of(git, snapshot, wanted, diffs.result())
     edits = TrueEdits(git, change.files)
     moves = moves_of(snapshot, change, edits)
@@ -102,7 +104,7 @@ def review(
 
 
 def _failing_elsewhere(rating: Rating, findings: list[Finding]) -> int:
-    failing = {test for failure in rating.failures for test in failure.source.tests}
+    failing = {test.id for failure in rating.failures for test in failure.tests}
     named = {test for each in findings for failure in each.failures for test in failure.tests}
     return len(failing.union(rating.unplaced_failures) - named)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.review.renames import find_renames, find_sweeps, renamed
+from sdpm_miner.analysis.suspects.changes import touched_lines
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
 from sdpm_miner.history.git.diffs import Comparison, FileDiff, Follows, Hunk
 from sdpm_miner.history.git.objects import find_missing, read_texts, split_lines
@@ -171,14 +172,7 @@ class TrueEdits:
 
     def touched(self, file: FileChange) -> list[int]:
         """Return the new lines whose code was written or moved, and the one above each removal."""
-        edits = self.of(file)
-        lines, removed = {*edits.written, *edits.moved}, set(edits.removed)
-        for hunk, first in file.hunks():
-            old = range(hunk.start, hunk.start + len(hunk.removed))
-            new = range(first, first + len(hunk.added))
-            if not removed.isdisjoint(old) and lines.isdisjoint(new):
-                lines.add(max(first - 1, 0))
-        return sorted(lines)
+        return touched_lines(self.of(file), file.diff.hunks)
 
     def substantial(self, file: FileChange) -> set[int]:
         """Return the written lines that are more than a rename, a typo or an import."""

@@ -144,13 +144,13 @@ class Finder:
 
     def _of_tests(self) -> Iterator[Concern]:
         snapshot, files = self._snapshot, {file.path: file for file in self._files}
-        for failure in self._rating.failures:
+        for failure in self._rating.suspicions:
             if file := files.get(snapshot.paths[snapshot.line_file[failure.line]]):
                 place = int(snapshot.line_place[failure.line])
                 if near := self._changed(file).by_place.get(place):
                     line = near[int(np.argmin(np.abs(np.array(near) - failure.line)))]
                     line -= self._index(file, 0)
-                    yield Concern(ConcernKind.FAILING_TEST, file, line, len(failure.source.tests))
+                    yield Concern(ConcernKind.FAILING_TEST, file, line, failure.suspect.chance)
         untested = {file.path: self._untested(file) for file in self._files}
         if any(untested.values()):
             for concern in self._judge.lines_by_risk(self._change):
@@ -217,11 +217,9 @@ class Finder:
             passage=(int(passage[0]) - start + 1, int(passage[-1]) - start + 1),
             untested=[n + 1 for n in (changed - start).tolist() if n in facts.untested],
             failures=[
-                Failure(
-                    int(snapshot.line_numbers[each.line]), each.source.tests, each.source.message
-                )
-                for each in self._rating.failures
-                if snapshot.line_place[each.line] == place.group
+                each
+                for line, each in self._teller.failures
+                if snapshot.line_place[line] == place.group
             ],
             fix=None if concern.fix is None else self._teller.citations.fix(concern.fix, file.path),
             fix_lines=[line.decode(errors="replace").strip() for line in texts],

@@ -48,8 +48,8 @@ def _of_failures(effect: FailuresEffect, has_total: bool) -> str:
     fail = "fails" if effect.failing == 1 else "fail"
     failing = f"{effect.failing:,} of {count_of(effect.tests, 'test')} {fail}{flaky}"
     if not effect.known_defects:
-        return f"{failing}, but no trace points into the analysed code, so the total is unchanged."
-    unplaced = f"; {effect.unplaced:,} of the failures could not be traced to a line"
+        return f"{failing}, but nothing points into the analysed code, so the total is unchanged."
+    unplaced = f"; {effect.unplaced:,} of the failures point to no code"
     known = count_of(effect.known_defects, "known defect")
     result = f"adds {known} to the total" if has_total else f"shows {known}"
     return f"{failing}, which {result}{unplaced if effect.unplaced else ''}."

@@ -12,7 +12,7 @@ from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.reasons import FACTORS, clause_of, how_often
 from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Remark, Sentence
 from sdpm_miner.reports.findings import location_of
-from sdpm_miner.reports.text import amount, shortened
+from sdpm_miner.reports.text import amount, chance_text, shortened
 from sdpm_miner.source.functions.function import TOP_LEVEL
 
 FIXES_SHOWN = 3
@@ -29,7 +29,9 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
     story = place.story
     assert story and place.start_line and place.end_line
     url = remote.lines_url(revision, place.path, place.start_line, place.end_line)
-    headline = "a test fails here" if story.failures else f"{times(place)} the average line"
+    headline = (
+        failure_headline(story.failures) if story.failures else f"{times(place)} the average line"
+    )
     if not story.failures and not place.expected_defects:
         headline = "no code"
     if story.untested:
@@ -77,13 +79,27 @@ def ranges(numbers: Sequence[int]) -> str:
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
-def failure_remark(failure: Failure) -> Remark:
-    """Return a remark that names a failing test, its line and the first line of its message."""
-    others = len(failure.tests) - 1
+def failure_headline(failures: Sequence[Failure]) -> str:
+    is_here = any(failure.ends_here for failure in failures)
+    return "a test fails here" if is_here else "suspected of failing a test"
+
+
+def tests_fail(tests: Sequence[str], message: str, where: str = "") -> Sentence:
+    """Return a sentence that names the first of some failing tests, and its message."""
+    others = len(tests) - 1
     verb = f" and {count_of(others, 'more test')} fail" if others else " fails"
-    message = shortened(failure.message.strip().partition("\n")[0], LONGEST_MESSAGE)
+    message = shortened(message.strip().partition("\n")[0], LONGEST_MESSAGE)
     ending: list[Part] = [": ", Quoted(message)] if message else ["."]
-    return Remark([Quoted(failure.tests[0]), f"{verb} at line {failure.line}", *ending])
+    return [Quoted(shortened(tests[0], LONGEST_MESSAGE)), f"{verb}{where}", *ending]
+
+
+def failure_remark(failure: Failure) -> Remark:
+    """Return a remark that names a failing test, its suspected line and the chance of that."""
+    where = " at" if failure.ends_here else ", perhaps because of"
+    where += f" line {failure.line}"
+    chance = f" ({chance_text(failure.chance)} that the fault is in this code)"
+    stable, whole = (tests_fail(failure.tests, failure.message, where + e) for e in ("", chance))
+    return Remark(whole, is_stable=False, stable_form=stable)
 
 
 def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iterator[Remark]:

@@ -7,6 +7,7 @@ from sdpm_miner.analysis.columns import Columns
 from sdpm_miner.analysis.ranking import reasons as facts
 from sdpm_miner.analysis.ranking.places import Place
 from sdpm_miner.plurals import count_of
+from sdpm_miner.reports.text import chance_text
 
 _POSITION = {
     "line": ("path", "function", "line"),
@@ -38,9 +39,10 @@ FACTORS: dict[type, str] = {
 def clause_of(reason: facts.Reason) -> str:
     """Return a reason as a clause, with no capital and no full stop."""
     match reason:
-        case facts.TestsFail(tests, line):
+        case facts.TestsFail(tests, line, chance, ends_here):
             fail = f" and {len(tests) - 1:,} more fail" if len(tests) > 1 else " fails"
-            return f"{tests[0]}{fail} at line {line}"
+            where = f" at line {line}" if ends_here else f", perhaps because of line {line}"
+            return f"{tests[0]}{fail}{where} ({chance_text(chance)} that the fault is here)"
         case facts.NotRun(lines):
             return f"no test runs {count_of(lines, 'line')} of it"
         case facts.Fixed(count, latest):

@@ -10,6 +10,7 @@ from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.entries import (
     cited,
+    failure_headline,
     failure_remark,
     fix_remark,
     function_name_of,
@@ -41,7 +42,7 @@ def entry_of(finding: Finding, review: Review, revision: str | None) -> Entry:
 
 def _headline(finding: Finding) -> str:
     if finding.kind is ConcernKind.FAILING_TEST:
-        return "a test fails here"
+        return failure_headline(finding.failures)
     if finding.kind is ConcernKind.OPEN_DEFECT:
         return "changes a function with an open defect"
     if finding.kind is ConcernKind.UNTESTED:

@@ -19,7 +19,7 @@ def grade_of(review: Review) -> str:
     """Return a change's risk as "high", "medium" or "low", or "none" if it changes no code."""
     if not review.extent.changes_code:
         return "none"
-    if review.percentile >= HIGH_PERCENTILE:
+    if review.percentile >= HIGH_PERCENTILE or _probably_fails_a_test(review):
         return "high"
     return "medium" if review.percentile >= MEDIUM_PERCENTILE else "low"
 
@@ -36,13 +36,19 @@ def title(review: Review) -> str:
     if proposal.head == proposal.merge_base and edits:
         change = "the uncommitted edits"
     tests = ", and no test changed" * review.extent.lacks_tests
-    if _fails_a_test(review):
-        tests = ", and a test fails in the changed code"
+    if failures := [each for finding in review.findings for each in finding.failures]:
+        tests = ", and the changed code is suspected of failing a test"
+        if any(each.ends_here for each in failures):
+            tests = ", and a test fails in the changed code"
     return f"Risk of {change} in {review.rating.snapshot.remote.name}: {grade_of(review)}{tests}"
 
 
 def _fails_a_test(review: Review) -> bool:
     return any(finding.failures for finding in review.findings)
+
+
+def _probably_fails_a_test(review: Review) -> bool:
+    return any(each.chance >= 0.5 for finding in review.findings for each in finding.failures)
 
 
 def summary(review: Review, gate: float | None) -> list[str]:
@@ -123,7 +129,7 @@ def _of_the_rest(review: Review) -> Iterator[str]:
         yield f"The risk is that of the whole change, and {findings} outside --path."
     if review.failing_elsewhere:
         tests = count_of(review.failing_elsewhere, "test fails", "tests fail")
-        yield f"{tests} with a trace that ends outside the changed functions."
+        yield f"{tests}, and no changed function is a likely cause."
 
 
 def _some(paths: Sequence[str]) -> str:

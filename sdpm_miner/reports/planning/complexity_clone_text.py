@@ -42,8 +42,8 @@ def summary(
     if known := len(shares.rating.failures):
         sentences.insert(
             1,
-            f"The total includes {count_of(known, 'known defect')} where a test fails, which "
-            "`sdpm analyze` lists first.",
+            f"The total includes {count_of(known, 'known defect')} that failing tests show; "
+            "`sdpm locate` lists the suspects.",
         )
     if plan:
         sentences += _plan(plan, shares, question, noun)

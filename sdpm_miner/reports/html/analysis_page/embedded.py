@@ -14,7 +14,7 @@ from markupsafe import Markup
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.ranking.places import expected_by
-from sdpm_miner.analysis.ranking.stories import Citations, Failure
+from sdpm_miner.analysis.ranking.stories import Citations, failures_of
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.reports.defects.entries import failure_remark
@@ -127,11 +127,8 @@ class _Describer:
         return found
 
     def _failures(self, lines: slice) -> dict[int, str]:
-        failures = (
-            Failure(int(each.line) - lines.start + 1, each.source.tests, each.source.message)
-            for each in self._rating.failures
-            if lines.start <= each.line < lines.stop
-        )
+        found = failures_of(self._rating)[::-1]
+        failures = (each for line, each in found if lines.start <= line < lines.stop)
         return {each.line: visible(plain(failure_remark(each).sentence)) for each in failures}
 
     def _commits(self, commits: Sequence[int]) -> dict[str, list[Any]]:

@@ -1,0 +1,62 @@
+"""This module splits names and prose into words, and finds the texts that share some."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from sdpm_miner.analysis.pairs import Floats
+
+LONGEST_NAME = 100  # characters; a longer run of letters is data
+NAME = re.compile(r"[^\W\d]\w*")
+_PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
+_ENDING = re.compile(r"(?<=\w{3})(?:ations?|ing|ed|ers?|ies|es|e|(?<!s)s|y)$")
+_EMPTY = """a an and are assert be def equal error expect fail false func function in is it not of
+    on or return self should spec test that the this to true when with"""
+
+
+def _stem(part: str) -> str:
+    return _ENDING.sub("", part.lower())
+
+
+_EMPTY_WORDS = frozenset(map(_stem, _EMPTY.split()))
+
+
+@lru_cache(maxsize=2**17)
+def _words_of_name(name: str) -> tuple[str, ...]:
+    stems = map(_stem, _PART.findall(name) if len(name) <= LONGEST_NAME else ())
+    return tuple(stem for stem in stems if len(stem) > 1 and stem not in _EMPTY_WORDS)
+
+
+def words_of(text: str) -> set[str]:
+    """Return the stems in a text, so that `parseHeaders` and "parsing a header" have the same."""
+    return {word for name in set(NAME.findall(text)) for word in _words_of_name(name)}
+
+
+class WordIndex:
+    """An index knows which of some texts hold each word. A rarer word weighs more."""
+
+    def __init__(self, texts: Sequence[Iterable[str]]) -> None:
+        holders = defaultdict(list)
+        for number, words in enumerate(texts):
+            for word in words:
+                holders[word].append(number)
+        self._holders, self._count = dict(holders), len(texts)
+        self.totals = self.shared(dict.fromkeys(holders, 1.0))
+
+    def holders(self, word: str) -> list[int]:
+        return self._holders.get(word, [])
+
+    def rarity(self, word: str) -> float:
+        """Return the weight of a word, which is 0 if no text or every text has it."""
+        count = len(self.holders(word))
+        return float(np.log((self._count + 1) / (count + 1))) if count else 0.0
+
+    def shared(self, words: Mapping[str, float]) -> Floats:
+        """Return, for each text, the summed weight of these words that it holds."""
+        found = np.zeros(self._count)
+        for word in sorted(words.keys() & self._holders.keys()):
+            found[self._holders[word]] += words[word] * self.rarity(word)
+        return found
