@@ -191,6 +191,13 @@ def test_a_dismissed_place_is_hidden_and_counted_but_stays_in_the_data(shop, dis
     assert "dismissed" not in sdpm("analyze", shop, "--top=1").stdout
 
 
+@pytest.mark.parametrize("function", ["", 'function = "total"'])
+def test_an_empty_path_dismisses_nothing(shop, dismiss, function):
+    dismiss(f'path = ""\n{function}')
+    result = sdpm("analyze", shop)
+    assert "dismissed" not in result.stdout and "has an empty path" in result.stderr
+
+
 def test_a_dismissal_does_not_hide_a_failing_test(shop, dismiss, tmp_path):
     dismiss('path = "*.py"')
     run = junit(tmp_path / "run.xml", one="lib/a.py:2")

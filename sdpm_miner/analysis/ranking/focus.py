@@ -4,17 +4,15 @@ import os
 import posixpath
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
+from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.ranking.dismissals import dismissed_lines
 from sdpm_miner.errors import InputError, warn
-from sdpm_miner.inputs.settings import Dismissal
-from sdpm_miner.source.functions.function import TOP_LEVEL
 from sdpm_miner.source.measure import MeasureStatus
 from sdpm_miner.source.scope.omissions import folder_notice
 from sdpm_miner.source.scope.selection import Scope
@@ -52,13 +50,7 @@ def choose(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str]) -> Fo
 
 def read_focus(workspace: Workspace, snapshot: Snapshot, paths: Sequence[str] = ()) -> Focus:
     """Return the focus on these paths, with the settings' dismissals."""
-    dismissed = np.zeros(len(snapshot), bool)
-    for dismissal in workspace.settings.dismiss:
-        lines = _dismissed_lines(snapshot, dismissal)
-        if not lines.any():
-            named = "::".join(filter(None, (dismissal.path, dismissal.function)))
-            warn(f"[[dismiss]] names {named}, which is gone or not in scope. Correct or remove it.")
-        dismissed |= lines
+    dismissed = dismissed_lines(snapshot, workspace.settings.dismiss)
     return replace(choose(workspace, snapshot, paths), dismissed=dismissed)
 
 
@@ -103,19 +95,3 @@ def _left_out(snapshot: Snapshot, folder: str) -> str | None:
 
 def _holds(folder: str, path: str) -> bool:
     return folder in (".", path) or path.startswith(f"{folder}/")
-
-
-def _dismissed_lines(snapshot: Snapshot, dismissal: Dismissal) -> NDArray[np.bool_]:
-    pattern = posixpath.normpath(dismissal.path.replace("\\", "/")).lstrip("/")
-    files = [_holds(pattern, path) or fnmatchcase(path, pattern) for path in snapshot.paths]
-    lines: NDArray[np.bool_] = np.array(files, bool)[snapshot.line_file]
-    if dismissal.function is not None:
-        named = [
-            number
-            for number, function in enumerate(snapshot.functions)
-            if function.is_called(dismissal.function)
-        ]
-        lines &= np.isin(
-            snapshot.line_function, named + [NO_FUNCTION] * (dismissal.function == TOP_LEVEL)
-        )
-    return lines
