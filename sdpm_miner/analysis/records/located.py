@@ -1,5 +1,6 @@
 """This module finds where recorded defects lie today, and how they pull the remaining ones."""
 
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
@@ -11,10 +12,12 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.whereabouts import whereabouts_of
+from sdpm_miner.errors import warn
 from sdpm_miner.history.git.blob_diffs import diff_blobs
 from sdpm_miner.history.git.diffs import Hunk
 from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.store.versions import NO_VERSION
+from sdpm_miner.inputs.ci.path_matching import PathIndex
 
 # These are judged, not fitted: we know of no public findings with places and later fixes.
 MOST_MOVED = 2 / 3  # of a change set's remaining defects, had it very many located findings
@@ -56,7 +59,9 @@ def spots_today(
     replacement is.
     """
     git = workspace.repository.git
+    sightings = _respelled(snapshot, sightings)
     blobs = _blobs(git, {(commit, each.path) for each in sightings for commit, _ in each.versions})
+    _warn_of_unknown_paths(snapshot, sightings, {path for _, path in blobs})
     history = snapshot.history
     by_number = {number: file for file, number in enumerate(snapshot.file_numbers.tolist())}
     by_path = {path: file for file, path in enumerate(snapshot.paths)}
@@ -95,6 +100,42 @@ def spots_today(
         index = lines.start + (shift.moved(line - 1) if shift else line - 1)
         spots.append(Spot(file, index if index < lines.stop else None))
     return spots
+
+
+def _is_known(snapshot: Snapshot, path: str) -> bool:
+    return path in snapshot.blobs or path in snapshot.history.path_numbers
+
+
+def _respelled(snapshot: Snapshot, sightings: Sequence[Sighting]) -> Sequence[Sighting]:
+    """Return the sightings with git's paths, where just one has that ending or those letters."""
+
+    def folded(path: str) -> str:
+        return unicodedata.normalize("NFC", path).casefold()
+
+    if not (
+        names := {each.path for each in sightings if not _is_known(snapshot, each.path)} - {""}
+    ):
+        return sightings
+    paths = {*snapshot.blobs, *snapshot.history.path_numbers}
+    alike: dict[str, list[str]] = {}
+    for path in paths:
+        alike.setdefault(folded(path), []).append(path)
+    matches = PathIndex(paths).match(sorted(names))
+    matches |= {name: alike[folded(name)] for name in names if folded(name) in alike}
+    meant = {name: found[0] for name, found in matches.items() if len(found) == 1}
+    return [each._replace(path=meant.get(each.path, each.path)) for each in sightings]
+
+
+def _warn_of_unknown_paths(
+    snapshot: Snapshot, sightings: Sequence[Sighting], held: set[str]
+) -> None:
+    paths = (each.path for each in sightings if each.path and each.path not in held)
+    if unknown := [path for path in paths if not _is_known(snapshot, path)]:
+        warn(
+            f"Ignored the place of {len(unknown):,} of the recorded defects, since the path names "
+            f"no single file of this history. The first: '{unknown[0][:200]}'. Give paths from "
+            "the repository's root."
+        )
 
 
 def _with_their_functions(

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from sdpm_miner import analyze
+from sdpm_miner import InputWarning, analyze
 from tests.analysis.records.suites import source
 from tests.helpers import sdpm
 
@@ -38,11 +38,34 @@ def test_a_line_is_followed_through_a_rename_and_edits(repo, tmp_path, model):
     assert [change["c.py", 10], change["a.py", 20]] == pytest.approx([1, 1])
 
 
-@pytest.mark.parametrize("place", ["gone.py,3", "a.py,999", "a.py,near the top"])
+@pytest.mark.parametrize("place", ["a.py,999", "a.py,near the top"])
 def test_a_place_that_is_not_there_moves_nothing(repo, tmp_path, place):
     repo.commit("Start (#1)", {"a.py": source("a")})
     lines = lines_with(repo, tmp_path, "paper", place)
     assert lines.min() == pytest.approx(lines.max())
+
+
+@pytest.mark.parametrize("path", ["gone.py", "util.py"])
+def test_a_path_that_names_no_single_file_gets_a_warning(repo, tmp_path, path):
+    repo.commit("Start (#1)", {"x/util.py": source("a"), "y/util.py": source("b")})
+    with pytest.warns(InputWarning, match=f"place of 3 of the recorded defects.*'{path}'"):
+        lines = lines_with(repo, tmp_path, "paper", f"{path},3")
+    assert lines.min() == pytest.approx(lines.max())
+
+
+def test_a_file_that_was_deleted_since_gets_no_warning(repo, tmp_path, recwarn):
+    repo.commit("Start (#1)", {"a.py": source("a"), "b.py": source("b")})
+    repo.commit("Drop b", {"b.py": None})
+    lines_with(repo, tmp_path, "paper", "b.py,3")
+    assert not recwarn
+
+
+@pytest.mark.parametrize(
+    "path", ["D:\\ci\\src\\caf\xe9.py", "/ci/src/caf\xe9.py", "src/cafe\u0301.py", "SRC/Caf\xe9.py"]
+)
+def test_a_path_matches_by_its_ending_and_in_any_spelling(repo, tmp_path, path):
+    repo.commit("Start (#1)", {"a.py": source("a"), "src/caf\xe9.py": source("b")})
+    assert lines_with(repo, tmp_path, "paper", f"{path},9").idxmax() == ("src/caf\xe9.py", 9)
 
 
 def comments(folder, lines, **fields):
