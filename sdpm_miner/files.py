@@ -1,5 +1,6 @@
 """This module writes files so that no reader ever sees half of one."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -13,6 +14,21 @@ from typing import BinaryIO
 PARTIAL_SUFFIX = ".partial"
 
 
+def real_path(path: Path) -> Path:
+    """Return the path that a link leads to, which need not exist. One that loops is an OSError."""
+    try:
+        path.stat()
+    except OSError as error:
+        if error.errno == errno.ELOOP:
+            raise OSError(errno.ELOOP, "It is a link that loops", os.fspath(path)) from error
+    return Path(os.path.realpath(path))
+
+
+def is_read_only(path: Path) -> bool:
+    """Tell whether a file is protected from writing, which replacing it would not respect."""
+    return path.exists() and not (path.stat().st_mode & 0o222 and os.access(path, os.W_OK))
+
+
 @contextmanager
 def replace_whole(path: Path) -> Iterator[BinaryIO]:
     """Give a stream whose content replaces a file. The old one stays until the new is complete."""
@@ -20,7 +36,7 @@ def replace_whole(path: Path) -> Iterator[BinaryIO]:
         with path.open("wb") as stream:
             yield stream
         return
-    path = path.resolve()
+    path = real_path(path)
     partial = path.with_name(f".sdpm-{secrets.token_hex(8)}{PARTIAL_SUFFIX}")
     try:
         with partial.open("xb") as stream:
@@ -38,7 +54,7 @@ def update_alone(path: Path) -> Iterator[Callable[[bytes], None]]:
 
     Only a kill can leave a second file behind, and the next update removes that.
     """
-    path = path.resolve()
+    path = real_path(path)
     partial = path.with_name(f".{path.name}{PARTIAL_SUFFIX}")
 
     def write(content: bytes) -> None:

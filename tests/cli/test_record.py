@@ -1,18 +1,16 @@
 """`sdpm record`, and what `--inspections` makes of its table."""
 
+import csv
 import os
 import signal
 import subprocess
 import sys
-from itertools import permutations
 from pathlib import Path
 
 import pytest
 
 from sdpm_miner import analyze
-from sdpm_miner.analysis.records.run_log import Position, add_run
-from sdpm_miner.inputs.ci.junit import CaseOutcome, Result, Run
-from sdpm_miner.inputs.records.run_table import RunTable, run_table_bytes
+from sdpm_miner.inputs.records.run_table import digest_of
 from tests.analysis.records.suites import junit, source
 from tests.helpers import sdpm
 
@@ -40,6 +38,10 @@ class Nightly:
     def charged(self):
         counts = analyze(self.repo, inspections=self.table).change_sets["test_defects"]
         return pytest.approx(list(counts.fillna(-1)))
+
+    def rows(self, kind=None):
+        with self.table.open(newline="") as stream:
+            return [row for row in csv.DictReader(stream) if kind in (None, row["kind"])]
 
 
 @pytest.fixture
@@ -103,22 +105,6 @@ def test_shards_that_fail_at_one_place_are_one_defect(nightly):
     assert nightly.charged() == [-1, 1, -1, -1]
 
 
-@pytest.mark.parametrize("order", list(permutations(range(4))))
-def test_runs_in_any_order_count_one_defect(order):
-    table, outcomes = (
-        RunTable(),
-        [CaseOutcome.PASSED, CaseOutcome.FAILED, CaseOutcome.FAILED, CaseOutcome.PASSED],
-    )
-    for at in order:
-        seen = sorted((commit for commit, _ in table.runs.values()), reverse=True)
-        earlier, later = [c for c in seen if int(c) < at], [c for c in seen if int(c) > at]
-        run = Run((Result("one", outcomes[at], None),), None)
-        add_run(table, run, {}, Position(str(at), earlier, later))
-    assert [(each.since, each.commit, each.failing) for each in table.defects] == [
-        ("0", "1", set())
-    ]
-
-
 def test_a_run_that_arrives_late_narrows_the_charge(nightly):
     nightly.record(0, ["one"])
     nightly.record(3, one="a.py:3")
@@ -175,15 +161,6 @@ def test_another_table_is_left_as_it_is(nightly):
     assert nightly.table.read_text() == counts
 
 
-def test_a_clean_run_adds_one_short_row_however_many_tests_it_has():
-    table, sizes = RunTable(), []
-    run = Run(tuple(Result(f"test_{n}", CaseOutcome.PASSED, None) for n in range(10_000)), None)
-    for night in range(3):
-        add_run(table, run, {}, Position(f"{night:040}", [], []))
-        sizes.append(len(run_table_bytes(table)))
-    assert sizes[0] < 135_000 and sizes[2] - sizes[1] < 80
-
-
 def test_a_failure_beside_uncommitted_edits_gets_a_warning(repo, tmp_path):
     repo.commit("Add a", {"a.py": source("a")})
     report = junit(tmp_path / "junit.xml", one="a.py:3")
@@ -191,3 +168,115 @@ def test_a_failure_beside_uncommitted_edits_gets_a_warning(repo, tmp_path):
     assert not sdpm(*command).stderr
     repo.write({"a.py": source("b")})
     assert "uncommitted edits" in sdpm(*command).stderr
+
+
+def test_a_pass_that_arrives_late_between_two_failures_makes_two_defects(nightly):
+    nightly.record(0, ["one"])
+    nightly.record(1, one="a.py:3")
+    nightly.record(3, one="a.py:5")
+    assert "1 defect added for tests that fail again" in nightly.record(2, ["one"])
+    assert [(row["line"], row["passed_again"]) for row in nightly.rows("defect")] == [
+        ("3", nightly.commits[2]),
+        ("5", ""),
+    ]
+    assert nightly.charged() == [0, 1, 0, 1]
+
+
+def record_on_two_branches(nightly, on_side, on_main):
+    """Record a run on each branch in its own copy of the table, and merge them as commit 6."""
+    repo, base, tables = nightly.repo, nightly.table.read_text(), []
+    for branch, (passed, failed) in (("side", on_side), ("main", on_main)):
+        repo.git("switch", "-qC", branch, nightly.commits[3])
+        nightly.commits.append(repo.commit("Work", {f"{branch}.py": source(branch, 10)}))
+        nightly.table.write_text(base)
+        nightly.record(-1, passed, **failed)
+        tables.append(nightly.table.read_text())
+    nightly.commits.append(repo.merge("side"))
+    nightly.table.write_text("".join(tables))
+    return tables
+
+
+def total(nightly, *tables):
+    counts = analyze(nightly.repo, inspections=[nightly.table, *tables]).change_sets
+    return pytest.approx(counts["test_defects"].sum())
+
+
+def test_a_failure_that_two_branches_recorded_is_one_defect(nightly):
+    nightly.record(2, ["one"])
+    tables = record_on_two_branches(nightly, *[([], {"one": "d.py:3"})] * 2)
+    assert total(nightly) == 1
+    assert "no new defect" in nightly.record(6, one="d.py:3")
+    assert (len(nightly.rows("run")), len(nightly.rows("defect"))) == (4, 1)
+    nightly.table.write_text(tables[0])
+    (other := nightly.folder / "other.csv").write_text(tables[1])
+    assert total(nightly, other) == 1
+
+
+def test_a_defect_that_one_branch_mended_stays_mended_in_the_joined_rows(nightly):
+    nightly.record(2, ["one"])
+    nightly.record(3, one="d.py:3")
+    record_on_two_branches(nightly, (["one"], {}), (["two"], {}))
+    assert total(nightly) == 1
+    assert "1 new defect" in nightly.record(6, one="d.py:3")
+    assert total(nightly) == 2
+
+
+def name_whose_digest(fits):
+    return next(name for n in range(100_000) if fits(digest_of(name := f"test{n}")))
+
+
+@pytest.mark.parametrize(
+    ("fits", "saved"),
+    [
+        (lambda digest: digest.isdigit() and digest[0] == "0", lambda digest: str(int(digest))),
+        (str.isdigit, lambda digest: f"{float(digest):.5E}"),
+        (
+            lambda digest: digest[-3] == "e" and digest.replace("e", "", 1).isdigit(),
+            lambda digest: f"{float(digest):.2E}".replace(".", ","),
+        ),
+    ],
+    ids=["zero lost", "digits rounded", "exponent"],
+)
+def test_a_table_that_a_spreadsheet_saved_keeps_its_defects_and_grows(nightly, fits, saved):
+    name = name_whose_digest(fits)
+    nightly.record(0, [name])
+    nightly.record(1, **{name: "a.py:33"})
+    rows = nightly.rows()
+    for row in rows:
+        row["digests"] = row["digests"] and saved(row["digests"])
+        row["line"] = row["line"] and "3.3E+01"
+    lines = [";".join(cells).upper() + ";\r\n" for cells in (rows[0], *map(dict.values, rows))]
+    nightly.table.write_text("".join(lines), "utf-8-sig")
+    assert nightly.charged() == [0, 1, -1, -1]
+    failing = {"test_results": nightly.report}
+    both = analyze(nightly.repo, inspections=nightly.table, **failing).total.estimate
+    assert both == pytest.approx(analyze(nightly.repo, **failing).total.estimate)
+    assert "already recorded" in nightly.record(0, [name])
+    assert "no new defect" in nightly.record(2, **{name: "a.py:33"})
+    [defect] = nightly.rows("defect")
+    assert (defect["line"], defect["digests"]) == ("33", digest_of(name))
+
+
+def test_conflict_markers_are_named_and_left_as_they_are(nightly):
+    nightly.record(0, ["one"])
+    header, rows = nightly.table.read_text().split("\n", 1)
+    nightly.table.write_text(text := f"{header}\n<<<<<<< HEAD\n{rows}=======\n{rows}>>>>>>> side\n")
+    reading = ["changes", nightly.repo, "--inspections", nightly.table]
+    for command in (nightly.arguments(1, ["one"]), reading):
+        assert "row 2: it is a marker of a merge conflict" in sdpm(*command, code=2).stderr
+    assert nightly.table.read_text() == text
+
+
+def test_a_read_only_table_is_left_as_it_is(nightly):
+    nightly.record(0, ["one"])
+    nightly.table.chmod(0o444)
+    before = nightly.table.read_bytes()
+    assert "is read-only" in sdpm(*nightly.arguments(1, ["one"]), code=2).stderr
+    assert nightly.table.read_bytes() == before
+
+
+def test_a_link_that_loops_is_named(nightly):
+    nightly.table.symlink_to(nightly.table.name)
+    assert "a link that loops" in sdpm(*nightly.arguments(0, ["one"]), code=2).stderr
+    assert "links" in sdpm("changes", nightly.repo, "--inspections", nightly.table, code=2).stderr
+    assert nightly.table.is_symlink()

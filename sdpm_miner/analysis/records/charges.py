@@ -10,6 +10,8 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.records.located import Located, Sighting, Spot, spots_today
+from sdpm_miner.analysis.records.run_joins import distinct_defects, reconcile
+from sdpm_miner.analysis.records.run_order import read_order
 from sdpm_miner.analysis.records.testing import Testing
 from sdpm_miner.errors import warn
 from sdpm_miner.history.git.processes import Git
@@ -33,12 +35,17 @@ def charge(
     """Share each recorded defect among the change sets that may have caused it, by their size."""
     git = workspace.repository.git
     history, count = snapshot.history, len(snapshot.times)
-    runs = {run: history.find(each.commit) for table in tables for run, each in table.runs.items()}
+    runs = {run: history.find(run.commit) for table in tables for run in table.runs}
     tested = [snapshot.chronicle.count_until(each) for each in runs.values() if each != NO_COMMIT]
     charged, settled, located = np.zeros(count), np.zeros(count), []
-    defects = _in_history(snapshot, tables)
-    sightings = [Sighting(each.path, [(each.commit, each.line)]) for each in defects]
     known = {digest_of(test.id) for test in testing.failed}
+    order = read_order(workspace.repository, tables)
+    for table in tables:
+        table.restore_digests(known)
+        reconcile(table, order)
+    recorded = [defect for table in tables for defect in table.defects]
+    defects = distinct_defects(_in_history(snapshot, recorded), order)
+    sightings = [Sighting(each.path, [(each.commit, each.line)]) for each in defects]
     between = cache(lambda since, commit: _between(git, snapshot, since, commit))
     for defect, spot in zip(defects, spots_today(workspace, snapshot, sightings), strict=True):
         since, commit = history.find(defect.since), history.find(defect.commit)
@@ -59,16 +66,15 @@ def charge(
     return Charges(len(tested), np.where(is_covered, charged, np.nan), settled, located, passes)
 
 
-def _in_history(snapshot: Snapshot, tables: Sequence[RunTable]) -> list[RecordedDefect]:
-    """Return the defects at this history's commits, once each even if a table is given twice."""
-    defects = {(d.run, d.test, d.path, d.line): d for table in tables for d in table.defects}
+def _in_history(snapshot: Snapshot, defects: Sequence[RecordedDefect]) -> list[RecordedDefect]:
+    """Return the defects at this history's commits, and warn of the others."""
     find = snapshot.history.find
-    if strays := [each for each in defects.values() if find(each.commit) == NO_COMMIT]:
+    if strays := list({d.identity: d for d in defects if find(d.commit) == NO_COMMIT}.values()):
         warn(
             f"Left out {len(strays):,} of the recorded test failures, whose commits are not in "
             f"this history. The first: {strays[0].commit[:12]} in {strays[0].where}."
         )
-    return [each for each in defects.values() if find(each.commit) != NO_COMMIT]
+    return [each for each in defects if find(each.commit) != NO_COMMIT]
 
 
 def _between(git: Git, snapshot: Snapshot, since: int, commit: int) -> list[int]:

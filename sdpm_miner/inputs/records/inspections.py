@@ -3,6 +3,7 @@
 They are tables of counts, of findings or of test runs, or exports from GitHub.
 """
 
+import os
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
@@ -82,7 +83,7 @@ def read_record_files(files: Iterable[Path]) -> RecordFiles:
     counts: list[Count] = []
     findings: list[FindingRow] = []
     comment_exports, pull_request_lists, run_tables = [], [], []
-    for file in {Path(file).resolve(): file for file in files}.values():
+    for file in {os.path.realpath(file): file for file in files}.values():
         table = read_table(file, _COLUMNS)
         if not len(table):
             warn(f"{table.source} holds no records.")

@@ -16,6 +16,7 @@ def summary_of(added: Added) -> str:
         (added.still_failing, "failing test", "already counted"),
         (added.flaky, "flaky test", "not counted"),
         (added.withdrawn, "earlier defect", "withdrawn as flaky"),
+        (added.broke_again, "defect", "added for tests that fail again in a later run"),
     )
     others = [f"{count_of(count, noun)} {words}" for count, noun, words in asides if count]
     return f"Recorded a {run}: {'; '.join([found, *others])}."
