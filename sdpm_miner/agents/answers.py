@@ -6,9 +6,11 @@ from dataclasses import replace
 
 from sdpm_miner.analysis.inspection.rounds import Round
 from sdpm_miner.analysis.inspection.touched import EarlierFix
+from sdpm_miner.analysis.locate import Inquiry
 from sdpm_miner.analysis.review.assessment import Review
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.reports.defects import review as review_report
+from sdpm_miner.reports.defects import suspects
 from sdpm_miner.reports.defects.entries import cited, ranges
 from sdpm_miner.reports.document import Document, Records
 from sdpm_miner.reports.entry import Quoted, Sentence
@@ -28,6 +30,7 @@ _AS_TOOLS = (
     (r"`sdpm inspect --place ([^`]*)`", r"`explain` on \1"),
     (r"`sdpm inspect`", "`next_to_inspect`"),
     (r"Add --line N", "Add `line`"),
+    (r"with --test-results", "as `test_results`"),
 )
 
 
@@ -57,6 +60,16 @@ def review_text(review: Review, fixes: Sequence[EarlierFix]) -> str:
         more = len(review.findings) - len(document.entries)
         notes = [f"{more:,} more findings do not fit; `sdpm review` lists them."] * bool(more)
         text = page_of(replace(document, notes=notes)) + _fixes_text(fixes, 2 * count, remote)
+        if len(text.encode()) <= ROOM:
+            break
+    return text
+
+
+def suspects_text(inquiry: Inquiry) -> str:
+    """Return the short list of suspects, or as much of it as fits."""
+    document = suspects.document(inquiry, None)
+    for count in range(len(document.entries), -1, -1):
+        text = page_of(replace(document, entries=document.entries[:count]))
         if len(text.encode()) <= ROOM:
             break
     return text

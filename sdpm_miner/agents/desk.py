@@ -6,7 +6,7 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from sdpm_miner.analysis.mining.clone import Answer, Clone, open_clone
 from sdpm_miner.analysis.mining.request import Request
@@ -22,6 +22,16 @@ class StillWorking(Exception):
     """The answer is not ready. The message says how far the work is, which goes on."""
 
 
+class Reports(NamedTuple):
+    """These name the reports of one question. An empty one leaves the server's own in force."""
+
+    test_results: str = ""
+    coverage: str = ""
+
+
+NO_REPORTS = Reports()
+
+
 class Desk:
     """A desk puts each question to the clone in a thread of its own, so calls may overlap.
 
@@ -34,23 +44,33 @@ class Desk:
         self._told: set[str] = set()
 
     def start(
-        self, question: Callable[[Workspace], Value], rev: str | None = None
+        self,
+        question: Callable[[Workspace], Value],
+        rev: str | None = None,
+        reports: Reports = NO_REPORTS,
     ) -> Future[Answer[Value]]:
         """Start on a question. The clone keeps what it mines, even if nobody waits."""
         answer: Future[Answer[Value]] = Future()
 
         def work() -> None:
             try:
-                answer.set_result(self._clone.ask(question, rev=rev, options=self._settings()))
+                answer.set_result(
+                    self._clone.ask(question, rev=rev, options=self._settings(reports))
+                )
             except Exception as error:
                 answer.set_exception(error)
 
         threading.Thread(target=work, daemon=True).start()
         return answer
 
-    def ask(self, question: Callable[[Workspace], Value], rev: str | None = None) -> Answer[Value]:
+    def ask(
+        self,
+        question: Callable[[Workspace], Value],
+        rev: str | None = None,
+        reports: Reports = NO_REPORTS,
+    ) -> Answer[Value]:
         """Return an answer with the warnings that were not given yet, or raise `StillWorking`."""
-        started = self.start(question, rev)
+        started = self.start(question, rev, reports)
         if not wait([started], PATIENCE).done:
             raise StillWorking(f"{self._gauge.text} The work goes on: ask again in a moment.")
         answer = started.result()
@@ -58,10 +78,18 @@ class Desk:
         self._told.update(news)
         return Answer(answer.value, news)
 
-    def _settings(self) -> Settings:
+    def _settings(self, reports: Reports) -> Settings:
         folder, options = self.folder, self._options
         more = (folder,) if folder and folder.is_dir() and folder not in options.inspections else ()
-        return replace(options, inspections=(*options.inspections, *more))
+        root = self._clone.repository.work_tree or Path()
+        return replace(
+            options,
+            inspections=(*options.inspections, *more),
+            test_results=(root / reports.test_results,)
+            if reports.test_results
+            else options.test_results,
+            coverage=(root / reports.coverage,) if reports.coverage else options.coverage,
+        )
 
 
 class Gauge:

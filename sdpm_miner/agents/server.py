@@ -12,11 +12,12 @@ from pydantic import Field
 
 from sdpm_miner import __version__
 from sdpm_miner.agents import answers
-from sdpm_miner.agents.desk import Desk, StillWorking
+from sdpm_miner.agents.desk import Desk, Reports, StillWorking
 from sdpm_miner.analysis.inspection.entering import Submission, enter
 from sdpm_miner.analysis.inspection.queue import shard_of
 from sdpm_miner.analysis.inspection.rounds import Selection, plan_round
 from sdpm_miner.analysis.inspection.touched import earlier_fixes
+from sdpm_miner.analysis.locate import locate
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.review import assessment
 from sdpm_miner.errors import InputError
@@ -90,6 +91,20 @@ class Tools:
         answer = self._desk.ask(question, head or None)
         return answers.finished(answer.value, answer.warnings)
 
+    def locate(
+        self,
+        test_results: Annotated[str, Field(description="JUnit XML: a file, folder or glob.")] = "",
+        coverage: Annotated[str, Field(description="Coverage of that run, best by test.")] = "",
+        since: Annotated[str, Field(description="A revision at which the tests passed.")] = "",
+    ) -> str:
+        """Get the functions that probably make some tests fail, each with its chance and reasons.
+
+        Run the tests first. A relative path counts from the repository's root.
+        """
+        question = functools.partial(locate, since=since or None, with_edits=self._with_edits)
+        answer = self._desk.ask(question, reports=Reports(test_results, coverage))
+        return answers.finished(answers.suspects_text(answer.value), answer.warnings)
+
     def record_inspection(
         self,
         id: Annotated[str, Field(description="A function's id or PATH:LINE, or a defect's id.")],
@@ -149,6 +164,7 @@ def serve(desk: Desk, *, with_edits: bool) -> None:
         (tools.next_to_inspect, READS),
         (tools.explain, READS),
         (tools.review, READS),
+        (tools.locate, READS),
     ]
     if desk.folder is not None:
         offered.append((tools.record_inspection, ADDS))

@@ -24,6 +24,7 @@ COMMANDS = {
     "review": "What in a pull request deserves a second look.",
     "inspect": "Which functions to read next, with a brief on each.",
     "defects": "The defects that inspections found, and what became of each.",
+    "locate": "Which functions probably make these tests fail.",
     "explain": "The fixes, change sets and factors behind a place's figure.",
     "backtest": "Whether the model would have been right on this repository.",
     "fixes": "Which commits count as bug fixes, and what introduced each defect.",

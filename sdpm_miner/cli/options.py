@@ -71,7 +71,7 @@ test_results_option = click.option(
     multiple=True,
     type=_PATH,
     metavar="FILE",
-    help="JUnit XML of this revision: a file, a folder or a glob. May be repeated.",
+    help="JUnit XML or TRX of this revision: a file, a folder or a glob. May be repeated.",
 )
 
 

@@ -10,7 +10,7 @@ import click
 from sdpm_miner.analysis.inspection.entering import Submission, enter
 from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.records.recording import record
+from sdpm_miner.analysis.recording import record
 from sdpm_miner.cli import options
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.records.verdict_files import CLOSING_REASONS, EventKind
@@ -49,6 +49,7 @@ SUBJECTS = {
     options.repo_argument,
     options.work_tree_option,
     options.test_results_option,
+    options.coverage_option,
     options.inspections_option,
     options.ignore_inspector_option,
 )
@@ -72,10 +73,10 @@ def command(request: Request, to: Path | None, **given: Any) -> None:
     if subject == "test-results":
         if to is None:
             raise InputError("Name the table of runs with --to, such as --to runs.csv.")
-        request = replace(request, allow_shallow=True, use_cache=False, jobs=1)
+        request = replace(request, allow_shallow=True)
         click.echo(summary_of(ask_once(request, lambda workspace: record(workspace, to))))
         return
-    submission = _statement(subject, given)
+    submission = _submission(subject, given)
     question = partial(
         enter, submission=submission, folder=to, with_edits=options.reads_work_tree()
     )
@@ -94,7 +95,7 @@ def _subject_of(given: list[str]) -> str:
     return subjects[0]
 
 
-def _statement(subject: str, given: dict[str, Any]) -> Submission:
+def _submission(subject: str, given: dict[str, Any]) -> Submission:
     kinds = [name for name in ("clean", "defect", "unsure", "close", "reopen") if name in given]
     if len(kinds) != 1:
         raise InputError("Give one verdict: --clean, --defect TEXT --line N, or --unsure TEXT.")

@@ -68,7 +68,7 @@ def queue_of(
 ) -> Queue:
     """Return the queue of the units in focus, or of those that hold `touched` lines.
 
-    It leaves out what `inspector` was unsure of.
+    Suspects of failing tests come first. It leaves out what `inspector` was unsure of.
     """
     units, states = units_of(rating.snapshot), _states(rating)
     lines = focus.chosen & rating.snapshot.is_code if touched is None else focus.chosen & touched
@@ -77,9 +77,12 @@ def queue_of(
         parts = np.array([int(name_hash(unit), 16) % shard.parts for unit in units.all])
         is_wanted &= parts == shard.number - 1
     is_urgent = states == UnitState.CHECK_AGAIN
-    is_dismissed = is_wanted & ~is_urgent & (units.sums(lines & ~focus.dismissed) == 0)
+    suspected = _suspected(rating, units)
+    is_dismissed = (
+        is_wanted & ~is_urgent & (suspected == 0) & (units.sums(lines & ~focus.dismissed) == 0)
+    )
     is_wanted &= ~is_dismissed & (is_urgent | ~_left_unsure(rating, units, inspector))
-    order = np.lexsort((-_worth(rating, units), ~is_urgent))
+    order = np.lexsort((-_worth(rating, units), ~is_urgent, -suspected))
     expected = units.sums(rating.expected)
     return Queue(units, order[is_wanted[order]], states.tolist(), expected, int(is_dismissed.sum()))
 
@@ -94,6 +97,14 @@ def _states(rating: Rating) -> NDArray[np.object_]:
             if defect.state is DefectState.CHECK_AGAIN and defect.unit is not None:
                 states[defect.unit] = UnitState.CHECK_AGAIN
     return states
+
+
+def _suspected(rating: Rating, units: Units) -> Floats:
+    """Return each unit's highest notable chance of making a test fail, or 0."""
+    chances = np.zeros(len(units) + 1)  # the last is for NO_UNIT
+    for each in rating.suspicions[::-1]:
+        chances[units.of_line[each.line]] = each.suspect.chance
+    return chances[:-1]
 
 
 def _worth(rating: Rating, units: Units) -> Floats:

@@ -15,6 +15,7 @@ from sdpm_miner.analysis.mining.gaps import warn_of_gaps, working_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus, warn_of_subfolder
 from sdpm_miner.analysis.review.proposal import find_proposal
+from sdpm_miner.analysis.suspects.changes import Baseline, edits_baseline
 from sdpm_miner.errors import warn
 
 SHORT_ROUND = 5
@@ -56,15 +57,18 @@ def plan_round(
     if selection.base is None:
         snapshot = working_snapshot(workspace, with_edits=selection.with_edits)
         has_edits, mask = snapshot.commit != workspace.commit, None
+        baseline = edits_baseline(workspace, snapshot)
     else:
         proposal = find_proposal(workspace, selection.base, selection.with_edits)
         snapshot = workspace.snapshot(proposal.merge_base, proposed=proposal.tip)
         warn_of_gaps(workspace, snapshot)
         has_edits, touched = proposal.has_uncommitted_edits, touched_lines(workspace, snapshot)
         mask = np.isin(np.arange(len(snapshot)), list(touched))
+        baseline = Baseline(proposal.merge_base, False)
     if not (selection.paths or selection.places):
         warn_of_subfolder(workspace)
-    focus, rating = read_focus(workspace, snapshot, selection.paths), rate(workspace, snapshot)
+    focus = read_focus(workspace, snapshot, selection.paths)
+    rating = rate(workspace, snapshot, baseline=baseline)
     if not rating.inspections:
         _warn_of_unread_verdicts(workspace)
     queue = queue_of(

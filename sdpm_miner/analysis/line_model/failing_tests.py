@@ -26,7 +26,7 @@ def failing_tests(
     assert testing.run
     if not testing.failed or not rating.snapshot.is_code.any():
         return FailingTests(testing.run, [], [test.id for test in testing.failed])
-    hazard = rating.before_reports.expected
+    hazard = rating.without(*rating.model.order).expected  # as `record` has it too
     case = case_of(workspace, rating.snapshot, testing, hazard, baseline, last_passed)
     weights = {name: fitted()[f"suspects_{name}"] for name in ("by_results", "by_test")}
     defects, unplaced = SuspectFinder(case, weights).defects(testing.failed)

@@ -264,6 +264,12 @@ def rate_by_paper(workspace: Workspace, snapshot: Snapshot) -> Rating:
     return _by_paper(snapshot, priors, adjustments_of(evidence, testing))
 
 
+def rate_by_history(workspace: Workspace, snapshot: Snapshot) -> Rating:
+    """Rate a snapshot by the settings' model, with no records or reports."""
+    paper = _by_paper(snapshot, _priors(workspace), ())
+    return paper if workspace.settings.model == PaperModel.name else calibrate(paper)
+
+
 def calibrate(rating: Rating) -> Rating:
     """Return the rating that the calibrated model gives on the same evidence."""
     model = fit_model(rating.snapshot, rating.traces, rating.priors)

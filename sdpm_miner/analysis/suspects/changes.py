@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
 from sdpm_miner.history.git.diffs import Comparison, Hunk
 from sdpm_miner.history.git.objects import read_texts
@@ -19,6 +20,11 @@ class Baseline(NamedTuple):
 
     commit: str
     passed_then: bool
+
+
+def edits_baseline(workspace: Workspace, snapshot: Snapshot) -> Baseline | None:
+    """Return the revision, if the snapshot has uncommitted edits on top of it."""
+    return None if snapshot.commit == workspace.commit else Baseline(workspace.commit, False)
 
 
 def touched_lines(edits: CodeEdits, hunks: Iterable[Hunk]) -> list[int]:

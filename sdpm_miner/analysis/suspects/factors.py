@@ -11,7 +11,7 @@ import numpy as np
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.suspects.origins import SuiteSources, bare_name
-from sdpm_miner.analysis.suspects.words import NAME, WordIndex, words_of
+from sdpm_miner.analysis.suspects.words import WordIndex, spellings_in, words_of
 from sdpm_miner.inputs.ci.junit import Result
 
 Factors = dict[str, Floats]
@@ -98,12 +98,9 @@ class SearchedCode:
 
     def shared_words(self, place: int, words: Mapping[str, float], most: int) -> list[str]:
         """Return the weightiest words that a place shares with a test, as its text spells them."""
-        spellings: dict[str, str] = {}
-        for name in sorted(set(NAME.findall(self._text_of(place))), key=lambda n: (len(n), n)):
-            spellings = dict.fromkeys(words.keys() & words_of(name), name) | spellings
-        ranked = sorted(spellings, key=lambda word: (-self._weight(word, words), word))
-        telling = (spellings[word] for word in ranked if self._weight(word, words) >= 1)
-        return list(dict.fromkeys(telling))[:most]
+        spellings = spellings_in(self._text_of(place))
+        ranked = sorted(words.keys() & spellings, key=lambda w: (-self._weight(w, words), w))
+        return [spellings[word] for word in ranked if self._weight(word, words) >= 1][:most]
 
     def _weight(self, word: str, words: Mapping[str, float]) -> float:
         return words[word] * self._bodies.rarity(word)

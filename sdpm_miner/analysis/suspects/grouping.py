@@ -13,7 +13,7 @@ SAME_CAUSE = 3.0  # how many times as likely one cause must make two failures as
 
 
 def alike_failures(
-    failed: Sequence[Result], traces: Mapping[str, Sequence[int]]
+    failed: Sequence[Result], traces: Mapping[str, Sequence[Hashable]]
 ) -> list[list[Result]]:
     """Group the failures that plainly have one cause, the largest group first.
 
@@ -58,4 +58,4 @@ def joined(
         else:
             defects.append(list(tests))
             sums.append(chances)
-    return defects
+    return [sorted(tests, key=lambda test: test.id) for tests in defects]

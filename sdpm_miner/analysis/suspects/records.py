@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from sdpm_miner.inputs.ci.junit import Result
 
-NOTABLE_CHANCE = 0.1
+NOTABLE_CHANCE, LIKELY = 0.1, 0.5
 
 
 class InTrace(NamedTuple):

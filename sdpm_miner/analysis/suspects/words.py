@@ -10,7 +10,7 @@ import numpy as np
 from sdpm_miner.analysis.pairs import Floats
 
 LONGEST_NAME = 100  # characters; a longer run of letters is data
-NAME = re.compile(r"[^\W\d]\w*")
+_NAME = re.compile(r"[^\W\d]\w*")
 _PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
 _ENDING = re.compile(r"(?<=\w{3})(?:ations?|ing|ed|ers?|ies|es|e|(?<!s)s|y)$")
 _EMPTY = """a an and are assert be def equal error expect fail false func function in is it not of
@@ -32,7 +32,13 @@ def _words_of_name(name: str) -> tuple[str, ...]:
 
 def words_of(text: str) -> set[str]:
     """Return the stems in a text, so that `parseHeaders` and "parsing a header" have the same."""
-    return {word for name in set(NAME.findall(text)) for word in _words_of_name(name)}
+    return {word for name in set(_NAME.findall(text)) for word in _words_of_name(name)}
+
+
+def spellings_in(text: str) -> dict[str, str]:
+    """Return, for each stem in a text, the shortest word that has it."""
+    parts = sorted({part.lower() for part in _PART.findall(text)}, key=lambda p: (-len(p), p))
+    return {_stem(part): part for part in parts}
 
 
 class WordIndex:

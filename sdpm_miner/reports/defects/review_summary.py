@@ -9,6 +9,7 @@ from sdpm_miner.analysis.line_model.change_risk import HIGH_PERCENTILE, MEDIUM_P
 from sdpm_miner.analysis.review.assessment import Review
 from sdpm_miner.analysis.review.drivers import Driver, IsFix, Large, OftenFixed
 from sdpm_miner.analysis.review.extent import Extent
+from sdpm_miner.analysis.suspects.records import LIKELY
 from sdpm_miner.plurals import count_of
 
 FEW_TO_COMPARE = 20
@@ -48,7 +49,7 @@ def _fails_a_test(review: Review) -> bool:
 
 
 def _probably_fails_a_test(review: Review) -> bool:
-    return any(each.chance >= 0.5 for finding in review.findings for each in finding.failures)
+    return any(each.chance >= LIKELY for finding in review.findings for each in finding.failures)
 
 
 def summary(review: Review, gate: float | None) -> list[str]:

@@ -148,7 +148,7 @@ def _keys(excerpt: Excerpt, remote: Remote) -> dict[str, Any]:
         "unread_lines": brief.changes and shortened(ranges(brief.changes.unread), LONGEST_RANGES),
         "changes_since": "\n".join(excerpt.diff_since),
         "failing_tests": [
-            {"line": each.line, "tests": each.tests[:most], "message": excerpt.note(each.message)}
+            each._replace(tests=each.tests[:most], message=excerpt.note(each.message))._asdict()
             for each in brief.failures[:most]
         ],
         "total_fixes": brief.total_fixes,

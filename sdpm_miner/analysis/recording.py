@@ -1,19 +1,23 @@
-"""This module answers `sdpm record`, which adds a test run to a table and mines no history."""
+"""This module answers `sdpm record`, which adds a test run to a table."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
+from sdpm_miner.analysis.line_model.failing_tests import failing_tests
+from sdpm_miner.analysis.line_model.rating import rate_by_history
+from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.records.ci_sources import report_sources
 from sdpm_miner.analysis.records.run_joins import reconcile
 from sdpm_miner.analysis.records.run_log import Added, Cause, Position, add_run
 from sdpm_miner.analysis.records.run_order import read_order
+from sdpm_miner.analysis.records.testing import Testing, read_testing
+from sdpm_miner.analysis.suspects.grouping import alike_failures
+from sdpm_miner.analysis.suspects.records import LIKELY, Suspect
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.files import is_read_only, real_path, update_alone
 from sdpm_miner.history.git.work_tree import commit_work_tree
 from sdpm_miner.inputs.ci.junit import (
-    CaseOutcome,
     FailureSite,
     Run,
     failure_sites,
@@ -48,8 +52,7 @@ def record(workspace: Workspace, to: Path) -> Added:
     if not (sources := report_sources(workspace, "test_results")):
         raise InputError("There is no run to record. Give its JUnit XML with --test-results.")
     run = read_test_results(sources)
-    sites = failure_sites(run, _files(workspace))
-    causes = list(causes_of(run, sites))
+    causes = _causes(workspace, run, _read(to).last_passed if Testing(run=run).failed else {})
     with update_alone(to) as write:
         table = _read(to)
         order = read_order(workspace.repository, [table], workspace.commit)
@@ -63,27 +66,39 @@ def record(workspace: Workspace, to: Path) -> Added:
                     "it, or give --to another file."
                 )
             write(run_table_bytes(table))
-    if sites and workspace.request.rev == "HEAD":
+    if any(cause.site for cause in causes) and workspace.request.rev == "HEAD":
         _warn_of_uncommitted_edits(workspace)
     return added
 
 
-def causes_of(run: Run, sites: Mapping[str, FailureSite]) -> Iterator[Cause]:
-    """Yield the failed tests, grouped by their site.
+def _causes(workspace: Workspace, run: Run, last_passed: Mapping[str, str]) -> list[Cause]:
+    """Return the failed tests by their suspects or, without a history, by their traces."""
+    failed = Testing(run=run).failed
+    if not failed:
+        return []
+    try:
+        snapshot = workspace.snapshot()
+        testing = read_testing(workspace, snapshot, run)
+    except InputError as error:
+        warn(f"The failures are grouped by their traces alone. {error}")
+        sites = failure_sites(run, _files(workspace))
+        groups = alike_failures(failed, {test: [site] for test, site in sites.items()})
+        return [Cause(tests, sites.get(tests[0].id)) for tests in groups]
+    found = failing_tests(
+        workspace, rate_by_history(workspace, snapshot), testing, None, last_passed
+    )
+    unplaced = set(found.unplaced)
+    others = alike_failures([test for test in failed if test.id in unplaced], {})
+    causes = [Cause(each.tests, _site(snapshot, each.suspects[0])) for each in found.defects]
+    return causes + [Cause(tests, None) for tests in others]
 
-    Those without one are grouped by an equal trace, which is one assertion, or by the same error
-    from the same line, which is a broken fixture.
-    """
-    firsts: dict[Hashable, str] = {}
-    groups = defaultdict(list)
-    for test in (each for each in run.tests if each.outcome is CaseOutcome.FAILED):
-        signs: list[Hashable] = [test.frames, (test.frames[0], test.message)] if test.frames else []
-        signs = [sites[test.id]] if test.id in sites else signs
-        first = next((firsts[sign] for sign in signs if sign in firsts), test.id)
-        firsts |= dict.fromkeys(signs, first)
-        groups[first].append(test)
-    for first, tests in groups.items():
-        yield Cause(tests, sites.get(first))
+
+def _site(snapshot: Snapshot, suspect: Suspect) -> FailureSite | None:
+    """Return a first suspect's line, unless it is only a guess."""
+    if suspect.chance < LIKELY and not suspect.is_where_it_fails:
+        return None
+    line = suspect.lines[0]
+    return FailureSite(snapshot.paths[snapshot.line_file[line]], int(snapshot.line_numbers[line]))
 
 
 def _warn_of_uncommitted_edits(workspace: Workspace) -> None:
