@@ -66,13 +66,17 @@ class PathIndex:
     """An index finds the repository's paths by their endings, to match a report's names."""
 
     def __init__(self, paths: Collection[str]) -> None:
-        self._paths = frozenset(paths)
+        # Everything is compared with its accents composed, and `_paths` leads back to git's form.
+        self._paths: dict[str, list[str]] = {}
+        for path in paths:
+            self._paths.setdefault(_composed(path), []).append(path)
         self._by_file_name: dict[str, list[Parts]] = defaultdict(list)
         self._by_ending: dict[Parts, list[Parts]] = defaultdict(list)
-        for path in sorted(paths):
+        for path in sorted(self._paths):
             self._by_file_name[posixpath.basename(path)].append(tuple(path.split("/")))
-        self._words = {word for path in paths for word in path.split("/")}
-        self._spellings = {_folded(word): word for word in sorted(self._words)}
+        self._words = {word for path in self._paths for word in path.split("/")}
+        self._parts = cache(self._split)  # a folder's reports repeat their names
+        self._spellings = {word.casefold(): word for word in sorted(self._words)}
 
     def match(
         self, names: Collection[str], roots: Sequence[str] = (), near: str = ""
@@ -93,12 +97,30 @@ class PathIndex:
         matches = {}
         for name, found in options.items():
             if found := [(move, path) for move, path in found if move in credible]:
-                matches[name] = _choose(found, explained, is_within, near)
+                chosen = _choose(found, explained, is_within, _composed(near))
+                matches[name] = self._as_stored(chosen, name)
         return matches
 
     def has_ending(self, name: str) -> bool:
         """Tell whether some path ends in all the folders and the file name of `name`."""
-        return bool(self._ending_in(tuple(name.split("/"))))
+        return bool(self._ending_in(tuple(_composed(name).split("/"))))
+
+    def namesakes(self, name: str, roots: Sequence[str] = ()) -> list[str]:
+        """Return the paths that share the longest ending with a name, whatever its report holds."""
+        found = {
+            "/".join(move.ours + parts[len(move.theirs) :])
+            for parts in self._spell(name, roots)
+            for move in self._nearest(parts)
+        }
+        return self._as_stored(sorted(found), name)
+
+    def _as_stored(self, paths: list[str], name: str) -> list[str]:
+        """Return paths in git's form. Of two that differ only in form, the name's own is meant."""
+        found = []
+        for forms in map(self._paths.__getitem__, paths):
+            exact = [form for form in forms if name.endswith(form) or form.endswith(name)]
+            found += exact or sorted(forms)
+        return found
 
     def _spell(self, name: str, roots: Sequence[str]) -> list[Parts]:
         """Split a name into parts, once under each of the roots if it is relative."""
@@ -107,20 +129,20 @@ class PathIndex:
             return [self._parts(name)]
         return list(dict.fromkeys(self._parts(f"{root}/{name}") for root in roots))
 
-    def _parts(self, name: str) -> Parts:
+    def _split(self, name: str) -> Parts:
         if name.startswith("file:"):
             name = unquote(name.removeprefix("file:"))
         ignores_case = bool(re.search(r"\\|^/*[A-Za-z]:/", name))
-        words = posixpath.normpath(name.replace("\\", "/")).split("/")
+        words = posixpath.normpath(_composed(name).replace("\\", "/")).split("/")
         return tuple(
             self._respell(word, ignores_case) for word in words if word not in ("", ".", "..")
         )
 
     def _respell(self, word: str, ignores_case: bool) -> str:
-        """Return our spelling of a word: Windows may change its case, and macOS its accents."""
+        """Return our spelling of a word: Windows may change its case."""
         if word in self._words or (word.isascii() and not ignores_case):
             return word
-        return self._spellings.get(_folded(word), word)
+        return self._spellings.get(word.casefold(), word)
 
     def _ending_in(self, ending: Parts) -> list[Parts]:
         """Return the paths with this ending, indexing them when their file name is first seen."""
@@ -174,8 +196,8 @@ def _is_installed(move: Move) -> bool:
     return bool(move.theirs) and move.theirs[-1] in _INSTALLED
 
 
-def _folded(word: str) -> str:
-    return unicodedata.normalize("NFC", word).casefold()
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
 
 
 def _credible_moves(

@@ -103,3 +103,13 @@ def test_source_roots_are_put_before_names():
 
 def test_accents_match_as_macos_encodes_them():
     assert match(["caf\u00e9.py"], "/Users/ci/cafe\u0301.py") == ["caf\u00e9.py"]
+
+
+def test_paths_match_in_either_unicode_form():
+    composed, decomposed = "caf\u00e9", "cafe\u0301"
+    paths = [f"{composed}/a.py", f"{decomposed}/b.py", "other/a.py", "other/b.py"]
+    for form in (composed, decomposed):
+        assert match(paths, f"/ci/{form}/a.py", f"/ci/{form}/b.py") == paths[:2]
+        assert PathIndex(paths).has_ending(f"{form}/b.py")
+    twins = [f"{composed}.py", f"{decomposed}.py"]
+    assert match(twins, *twins) == twins

@@ -200,6 +200,7 @@ def _add(
     starts = np.cumsum(rows.lengths) - rows.lengths
     longest = int(rows.lengths.max()) + 1
     windows = sliding_window_view(np.pad(rows.data, (0, longest)), longest)
+    masks = sliding_window_view(np.repeat(np.array([255, 0], np.uint8), longest), longest)
     # Rows of very different lengths stay apart, so that one long row does not widen all the others.
     groups = (rows.keys >> _CONTEXT_BITS) << _LENGTH_BITS | rows.lengths >> 8
     order = np.sort(groups << 20 | np.arange(len(groups))) & 2**20 - 1
@@ -209,10 +210,10 @@ def _add(
         listed = files.get(int(groups[chosen[0]]) >> _LENGTH_BITS)
         if listed is None:
             raise _Unsound("a row is of a file that it does not name")
-        lengths = rows.lengths[chosen].astype(np.int32)
+        lengths = rows.lengths[chosen]
         width = int(lengths.max())
         bits = windows[starts[chosen], :width]
-        bits *= np.arange(width, dtype=np.int32) < lengths[:, None]
+        bits &= masks[longest - lengths, :width]
         union = int.from_bytes(np.bitwise_or.reduce(bits).tobytes(), "little")
         listed.traced = (listed.traced or 0) | union
         if names_tests:

@@ -1,4 +1,4 @@
-"""This module reads the JSON reports of coverage.py and of Istanbul.
+"""This module reads the JSON reports of coverage.py, Istanbul and SimpleCov.
 
 Only one source file's entry is in memory at a time. The standard library decodes each entry,
 several times as fast as ijson can build it.
@@ -7,6 +7,7 @@ several times as fast as ijson can build it.
 import codecs
 import json
 import re
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import chain, count
@@ -58,9 +59,47 @@ def read_istanbul(stream: Stream, report: CoverageReport) -> None:
         entry = entry.get("data", entry)
         counts = entry["s"]
         for key, span in entry["statementMap"].items():
-            (listed.covered if counts[key] else listed.untested).append(span["start"]["line"])
+            try:
+                ran = counts[key] + 0
+                (listed.covered if ran else listed.untested).append(span["start"]["line"])
+            except (KeyError, TypeError, OverflowError):
+                report.skip("a statement has no line or no count")
 
     _read(stream, report, JsonStream.members, add, "Istanbul's `json` reporter")
+
+
+def read_simplecov(stream: Stream, report: CoverageReport) -> None:
+    """Read `.resultset.json`, which has a part for each suite, or SimpleCov's `coverage.json`.
+
+    A suite that never loaded a file guesses at its lines, so one that knows better overrules it.
+    """
+    idle: dict[Listed, set[int]] = defaultdict(set)
+
+    def names(source: JsonStream, depth: int = 0) -> Iterator[str]:
+        for key in source.members():
+            if source.peek() != "{":
+                source.value()
+            elif key == "coverage":
+                yield from source.members()
+            elif depth == 0:
+                yield from names(source, 1)
+            else:
+                source.value()
+
+    def add(entry: Any, listed: Listed) -> None:
+        listed.copies = 1
+        counts = entry if isinstance(entry, list) else entry["lines"]
+        for line, hits in enumerate(counts, 1):
+            if hits is None or hits == "ignored":
+                idle[listed].add(line)
+            elif isinstance(hits, int):
+                (listed.covered if hits else listed.untested).append(line)
+            else:
+                report.skip("a line's count is not a number")
+
+    _read(stream, report, names, add, "SimpleCov")
+    for listed, lines in idle.items():
+        listed.untested = array("i", set(listed.untested) - lines)
 
 
 def _read(
@@ -75,7 +114,7 @@ def _read(
         for name in names(source):
             entry = source.value()
             try:
-                add(entry, report.files[name])
+                add(entry, report.entry(name))
             except (AttributeError, KeyError, TypeError, ValueError, OverflowError) as error:
                 raise InputError(
                     f"{stream.path}: the entry {name[:200]!r} does not list lines. "

@@ -1,6 +1,7 @@
 """This module finds the file in scope that each of a report's names means, or says why none."""
 
 from pathlib import Path
+from statistics import median_low
 
 from sdpm_miner.errors import InputError, warn
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport
@@ -18,6 +19,8 @@ def paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles)
     if not with_lines:
         raise Unmatched(f"{source}: lists no lines. Check that the tests ran with coverage on.")
     matches = files.index.match(listed, report.roots, files.folder_of(source))
+    joined = _joined(report, files, [name for name in with_lines if name in matches])
+    matches |= joined
     relevant = {
         name: matches[name]
         for name in with_lines
@@ -26,6 +29,8 @@ def paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles)
     paths = {name: options[0] for name, options in relevant.items() if len(options) == 1}
     if unclear := [name for name in relevant if name not in paths]:
         message = _ambiguity(source, unclear, relevant[unclear[0]])
+        if not joined.keys().isdisjoint(unclear):
+            message = f"{message[:-1]}, or give each module's own report."
         if not paths:
             raise Unmatched(message)
         warn(message)
@@ -46,6 +51,27 @@ def paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles)
             f"such as {strangers[0]!r}. Check that it is this repository's report."
         )
     return paths
+
+
+def _joined(
+    report: CoverageReport, files: RepositoryFiles, names: list[str]
+) -> dict[str, list[str]]:
+    """Return the paths of each name whose entries may be those of different modules' files.
+
+    Shards repeat names too, but then also the names that fit only one file. So do tests.
+    """
+    copies = {name: report.files[name].copies for name in names}
+    if max(copies.values(), default=0) < 2:
+        return {}
+    options = {name: files.index.namesakes(name, report.roots) for name in names}
+    shards = median_low([copies[name] for name in names if len(options[name]) == 1] or [1])
+    return {
+        name: paths
+        for name, paths in options.items()
+        if len(paths) > 1
+        and copies[name] > max(shards, 1)
+        and not (report.has_entry_by_test and copies[name] > len(paths))
+    }
 
 
 def _ambiguity(source: Path, names: list[str], options: list[str]) -> str:

@@ -34,12 +34,17 @@ Reader = Callable[[Stream, CoverageReport], None]
 MAX_MISFIT_SHARE = 0.2
 MAX_WARNINGS = 5  # of reports left out; a folder may have one report for each of many tests
 _WANTED = (
-    "a coverage report. Give lcov, Cobertura, JaCoCo or Clover XML, Go's profile, "
-    "coverage.py's data file, or the JSON of coverage.py or Istanbul"
+    "a coverage report. Give lcov, Cobertura, JaCoCo, Clover or Sonar XML, Go's profile, "
+    "coverage.py's data file, or the JSON of coverage.py, Istanbul or SimpleCov"
 )
 _LCOV_START = re.compile(rb"(?:(?:#|TN:)[^\r\n]*+\s*+)*+SF:|TN:")
+_SIMPLECOV = re.compile(
+    rb'"simplecov_version"\s*+:|"coverage"\s*+:\s*+\{\s*+"[^"]++"\s*+:\s*+'
+    rb'(?:(?:\{\s*+"lines"\s*+:\s*+)?+\[\s*+(?:null|\d|\])'
+    rb'|\{\s*+"branches"\s*+:\s*+\{\s*+(?:"\[|\}))'
+)
 # Tools keep such working files beside their reports, where an old one must not spoil those.
-_WORKING_FILES: tuple[Reader, ...] = (read_data_file,)
+_WORKING_FILES: tuple[Reader, ...] = (read_data_file, json_formats.read_simplecov)
 
 
 def read_coverage(sources: Sources, files: RepositoryFiles) -> dict[str, States]:
@@ -140,6 +145,7 @@ class _Reading:
     def _add(self, stream: Stream, read: Reader, is_named: bool) -> None:
         report = CoverageReport(wants_tests=self._wants_tests)
         read(stream, report)
+        _tell_of_bad_rows(stream.path, report)
         names_tests = self._wants_tests and any(report.tests)
         is_one_test = self._wants_tests and not (names_tests or is_named or self._tests)
         first = len(self._tests)
@@ -178,13 +184,15 @@ class _Reading:
 
     def _fitting(self, source: Path, by_path: dict[str, list[Listed]]) -> dict[str, States]:
         """Return the states of the files whose lines fit."""
-        found, misfits = {}, []
+        found, misfits, overshot = {}, [], []
         for path, listed in by_path.items():
             try:
                 if (traced := _traced(listed)) is not None:
                     found[path] = self._traced_file(path).states(traced)
                 else:
                     found[path] = self._source_file(path).states(listed)
+                    if self._source_file(path).overshoots(listed):
+                        overshot.append(path)
             except OtherRevision as error:
                 misfits.append(f"{path} {error}")
         if misfits:
@@ -195,7 +203,24 @@ class _Reading:
             if len(misfits) > MAX_MISFIT_SHARE * len(by_path):
                 raise InputError(message)
             warn(f"{message} The coverage of such files is left unknown.")
+        if overshot:
+            others = f" and {len(overshot) - 1} more" if overshot[1:] else ""
+            warn(
+                f"{source}: lists the line after the last of {overshot[0]}{others}, which is left "
+                "out. If the code has changed since the tests ran, run them again."
+            )
         return found
+
+
+def _tell_of_bad_rows(source: Path, report: CoverageReport) -> None:
+    """Warn of rows that cannot be read, or refuse a report that is mostly such rows."""
+    if bad := report.bad_rows:
+        files = report.files.values()
+        if bad > sum(
+            len(each.covered) + len(each.untested) + len(each.blocks) // 3 for each in files
+        ):
+            raise InputError(f"{source}: {report.fault}")
+        warn(f"{source}: {bad} of its rows {'is' if bad == 1 else 'are'} left out: {report.fault}")
 
 
 def _traced(listed: list[Listed]) -> int | None:
@@ -208,10 +233,12 @@ def _reader_of(head: bytes) -> Reader | None:
         return read_data_file
     root = root_name(head)
     if root == "coverage":
-        return xml_formats.read_cobertura_or_clover
+        return xml_formats.read_coverage_element
     if root == "report":
         return xml_formats.read_jacoco
     if head.startswith(b"{"):
+        if _SIMPLECOV.search(head):
+            return json_formats.read_simplecov
         if re.search(rb'"(executed_lines|branch_coverage)"\s*:', head):
             return json_formats.read_coverage_py
         if re.search(rb'"(statementMap|branchMap)"\s*:', head):

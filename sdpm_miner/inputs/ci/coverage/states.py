@@ -35,9 +35,10 @@ class LineState(IntEnum):
 class Listed:
     """This holds the lines that a report lists for one name. They count from 1, and may repeat."""
 
-    __slots__ = ("blocks", "covered", "runs", "traced", "untested")
+    __slots__ = ("blocks", "copies", "covered", "runs", "traced", "untested")
 
     def __init__(self) -> None:
+        self.copies = 0  # the entries of this name, which may be those of different files
         self.covered = array("i")
         self.untested = array("i")
         self.blocks = array("i")  # in threes: first line, last line, and 1 if it ran
@@ -58,7 +59,23 @@ class CoverageReport:
     wants_tests: bool = False
     tests: list[str] = field(default_factory=list)  # what `runs` index; "" is no test
     is_by_line: bool = False  # `runs` may have a statement's later lines without its first
+    has_entry_by_test: bool = False
     allowance: Allowance = field(default_factory=Allowance)
+    bad_rows: int = 0
+    fault: str = ""  # what is wrong with the first of them, and the remedy
+
+    def entry(self, name: str) -> Listed:
+        """Return where the lines of a new entry go."""
+        listed = self.files[name]
+        listed.copies += 1
+        return listed
+
+    def skip(
+        self, cause: str, remedy: str = "Give the report as the tool wrote it", rows: int = 1
+    ) -> None:
+        """Note rows that cannot be read."""
+        self.bad_rows += rows
+        self.fault = self.fault or f"{cause}. {remedy}."
 
 
 class OtherRevision(Exception):
@@ -73,6 +90,8 @@ class SourceFile:
         self.is_idle = np.zeros(len(lines), bool)
         # Python runs these, and some reports list them, but coverage.py does not count them.
         self._is_docstring = np.zeros(len(lines), bool)
+        self._has_inlined_lines = path.endswith((".kt", ".kts"))
+        self._is_php = path.endswith(".php")
         above = ":"
         for index, code in enumerate(map(str.rstrip, bare_code(lines, style))):
             if code:
@@ -90,30 +109,41 @@ class SourceFile:
         covered = np.concatenate([each.covered for each in listed])
         untested = np.concatenate([each.untested for each in listed])
         first, last, ran = np.concatenate([each.blocks for each in listed]).reshape(-1, 3).T
-        self._check(np.concatenate((covered, untested, first, last)))
+        self._check(np.concatenate((covered, untested, first, last)), is_strict=len(first) > 0)
         size = len(self.is_idle) + 2
         states = np.zeros(size, np.int8)
         for state, lines, blocks in (
             (LineState.UNTESTED, untested, ran == 0),
             (LineState.COVERED, covered, ran == 1),
         ):
-            states[lines[lines > 0]] = state
+            states[lines[(lines > 0) & (lines < size)]] = state
             if blocks.any():
                 opened = np.bincount(first[blocks], minlength=size + 1)
                 closed = np.bincount(last[blocks] + 1, minlength=size + 1)
                 states[np.cumsum(opened - closed)[:size] > 0] = state
         return np.where(self.is_idle | self._is_docstring, 0, states[1:-1]).astype(np.int8)
 
-    def _check(self, lines: NDArray[np.intc]) -> None:
+    def overshoots(self, listed: list[Listed]) -> bool:
+        """Tell whether a line past the end is listed, in a language whose tools do not do so."""
+        if self._has_inlined_lines or self._is_php:
+            return False
+        lines = np.concatenate([part for each in listed for part in (each.covered, each.untested)])
+        return int(lines.max(initial=0)) > max(len(self.is_idle), 1)
+
+    def _check(self, lines: NDArray[np.intc], is_strict: bool) -> None:
         count, highest = len(self.is_idle), int(lines.max(initial=0))
-        if highest > max(count, 1):  # Python runs line 1 of an empty module
-            raise OtherRevision(f"has {count} lines, but the report lists line {highest}")
         is_listed = np.zeros(count + 2, bool)
-        is_listed[lines[lines > 0]] = True
+        is_listed[lines[(lines > 0) & (lines <= count)]] = True
         # V8 and LLVM list every line of a function, comments too, so only a run's ends can tell.
         is_end = is_listed[1:-1] & ~(is_listed[:-2] & is_listed[2:])
         strays = np.flatnonzero(is_end & self.is_idle) + 1
-        if len(strays) >= max(MIN_STRAYS, MIN_STRAY_SHARE * int(is_end.sum())):
+        if highest > max(count, 1):  # Python runs line 1 of an empty module
+            # Some tools list the empty line after the last newline, and Kotlin numbers inlined code
+            # on from the file's end. A file that has shrunk would look alike, but for its strays.
+            is_usual = highest == count + 1 or self._has_inlined_lines
+            if is_strict or len(strays) or not is_usual:
+                raise OtherRevision(f"has {count} lines, but the report lists line {highest}")
+        if len(strays) >= MIN_STRAYS and len(strays) >= MIN_STRAY_SHARE * int(is_end.sum()):
             raise OtherRevision(
                 f"has only blanks or comments on lines that the report lists, such as {strays[0]}"
             )

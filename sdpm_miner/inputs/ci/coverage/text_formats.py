@@ -2,20 +2,21 @@
 
 import re
 from array import array
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.inputs.ci.coverage.by_test import FileRuns
-from sdpm_miner.inputs.ci.coverage.runs import LINE_LIMIT, Allowance
+from sdpm_miner.inputs.ci.coverage.runs import packed
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
 
 _LINE_LIMIT = MEGABYTE
 _LCOV_BOUNDARY = re.compile(rb"\n(SF:.*|TN:.*|end_of_record)")
-_LCOV_LINES = re.compile(rb"(?:\nDA:\d{1,9}+,-?\d[\d.e+]*+(?=[\n,]))++")
+_LCOV_LINES = re.compile(rb"(?:\nDA:\d{1,9}+,-?\d++(?:\.\d*+)?+(?:e\+?\d++)?+(?=[\n,]))++")
 _GO_BLOCK = rb":\d{1,9}+\.\d++,\d{1,9}+\.\d++ \d++ \d++\n"
 _GO_FILE = re.compile(rb"mode: \w+\n|\n|(.+)%b(?:\1%b)*+" % (_GO_BLOCK, _GO_BLOCK))
 _TO_SPACES = bytes.maketrans(b".,", b"  ")
@@ -24,52 +25,68 @@ _TO_SPACES = bytes.maketrans(b".,", b"  ")
 def read_lcov(stream: Stream, report: CoverageReport) -> None:
     """Read a tracefile. A name after `TN:` holds until the next, and one alone names no test."""
     current: Listed | None = None
-    tests, test, start = {"": 0}, 0, 0
+    name_of, tests, number = cache(_name), {"": 0}, 0
+    # For each file, in twos: a test, and how many of the covered lines in turn are that test's.
+    shares: dict[Listed, array[int]] = defaultdict(lambda: array("i"))
     for text in _whole_lines(stream):
         pieces = _LCOV_BOUNDARY.split(b"\n" + text)
+        bodies, owners, numbers = [], [], []
         for boundary, body in zip([b"", *pieces[1::2]], pieces[::2], strict=True):
-            if boundary.startswith(b"SF:"):
+            if boundary == b"end_of_record":
+                current = None
+            elif boundary[:1] == b"S":
                 if current is not None:
                     raise cut_short(stream.path)
-                current = report.files[_name(boundary[3:])]
-                start = len(current.covered)
-            elif boundary.startswith(b"TN:"):
-                test = tests.setdefault(_name(boundary[3:]), len(tests))
+                current = report.entry(name_of(boundary[3:]))
             elif boundary:
-                if current is not None and test and report.wants_tests:
-                    _add_run(test, current.covered[start:], current, report.allowance)
-                current = None
-            if b"\nDA:" in body:
-                runs = b"".join(_LCOV_LINES.findall(body + b"\n"))
-                if current is None or runs.count(b"\n") != body.count(b"\nDA:"):
-                    raise _damaged(stream, "a DA line is not 'DA:line,count' after an SF line")
-                _add_lcov_lines(stream, runs, current)
+                number = tests.setdefault(name_of(boundary[3:]), len(tests))
+            if body and b"\nDA:" in body:
+                if current is None:
+                    raise _damaged(stream, "a DA line does not follow an SF line")
+                bodies.append(body)
+                owners.append(current)
+                numbers.append(number)
+        counts = _add_lcov_lines(bodies, owners, report) if bodies else []
+        if report.wants_tests:
+            for listed, share in zip(owners, zip(numbers, counts, strict=True), strict=True):
+                shares[listed].extend(share)
     if current is not None:
         raise cut_short(stream.path)
     if len(tests) > 2:
-        report.tests = list(tests)
+        report.tests, report.has_entry_by_test = list(tests), True
+        for listed, twos in shares.items():
+            by_line = np.repeat(twos[::2], twos[1::2])
+            listed.runs.append(packed(by_line, np.asarray(listed.covered), report.allowance))
 
 
-def _add_run(test: int, covered: "array[int]", listed: Listed, allowance: Allowance) -> None:
-    lines = np.frombuffer(covered, np.intc)
-    if covered and (highest := int(lines.max())) < LINE_LIMIT:
-        allowance.spend(highest // 8 + 1)
-        is_run = np.zeros((1, highest + 1), bool)
-        is_run[0, lines] = True
-        bits = np.packbits(is_run, axis=1, bitorder="little")
-        listed.runs.append(FileRuns(np.array([test], np.int32), bits))
+def _add_lcov_lines(bodies: list[bytes], owners: list[Listed], report: CoverageReport) -> list[int]:
+    """Give each body's lines to its owner, and return how many of them are covered.
 
-
-def _add_lcov_lines(stream: Stream, runs: bytes, listed: Listed) -> None:
-    text = runs.replace(b"\nDA:", b",")[1:]
+    All are parsed at once, since a report by test has a great many short ones.
+    """
+    sizes = [body.count(b"\nDA:") for body in bodies]
+    rows = _sound_rows(b"".join(bodies))
+    if bad := sum(sizes) - rows.count(b"\n"):
+        report.skip("a DA line is not 'DA:line,count'", rows=bad)
+        sizes = [_sound_rows(body).count(b"\n") for body in bodies]
+    text = rows.replace(b"\nDA:", b",")[1:]
     kind = np.float64 if b"." in text or b"e" in text else np.int64  # some tools write 1.2e+06
-    try:
-        lines, counts = np.fromstring(text, kind, sep=",").reshape(-1, 2).T
-    except ValueError as error:
-        raise _damaged(stream, "a DA line's count is not a number") from error
+    lines, counts = np.fromstring(text, kind, sep=",").reshape(-1, 2).T
     lines, ran = lines.astype(np.intc), counts != 0  # a counter that overflowed is negative
-    listed.covered.frombytes(lines[ran].tobytes())
-    listed.untested.frombytes(lines[~ran].tobytes())
+    covered, untested = array("i", lines[ran].tobytes()), array("i", lines[~ran].tobytes())
+    so_far = [0, *ran.cumsum().tolist()]
+    found, start = [], 0
+    for listed, size in zip(owners, sizes, strict=True):
+        first, last = so_far[start], so_far[start + size]
+        listed.covered += covered[first:last]
+        listed.untested += untested[start - first : start + size - last]
+        found.append(last - first)
+        start += size
+    return found
+
+
+def _sound_rows(text: bytes) -> bytes:
+    return b"".join(_LCOV_LINES.findall(text + b"\n"))
 
 
 def read_go_profile(stream: Stream, report: CoverageReport) -> None:
@@ -78,8 +95,9 @@ def read_go_profile(stream: Stream, report: CoverageReport) -> None:
         while position < len(text):
             run = _GO_FILE.match(text, position)
             if not run:
-                line = _name(text[position : text.index(b"\n", position)])
-                raise _damaged(stream, f"{line[:100]!r} is not a block of a Go profile")
+                start, position = position, text.index(b"\n", position) + 1
+                report.skip(f"{_name(text[start:position])[:100]!r} is not a block of a Go profile")
+                continue
             position = run.end()
             if run[1]:
                 numbers = run[0].replace(run[1] + b":", b"").translate(_TO_SPACES)

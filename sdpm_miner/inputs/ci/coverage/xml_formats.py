@@ -1,25 +1,46 @@
-"""This module reads the XML coverage reports of Cobertura, Clover and JaCoCo."""
+"""This module reads the XML coverage reports of Cobertura, Clover, Sonar and JaCoCo."""
+
+from math import isnan
+from xml.parsers.expat import XMLParserType
 
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, new_parser, parse
 
+_BAD_ROW = (KeyError, ValueError, OverflowError)
+_TRUTHS = ("false", "true", "0", "1")
 
-def read_cobertura_or_clover(stream: Stream, report: CoverageReport) -> None:
-    """Read Cobertura's or Clover's XML, which both call their root `coverage`.
 
-    Clover's lines lie in a `file`, and Cobertura's in a `class`.
+def read_coverage_element(stream: Stream, report: CoverageReport) -> None:
+    """Read Cobertura's, Clover's or Sonar's generic XML, which all call their root `coverage`.
+
+    Cobertura's lines lie in a `class`, and the others' in a `file`.
     """
     parser = new_parser(stream)
-    listed = Listed()
+    listed, in_package = Listed(), set[str]()
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal listed
         if tag == "line":
-            hits = attributes["hits"]
-            ran = hits != "0" and float(hits)
-            (listed.covered if ran else listed.untested).append(int(attributes["number"]))
+            try:
+                hits = attributes["hits"]
+                ran = hits != "0" and _count(hits)
+                (listed.covered if ran else listed.untested).append(int(attributes["number"]))
+            except _BAD_ROW as error:
+                _skip(report, parser, error)
+        elif tag == "lineToCover":
+            try:
+                ran = _TRUTHS.index(attributes["covered"].lower()) % 2
+                (listed.covered if ran else listed.untested).append(int(attributes["lineNumber"]))
+            except _BAD_ROW as error:
+                _skip(report, parser, error)
         elif tag == "class":
-            listed = report.files[attributes["filename"]]
+            name = attributes["filename"]
+            listed = report.files[name] if name in in_package else report.entry(name)
+            in_package.add(name)
+        elif tag == "package":
+            in_package.clear()
+        elif tag == "file" and "path" in attributes:
+            listed = report.entry(attributes["path"])
         elif tag == "source":
             report.roots.append("")
             parser.CharacterDataHandler, parser.EndElementHandler = add_to_root, end_root
@@ -36,13 +57,16 @@ def read_cobertura_or_clover(stream: Stream, report: CoverageReport) -> None:
     def start_in_clover(tag: str, attributes: dict[str, str]) -> None:
         nonlocal listed
         if tag == "line":
-            if "count" in attributes:
-                ran = float(attributes["count"])
-            else:
-                ran = float(attributes["truecount"]) + float(attributes["falsecount"])
-            (listed.covered if ran else listed.untested).append(int(attributes["num"]))
+            try:
+                if "count" in attributes:
+                    ran = _count(attributes["count"])
+                else:
+                    ran = _count(attributes["truecount"]) + _count(attributes["falsecount"])
+                (listed.covered if ran else listed.untested).append(int(attributes["num"]))
+            except _BAD_ROW as error:
+                _skip(report, parser, error)
         elif tag == "file":
-            listed = report.files[attributes.get("path") or attributes["name"]]
+            listed = report.entry(attributes.get("path") or attributes["name"])
 
     parser.StartElementHandler = start
     parse(parser, stream)
@@ -56,12 +80,33 @@ def read_jacoco(stream: Stream, report: CoverageReport) -> None:
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal package, listed
         if tag == "line":
-            ran = int(attributes.get("ci", 0))
-            (listed.covered if ran else listed.untested).append(int(attributes["nr"]))
+            if "ci" not in attributes and "mi" not in attributes:
+                report.skip(
+                    "a line does not say whether it ran",
+                    "With gcovr, use --cobertura in place of --jacoco",
+                )
+                return
+            try:
+                ran = int(attributes.get("ci", 0))
+                (listed.covered if ran else listed.untested).append(int(attributes["nr"]))
+            except _BAD_ROW as error:
+                _skip(report, parser, error)
         elif tag == "sourcefile":
-            listed = report.files[f"{package}/{attributes['name']}".lstrip("/")]
+            listed = report.entry(f"{package}/{attributes['name']}".lstrip("/"))
         elif tag == "package":
             package = attributes["name"]
 
     parser.StartElementHandler = start
     parse(parser, stream)
+
+
+def _count(text: str) -> float:
+    if isnan(count := float(text)):
+        raise ValueError(text)
+    return count
+
+
+def _skip(report: CoverageReport, parser: XMLParserType, error: Exception) -> None:
+    is_missing = isinstance(error, KeyError)
+    cause = f"the attribute {error} is missing" if is_missing else "a number or count is not one"
+    report.skip(f"on line {parser.CurrentLineNumber}, {cause}")

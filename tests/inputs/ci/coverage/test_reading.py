@@ -109,7 +109,7 @@ def test_clover_conditions_without_a_count(tmp_path):
         ('{"a.js": {"statementMap": oops, "s": {}}}', "not valid JSON"),
         (lcov("/ci/other.c", 1), "matches no file of the repository; it names '/ci/other.c'"),
         (lcov("tests/test_cart.py", 1), "no file in scope"),
-        (lcov("c/cart.c", 2, 13), "another revision.*has 12 lines, but the report lists line 13"),
+        (lcov("c/cart.c", 2, 14), "another revision.*has 12 lines, but the report lists line 14"),
         (lcov("cart.py", 3, 5, 13, 15), "another revision.*blanks or comments.*such as 3"),
     ],
 )
@@ -136,7 +136,7 @@ def test_an_ambiguous_name_is_left_unknown(tmp_path):
 
 def test_one_misfit_among_many_files_is_left_unknown(tmp_path):
     files = files_of({f"{name}.py": CODE for name in "abcdef"})
-    text = "".join(lcov(f"{name}.py", 1) for name in "abcde") + lcov("f.py", 1, 10)
+    text = "".join(lcov(f"{name}.py", 1) for name in "abcde") + lcov("f.py", 1, 11)
     with pytest.warns(InputWarning, match=r"1 of 6 files: f\.py"):
         assert "f.py" not in read(written(tmp_path, text), files=files)
 
