@@ -29,8 +29,7 @@ from sdpm_miner.inputs.settings import Settings
 
 RIDGE = 0.3
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
-# Fitted one at a time, on top of the others, since most runs lack this evidence.
-EXTRAS = ("never_run", "changed")
+OF_COVERAGE = "never_run"
 
 
 class Bug(NamedTuple):
@@ -89,10 +88,11 @@ def fit(bugs: list[Bug], names: list[str], fixed: dict[str, float]) -> dict[str,
 
 
 def fit_all(bugs: list[Bug], regressions: list[Bug]) -> dict[str, float]:
-    weights = fit(bugs, [name for name in bugs[0].factors if name not in EXTRAS], {})
-    for name, among in zip(EXTRAS, (bugs, regressions), strict=True):
-        if among and name in among[0].factors:
-            weights |= fit(among, [name], {k: v for k, v in weights.items() if k not in EXTRAS})
+    """Evidence that most runs lack is fitted on top of the rest."""
+    common = fit(bugs, [name for name in bugs[0].factors if name != OF_COVERAGE], {})
+    weights = common | (fit(bugs, [OF_COVERAGE], common) if OF_COVERAGE in bugs[0].factors else {})
+    if regressions:
+        weights |= fit(regressions, [n for n in regressions[0].factors if n not in weights], common)
     return weights
 
 
@@ -140,9 +140,9 @@ def main(cases: Path, regressions: Path | None, save: bool, left_out) -> None:
         }
         for name, weights in without.items():
             folds.setdefault(name, {})[f"suspects_{regime}"] = weights
-        plain = {name: weights | {"never_run": 0} for name, weights in without.items()}
+        plain = {name: weights | {OF_COVERAGE: 0} for name, weights in without.items()}
         show(regime, [(bug, plain[bug.repository]) for bug in bugs])
-        if "never_run" in bugs[0].factors:
+        if OF_COVERAGE in bugs[0].factors:
             show(f"{regime}, with plain coverage", [(b, without[b.repository]) for b in bugs])
         if undone:
             show(f"{regime}, --since", [(bug, plain[bug.repository]) for bug in undone])

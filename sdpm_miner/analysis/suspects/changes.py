@@ -1,6 +1,6 @@
 """This module finds the lines whose code differs from that of an earlier commit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.suspects.words import WordIndex, words_of
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
 from sdpm_miner.history.git.diffs import Comparison, Hunk
 from sdpm_miner.history.git.objects import read_texts
@@ -20,6 +21,13 @@ class Baseline(NamedTuple):
 
     commit: str
     passed_then: bool
+
+
+class Difference(NamedTuple):
+    """A difference has a mask of the touched lines, and each place's words that came or went."""
+
+    lines: NDArray[np.bool_]
+    words: WordIndex
 
 
 def edits_baseline(workspace: Workspace, snapshot: Snapshot) -> Baseline | None:
@@ -39,17 +47,31 @@ def touched_lines(edits: CodeEdits, hunks: Iterable[Hunk]) -> list[int]:
     return sorted(lines)
 
 
-def changed_since(git: Git, snapshot: Snapshot, commit: str) -> NDArray[np.bool_]:
-    """Tell which lines are touched by the difference from a commit."""
+def changed_since(git: Git, snapshot: Snapshot, commit: str) -> Difference:
+    """Return how a snapshot's code differs from a commit's."""
     files = {path: file for file, path in enumerate(snapshot.paths)}
     comparison = Comparison(snapshot.commit, (commit,))
     (diffs,) = read_diffs_despite_gaps(git, [comparison], [snapshot.rules.follows])
     diffs = [diff for diff in diffs if diff.hunks and diff.new_path in files]
     texts = read_texts(git, [blob for d in diffs for blob in (d.old_blob, d.new_blob) if blob])
     is_changed = np.zeros(len(snapshot), bool)
+    words: list[set[str]] = [set() for _ in range(len(snapshot.functions) + len(files))]
     for diff in diffs:
         path = diff.new_path or ""
         edits = code_edits(path, texts.get(diff.old_blob, b""), texts.get(diff.new_blob, b""))
-        lines = is_changed[snapshot.lines_of(files[path])]
+        span = snapshot.lines_of(files[path])
+        lines, places = is_changed[span], snapshot.line_place[span]
         lines[[line for line in touched_lines(edits, diff.hunks) if line < len(lines)]] = True
-    return is_changed
+        for line, text in _rows(diff.hunks) if len(lines) else ():
+            words[places[min(line, len(lines) - 1)]] |= words_of(text.decode(errors="replace"))
+    return Difference(is_changed, WordIndex(words))
+
+
+def _rows(hunks: Iterable[Hunk]) -> Iterator[tuple[int, bytes]]:
+    """Yield the text of each added and removed line, with the new line where it is or was."""
+    shift = 0
+    for hunk in hunks:
+        start = hunk.start + shift
+        yield from enumerate(hunk.added, start)
+        yield max(start - (not hunk.added), 0), b"\n".join(hunk.removed)
+        shift += len(hunk.added) - len(hunk.removed)

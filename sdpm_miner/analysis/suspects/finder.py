@@ -13,8 +13,14 @@ from numpy.typing import NDArray
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.suspects import records as facts
-from sdpm_miner.analysis.suspects.changes import Baseline
-from sdpm_miner.analysis.suspects.factors import Factors, SearchedCode, Testimony, of_best
+from sdpm_miner.analysis.suspects.changes import Baseline, Difference
+from sdpm_miner.analysis.suspects.factors import (
+    BODY_PADDING,
+    Factors,
+    SearchedCode,
+    Testimony,
+    of_best,
+)
 from sdpm_miner.analysis.suspects.grouping import MOST_WEIGHED, alike_failures, joined
 from sdpm_miner.analysis.suspects.records import Ground, KnownDefect, Suspect
 from sdpm_miner.analysis.suspects.spectra import Spectra, Spectrum
@@ -45,7 +51,7 @@ class Case(NamedTuple):
     coverage: States | None
     spectra: Spectra | None
     baseline_of: Callable[[Sequence[Result]], Baseline | None]
-    changed_since: Callable[[str], NDArray[np.bool_]]
+    changed_since: Callable[[str], Difference]
 
 
 class Hearing(NamedTuple):
@@ -106,9 +112,20 @@ class SuspectFinder:
         else:
             factors["never_run"] = self._never_run * (factors["in_trace"] == 0)
         if baseline:
-            is_changed = self._sums(self._changed(baseline.commit)) > 0
-            factors["changed"] = is_changed * (1.0 if baseline.passed_then else PRESUMED_CHANGE)
+            factors |= self._change_factors(baseline, said, spectrum)
         return Hearing(said, spectrum, baseline, self._prior_factors | factors)
+
+    def _change_factors(
+        self, baseline: Baseline, said: Sequence[Testimony], spectrum: Spectrum | None
+    ) -> Factors:
+        lines, words = self._changed(baseline.commit)
+        is_changed, size = self._sums(lines) > 0, np.sqrt(words.totals + BODY_PADDING)
+        matches = [of_best(is_changed * words.shared(each.words) / size) for each in said]
+        factors = {"changed": is_changed, "words_in_change": np.mean(matches, axis=0)}
+        if spectrum:
+            factors["change_is_run"] = self._sums(lines & (spectrum.failing > 0)) > 0
+        trust = 1.0 if baseline.passed_then else PRESUMED_CHANGE
+        return {name: trust * values for name, values in factors.items()}
 
     def chances_of(self, tests: Sequence[Result]) -> Floats:
         hearing = self.hear(tests)
@@ -187,7 +204,9 @@ class SuspectFinder:
         elif case.coverage is not None:
             weights *= np.where(case.coverage[lines] == LineState.UNTESTED, 0.001, 1)
         changed = (
-            lines[self._changed(hearing.baseline.commit)[lines]] if hearing.baseline else lines[:0]
+            lines[self._changed(hearing.baseline.commit).lines[lines]]
+            if hearing.baseline
+            else lines[:0]
         )
         weights *= np.where(np.isin(lines, changed), CHANGED_LINE, 1)
         deepest = [frame for each in hearing.said for frame in each.frames[:1]]
