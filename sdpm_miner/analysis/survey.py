@@ -89,7 +89,7 @@ class Survey:
         if not self.focus.dismissed.any():
             return groups[:top], 0
         heeded = ~self.focus.dismissed
-        heeded[[failure.line for failure in self.rating.suspicions]] = True
+        heeded[[each.suspects[0].lines[0] for each in self.rating.failures]] = True
         shown = self._within(level, groups, heeded)[:top]
         end = int(np.flatnonzero(groups == shown[-1])[0]) + 1 if len(shown) == top else len(groups)
         return shown, end - len(shown)

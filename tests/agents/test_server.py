@@ -12,6 +12,7 @@ from mcp import Client, StdioServerParameters
 
 from sdpm_miner.agents import desk
 from sdpm_miner.analysis.mining.request import Request
+from tests.analysis.records.suites import junit
 from tests.helpers import sdpm
 from tests.histories import function
 from tests.inspecting import CART, TAX, THE_TOTAL
@@ -112,3 +113,13 @@ def test_the_skill_is_written_under_its_own_name(tmp_path):
     sdpm("skill", "--to", tmp_path / ".agents" / "skills")
     assert (tmp_path / ".agents" / "skills" / facts["name"] / "SKILL.md").read_text() == text
     assert re.fullmatch("[a-z0-9-]{1,64}", facts["name"]) and 0 < len(facts["description"]) <= 1024
+
+
+def test_locate_reads_a_report_in_the_work_tree(inspected):
+    async def conversation(client, call):
+        assert "as `test_results`" in await call("locate", fails=True)
+        junit(inspected.repo.path / "junit.xml", test_empty=f"{CART}:4")
+        answer = await call("locate", test_results="junit.xml")
+        assert answer.index("Cart.total") < answer.index("test_empty")
+
+    converse(inspected, conversation)

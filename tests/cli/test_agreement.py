@@ -72,7 +72,7 @@ def test_a_failing_test_is_not_hidden_by_a_low_grade_or_a_plan(repo, tmp_path):
     assert "a test fails" not in said(*review)
     assert ", and a test fails in the changed code" in said(*review, *results)
     plan = said("complexity", repo, "--level", "file", *results)
-    assert "includes 1 known defect where a test fails" in plan
+    assert "includes 1 known defect that failing tests show" in plan
 
 
 def test_complexity_puts_a_failing_test_before_untested_code(repo, tmp_path):

@@ -9,6 +9,7 @@ from jsonschema import Draft202012Validator
 
 from sdpm_miner.analysis.ranking.places import LEVELS
 from sdpm_miner.cli.main import COMMANDS
+from tests.analysis.records.suites import junit
 from tests.helpers import FIXTURES, Repo, sdpm, sdpm_json
 from tests.histories import function
 
@@ -33,6 +34,7 @@ MODES = [
     "defects REPO --inspections TABLES/verdicts",
     "analyze REPO --inspections TABLES/verdicts",
     "review REPO --base v1 --inspections TABLES/verdicts",
+    "locate REPO --test-results TABLES/junit.xml --since v1",
     "changes REPO",
     "fixes REPO",
     "changes REPO --model paper",
@@ -108,6 +110,7 @@ def output_of(tmp_path_factory):
     }.items():
         lines = [f"{row}{count}" for row, count in zip(rows, counts, strict=True)]
         (folder / f"{name}.csv").write_text("\n".join(["name,nloc,defects", *lines]))
+    junit(folder / "junit.xml", one="m1.py:2", two="")
     places = {"REPO": repo, "EMPTY": empty, "TABLES": folder, "FIXTURES": FIXTURES}
 
     @cache

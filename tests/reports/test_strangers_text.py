@@ -22,6 +22,7 @@ from sdpm_miner.reports.document import Document, Records
 from sdpm_miner.reports.findings import Findings
 from sdpm_miner.reports.formats import csv as csv_report
 from sdpm_miner.reports.text import inert, visible
+from tests.analysis.records.suites import junit
 from tests.helpers import sdpm, sdpm_json, sdpm_rows
 from tests.histories import fix_prone
 from tests.reports.formats.test_findings import PLACE, render
@@ -114,6 +115,9 @@ def test_no_report_of_a_hostile_repository_drives_a_terminal_or_a_runner(repo, t
     runs += [(["review", repo, "--base=main"], common + BOT_FORMATS)]
     runs += [([command, repo], common) for command in ("changes", "matrix")]
     runs += [(["explain", "--repo", repo, paths[-1]], common)]
+    run = junit(tmp_path / "junit.xml", **{"##[error]test": "=1+1.py:2"})
+    runs += [(["locate", repo, "--test-results", run], (*common, "markdown"))]
+    runs += [(["inspect", repo], (*common, "markdown"))]
     for args, formats in runs:
         sdpm(*args, *(f"--output={name}={tmp_path / name}" for name in formats))
         for name in formats:

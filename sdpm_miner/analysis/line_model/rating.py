@@ -209,7 +209,9 @@ class Rating:
             for line, chance in defect.line_chances.items()
         ]
         defects, lines, chances = map(np.array, zip(*spread, strict=True))
-        low, high = self.latent.intervals(group_of_line, count)
+        others = group_of_line.copy()
+        others[lines[chances > 1 - OUTSIDE_INTERVAL]] = -1  # it has no room for another defect
+        low, high = self.latent.intervals(others, count)
 
         inside = group_of_line[lines] >= 0
         pairs = group_by_pair(defects[inside], group_of_line[lines[inside]])

@@ -97,14 +97,15 @@ def ranked_groups(rating: Rating, level: str) -> Integers:
 
 
 def short_list(rating: Rating, level: str) -> Integers:
-    """Return the ranked groups that are worth reading, with those of failing tests first.
+    """Return the ranked groups that are worth reading, with the suspects of failing tests first.
 
     It leaves out what adds up to much but is no place to send a reader to: the lines between
     functions, and files of mere declarations.
     """
     groups, snapshot = ranked_groups(rating, level), rating.snapshot
-    failing = np.isin(groups, grouping(rating, level)[0][[each.line for each in rating.suspicions]])
-    is_listed = ~failing
+    suspected = grouping(rating, level)[0][[each.line for each in rating.suspicions]]
+    failing = np.array([*dict.fromkeys(suspected[np.isin(suspected, groups)].tolist())], np.intp)
+    is_listed = ~np.isin(groups, failing)
     if level == "function" and snapshot.functions:
         code = np.bincount(snapshot.line_file, snapshot.is_code)
         is_script = expected_by(rating, "file") * code.sum() >= rating.expected.sum() * code
@@ -112,7 +113,7 @@ def short_list(rating: Rating, level: str) -> Integers:
         is_listed &= np.append(np.ones(len(snapshot.functions), bool), is_script)[groups]
     if level == "passage" and (is_listed & _has_logic(rating)[groups]).any():
         is_listed &= _has_logic(rating)[groups]
-    return np.concatenate([groups[failing], groups[is_listed]])
+    return np.concatenate([failing, groups[is_listed]])
 
 
 def _has_logic(rating: Rating) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.suspects import records as facts
 from sdpm_miner.analysis.suspects.changes import Baseline, Difference
@@ -21,7 +21,7 @@ from sdpm_miner.analysis.suspects.factors import (
     Testimony,
     of_best,
 )
-from sdpm_miner.analysis.suspects.grouping import MOST_WEIGHED, alike_failures, joined
+from sdpm_miner.analysis.suspects.grouping import MOST_WEIGHED, Lead, alike_failures, joined
 from sdpm_miner.analysis.suspects.records import Ground, KnownDefect, Suspect
 from sdpm_miner.analysis.suspects.spectra import Spectra, Spectrum
 from sdpm_miner.inputs.ci.coverage import LineState, States
@@ -37,7 +37,8 @@ TOP_LEVEL_REACH = 10  # lines
 # These are judged, not fitted: what a change counts for if nobody saw the tests pass before it,
 # and how much likelier a line is than the rest of its function.
 PRESUMED_CHANGE = 0.6
-DEEPEST_LINE, TRACED_LINE, CHANGED_LINE, MARKED_LINE = 100, 30, 30, 0.25
+DEEPEST_LINE, TRACED_LINE, CHANGED_LINE, HEAD_LINE = 100, 30, 30, 0.1
+MARKED_LINE = 0.25  # of the likeliest one's chance
 
 
 class Case(NamedTuple):
@@ -86,12 +87,15 @@ class SuspectFinder:
     def defects(self, failed: Sequence[Result]) -> tuple[list[KnownDefect], list[Result]]:
         """Return the defects, those with the most tests first, and the tests that tell nothing."""
         groups = alike_failures(failed, self._case.traces)
-        told: list[list[Result]] = []
+        leads: list[Lead] = []
         mute: list[list[Result]] = []
         for tests in groups[:MOST_WEIGHED]:
-            (told if self._tells_something(self.hear(tests)) else mute).append(tests)
+            if self._tells_something(hearing := self.hear(tests)):
+                leads.append(self._lead(tests, hearing))
+            else:
+                mute.append(tests)
         prior = self._chances(self._prior_factors, "by_results")
-        found = [self._defect(tests) for tests in joined(told, self.chances_of, prior)]
+        found = [self._defect(tests) for tests in joined(leads, prior)]
         for tests in groups[MOST_WEIGHED:]:
             if tests[0].id in self._case.traces:
                 found.append(self._by_trace_alone(tests))
@@ -127,9 +131,10 @@ class SuspectFinder:
         trust = 1.0 if baseline.passed_then else PRESUMED_CHANGE
         return {name: trust * values for name, values in factors.items()}
 
-    def chances_of(self, tests: Sequence[Result]) -> Floats:
-        hearing = self.hear(tests)
-        return self._chances(hearing.factors, hearing.regime)
+    def _lead(self, tests: Sequence[Result], hearing: Hearing) -> Lead:
+        functions, frames = self._case.snapshot.line_function, hearing.said[0].frames
+        site = frames[0] if frames and functions[frames[0]] == NO_FUNCTION else None
+        return Lead(tests, self._chances(hearing.factors, hearing.regime), site)
 
     def _chances(self, factors: Factors, regime: str) -> Floats:
         scores = np.sum([self._weights[regime][name] * factors[name] for name in factors], axis=0)
@@ -199,6 +204,9 @@ class SuspectFinder:
         words = {w: weight for each in hearing.said for w, weight in each.words.items()}
         weights = self._line_prior[lines] * (1 + 3 * of_best(case.code.line_matches(lines, words)))
         weights *= (case.snapshot.shapes["tokens"][lines] > 0) + 1e-9
+        if place < len(case.snapshot.functions):  # its name matches the test's, but does nothing
+            is_head = case.snapshot.line_numbers[lines] <= case.snapshot.functions[place].start_line
+            weights *= np.where(is_head, HEAD_LINE, 1)
         if scores is not None:
             weights *= of_best(scores[lines]) ** 2 + 0.001
         elif case.coverage is not None:
@@ -222,6 +230,7 @@ class SuspectFinder:
         marked, shares = lines[order[:MOST_LINES]], weights[order[:MOST_LINES]]
         grounds: list[Ground] = []
         if own := [line for line in (*deepest, *traced) if case.snapshot.line_place[line] == place]:
+            own.sort(key=lambda line: line != marked[0] or line not in deepest)
             grounds.append(facts.InTrace(own[0], own[0] in deepest))
         if hearing.baseline and len(changed):
             grounds.append(facts.ChangedSince(changed.tolist(), *hearing.baseline))

@@ -1,6 +1,7 @@
 """This module groups failing tests into defects. One bug is one defect, however many it fails."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,26 +37,36 @@ def alike_failures(
     return sorted(groups.values(), key=lambda tests: -len(tests))
 
 
-def joined(
-    groups: Sequence[Sequence[Result]],
-    chances_of: Callable[[Sequence[Result]], Floats],
-    prior: Floats,
-) -> list[list[Result]]:
+class Lead(NamedTuple):
+    """A lead is a group of failures, with each place's chance of being their cause.
+
+    `site` is where their traces end, if that is in top-level code. All of a file's is one place,
+    so there only the line tells two defects apart.
+    """
+
+    tests: Sequence[Result]
+    chances: Floats
+    site: int | None
+
+
+def joined(leads: Iterable[Lead], prior: Floats) -> list[list[Result]]:
     """Join the groups that have the same suspects. `prior` has each place's chance beforehand."""
-    defects: list[list[Result]] = []
-    sums: list[Floats] = []
-    for tests in groups:
-        chances = chances_of(tests)
-        ratios = np.divide(chances, prior, out=np.zeros(len(prior)), where=prior > 0)
-        odds = [
-            np.inf if each.argmax() == chances.argmax() else ratios @ each / each.sum()
-            for each in sums
-        ]
-        if max(odds, default=0) >= SAME_CAUSE:
-            best = int(np.argmax(odds))
-            defects[best] += tests
-            sums[best] = sums[best] + chances
-        else:
-            defects.append(list(tests))
-            sums.append(chances)
-    return [sorted(tests, key=lambda test: test.id) for tests in defects]
+    defects: list[Lead] = []
+    for lead in leads:
+        odds = [_odds_of_one_cause(lead, each, prior) for each in defects]
+        if max(odds, default=0) < SAME_CAUSE:
+            defects.append(lead)
+            continue
+        tests, chances, site = defects[best := int(np.argmax(odds))]
+        site = lead.site if site is None else site
+        defects[best] = Lead([*tests, *lead.tests], chances + lead.chances, site)
+    return [sorted(each.tests, key=lambda test: test.id) for each in defects]
+
+
+def _odds_of_one_cause(one: Lead, other: Lead, prior: Floats) -> float:
+    if one.site is not None and other.site is not None:
+        return 0.0
+    if one.chances.argmax() == other.chances.argmax():
+        return np.inf
+    both = one.chances * other.chances / other.chances.sum()
+    return float((both[prior > 0] / prior[prior > 0]).sum())

@@ -17,7 +17,7 @@ from sdpm_miner.analysis.line_model.calibrated import UNTESTED_RISK, coverage_fa
 from sdpm_miner.analysis.line_model.effects import records_effect
 from sdpm_miner.analysis.line_model.model import Belief, hazard_of
 from sdpm_miner.analysis.ranking.passages import passages_of
-from sdpm_miner.analysis.records.testing import FailedTests, KnownDefect
+from sdpm_miner.analysis.suspects.records import KnownDefect, Suspect
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.sdpm import change_set_reliability, decision_diagram
 from tests.analysis.records.suites import lcov, source
@@ -80,7 +80,7 @@ def test_the_papers_tests_find_defects_only_in_lines_that_they_run(plain, covere
 
 
 def with_known_defect(rated, chances):
-    defect = KnownDefect(FailedTests([], "", []), tuple(chances), tuple(chances.values()))
+    defect = KnownDefect([], [Suspect(0, 1.0, tuple(chances), tuple(chances.values()))])
     return rated.adjusted([FailingTests(None, [defect], [])])
 
 

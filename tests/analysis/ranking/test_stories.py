@@ -122,11 +122,11 @@ def test_most_recently_is_said_only_of_the_most_recent(repo):
     assert "Fixed here 5 times, including:" in said(repo)
 
 
-def test_every_failure_of_a_function_is_named(repo, tmp_path):
+def test_failures_in_one_function_are_one_defect(repo, tmp_path):
     repo.commit("Start", {"a.py": branchy("f"), **TEST})
     run = junit(tmp_path / "run.xml", one="a.py:3", two="a.py:33")
     text = sdpm("analyze", repo, "--test-results", run).stdout
-    assert "one fails at line 3: Boom" in text and "two fails at line 33: Boom" in text
+    assert "shows 1 known defect" in text and "one and 1 more test fail at line" in text
 
 
 @pytest.mark.parametrize("gone", [1, 2])

@@ -52,7 +52,8 @@ def test_better_tests_help_neither_an_untested_line_nor_a_known_defect(project, 
     profile = analyze(project, model=model, coverage=report, test_results=run)
     change = by_line(profile.what_if(test_efficiency=0.6)) / by_line(profile)
     assert change["a.py", 1] < change["b.py", 1] < 1
-    assert [change["a.py", 40], change["a.py", 2]] == pytest.approx([1, 1])
+    # A sliver of the known defect may lie anywhere, and that follows the risk.
+    assert [change["a.py", 40], change["a.py", 2]] == pytest.approx([1, 1], abs=1e-3)
 
 
 @MODELS
@@ -61,11 +62,13 @@ def test_tests_that_fail_at_one_place_are_one_known_defect(project, tmp_path, mo
     options = ("analyze", project, "--model", model, "--level", "line")
     before, after = sdpm_json(*options), sdpm_json(*options, "--test-results", run)
     first = after["lines"][0]
-    assert (first["path"], first["line"], first["expected_defects"]) == ("b.py", 7, 1)
+    assert (first["path"], first["line"]) == ("b.py", 7) and 0.9 < first["expected_defects"] < 1
     [held] = [
         r["expected_defects"] for r in before["lines"] if (r["path"], r["line"]) == ("b.py", 7)
     ]
-    assert after["expected_defects"] == pytest.approx(before["expected_defects"] + 1 - held)
+    assert after["expected_defects"] == pytest.approx(
+        before["expected_defects"] + 1 - held, abs=1e-3
+    )
     low, high = after["expected_defects_interval"]
     assert 1 < low < after["expected_defects"] < high < before["expected_defects_interval"][1] + 1
     said = " ".join(sdpm(*options, "--test-results", run).stdout.split())
@@ -107,7 +110,8 @@ def test_settings_name_reports_that_may_not_exist_yet(project):
     lcov(project.path / "out" / "a.info", "a.py", [1], [2])
     junit(project.path / "out" / "junit.xml", one="a.py:1")
     first = sdpm_rows("analyze", project, "--level", "line")[0]
-    assert (first["line"], first["covered"], first["expected_defects"]) == ("1", "true", "1")
+    assert (first["line"], first["covered"]) == ("1", "true")
+    assert float(first["expected_defects"]) > 0.9
 
 
 @pytest.mark.parametrize("name", ["../c.info", "../*.info", "out", "out/*", "o*"])

@@ -15,10 +15,14 @@ def test_a_failing_test_is_found_on_the_nearest_changed_line_of_its_function(sho
     report = review(shop, BOTH, "--test-results", run)
     assert kinds(report)[0] == ("failing-test", "pay", 14)
     [failure] = report["findings"][0]["evidence"]["failing_tests"]
-    assert failure == {"line": 15, "tests": ["one", "two"], "message": "Boom"}
+    assert failure.pop("chance") > 0.95 and report["risk"] == "high"
+    assert failure == {"line": 15, "tests": ["one", "two"], "message": "Boom", "ends_here": True}
     text = said(shop, "--test-results", run)
-    assert "one and 1 more test fail at line 15: Boom" in text
-    assert "2 tests fail with a trace that ends outside the changed functions." in text
+    assert (
+        "one and 1 more test fail at line 15 (over 95% that the fault is in this code): Boom"
+        in text
+    )
+    assert "2 tests fail, and no changed function is a likely cause." in text
 
 
 def test_only_changed_lines_are_called_untested(shop, tmp_path):

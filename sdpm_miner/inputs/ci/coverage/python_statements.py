@@ -19,7 +19,7 @@ _COMPOUND = frozenset(
 )
 
 
-class Statement(NamedTuple):
+class PythonStatement(NamedTuple):
     """A statement is the lines of a simple statement, or of a compound one's heading."""
 
     first: int
@@ -28,7 +28,7 @@ class Statement(NamedTuple):
     witness: int = 0
 
 
-def statements_of(lines: list[str]) -> list[Statement] | None:
+def statements_of(lines: list[str]) -> list[PythonStatement] | None:
     """Return the statements that count, or None if this Python cannot parse the lines."""
     # `catch_warnings` is not safe among threads, and this filter meets no other code.
     warnings.filterwarnings("ignore", module=_NAME)
@@ -45,7 +45,7 @@ class _Walk:
     """A walk collects the statements that are neither excluded nor dropped by the compiler."""
 
     def __init__(self, lines: list[str]) -> None:
-        self.found: list[Statement] = []
+        self.found: list[PythonStatement] = []
         self._lines = lines
         self._pragmas = {
             number for number, line in enumerate(lines, 1) if "#" in line and _PRAGMA.search(line)
@@ -153,7 +153,7 @@ class _Walk:
         if self.found and (above := self.found[-1]).first <= first <= above.last:
             self.found[-1] = above._replace(last=max(last, above.last))
         else:
-            self.found.append(Statement(first, last, witness))
+            self.found.append(PythonStatement(first, last, witness))
         return True
 
     def _has_pragma(self, first: int, last: int) -> bool:

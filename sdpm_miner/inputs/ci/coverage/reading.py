@@ -54,7 +54,7 @@ def read_coverage(sources: Sources, files: RepositoryFiles) -> dict[str, States]
     could mean two files, or a file whose lines do not fit, is left out with a warning. Raises
     InputError for a damaged report, one of another revision, or if no report matches a file.
     """
-    return _Reading(files, wants_tests=False).states(sources)
+    return _Merger(files, wants_tests=False).states(sources)
 
 
 def read_coverage_by_test(
@@ -67,7 +67,7 @@ def read_coverage_by_test(
     """
     sources = list(sources)
     try:
-        reading = _Reading(files, wants_tests=True)
+        reading = _Merger(files, wants_tests=True)
         return reading.states(sources), reading.by_test()
     except runs.TooManyRuns:
         del reading
@@ -78,8 +78,8 @@ def read_coverage_by_test(
     return read_coverage(sources, files), None
 
 
-class _Reading:
-    """A reading merges reports, one at a time."""
+class _Merger:
+    """A merger merges reports, one at a time."""
 
     def __init__(self, files: RepositoryFiles, wants_tests: bool) -> None:
         self._files, self._wants_tests = files, wants_tests
@@ -89,8 +89,8 @@ class _Reading:
         self._traces: dict[str, int] = defaultdict(int)
         self._tests: list[str] = []
         self._reports: list[Path] = []
-        allowance = runs.Allowance()
-        self._by_test, self._by_report = runs.Gathered(allowance), runs.Gathered(allowance)
+        allowance = runs.BitBudget()
+        self._by_test, self._by_report = runs.GatheredRuns(allowance), runs.GatheredRuns(allowance)
 
     def states(self, sources: Sources) -> dict[str, States]:
         sources = [os.fspath(source) for source in sources]
@@ -173,7 +173,7 @@ class _Reading:
     ) -> None:
         if pieces := [piece for each in listed for piece in each.runs]:
             covered = runs.row_of(states == LineState.COVERED)
-            runs.Allowance().spend(sum(len(piece.tests) for piece in pieces) * len(covered))
+            runs.BitBudget().spend(sum(len(piece.tests) for piece in pieces) * len(covered))
             tests, bits = runs.stacked(pieces, len(covered))
             for each in listed:
                 each.runs.clear()

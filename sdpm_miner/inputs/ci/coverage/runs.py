@@ -20,8 +20,8 @@ class TooManyRuns(Exception):
     """This is raised before the rows of bits would pass `BITS_LIMIT`."""
 
 
-class Allowance:
-    """An allowance counts the bytes of rows, which a small report could make without end."""
+class BitBudget:
+    """A budget counts the bytes of rows, which a small report could make without end."""
 
     def __init__(self) -> None:
         self._spent = 0
@@ -32,7 +32,7 @@ class Allowance:
             raise TooManyRuns
 
 
-def packed(tests: NDArray[np.int32], lines: NDArray[np.intc], allowance: Allowance) -> FileRuns:
+def packed(tests: NDArray[np.int32], lines: NDArray[np.intc], allowance: BitBudget) -> FileRuns:
     """Return the rows in which each of `tests` ran the line at the same index of `lines`."""
     fits = (lines > 0) & (lines < LINE_LIMIT)
     lines = lines[fits]
@@ -98,10 +98,10 @@ def _stem(path: Path) -> str:
     return path.name.removeprefix(".coverage.") if is_parallel else path.stem
 
 
-class Gathered:
+class GatheredRuns:
     """This gathers the rows of many reports, under numbers whose names are given at the end."""
 
-    def __init__(self, allowance: Allowance) -> None:
+    def __init__(self, allowance: BitBudget) -> None:
         self._allowance = allowance
         self._pieces: dict[str, list[FileRuns]] = defaultdict(list)
 

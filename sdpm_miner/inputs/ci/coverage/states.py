@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.inputs.ci.coverage.by_test import FileRuns
-from sdpm_miner.inputs.ci.coverage.runs import Allowance
+from sdpm_miner.inputs.ci.coverage.runs import BitBudget
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.scanner import bare_code
 
@@ -60,7 +60,7 @@ class CoverageReport:
     tests: list[str] = field(default_factory=list)  # what `runs` index; "" is no test
     is_by_line: bool = False  # `runs` may have a statement's later lines without its first
     has_entry_by_test: bool = False
-    allowance: Allowance = field(default_factory=Allowance)
+    allowance: BitBudget = field(default_factory=BitBudget)
     bad_rows: int = 0
     fault: str = ""  # what is wrong with the first of them, and the remedy
 

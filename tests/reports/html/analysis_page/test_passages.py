@@ -9,7 +9,7 @@ TRACE = """<testsuite name="pytest"><testcase classname="tests.test_tax" name="t
 <failure message="KeyError: &lt;b&gt;rate">Traceback (most recent call last):
   File "lib/tax.py", line 6, in tax1
 KeyError</failure></testcase>
-<testcase classname="tests.test_tax" name="test_lost"><failure message="no"/></testcase>
+<testcase classname="tests.test_other" name="test_lost"><failure message="no"/></testcase>
 </testsuite>"""
 
 
@@ -140,9 +140,10 @@ def test_a_failing_test_comes_first_with_its_message(visit, report, shop, tmp_pa
     results = tmp_path / "junit.xml"
     results.write_text(TRACE)
     page = visit(report(shop, "--test-results", results))
-    message = "tests.test_tax::test_rate fails at line 6: KeyError: <b>rate"
-    assert texts(page, ".passage:first-child .failure") == [message]
+    [message] = texts(page, ".passage:first-child .failure")
+    assert message.startswith("tests.test_tax::test_rate fails at line 6 (")
+    assert message.endswith("that the fault is in this code): KeyError: <b>rate")
     assert page.get_attribute(".row.failing", "data-number") == "6"
-    assert texts(page, "#unplaced li") == ["tests.test_tax::test_lost"]
+    assert texts(page, "#unplaced li") == ["tests.test_other::test_lost"]
     page.click(".open")
     assert page.inner_text("#details .failure") == message
