@@ -27,7 +27,7 @@ inputs:
     description: Coverage reports of the commit, a file, folder or glob on each line.
     default: ""
   test-results:
-    description: JUnit XML reports of the commit, a file, folder or glob on each line.
+    description: JUnit XML or TRX reports of the commit, a file, folder or glob on each line.
     default: ""
   records:
     description: A table of test runs to read. `analyze` first adds `test-results` to it.

@@ -47,7 +47,7 @@ def findings_with(text):
         path=text,
         line_path=text,
         function=text,
-        reasons=(facts.TestsFail([f"test {text}"], 4),),
+        reasons=(facts.TestsFail([f"test {text}"], 4, 0.9, True),),
     )
     return Findings("analyze", "Title", ["Summary."], [place], [Rise(place, 0.1)])
 
