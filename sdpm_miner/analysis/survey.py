@@ -19,6 +19,9 @@ from sdpm_miner.analysis.ranking.passages import passages_of
 from sdpm_miner.analysis.ranking.places import Place, describe, grouping, ranked_groups, short_list
 from sdpm_miner.analysis.ranking.stories import Teller
 from sdpm_miner.analysis.ranking.trend import Trend, compare
+from sdpm_miner.analysis.line_model.ledger import Ledger
+from sdpm_miner.analysis.mining.periods import Period, period_since
+from sdpm_miner.models.balance import Balance
 from sdpm_miner.errors import ignore_warnings
 from sdpm_miner.history.git.objects import read_objects
 from sdpm_miner.inputs.ci.coverage import LineState
@@ -34,6 +37,14 @@ class Untested(NamedTuple):
     expected_defects: float
 
 
+class Since(NamedTuple):
+    """This is the period of `--since`, and its balance in the chosen files."""
+
+    period: Period
+    balance: Balance
+    can_tell: bool
+
+
 @dataclass(frozen=True)
 class Survey:
     """A survey is the answer to `analyze`. `sources` has the requested files' lines, by path."""
@@ -43,6 +54,7 @@ class Survey:
     what_if: Rating | None
     trend: Trend | None
     sources: Mapping[str, list[str]]
+    since: Since | None = None
 
     def total(self, rating: Rating | None = None) -> Interval:
         """Return the chosen lines' expected defects, by the survey's own rating or by another."""
@@ -133,24 +145,28 @@ def survey(
 
     The source is read for this many of the first `passages`, or `with_sources` for all lines.
     """
-    start = read_since(workspace, since) if since is not None else None
+    if since is not None:
+        read_since(workspace, since)  # a mistake shows before the mining
     snapshot = checked_snapshot(workspace)
     focus = read_focus(workspace, snapshot, paths)
     if not paths:
         warn_of_subfolder(workspace)
     rating, trend = rate(workspace, snapshot), None
-    if start is not None:
-        then = find_start(workspace, snapshot, start, since).commit
+    progress = None
+    if since is not None:
+        period, ledger = period_since(workspace, snapshot, since), Ledger(rating)
+        files = ledger.files_where(focus.holds) if focus.paths else None
+        progress = Since(period, ledger.of_period(period, files), ledger.can_tell)
         with ignore_warnings():  # later records match nothing yet
-            earlier = rate(workspace, workspace.snapshot(then), tested=False)
+            earlier = rate(workspace, workspace.snapshot(period.start.commit), tested=False)
         trend = compare(earlier, rating, focus)
     better = rating.what_if(*what_if) if what_if != (None, None) else None
-    result = Survey(rating, focus, better, trend, {})
-    files = set(snapshot.line_file[focus.chosen].tolist()) if with_sources else set()
+    result = Survey(rating, focus, better, trend, {}, progress)
+    shown = set(snapshot.line_file[focus.chosen].tolist()) if with_sources else set()
     if passages and not with_sources:
         listed = result.short_list("passage", passages)[0], result.ranked("passage")[:passages]
-        files = set(snapshot.line_file[passages_of(rating).first[np.concatenate(listed)]].tolist())
-    wanted = (snapshot.paths[file] for file in files)
+        shown = set(snapshot.line_file[passages_of(rating).first[np.concatenate(listed)]].tolist())
+    wanted = (snapshot.paths[file] for file in shown)
     return replace(result, sources=read_sources(workspace, snapshot, wanted))
 
 

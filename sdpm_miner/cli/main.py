@@ -25,6 +25,7 @@ COMMANDS = {
     "inspect": "Which functions to read next, with a brief on each.",
     "defects": "The defects that inspections found, and what became of each.",
     "locate": "Which functions probably make these tests fail.",
+    "release": "Better or worse since the last release, and what is left to check.",
     "explain": "The fixes, change sets and factors behind a place's figure.",
     "backtest": "Whether the model would have been right on this repository.",
     "fixes": "Which commits count as bug fixes, and what introduced each defect.",

@@ -109,6 +109,7 @@ class Document:
     notes: Sequence[str] = field(default=())
     entries: Sequence["Entry"] = field(default=())
     lead: Sequence[Table] = field(default=())
+    entries_title: str = ""
 
 
 class Writable(Protocol):

@@ -8,7 +8,7 @@ from sdpm_miner.analysis.ranking.places import Place, expected_by
 from sdpm_miner.analysis.ranking.trend import Rise
 from sdpm_miner.analysis.survey import Survey, Untested
 from sdpm_miner.plurals import count_of
-from sdpm_miner.reports.defects import known, overview
+from sdpm_miner.reports.defects import balance, known, overview
 from sdpm_miner.reports.defects.effects import effect_keys, effect_sentences
 from sdpm_miner.reports.defects.entries import entry_of, legend, ranges, story_keys
 from sdpm_miner.reports.defects.reasons import place_columns, why
@@ -28,6 +28,10 @@ PLURALS = {
     "file": "files",
     "directory": "directories",
 }
+WHY_TOTALS_DIFFER = (
+    "The total differs from the earlier one mostly because it follows the recent rate of fixes: "
+    "mending bugs raises it. So it shows no trend, as `sdpm release` does."
+)
 ADVICE = (
     "`sdpm inspect` starts a round of reading; `sdpm explain PLACE` shows the evidence; "
     "`sdpm backtest`, how far to trust it."
@@ -61,13 +65,21 @@ def summary_of(survey: Survey) -> list[str]:
         left += f" ({overview.span(better.low, better.high)}): {fewer}"
         left = left if rating.has_total else f"{fewer} would remain"
         sentences.append(f"With the what-if efficiencies, {left}.")
-    if trend := survey.trend:
-        total = f", the total was {amount(trend.total_before)}" * rating.has_total
-        sentences.append(
-            f"At {trend.revision[:7]}, {count_of(trend.change_sets, 'change set')} earlier{total}; "
-            f"{count_of(len(trend.riskier), 'changed function')} got riskier."
-        )
-    return sentences + overview.caveats(rating)
+    return sentences + since_sentences(survey) + overview.caveats(rating)
+
+
+def since_sentences(survey: Survey) -> list[str]:
+    """Return the balance of `--since`, and why the two totals are not compared."""
+    if not (survey.since and survey.trend):
+        return []
+    period, own, can_tell = survey.since
+    riskier = count_of(len(survey.trend.riskier), "changed function")
+    sentences = [
+        f"Since {balance.base_of(period)}, {riskier} got riskier.",
+        balance.balance_sentence(own, can_tell),
+        *balance.fork_sentences(period),
+    ]
+    return sentences + [WHY_TOTALS_DIFFER] * bool(survey.rating.has_enough_history)
 
 
 def _of_paths(survey: Survey) -> str:
@@ -124,9 +136,9 @@ def for_people(survey: Survey, level: str, top: int | None) -> Document:
         heading = f"{PLURALS[level].capitalize()} with the most expected defects"
         tables.append(_table(heading, places, level, what_if))
     tables.append(_untested_table(survey.untested(top or UNTESTED_SHOWN)))
-    if trend := survey.trend:
-        riskier = trend.riskier[: top or SHORT_LIST]
-        tables.append(rise_table(f"Riskier since {trend.revision[:7]}", riskier))
+    if survey.trend and survey.since:
+        riskier = survey.trend.riskier[: top or SHORT_LIST]
+        tables.append(rise_table(f"Riskier since {survey.since.period.name}", riskier))
     notes += [ADVICE] * bool(places)
     title, summary = title_of(survey), summary_of(survey)
     defects = known.open_defects(survey.rating, survey.focus)
@@ -169,6 +181,8 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         rises["expected_defects_before"] = [rise.before for rise in riskier]
         data["since"] = {"revision": trend.revision, "expected_defects": trend.total_before}
         data["riskier"] = overview.records_of(rises)
+    if survey.since:
+        data["balance"] = balance.balance_keys(survey.since.balance, survey.since.can_tell)
     records = data[PLURALS[level]] = overview.records_of(columns)
     if top and level == "passage":
         evidence = [place.story and story_keys(place.story, snapshot.remote) for place in places]

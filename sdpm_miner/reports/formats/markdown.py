@@ -31,7 +31,9 @@ def page_of(document: Document) -> str:
     """Return a document as a page, with a section for each entry."""
     blocks = [f"# {prose(document.title)}", " ".join(map(_with_commands, document.summary))]
     blocks += [block for table in document.lead for block in _table(table)]
-    blocks += [f"## {entry_text(entry).rstrip()}" for entry in document.entries]
+    has_title = bool(document.entries and document.entries_title)
+    blocks += [f"## {prose(document.entries_title)}"] * has_title
+    blocks += [f"##{'#' * has_title} {entry_text(entry).rstrip()}" for entry in document.entries]
     blocks += [block for table in document.tables for block in _table(table)]
     return "\n\n".join(filter(None, [*blocks, *map(_with_commands, document.notes)])) + "\n"
 

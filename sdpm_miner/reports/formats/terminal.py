@@ -40,6 +40,9 @@ def write(document: Document, stream: Writable) -> None:
     for sentence in document.summary:
         _say(console, sentence)
     _print_tables(console, document.lead)
+    if document.entries and document.entries_title:
+        console.line()
+        _say(console, document.entries_title, "bold")
     for number, entry in enumerate(document.entries, 1):
         console.line()
         _print_entry(console, entry, f"{number}. " if len(document.entries) > 1 else "")

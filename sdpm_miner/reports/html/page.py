@@ -16,7 +16,10 @@ __all__ = ["write"]
 
 
 def write(document: Document, stream: Writable) -> None:
-    stream.write(render("document.html", title=document.title, document=document))
+    template, styles = "document.html", []
+    if document.command == "release":
+        template, styles = "release.html", ["analysis/overview.css", "analysis/passages.css"]
+    stream.write(render(template, title=document.title, styles=styles, document=document))
 
 
 def render(

@@ -7,7 +7,7 @@ from sdpm_miner.analysis.backtest.trials import Backtest
 from sdpm_miner.analysis.records.defect_states import Defect
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.reports.defects import known, overview
-from sdpm_miner.reports.defects.analysis import SHORT_LIST, summary_of, title_of
+from sdpm_miner.reports.defects.analysis import SHORT_LIST, since_sentences, summary_of, title_of
 from sdpm_miner.reports.defects.backtest import document as backtest_document
 from sdpm_miner.reports.defects.effects import effect_sentences
 from sdpm_miner.reports.document import Writable
@@ -50,6 +50,8 @@ def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Wr
         short_list=short_list_of(survey, top),
         top=top,
         trend=survey.trend,
+        since=since_sentences(survey),
+        base=survey.since and survey.since.period.name,
         has_coverage=rating.coverage is not None,
         has_what_if=survey.what_if is not None,
         listing=listing,

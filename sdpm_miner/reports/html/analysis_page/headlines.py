@@ -39,8 +39,6 @@ def headlines(survey: Survey) -> list[Headline]:
         fewer = 1 - better.estimate / total.estimate
         detail = f"{fewer:.0%} fewer; 90% interval {span(better.low, better.high)}"
         found.append(Headline(amount(better.estimate), label, detail))
-    if survey.trend:
-        found.append(_earlier(survey.trend, is_part=bool(survey.focus.paths)))
     return found
 
 
@@ -85,14 +83,3 @@ def _untested(survey: Survey) -> list[Headline]:
         label = "of the risk is in lines that no test runs"
     detail = f"{untested.sum():,} of the {count_of(measured, 'line')} measured"
     return [Headline(figure, label, detail)] * bool(measured)
-
-
-def _earlier(trend: Trend, *, is_part: bool) -> Headline:
-    where = " in the whole repository" if is_part else ""
-    when = f"{trend.revision[:7]}, {count_of(trend.change_sets, 'change set')} earlier"
-    riskier = count_of(len(trend.riskier), "changed function")
-    return Headline(
-        amount(trend.total_before),
-        f"defects{where} at {when}",
-        f"{riskier}{' here' if is_part else ''} got riskier since",
-    )

@@ -1,0 +1,64 @@
+"""This module words the balance of a period: defects fixed against defects written."""
+
+from typing import Any
+
+from sdpm_miner.analysis.mining.periods import Period
+from sdpm_miner.models.balance import Balance
+from sdpm_miner.plurals import count_of
+from sdpm_miner.reports.defects.overview import interval_keys
+from sdpm_miner.reports.text import amount, chance_text
+
+PROBABLY = 0.65
+
+
+def base_of(period: Period) -> str:
+    """Return a period's base by its name and date."""
+    return period.name if period.name == period.date else f"{period.name} ({period.date})"
+
+
+def fork_sentences(period: Period) -> list[str]:
+    """Return a sentence on where the base's branch left, if it was never merged."""
+    if period.fork_date is None:
+        return []
+    return [
+        f"{period.name} is on a branch that left this one on {period.fork_date}. What came since "
+        "then counts, unless it was picked onto that branch."
+    ]
+
+
+def verdict_of(balance: Balance) -> str:
+    """Return whether it got better, in a few words and with the chance."""
+    if balance.chance_better >= PROBABLY:
+        return f"probably better ({chance_text(balance.chance_better)})"
+    if balance.chance_worse >= PROBABLY:
+        return f"probably worse ({chance_text(balance.chance_worse)})"
+    if not balance.fixed:
+        return "worse, if anything" if balance.written.estimate else "unchanged"
+    return f"about even ({chance_text(balance.chance_better)} that it is better)"
+
+
+def written_range(balance: Balance) -> str:
+    return f"{balance.written.low:,.0f} to {max(balance.written.high, 1):,.0f}"
+
+
+def balance_sentence(balance: Balance, can_tell: bool) -> str:
+    """Return the balance, or only the fixes where history cannot tell what was written."""
+    fixed = count_of(balance.fixed, "defect was", "defects were") if balance.fixed else "no defect was"
+    if not can_tell:
+        return (
+            f"{fixed.capitalize()} fixed. Too little is known of this project's rate of defects to "
+            "say how many were written."
+        )
+    if not balance.written.estimate:
+        written = "no code was written that could hold one"
+    else:
+        written = f"about {amount(balance.written.estimate)} written ({written_range(balance)})"
+    return f"{verdict_of(balance).capitalize()}: {fixed} fixed, and {written}."
+
+
+def balance_keys(balance: Balance, can_tell: bool) -> dict[str, Any]:
+    return {
+        **interval_keys("written_defects", balance.written),
+        "fixed_defects": balance.fixed,
+        "chance_better": balance.chance_better if can_tell else None,
+    }

@@ -1,0 +1,1 @@
+"""This package words the report of `sdpm release`."""
