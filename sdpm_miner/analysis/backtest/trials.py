@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from sdpm_miner.analysis.backtest.balance_trials import BalanceTrial, balance_trial
 from sdpm_miner.analysis.backtest.baselines import Scores, rankings
 from sdpm_miner.analysis.backtest.later_hits import LaterHits, follow_lines
 from sdpm_miner.analysis.backtest.list_trials import ListScore, list_score, list_trial
@@ -49,6 +50,7 @@ class Cut:
     forecast: Interval
     actual: int | None
     has_enough_history: bool  # else `analyze` would have stated no forecast
+    balance: BalanceTrial | None = None
 
 
 @dataclass(frozen=True)
@@ -129,6 +131,7 @@ def _run(
     times, commits = today.times, today.history.commits
     horizon = months * YEAR / 12 if months else min(YEAR, float(today.now - times[0]) / 3)
 
+    hindsight = calibrate(rate_by_paper(workspace, today))
     cuts: list[Cut] = []
     trials: dict[str, list[_Trial]] = defaultdict(list)
     first, lists, has_earlier_cuts = len(times), [], False
@@ -156,14 +159,15 @@ def _run(
         date = str(np.datetime64(int(time), "s").astype("M8[D]"))
         lines = int(snapshot.is_code.sum())
         forecast, is_own = model.level.forecast, model.level.is_own
-        cuts.insert(0, Cut(commits[cut], date, lines, hits.count, forecast, actual, is_own))
+        balance = balance_trial(model, hindsight, horizon)
+        cuts.insert(0, Cut(commits[cut], date, lines, hits.count, forecast, actual, is_own, balance))
         if hits.count:
             lists.append(list_trial(model, hits))
             for name, scores in rankings(model, paper).items():
                 trials[name].append(_trial(snapshot, scores, hits))
 
     ranked = first + np.flatnonzero(today.changes_lines[first:])
-    blamed = trace_fixes(today).blamed[ranked] > 0
+    blamed = hindsight.traces.blamed[ranked] > 0
     rules = {
         REVIEW: change_risks(today, fitted()["change_sets"])[ranked],
         "most lines added": today.sizes[ranked].astype(float),

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sdpm_miner.analysis.backtest.balance_trials import BalanceTrial
 from sdpm_miner.analysis.backtest.list_trials import LISTED, ListScore
 from sdpm_miner.analysis.backtest.review_trials import ReviewScore
 from sdpm_miner.analysis.backtest.trials import ENOUGH_FIXES, Backtest, Cut
@@ -22,6 +23,8 @@ def seen_sentences(result: Backtest) -> list[str]:
         sentences.append(_of_list(result.short_list))
     if result.review and result.review.spoken:
         sentences.append(_of_review(result.review))
+    if trials := _balances(result):
+        sentences.append(_of_balances(trials))
     if bias := forecast_bias(result):
         cuts = _judged(result)
         forecast, actual = sum(c.forecast.estimate for c in cuts), sum(c.actual or 0 for c in cuts)
@@ -35,8 +38,13 @@ def seen_sentences(result: Backtest) -> list[str]:
 
 def seen_keys(result: Backtest) -> dict[str, Any]:
     """Return the JSON keys on the short list, `review` and the forecast's bias."""
-    listed, review = result.short_list, result.review
+    listed, review, balances = result.short_list, result.review, _balances(result)
     return {
+        "balance": {
+            "periods": len(balances),
+            "right": sum(each.was_right for each in balances),
+            "better": sum(each.was_better for each in balances),
+        },
         "forecast_bias": forecast_bias(result),
         "short_list": listed
         and {
@@ -66,6 +74,19 @@ def forecast_bias(result: Backtest) -> str | None:
 def _judged(result: Backtest) -> list[Cut]:
     """Return the cuts whose forecast would have been stated, and has had its year."""
     return [cut for cut in result.cuts if cut.actual is not None and cut.has_enough_history]
+
+
+def _balances(result: Backtest) -> list[BalanceTrial]:
+    return [cut.balance for cut in result.cuts if cut.balance]
+
+
+def _of_balances(trials: list[BalanceTrial]) -> str:
+    right, better = (sum(getattr(t, name) for t in trials) for name in ("was_right", "was_better"))
+    return (
+        f"By what is known today, `release` leaned the right way for {right:,} of the "
+        f"{count_of(len(trials), 'period')} before the cuts; always saying better was right for "
+        f"{better:,}."
+    )
 
 
 def _of_list(score: ListScore) -> str:

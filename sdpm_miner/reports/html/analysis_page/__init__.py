@@ -49,7 +49,6 @@ def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Wr
         unplaced_failures=rating.unplaced_failures,
         short_list=short_list_of(survey, top),
         top=top,
-        trend=survey.trend,
         since=since_sentences(survey),
         base=survey.since and survey.since.period.name,
         has_coverage=rating.coverage is not None,
