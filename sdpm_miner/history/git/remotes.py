@@ -22,6 +22,7 @@ _AZURE_SSH = re.compile(r"v3/([^/]+)/([^/]+)/([^/]+)")
 _BITBUCKET_SERVER = re.compile(r"(?P<scm>(?P<context>[^/]+/)?scm/)?(?P<key>[^/]+)/(?P<repo>[^/]+)")
 _BITBUCKET_SSH_PORT = ":7999"
 LONGEST_ADDRESS = 4000
+GITHUB, GITLAB = "GitHub", "GitLab"
 
 
 class _UrlForms(NamedTuple):
@@ -62,6 +63,11 @@ class Remote:
     name: str
     url: str | None = None
     _forms: _UrlForms = _NO_FORMS
+
+    @property
+    def host(self) -> str | None:
+        """Return GITHUB or GITLAB, or None for any other kind of host."""
+        return {_GITHUB: GITHUB, _GITLAB: GITLAB}.get(self._forms)
 
     def commit_url(self, commit: str) -> str | None:
         return self.url and self.url + self._forms.commit.format(commit=commit)
