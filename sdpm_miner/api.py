@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus
 from sdpm_miner.analysis.ranking.places import describe
 from sdpm_miner.analysis.records.change_set_names import commits_by_prefix
+from sdpm_miner.analysis.release.readiness import Readiness, readiness_of
 from sdpm_miner.analysis.survey import Survey, rate_paths
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.settings import MODELS, Settings
@@ -26,6 +27,7 @@ from sdpm_miner.models.hazard import Interval
 from sdpm_miner.reports.defects.known import defect_columns
 from sdpm_miner.reports.defects.reasons import place_columns
 from sdpm_miner.reports.inspection.queue import queue_columns
+from sdpm_miner.reports.release import rows
 
 if TYPE_CHECKING:
     import pandas
@@ -33,6 +35,20 @@ if TYPE_CHECKING:
 __all__ = ["Profile", "analyze"]
 
 StrPath = str | os.PathLike[str]
+
+
+class ReleaseBalance(NamedTuple):
+    """This is what `sdpm release` says. The DataFrames have the keys of its JSON."""
+
+    since: str
+    written: Interval
+    fixed: int
+    chance_better: float | None
+    passages: "pandas.DataFrame"
+    fixes: "pandas.DataFrame"
+    owners: "pandas.DataFrame"
+    directories: "pandas.DataFrame"
+    trend: "pandas.DataFrame"
 
 
 class Profile:
@@ -150,6 +166,27 @@ class Profile:
             )
         row: pandas.Series[Any] = self.change_sets.iloc[found.pop()]
         return row
+
+    def release(self, since: str | None = None, *, top: int = 10) -> ReleaseBalance:
+        """Return the balance since a revision or date, by default the latest earlier release."""
+        import pandas
+
+        def question(workspace: Workspace) -> Readiness:
+            dismissed = read_focus(workspace, self._rating.snapshot).dismissed
+            focus = replace(self._survey.focus, dismissed=dismissed)
+            return readiness_of(workspace, self._rating, focus, since, top)
+
+        found = ask_once(self._reopen, question)
+        parts = rows.fix_records, rows.owner_records, rows.folder_records, rows.trend_records
+        tables = (part(found) for part in parts)
+        return ReleaseBalance(
+            found.period.name,
+            found.balance.written,
+            found.balance.fixed,
+            found.balance.chance_better if found.can_tell else None,
+            _frame(place_columns(list(found.passages), "passage")),
+            *(pandas.DataFrame(list(each.rows()), columns=list(each.header)) for each in tables),
+        )
 
     def what_if(
         self, *, inspection_efficiency: float | None = None, test_efficiency: float | None = None

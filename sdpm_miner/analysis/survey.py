@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from sdpm_miner.analysis.line_model.adjustments import FailingTests, Verdicts
+from sdpm_miner.analysis.line_model.ledger import Ledger
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.since import find_start, read_since
+from sdpm_miner.analysis.mining.periods import Period, period_since
+from sdpm_miner.analysis.mining.since import read_since
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Integers
@@ -19,12 +21,10 @@ from sdpm_miner.analysis.ranking.passages import passages_of
 from sdpm_miner.analysis.ranking.places import Place, describe, grouping, ranked_groups, short_list
 from sdpm_miner.analysis.ranking.stories import Teller
 from sdpm_miner.analysis.ranking.trend import Trend, compare
-from sdpm_miner.analysis.line_model.ledger import Ledger
-from sdpm_miner.analysis.mining.periods import Period, period_since
-from sdpm_miner.models.balance import Balance
 from sdpm_miner.errors import ignore_warnings
 from sdpm_miner.history.git.objects import read_objects
 from sdpm_miner.inputs.ci.coverage import LineState
+from sdpm_miner.models.balance import Balance
 from sdpm_miner.models.hazard import Interval
 from sdpm_miner.source.lexing.text import decode_lines
 

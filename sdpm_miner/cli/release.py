@@ -50,6 +50,8 @@ def command(
     for output in outputs:
         is_for_programs = output.format in ("csv", "json")
         document = (
-            page.for_programs(release, level) if is_for_programs else page.for_people(release, level, top)
+            page.for_programs(release, level)
+            if is_for_programs
+            else page.for_people(release, level, top)
         )
         write_report(report_of(document, output.format), output)

@@ -13,7 +13,6 @@ from sdpm_miner.analysis.backtest.later_hits import LaterHits, follow_lines
 from sdpm_miner.analysis.backtest.list_trials import ListScore, list_score, list_trial
 from sdpm_miner.analysis.backtest.review_trials import ReviewScore, review_score
 from sdpm_miner.analysis.line_model.change_risk import change_risks
-from sdpm_miner.analysis.line_model.culprits import trace_fixes
 from sdpm_miner.analysis.line_model.rating import calibrate, rate_by_paper
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
@@ -160,7 +159,9 @@ def _run(
         lines = int(snapshot.is_code.sum())
         forecast, is_own = model.level.forecast, model.level.is_own
         balance = balance_trial(model, hindsight, horizon)
-        cuts.insert(0, Cut(commits[cut], date, lines, hits.count, forecast, actual, is_own, balance))
+        cuts.insert(
+            0, Cut(commits[cut], date, lines, hits.count, forecast, actual, is_own, balance)
+        )
         if hits.count:
             lists.append(list_trial(model, hits))
             for name, scores in rankings(model, paper).items():

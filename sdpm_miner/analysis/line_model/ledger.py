@@ -27,7 +27,9 @@ class Ledger:
     def __init__(self, rating: Rating) -> None:
         self._rating, self._snapshot = rating.before_reports, rating.snapshot
         snapshot, causes = rating.snapshot, rating.traces.sure
-        self._fix, self._cause = distinct_pairs(causes.fix, snapshot.chronicle.of_commit[causes.cause])
+        self._fix, self._cause = distinct_pairs(
+            causes.fix, snapshot.chronicle.of_commit[causes.cause]
+        )
         if rating.level:
             self._latent = self._by_history()
         else:  # the paper's figure is of all that got past the checks, found since or not
@@ -76,7 +78,9 @@ class Ledger:
         """Return the lines that some change sets wrote."""
         edits = self._snapshot.edits
         counted = (chosen & ~self._snapshot.chronicle.is_repeat)[edits["change_set"]]
-        return int(edits["added"][counted if files is None else counted & files[edits["file"]]].sum())
+        return int(
+            edits["added"][counted if files is None else counted & files[edits["file"]]].sum()
+        )
 
     def files_where(self, holds: Callable[[str], bool]) -> Mask:
         return np.array([holds(path) for path in self.paths], bool)

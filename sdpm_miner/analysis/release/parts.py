@@ -38,7 +38,9 @@ def shares_of(
     for name, own in sorted(files.items()):
         mask = np.zeros(len(chosen), bool)
         mask[own] = True
-        shares.append(Share(name, ledger.lines(period.is_new, mask), ledger.of_period(period, mask)))
+        shares.append(
+            Share(name, ledger.lines(period.is_new, mask), ledger.of_period(period, mask))
+        )
     shares = [each for each in shares if each.lines or each.balance.fixed]
     return sorted(shares, key=lambda each: each.balance.fixed - each.balance.written.estimate)
 

@@ -38,7 +38,7 @@ class LandedFix(NamedTuple):
 
     fix: PastFix
     path: str
-    mends_new_code: bool
+    mends_new_code: bool | None  # None if it could not be traced
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,9 @@ def readiness_of(
         ledger.can_tell,
         _passages(workspace, rating, new_lines & ~focus.dismissed, passages),
         _fixes(rating, ledger, period, files),
-        owners and shares_of(snapshot, ledger, period, lambda p: owners.of(p) or [""], chosen),
+        shares_of(snapshot, ledger, period, lambda p: owners.of(p) or [""], chosen)
+        if owners
+        else None,
         shares_of(snapshot, ledger, period, top_folders(snapshot, focus.chosen), chosen),
         [
             PastStage(each, ledger.lines(mask, files), ledger.of_change_sets(mask, files=files))
@@ -136,7 +138,9 @@ def _passages(workspace: Workspace, rating: Rating, lines: Mask, count: int) -> 
     found = describe_lines(rating, "passage", select(holders, places + 1, groups), groups)
     texts, teller = read_sources(workspace, snapshot, {p.path for p in found}), Teller(rating)
     return [
-        replace(p, story=teller.story(passages.first[p.group], passages.last[p.group], texts[p.path]))
+        replace(
+            p, story=teller.story(passages.first[p.group], passages.last[p.group], texts[p.path])
+        )
         for p in found
     ]
 
@@ -145,9 +149,9 @@ def _fixes(rating: Rating, ledger: Ledger, period: Period, files: Mask | None) -
     snapshot, causes, citations = rating.snapshot, rating.traces.sure, Citations(rating.snapshot)
     is_here = True if files is None else np.append(files, False)[ledger.fix_files]
     of_new = set(causes.fix[period.is_new[snapshot.chronicle.of_commit[causes.cause]]].tolist())
-    paths = [*ledger.paths, ""]
+    paths, traced = [*ledger.paths, ""], set(causes.fix.tolist())
     return [
-        LandedFix(citations.fix(fix, path), path, fix in of_new)
+        LandedFix(citations.fix(fix, path), path, fix in of_new if fix in traced else None)
         for fix in np.flatnonzero(period.is_new_fix & is_here)[::-1].tolist()
         for path in [paths[ledger.fix_files[fix]]]
     ]

@@ -1,5 +1,6 @@
 """This module cuts the latest history into releases or, where there are none, into quarters."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from sdpm_miner.history.store.history import NO_COMMIT
 
 STAGES = 8
 UNRELEASED = "unreleased"
+_PATCH = re.compile(r"\d[._]\d+(?:[._]\d+)*?[._]0*[1-9]")
 
 
 class Stage(NamedTuple):
@@ -24,6 +26,9 @@ class Stage(NamedTuple):
 
 def stages_of(snapshot: Snapshot, tags: Sequence[ReleaseTag]) -> list[Stage]:
     """Return the last stages, oldest first. Of the releases from one branch, the first stands."""
+    features = [tag for tag in tags[:-1] if not _PATCH.search(tag.name)]
+    if len(features) >= STAGES // 2:  # patch releases would crowd them out
+        tags = [*features, tags[-1]]
     firsts = {tag.fork: tag.name for tag in tags[::-1]}
     forks = list(dict.fromkeys(tag.fork for tag in tags))
     if not forks:

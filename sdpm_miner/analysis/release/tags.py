@@ -7,7 +7,9 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.history.git.repository import Repository
 
 # Such as v2, 1.4.0, curl-8_5_0 or pkg@1.2.3, and not a release candidate.
-_RELEASE = re.compile(r"(?i)(?:[a-z@][\w@/.-]*?[-_/@]|v|rel|r)?v?\d+(?:[._]\d+)+(?:\.final|\.release)?|v\d+")
+_RELEASE = re.compile(
+    r"(?i)(?:[a-z@][\w@/.-]*?[-_/@]|v|rel|r)?v?\d+(?:[._]\d+)+(?:\.final|\.release)?|v\d+"
+)
 _EARLY = re.compile(r"(?i)(?<![a-z])(?:alpha|beta|rc|pre|dev|nightly|snapshot)(?![a-z])")
 
 

@@ -18,7 +18,7 @@ Factors = dict[str, Floats]
 
 # What a word counts for in the test's name, its class and its message, against 1 in its source.
 IN_NAME, IN_GROUP, IN_MESSAGE = 2.0, 0.5, 0.3
-LONGEST_MESSAGE = 1000  # characters
+LONGEST_MESSAGE, SHORTEST_SHOWN = 1000, 4  # characters
 # These keep a short name or body from matching best by one stray word.
 NAME_PADDING, BODY_PADDING = 2, 20
 _ERROR_LINE = re.compile(r"(?m)^E .*")
@@ -100,7 +100,8 @@ class SearchedCode:
         """Return the weightiest words that a place shares with a test, as its text spells them."""
         spellings = spellings_in(self._text_of(place))
         ranked = sorted(words.keys() & spellings, key=lambda w: (-self._weight(w, words), w))
-        return [spellings[word] for word in ranked if self._weight(word, words) >= 1][:most]
+        telling = (spellings[word] for word in ranked if self._weight(word, words) >= 1)
+        return [word for word in telling if len(word) >= SHORTEST_SHOWN][:most]
 
     def _weight(self, word: str, words: Mapping[str, float]) -> float:
         return words[word] * self._bodies.rarity(word)

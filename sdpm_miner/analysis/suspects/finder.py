@@ -22,6 +22,7 @@ from sdpm_miner.analysis.suspects.factors import (
     of_best,
 )
 from sdpm_miner.analysis.suspects.grouping import MOST_WEIGHED, Lead, alike_failures, joined
+from sdpm_miner.analysis.suspects.origins import bare_name
 from sdpm_miner.analysis.suspects.records import Ground, KnownDefect, Suspect
 from sdpm_miner.analysis.suspects.spectra import Spectra, Spectrum
 from sdpm_miner.inputs.ci.coverage import LineState, States
@@ -30,14 +31,20 @@ from sdpm_miner.source.lexing import shape
 
 Weights = Mapping[str, Mapping[str, float]]
 
+PRIOR = ("hazard", "is_top_level", "changed")  # the factors that owe nothing to a failure
 TESTS_HEARD = 8  # of one defect
 FEWEST_SUSPECTS, MOST_SUSPECTS, LEAST_CHANCE = 10, 30, 0.001
 MOST_LINES, MOST_WORDS = 3, 3
 TOP_LEVEL_REACH = 10  # lines
-# These are judged, not fitted: what a change counts for if nobody saw the tests pass before it,
-# and how much likelier a line is than the rest of its function.
-PRESUMED_CHANGE = 0.6
+# The rest are judged, not fitted. A change has at least this chance if the tests passed before it:
+LEAST_FOR_A_CHANGE = 0.9
+# The fitted bugs failed a few tests that were written for them. More than so many say less by name:
+FEW_TESTS = 3
+# What a change counts for if nobody saw the tests pass before it:
+PRESUMED_CHANGE = 0.8
+# How much likelier a line is than the rest of its function:
 DEEPEST_LINE, TRACED_LINE, CHANGED_LINE, HEAD_LINE = 100, 30, 30, 0.1
+DECLARATION = 0.05
 MARKED_LINE = 0.25  # of the likeliest one's chance
 
 
@@ -76,6 +83,7 @@ class SuspectFinder:
         self._case, self._weights, snapshot = case, weights, case.snapshot
         self._testimony_of, self._changed = cache(case.testimony_of), cache(case.changed_since)
         self._line_prior = np.maximum(case.hazard, 1e-9) * snapshot.is_product
+        self._line_prior[_only_declares(snapshot)] *= DECLARATION
         #: For each place, whether it has any line that could be at fault.
         self.is_possible = self._sums(snapshot.is_product & (snapshot.shapes["tokens"] > 0)) > 0
         self._prior_factors = {
@@ -94,8 +102,7 @@ class SuspectFinder:
                 leads.append(self._lead(tests, hearing))
             else:
                 mute.append(tests)
-        prior = self._chances(self._prior_factors, "by_results")
-        found = [self._defect(tests) for tests in joined(leads, prior)]
+        found = [self._defect(tests) for tests in joined(leads)]
         for tests in groups[MOST_WEIGHED:]:
             if tests[0].id in self._case.traces:
                 found.append(self._by_trace_alone(tests))
@@ -107,8 +114,9 @@ class SuspectFinder:
     def hear(self, tests: Sequence[Result]) -> Hearing:
         case, step = self._case, -(-len(tests) // TESTS_HEARD)
         said = [self._testimony_of(test) for test in tests[::step]]
-        each = [case.code.trace_factors(one) | case.code.word_factors(one) for one in said]
-        factors = {name: np.mean([one[name] for one in each], axis=0) for name in each[0]}
+        trust = min((FEW_TESTS / len({(t.group, bare_name(t)) for t in tests})) ** 0.5, 1)
+        factors = _mean([case.code.trace_factors(one) for one in said], 1)
+        factors |= _mean([case.code.word_factors(one) for one in said], trust)
         spectrum, baseline = None, case.baseline_of(tests)
         if case.spectra and (rows := case.spectra.rows_of(tests)):
             spectrum = case.spectra.spectrum(rows)
@@ -134,15 +142,20 @@ class SuspectFinder:
     def _lead(self, tests: Sequence[Result], hearing: Hearing) -> Lead:
         functions, frames = self._case.snapshot.line_function, hearing.said[0].frames
         site = frames[0] if frames and functions[frames[0]] == NO_FUNCTION else None
-        return Lead(tests, self._chances(hearing.factors, hearing.regime), site)
+        known = {name: hearing.factors[name] for name in PRIOR if name in hearing.factors}
+        prior = self._chances(hearing._replace(factors=known, spectrum=None))
+        return Lead(tests, self._chances(hearing), prior, site)
 
-    def _chances(self, factors: Factors, regime: str) -> Floats:
-        scores = np.sum([self._weights[regime][name] * factors[name] for name in factors], axis=0)
+    def _chances(self, hearing: Hearing) -> Floats:
+        factors, weights = hearing.factors, self._weights[hearing.regime]
+        scores = np.sum([weights[name] * factors[name] for name in factors], axis=0)
         odds = np.exp(
             scores - scores[self.is_possible].max(initial=-1e3),
             where=self.is_possible,
             out=np.zeros(len(scores)),
         )
+        if hearing.baseline and hearing.baseline.passed_then:
+            odds = _with_the_change_first(odds, hearing)
         chances: Floats = odds / (odds.sum() or 1)
         return chances
 
@@ -173,7 +186,7 @@ class SuspectFinder:
 
     def _defect(self, tests: Sequence[Result]) -> KnownDefect:
         hearing = self.hear(tests)
-        chances = self._chances(hearing.factors, hearing.regime)
+        chances = self._chances(hearing)
         order = np.argsort(-chances, kind="stable")[:MOST_SUSPECTS]
         is_named = (chances[order] >= LEAST_CHANCE) | (np.arange(len(order)) < FEWEST_SUSPECTS)
         places = order[is_named & self.is_possible[order]].tolist()
@@ -250,3 +263,27 @@ class SuspectFinder:
                 yield facts.NeverRun()
         elif hearing.factors["never_run"][place]:
             yield facts.NeverRun()
+
+
+def _with_the_change_first(odds: Floats, hearing: Hearing) -> Floats:
+    """Return the odds, raised where code has changed, unless the tests are known not to run it."""
+    factors = hearing.factors
+    is_changed = (factors["changed"] > 0) & (factors.get("never_run", 0) == 0)
+    if hearing.spectrum:
+        is_changed &= (factors["ochiai"] > factors["ochiai"].min()) | (factors["is_top_level"] > 0)
+    own, others = float(odds[is_changed].sum()), float(odds[~is_changed].sum())
+    least = others * LEAST_FOR_A_CHANGE / (1 - LEAST_FOR_A_CHANGE)
+    return np.where(is_changed, odds * least / own, odds) if 0 < own < least else odds
+
+
+def _mean(each: Sequence[Factors], weight: float) -> Factors:
+    return {name: weight * np.mean([one[name] for one in each], axis=0) for name in each[0]}
+
+
+def _only_declares(snapshot: Snapshot) -> NDArray[np.bool_]:
+    """Tell which lines outside functions compute nothing, as a type's fields do not."""
+    marks = shape.ASSIGNMENT | shape.CONDITION | shape.LIST_ITEM | shape.STRING
+    computes = (snapshot.shapes["marks"] & marks > 0) | (snapshot.shapes["calls"] > 0)
+    computes &= ~np.array([path.endswith(".d.ts") for path in snapshot.paths])[snapshot.line_file]
+    only_declares: NDArray[np.bool_] = ~computes & (snapshot.line_function == NO_FUNCTION)
+    return only_declares

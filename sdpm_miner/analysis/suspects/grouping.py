@@ -10,7 +10,7 @@ from sdpm_miner.analysis.suspects.origins import bare_name
 from sdpm_miner.inputs.ci.junit import Result
 
 MOST_WEIGHED = 100  # groups of failures
-SAME_CAUSE = 3.0  # how many times as likely one cause must make two failures as two causes do
+SAME_CAUSE = 1.5  # how many times as likely one cause must make two failures as two causes do
 
 
 def alike_failures(
@@ -46,27 +46,28 @@ class Lead(NamedTuple):
 
     tests: Sequence[Result]
     chances: Floats
+    prior: Floats  # the same, before the failures were heard
     site: int | None
 
 
-def joined(leads: Iterable[Lead], prior: Floats) -> list[list[Result]]:
-    """Join the groups that have the same suspects. `prior` has each place's chance beforehand."""
+def joined(leads: Iterable[Lead]) -> list[list[Result]]:
+    """Join the groups that have the same suspects."""
     defects: list[Lead] = []
     for lead in leads:
-        odds = [_odds_of_one_cause(lead, each, prior) for each in defects]
+        odds = [_odds_of_one_cause(lead, each) for each in defects]
         if max(odds, default=0) < SAME_CAUSE:
             defects.append(lead)
             continue
-        tests, chances, site = defects[best := int(np.argmax(odds))]
+        tests, chances, prior, site = defects[best := int(np.argmax(odds))]
         site = lead.site if site is None else site
-        defects[best] = Lead([*tests, *lead.tests], chances + lead.chances, site)
+        defects[best] = Lead([*tests, *lead.tests], chances + lead.chances, prior, site)
     return [sorted(each.tests, key=lambda test: test.id) for each in defects]
 
 
-def _odds_of_one_cause(one: Lead, other: Lead, prior: Floats) -> float:
+def _odds_of_one_cause(one: Lead, other: Lead) -> float:
     if one.site is not None and other.site is not None:
         return 0.0
     if one.chances.argmax() == other.chances.argmax():
         return np.inf
     both = one.chances * other.chances / other.chances.sum()
-    return float((both[prior > 0] / prior[prior > 0]).sum())
+    return float((both[one.prior > 0] / one.prior[one.prior > 0]).sum())

@@ -13,8 +13,9 @@ LONGEST_NAME = 100  # characters; a longer run of letters is data
 _NAME = re.compile(r"[^\W\d]\w*")
 _PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
 _ENDING = re.compile(r"(?<=\w{3})(?:ations?|ing|ed|ers?|ies|es|e|(?<!s)s|y)$")
-_EMPTY = """a an and are assert be def equal error expect fail false func function in is it not of
-    on or return self should spec test that the this to true when with"""
+_EMPTY = """a an and are assert be been def does else equal error expect fail false from func
+    function has have in is it not of on or return self should spec test that the this
+    to true when with"""
 
 
 def _stem(part: str) -> str:

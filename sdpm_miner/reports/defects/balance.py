@@ -33,8 +33,12 @@ def verdict_of(balance: Balance) -> str:
     if balance.chance_worse >= PROBABLY:
         return f"probably worse ({chance_text(balance.chance_worse)})"
     if not balance.fixed:
-        return "worse, if anything" if balance.written.estimate else "unchanged"
+        return "worse, if anything" if balance.written.estimate else "even"
     return f"about even ({chance_text(balance.chance_better)} that it is better)"
+
+
+def written_amount(balance: Balance) -> str:
+    return "under 0.1" if 0 < balance.written.estimate < 0.1 else amount(balance.written.estimate)
 
 
 def written_range(balance: Balance) -> str:
@@ -43,16 +47,18 @@ def written_range(balance: Balance) -> str:
 
 def balance_sentence(balance: Balance, can_tell: bool) -> str:
     """Return the balance, or only the fixes where history cannot tell what was written."""
-    fixed = count_of(balance.fixed, "defect was", "defects were") if balance.fixed else "no defect was"
+    fixed = (
+        count_of(balance.fixed, "defect was", "defects were") if balance.fixed else "no defect was"
+    )
     if not can_tell:
         return (
             f"{fixed.capitalize()} fixed. Too little is known of this project's rate of defects to "
             "say how many were written."
         )
-    if not balance.written.estimate:
-        written = "no code was written that could hold one"
-    else:
-        written = f"about {amount(balance.written.estimate)} written ({written_range(balance)})"
+    written = "no new code is left that could hold one"
+    if estimate := balance.written.estimate:
+        about = "about " * (estimate >= 0.1)
+        written = f"{about}{written_amount(balance)} written ({written_range(balance)})"
     return f"{verdict_of(balance).capitalize()}: {fixed} fixed, and {written}."
 
 

@@ -129,8 +129,9 @@ def _of_the_rest(review: Review) -> Iterator[str]:
         findings = count_of(review.outside_paths, "finding lies", "findings lie")
         yield f"The risk is that of the whole change, and {findings} outside --path."
     if review.failing_elsewhere:
-        tests = count_of(review.failing_elsewhere, "test fails", "tests fail")
-        yield f"{tests}, and no changed function is a likely cause."
+        more = "more " * _fails_a_test(review)
+        tests = count_of(review.failing_elsewhere, f"{more}test fails", f"{more}tests fail")
+        yield f"{tests}, with no changed function among the first suspects."
 
 
 def _some(paths: Sequence[str]) -> str:

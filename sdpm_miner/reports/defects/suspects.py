@@ -86,10 +86,13 @@ def _summary(inquiry: Inquiry) -> Iterator[str]:
     causes = f", probably for {count_of(effect.known_defects, 'defect')}"
     causes *= effect.failing > 1 and effect.known_defects > 0
     yield f"{effect.failing:,} of {count_of(effect.tests, 'test')} {fail}{flaky}{causes}."
+    if any(test.message.startswith("panic: ") for d in rating.failures for test in d.tests):
+        yield "A panic ends its package's run, so any later tests there did not run."
     if unplaced := rating.unplaced_failures:
         points = count_of(len(unplaced), "failure points", "failures point")
         yield f"{points} to no code in scope, by trace or by name."
-    weak = [defect for defect in rating.failures if defect.suspects[0].chance < WEAK]
+    strong = {each.place for each in inquiry.accused if each.chance >= WEAK}
+    weak = [d for d in rating.failures if strong.isdisjoint(s.place for s in d.notable)]
     if weak:
         which = f" for {len(weak):,} of the defects" * (effect.known_defects > 1)
         yield f"The evidence is weak{which}: no suspect has a chance of {WEAK:.0%}."

@@ -18,14 +18,14 @@ from sdpm_miner.reports.defects.reasons import place_columns
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Row, Series, Table
 from sdpm_miner.reports.entry import Entry
 from sdpm_miner.reports.release import rows
-from sdpm_miner.reports.text import amount, chance_text, share_of, shortened
+from sdpm_miner.reports.text import chance_text, share_of, shortened
 
 SHORT_LIST = 5
 ROWS_SHOWN = 12
 TO_READ = "Read and test before shipping"
 WHAT_COUNTS = (
-    "Fixed counts the commits that are surely bug fixes. Written counts those that the new code has "
-    "needed, and those that it will probably need. Ranges are 90% intervals."
+    "Fixed counts the commits that are surely bug fixes. Written counts those that the new code "
+    "has needed, and those that it will probably need. Ranges are 90% intervals."
 )
 
 
@@ -42,7 +42,7 @@ def summary_of(release: Readiness) -> list[str]:
     work = f"{count_of(release.change_sets, 'change set')} wrote {count_of(release.lines, 'line')}"
     sentences = [words.balance_sentence(balance, release.can_tell)]
     sentences.append(f"Since {words.base_of(period)}, {work} of source.")
-    if own := sum(each.mends_new_code for each in release.fixes):
+    if own := sum(bool(each.mends_new_code) for each in release.fixes):
         sentences.append(f"{own:,} of the fixes mended code that was written since then.")
     sentences += [*words.fork_sentences(period), *_of_checks(release)]
     return sentences + overview.caveats(rating)
@@ -92,7 +92,9 @@ def for_people(release: Readiness, level: str | None, top: int | None) -> Docume
     if by_owner and sum(each.lines for each in shares or ()) > release.lines:
         notes.append("A file with several owners counts for each.")
     title, summary, nothing = title_of(release), summary_of(release), Records.of((), ())
-    page = Document("release", title, summary, {}, nothing, tables, _charts(release), notes, entries)
+    page = Document(
+        "release", title, summary, {}, nothing, tables, _charts(release), notes, entries
+    )
     return replace(page, entries_title=TO_READ)
 
 
@@ -121,9 +123,15 @@ def _failure_table(release: Readiness, most: int) -> Table:
         line, more = defect.suspects[0].lines[0], len(defect.tests) - 1
         where = f"{snapshot.paths[snapshot.line_file[line]]}:{snapshot.line_numbers[line]}"
         tests = shortened(defect.tests[0].id, LONGEST_SUBJECT) + f" and {more:,} more" * bool(more)
-        found.append({"tests": tests, "where": where, "chance": chance_text(defect.suspects[0].chance)})
+        found.append(
+            {"tests": tests, "where": where, "chance": chance_text(defect.suspects[0].chance)}
+        )
     found += [{"tests": shortened(t, LONGEST_SUBJECT)} for t in release.rating.unplaced_failures]
-    columns = [Column("tests", "test"), Column("where", "first suspect"), Column("chance", "chance", "")]
+    columns = [
+        Column("tests", "test"),
+        Column("where", "first suspect"),
+        Column("chance", "chance", ""),
+    ]
     return Table(_heading("Failing tests", most, len(found), "the first"), columns, found[:most])
 
 
@@ -132,7 +140,7 @@ def _fix_table(release: Readiness, most: int) -> Table:
         {
             "commit": fix.citation.commit[:7],
             "date": fix.citation.date,
-            "defect": "new" if mends_new_code else "older",
+            "defect": {True: "new", False: "older", None: "unknown"}[mends_new_code],
             "subject": shortened(fix.citation.subject, LONGEST_SUBJECT),
         }
         for fix, _, mends_new_code in release.fixes[:most]
@@ -146,7 +154,7 @@ def _cells(lines: int, balance: Balance) -> Row:
     return {
         "lines": lines,
         "fixed": balance.fixed,
-        "written": amount(balance.written.estimate),
+        "written": words.written_amount(balance),
         "range": words.written_range(balance) if balance.written.estimate else "",
         "verdict": words.verdict_of(balance).partition(" (")[0],
     }
@@ -160,7 +168,11 @@ def _figure_columns(can_tell: bool) -> list[Column]:
 
 def _share_table(release: Readiness, noun: str, shares: Sequence[Share], most: int) -> Table:
     """Return the parts, or the worst and the best of them. A lone folder would say nothing new."""
-    shown = shares if len(shares) <= most else [*shares[: -(-most // 2)], *shares[len(shares) - most // 2 :]]
+    shown = (
+        shares
+        if len(shares) <= most
+        else [*shares[: -(-most // 2)], *shares[len(shares) - most // 2 :]]
+    )
     found = [{"name": each.name or "(none)", **_cells(each.lines, each.balance)} for each in shown]
     title = _heading(f"By {noun}", most, len(shares), "the worst and best")
     columns = [Column("name", noun), *_figure_columns(release.can_tell)]
@@ -172,7 +184,11 @@ def _trend_table(release: Readiness) -> Table:
         {"name": stage.name, "date": stage.date, **_cells(lines, balance)}
         for stage, lines, balance in release.stages
     ]
-    columns = [Column("name", "period"), Column("date", "until"), *_figure_columns(release.can_tell)]
+    columns = [
+        Column("name", "period"),
+        Column("date", "until"),
+        *_figure_columns(release.can_tell),
+    ]
     return Table("Earlier periods, as known today", columns, found if len(found) > 1 else [])
 
 
@@ -208,7 +224,9 @@ def for_programs(release: Readiness, level: str | None) -> Document:
         "has_enough_history": release.can_tell,
         "untested_lines": _untested(release),
         "test_results": effect_keys(rating)["test_results"],
-        "open_defects": len(known.open_defects(rating, release.focus)) if rating.inspections else None,
+        "open_defects": len(known.open_defects(rating, release.focus))
+        if rating.inspections
+        else None,
         "passages": overview.records_of(passages),
         "fixes": rows.fix_records(release),
         "owners": owners,

@@ -33,7 +33,9 @@ def _of_shares(key: str, shares: Sequence[Share], can_tell: bool) -> Records:
 def owner_records(release: Readiness) -> Records:
     """Return the rows of the owners. Without CODEOWNERS, one row holds everything."""
     whole = [Share("", release.lines, release.balance)]
-    return _of_shares("owner", whole if release.owners is None else release.owners, release.can_tell)
+    return _of_shares(
+        "owner", whole if release.owners is None else release.owners, release.can_tell
+    )
 
 
 def folder_records(release: Readiness) -> Records:

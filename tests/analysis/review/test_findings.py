@@ -22,7 +22,7 @@ def test_a_failing_test_is_found_on_the_nearest_changed_line_of_its_function(sho
         "one and 1 more test fail at line 15 (over 95% that the fault is in this code): Boom"
         in text
     )
-    assert "2 tests fail, and no changed function is a likely cause." in text
+    assert "2 more tests fail, with no changed function among the first suspects." in text
 
 
 def test_only_changed_lines_are_called_untested(shop, tmp_path):

@@ -195,3 +195,12 @@ def test_without_a_failure_or_a_report_it_says_so(project):
     assert "No test fails, of 5" in project.text("locate") and project.ask("locate") == []
     wrong = sdpm("locate", project.repo, *project.results, "--since", "nowhere", code=2)
     assert "--since" in wrong.stderr
+
+
+def test_a_change_since_the_tests_passed_outweighs_any_words(repo, tmp_path):
+    first = repo.commit("Start", {"shop/post.py": POST, "shop/prices.py": PRICES})
+    repo.commit("Tune", {"shop/prices.py": PRICES.replace("0.5", "0.6")})
+    run = "--test-results", junit(tmp_path / "j.xml", test_label_strip_title="shop/post.py:8")
+    assert sdpm_rows("locate", repo, *run)[0]["function"] == "label"
+    top = sdpm_rows("locate", repo, *run, "--since", first)[0]
+    assert (top["function"], float(top["chance"])) == ("discount", pytest.approx(0.9))

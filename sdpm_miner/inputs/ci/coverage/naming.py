@@ -17,7 +17,10 @@ def paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles)
     listed = report.files
     with_lines = [n for n, file in listed.items() if file.has_lines()]
     if not with_lines:
-        raise Unmatched(f"{source}: lists no lines. Check that the tests ran with coverage on.")
+        raise Unmatched(
+            f"{source}: lists no lines. Check that the tests ran with coverage on, and did not "
+            "crash: then some tools write none."
+        )
     matches = files.index.match(listed, report.roots, files.folder_of(source))
     joined = _joined(report, files, [name for name in with_lines if name in matches])
     matches |= joined

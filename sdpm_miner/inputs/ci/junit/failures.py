@@ -13,6 +13,7 @@ from sdpm_miner.source.scope.paths import kinds_of
 
 MESSAGE_LIMIT = 300  # characters
 _COLOUR = re.compile(r"(?:\x1b|#x1B)?\[[\d;]++m")
+_GO_PLACE = re.compile(r"\S+\.go:\d+:")
 _GO_PROGRESS = re.compile(r"(=== [A-Z]++|--- [A-Z]++:) ")
 _RUST_PANIC = re.compile(r"thread '[^']*+'(?: \(\d++\))? panicked at \S+:\d++:?")
 _GAP = "\n[…]\n"
@@ -68,7 +69,9 @@ def _message(said: str, text: str, name: str) -> str:
     panics += [line for above, line in pairwise(lines) if _RUST_PANIC.fullmatch(above)]
     lines = [line for line in lines if not _GO_PROGRESS.match(line)]
     # GoogleTest opens with the assertion's place, and PHPUnit with the test's name.
-    if len(lines) > 1 and (is_location(lines[0]) or lines[0].endswith(f"::{name}")):
+    if len(lines) > 1 and (
+        is_location(lines[0]) or lines[0].endswith(f"::{name}") or _GO_PLACE.fullmatch(lines[0])
+    ):
         del lines[0]
     return next(iter(panics or lines), "")
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdpm_miner.analysis.ranking.trend import Trend
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.plurals import count_of
