@@ -15,6 +15,7 @@ from sdpm_miner.models.balance import Balance, latent_defects
 from sdpm_miner.models.sdpm.reliability import ratio
 
 Mask = NDArray[np.bool_]
+FEWEST_FIXES, FEWEST_YEARS = 5, 0.5
 
 
 class Ledger:
@@ -36,8 +37,9 @@ class Ledger:
             estimates = self._rating.estimates
             self._latent = estimates.size * (1 - estimates.reliability)
             self._fix, self._cause = self._fix[:0], self._cause[:0]
+        has_fixes = len(self._fix) >= FEWEST_FIXES and bool(snapshot.ages[0] >= FEWEST_YEARS)
         #: Whether the rate of defects is known well enough to state what was written.
-        self.can_tell = rating.has_total if rating.level else rating.basis == "records"
+        self.can_tell = rating.basis != "defaults" or has_fixes
 
     def _by_history(self) -> Floats:
         rating, snapshot, count = self._rating, self._snapshot, len(self._snapshot.times)

@@ -3,7 +3,7 @@
 The log of a chance is a weighted sum of factors. `benchmarks/fit_suspects.py` fits the weights.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ from sdpm_miner.source.lexing import shape
 Weights = Mapping[str, Mapping[str, float]]
 
 PRIOR = ("hazard", "is_top_level", "changed")  # the factors that owe nothing to a failure
+OF_WORDS = ("words_in_body", "words_in_name", "words_in_file", "file_is_namesake")
 TESTS_HEARD = 8  # of one defect
 FEWEST_SUSPECTS, MOST_SUSPECTS, LEAST_CHANCE = 10, 30, 0.001
 MOST_LINES, MOST_WORDS = 3, 3
@@ -40,6 +41,8 @@ TOP_LEVEL_REACH = 10  # lines
 LEAST_FOR_A_CHANGE = 0.9
 # The fitted bugs failed a few tests that were written for them. More than so many say less by name:
 FEW_TESTS = 3
+# How often the words tell nothing, where no coverage by test checks them:
+WORDS_MISLEAD = 0.15
 # What a change counts for if nobody saw the tests pass before it:
 PRESUMED_CHANGE = 0.8
 # How much likelier a line is than the rest of its function:
@@ -147,22 +150,25 @@ class SuspectFinder:
         return Lead(tests, self._chances(hearing), prior, site)
 
     def _chances(self, hearing: Hearing) -> Floats:
-        factors, weights = hearing.factors, self._weights[hearing.regime]
-        scores = np.sum([weights[name] * factors[name] for name in factors], axis=0)
-        odds = np.exp(
-            scores - scores[self.is_possible].max(initial=-1e3),
-            where=self.is_possible,
-            out=np.zeros(len(scores)),
-        )
+        odds = self._weigh(hearing, hearing.factors)
+        if not hearing.spectrum:
+            wordless = [name for name in hearing.factors if name not in OF_WORDS]
+            odds += WORDS_MISLEAD * (self._weigh(hearing, wordless) - odds)
         if hearing.baseline and hearing.baseline.passed_then:
             odds = _with_the_change_first(odds, hearing)
-        chances: Floats = odds / (odds.sum() or 1)
-        return chances
+        return odds / (float(odds.sum()) or 1)
+
+    def _weigh(self, hearing: Hearing, names: Iterable[str]) -> Floats:
+        """Return the chances that some of a hearing's factors give."""
+        weights = self._weights[hearing.regime]
+        scores = np.sum([weights[name] * hearing.factors[name] for name in names], axis=0)
+        odds: Floats = np.exp(np.where(self.is_possible, scores, -np.inf))
+        return odds / (float(odds.sum()) or 1)
 
     def _tells_something(self, hearing: Hearing) -> bool:
         """Tell whether anything ties the failure to the code. A merely presumed cause does not."""
         factors, baseline = hearing.factors, hearing.baseline
-        names = ["in_trace", "words_in_body", "words_in_name", "file_is_namesake"]
+        names = ["in_trace", *OF_WORDS]
         names += ["changed"] * bool(baseline and baseline.passed_then)
         return bool(hearing.spectrum) or any(factors[n][self.is_possible].any() for n in names)
 
