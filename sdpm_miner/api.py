@@ -17,6 +17,8 @@ from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus
+from sdpm_miner.analysis.ranking.owner_totals import ownership
+from sdpm_miner.analysis.ranking.owners import owners_or_warning
 from sdpm_miner.analysis.ranking.places import describe
 from sdpm_miner.analysis.records.change_set_names import commits_by_prefix
 from sdpm_miner.analysis.release.readiness import Readiness, readiness_of
@@ -25,7 +27,9 @@ from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.settings import MODELS, Settings
 from sdpm_miner.models.hazard import Interval
 from sdpm_miner.reports.defects.known import defect_columns
+from sdpm_miner.reports.defects.owners import owner_columns
 from sdpm_miner.reports.defects.reasons import place_columns
+from sdpm_miner.reports.defects.subfolders import subfolder_columns
 from sdpm_miner.reports.inspection.queue import queue_columns
 from sdpm_miner.reports.release import rows
 
@@ -111,8 +115,15 @@ class Profile:
 
     @cached_property
     def directories(self) -> "pandas.DataFrame":
-        """Return the ranked directories. Each counts only the files directly in it."""
+        """Return the ranked directories. Only the last two columns count their subfolders."""
         return self._places("directory")
+
+    @cached_property
+    def owners(self) -> "pandas.DataFrame":
+        """Return the sums by owner. It reads the clone again, for the revision's CODEOWNERS."""
+        rating, survey = self._rating, self._survey
+        owners = ask_once(self._reopen, lambda opened: owners_or_warning(opened, rating.snapshot))
+        return _frame(owner_columns(survey, ownership(rating, survey.focus, owners).totals))
 
     @cached_property
     def queue(self) -> "pandas.DataFrame":
@@ -201,7 +212,8 @@ class Profile:
 
     def _places(self, level: str) -> "pandas.DataFrame":
         places = describe(self._rating, level, self._survey.ranked(level))
-        return _frame(place_columns(places, level))
+        more = subfolder_columns(self._rating, places) if level == "directory" else {}
+        return _frame({**place_columns(places, level), **more})
 
 
 def analyze(

@@ -6,13 +6,15 @@ import click
 
 from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.analysis.ranking.owners import owners_or_warning
 from sdpm_miner.analysis.ranking.places import LEVELS
 from sdpm_miner.analysis.survey import survey
 from sdpm_miner.cli.option_checks import Number
 from sdpm_miner.cli.options import path_option, profile_options, top_option
 from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of, write_report
-from sdpm_miner.errors import InputError
+from sdpm_miner.errors import InputError, warn
 from sdpm_miner.reports.defects import analysis
+from sdpm_miner.reports.defects.owners import OWNER, owners_for_people, owners_for_programs
 
 _EFFICIENCY = Number(0, 1)
 FOR_PROGRAMS = ("csv", "json")
@@ -21,7 +23,7 @@ FOR_PROGRAMS = ("csv", "json")
 @click.command()
 @click.option(
     "--level",
-    type=click.Choice(LEVELS),
+    type=click.Choice((*LEVELS, OWNER)),
     help="What to rank [default: function in CSV and JSON, else passage].",
 )
 @path_option
@@ -61,6 +63,8 @@ def command(
     has_page = any(output.format == "html" for output in outputs)
     if backtest and not has_page:
         raise InputError("--backtest adds to the HTML report: add --output report.html.")
+    if level == OWNER:
+        _check_formats_for_owners(outputs)
     what_if = what_if_inspection, what_if_test
     levels = {o: level or ("function" if o.format in FOR_PROGRAMS else "passage") for o in outputs}
     shows_source = any(o.format != "csv" and levels[o] == "passage" for o in outputs)
@@ -74,6 +78,8 @@ def command(
     )
     with open_clone(request) as clone:
         result, tested = clone.ask(question).announce(), None
+        find_owners = functools.partial(owners_or_warning, snapshot=result.rating.snapshot)
+        owners = clone.ask(find_owners).announce() if level == OWNER else None
         if backtest:
             from sdpm_miner.analysis.backtest import trials
 
@@ -83,9 +89,23 @@ def command(
             from sdpm_miner.reports.html.analysis_page import write as write_page
 
             write_report(functools.partial(write_page, result, top, tested), output)
+        elif level == OWNER:
+            by_owner = owners_for_programs if output.format in FOR_PROGRAMS else owners_for_people
+            write_report(report_of(by_owner(result, owners, top), output.format), output)
         else:
             build = analysis.for_programs if output.format in FOR_PROGRAMS else analysis.for_people
             content = (analysis.findings if output.format in BOT_FORMATS else build)(
                 result, levels[output], top
             )
             write_report(report_of(content, output.format), output)
+
+
+def _check_formats_for_owners(outputs: list[Output]) -> None:
+    for output in outputs:
+        if output.format in BOT_FORMATS and output.format != "markdown":
+            raise InputError(
+                f"The format {output.format} puts each finding on a line of code, and --level "
+                "owner has none. Choose table, markdown, csv or json, or another level."
+            )
+        if output.format == "html":
+            warn("The HTML report has no owners. Choose table, markdown, csv or json to see them.")

@@ -20,6 +20,8 @@ MODES = [
     "analyze REPO --model paper",
     "analyze REPO --level passage --top 3 --path m1.py",
     "analyze EMPTY",
+    "analyze REPO --level owner --what-if-test 0.9 --since v1",
+    "analyze EMPTY --level owner",
     "review REPO --base v1 --fail-above 100",
     "review REPO --base HEAD --model paper",
     "explain --repo REPO m0.py",
@@ -98,6 +100,7 @@ def output_of(tmp_path_factory):
         patch.setenv("GIT_CONFIG_GLOBAL", str(folder / "none"))
         empty, repo = Repo(folder / "empty"), Repo(folder / "repo")
         empty.commit("Start", {"README.md": "Hello\n"})
+        repo.write({"CODEOWNERS": ["m0.py @a @b", "m1.py @a"]})
         repo.commit("Start", {f"m{n}.py": function(f"f{n}", 0, n + 1) for n in range(4)})
         repo.git("tag", "v1")
         for step in range(1, 25):

@@ -112,6 +112,7 @@ def test_no_report_of_a_hostile_repository_drives_a_terminal_or_a_runner(repo, t
     fix_prone(repo, *paths, subject="Fix a crash " + re.sub("[\r\n\udcff]", "", EVERYTHING))
     common = ("table", "json", "csv")
     runs = [(["analyze", repo, "--level", level], common + BOT_FORMATS) for level in LEVELS]
+    runs += [(["analyze", repo, "--level=owner"], (*common, "markdown"))]
     runs += [(["review", repo, "--base=main"], common + BOT_FORMATS)]
     runs += [([command, repo], common) for command in ("changes", "matrix")]
     runs += [(["explain", "--repo", repo, paths[-1]], common)]

@@ -8,7 +8,7 @@ from sdpm_miner.history.git.remotes import GITHUB, GITLAB
 from sdpm_miner.inputs.codeowners import LOCATIONS, Owners, host_by_syntax
 from sdpm_miner.inputs.decoding import MEGABYTE, decode
 
-__all__ = ["Owners", "read_owners", "warn_of_no_owners"]
+__all__ = ["Owners", "owners_or_warning", "read_owners", "warn_of_no_owners"]
 
 GITHUB_LIMIT = 3 * MEGABYTE
 _TELLING_LOCATIONS = {".github/CODEOWNERS": GITHUB, ".gitlab/CODEOWNERS": GITLAB}
@@ -38,6 +38,13 @@ def read_owners(workspace: Workspace, snapshot: Snapshot) -> Owners | None:
         )
         text = ""
     return Owners(text, path, host)
+
+
+def owners_or_warning(workspace: Workspace, snapshot: Snapshot) -> Owners | None:
+    """Return `read_owners` for a user who asked for owners, and so is warned if there are none."""
+    if (owners := read_owners(workspace, snapshot)) is None:
+        warn_of_no_owners(snapshot)
+    return owners
 
 
 def warn_of_no_owners(snapshot: Snapshot) -> None:

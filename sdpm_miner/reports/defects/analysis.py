@@ -12,6 +12,7 @@ from sdpm_miner.reports.defects import balance, known, overview
 from sdpm_miner.reports.defects.effects import effect_keys, effect_sentences
 from sdpm_miner.reports.defects.entries import entry_of, legend, ranges, story_keys
 from sdpm_miner.reports.defects.reasons import place_columns, why
+from sdpm_miner.reports.defects.subfolders import subfolder_columns, with_subfolders
 from sdpm_miner.reports.document import Column, Document, Records, Row, Table
 from sdpm_miner.reports.entry import Entry
 from sdpm_miner.reports.findings import Findings, location_of
@@ -135,11 +136,23 @@ def for_people(survey: Survey, level: str, top: int | None) -> Document:
         what_if = expected_by(survey.what_if, level)[groups] if survey.what_if else None
         heading = f"{PLURALS[level].capitalize()} with the most expected defects"
         tables.append(_table(heading, places, level, what_if))
-    tables.append(_untested_table(survey.untested(top or UNTESTED_SHOWN)))
+    if level == "directory":
+        tables = with_subfolders(tables[0], survey, top or SHORT_LIST)
+    return document_of(survey, top, tables, notes + [ADVICE] * bool(places), entries)
+
+
+def document_of(
+    survey: Survey,
+    top: int | None,
+    ranking: Sequence[Table],
+    notes: list[str],
+    entries: Sequence[Entry] = (),
+) -> Document:
+    """Return the report for people around a level's own tables or entries."""
+    tables = [*ranking, _untested_table(survey.untested(top or UNTESTED_SHOWN))]
     if survey.trend and survey.since:
         riskier = survey.trend.riskier[: top or SHORT_LIST]
         tables.append(rise_table(f"Riskier since {survey.since.period.name}", riskier))
-    notes += [ADVICE] * bool(places)
     title, summary = title_of(survey), summary_of(survey)
     defects = known.open_defects(survey.rating, survey.focus)
     lead = [known.defect_table(known.heading_of(defects), defects[: known.DEFECTS_SHOWN])]
@@ -149,12 +162,28 @@ def for_people(survey: Survey, level: str, top: int | None) -> Document:
 
 def for_programs(survey: Survey, level: str, top: int | None) -> Document:
     """Return the report with every row, unless `top` is given. Dismissals do not apply."""
-    rating, snapshot, chosen = survey.rating, survey.rating.snapshot, survey.focus.chosen
+    rating, snapshot = survey.rating, survey.rating.snapshot
     groups = survey.ranked(level)[:top]
     places = survey.places(level, groups) if level != "line" else []
     columns = dict(
         line_columns(rating, groups) if level == "line" else place_columns(places, level)
     )
+    if survey.what_if:
+        columns["what_if_defects"] = expected_by(survey.what_if, level)[groups]
+        columns |= {name: columns.pop(name) for name in AFTER_WHAT_IF if name in columns}
+    if level == "directory":
+        columns |= subfolder_columns(rating, places)
+    data = keys_of(survey, level, top)
+    records = data[PLURALS[level]] = overview.records_of(columns)
+    if top and level == "passage":
+        evidence = [place.story and story_keys(place.story, snapshot.remote) for place in places]
+        data["passages"] = overview.records_of(columns | {"evidence": evidence})
+    return Document("analyze", title_of(survey), (), data, records)
+
+
+def keys_of(survey: Survey, level: str, top: int | None) -> dict[str, Any]:
+    """Return the JSON keys that every level has."""
+    rating, snapshot, chosen = survey.rating, survey.rating.snapshot, survey.focus.chosen
     data: dict[str, Any] = {
         **overview.rating_keys(rating),
         "level": level,
@@ -172,8 +201,6 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         **known.open_defect_keys(rating, survey.focus),
     }
     if survey.what_if:
-        columns["what_if_defects"] = expected_by(survey.what_if, level)[groups]
-        columns |= {name: columns.pop(name) for name in AFTER_WHAT_IF if name in columns}
         data |= overview.interval_keys("what_if_defects", survey.total(survey.what_if))
     if trend := survey.trend:
         riskier = trend.riskier[:top]
@@ -183,11 +210,7 @@ def for_programs(survey: Survey, level: str, top: int | None) -> Document:
         data["riskier"] = overview.records_of(rises)
     if survey.since:
         data["balance"] = balance.balance_keys(survey.since.balance, survey.since.can_tell)
-    records = data[PLURALS[level]] = overview.records_of(columns)
-    if top and level == "passage":
-        evidence = [place.story and story_keys(place.story, snapshot.remote) for place in places]
-        data["passages"] = overview.records_of(columns | {"evidence": evidence})
-    return Document("analyze", title_of(survey), (), data, records)
+    return data
 
 
 def place_row(place: Place) -> dict[str, Any]:
