@@ -9,7 +9,6 @@ from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.release.readiness import assess_release
 from sdpm_miner.cli import options
 from sdpm_miner.cli.output import Output, output_options, report_of, write_report
-from sdpm_miner.errors import warn
 from sdpm_miner.reports.release import page
 
 
@@ -22,7 +21,7 @@ from sdpm_miner.reports.release import page
 @click.option(
     "--level",
     type=click.Choice(("owner", "directory")),
-    help="How to divide the balance [default: directory in CSV, else owner if there are any].",
+    help="How to divide the balance [default: directory in CSV, else owner if it has several].",
 )
 @options.path_option
 @options.top_option(page.SHORT_LIST)
@@ -43,10 +42,14 @@ def command(
       sdpm release
       sdpm release --since 2025-01-01 --coverage coverage.xml --output release.html
     """
-    question = partial(assess_release, since=since, paths=paths, passages=top or page.SHORT_LIST)
+    question = partial(
+        assess_release,
+        since=since,
+        paths=paths,
+        passages=top or page.SHORT_LIST,
+        wants_owners=level == "owner",
+    )
     release = ask_once(request, question)
-    if level == "owner" and release.owners is None:
-        warn("The revision has no CODEOWNERS file, so no file has an owner.")
     for output in outputs:
         is_for_programs = output.format in ("csv", "json")
         document = (

@@ -10,10 +10,10 @@ from sdpm_miner.analysis.line_model.ledger import Ledger, Mask
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
 from sdpm_miner.analysis.mining.periods import Period, period_since
-from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus, warn_of_subfolder
-from sdpm_miner.analysis.ranking.owners import read_owners
+from sdpm_miner.analysis.ranking.owners import read_owners, warn_of_no_owners
 from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, place_passages
 from sdpm_miner.analysis.ranking.places import Place, describe_lines, select
 from sdpm_miner.analysis.ranking.stories import Citations, PastFix, Teller
@@ -23,6 +23,7 @@ from sdpm_miner.analysis.release.tags import ReleaseTag, release_tags
 from sdpm_miner.analysis.survey import read_sources
 from sdpm_miner.errors import InputError
 from sdpm_miner.models.balance import Balance
+from sdpm_miner.source.lexing import shape
 
 
 class PastStage(NamedTuple):
@@ -62,14 +63,22 @@ class Readiness:
 
 
 def assess_release(
-    workspace: Workspace, since: str | None, paths: Sequence[str], passages: int
+    workspace: Workspace,
+    since: str | None,
+    paths: Sequence[str],
+    passages: int,
+    *,
+    wants_owners: bool,
 ) -> Readiness:
     """Answer `release`, with so many `passages`."""
     snapshot = checked_snapshot(workspace)
     if not paths:
         warn_of_subfolder(workspace)
     focus, rating = read_focus(workspace, snapshot, paths), rate(workspace, snapshot)
-    return readiness_of(workspace, rating, focus, since, passages)
+    found = readiness_of(workspace, rating, focus, since, passages)
+    if wants_owners and found.owners is None:
+        warn_of_no_owners(snapshot)
+    return found
 
 
 def readiness_of(
@@ -125,14 +134,18 @@ def _period(
 
 
 def _passages(workspace: Workspace, rating: Rating, lines: Mask, count: int) -> list[Place]:
-    """Return the riskiest passages of these lines. Those in functions come first."""
+    """Return the riskiest passages of these lines, less mere declarations such as a version."""
     snapshot, risks = rating.snapshot, rating.latent.expected * lines
     passages = place_passages(snapshot, risks)
     places, holders = len(passages.first), passages.of_line(len(snapshot))
     holders = np.where(holders == NO_PASSAGE, places, holders)
     totals = np.bincount(holders, risks, places + 1)[:places]
-    groups = np.lexsort((-totals, np.arange(places) >= len(snapshot.functions)))
-    groups = groups[totals[groups] > 0][:count]
+    does_something = (snapshot.shapes["marks"] & shape.CONDITION > 0) | (
+        snapshot.shapes["calls"] > 0
+    )
+    does_something |= snapshot.line_function != NO_FUNCTION
+    totals *= np.bincount(holders, does_something & lines, places + 1)[:places] > 0
+    groups = np.argsort(-totals, kind="stable")[: min(count, int(np.count_nonzero(totals)))]
     if not len(groups):
         return []
     found = describe_lines(rating, "passage", select(holders, places + 1, groups), groups)

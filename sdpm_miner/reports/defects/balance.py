@@ -34,7 +34,8 @@ def verdict_of(balance: Balance) -> str:
         return f"probably worse ({chance_text(balance.chance_worse)})"
     if not balance.fixed:
         return "worse, if anything" if balance.written.estimate else "even"
-    return f"about even ({chance_text(balance.chance_better)} that it is better)"
+    better, worse = map(chance_text, (balance.chance_better, balance.chance_worse))
+    return f"about even ({better} better, {worse} worse)"
 
 
 def written_amount(balance: Balance) -> str:

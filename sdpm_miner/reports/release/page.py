@@ -14,6 +14,7 @@ from sdpm_miner.reports.defects import balance as words
 from sdpm_miner.reports.defects import known, overview
 from sdpm_miner.reports.defects.effects import effect_keys
 from sdpm_miner.reports.defects.entries import LONGEST_SUBJECT, entry_of, legend, story_keys
+from sdpm_miner.reports.defects.owners import NO_OWNER_LABEL
 from sdpm_miner.reports.defects.reasons import place_columns
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Row, Series, Table
 from sdpm_miner.reports.entry import Entry
@@ -76,9 +77,10 @@ def _untested(release: Readiness) -> int | None:
 
 
 def for_people(release: Readiness, level: str | None, top: int | None) -> Document:
-    """Return the page. Without a `level`, its parts are the owners if there are any."""
+    """Return the page. Without a `level`, its parts are the owners if there are several."""
     entries, most = [_entry(release, place) for place in release.passages], top or ROWS_SHOWN
-    by_owner = release.owners is not None and level != "directory"
+    has_owners = release.owners is not None and (level == "owner" or len(release.owners) > 1)
+    by_owner = has_owners and level != "directory"
     shares = release.owners if by_owner else release.folders
     defects = known.open_defects(release.rating, release.focus)
     tables = [
@@ -173,7 +175,9 @@ def _share_table(release: Readiness, noun: str, shares: Sequence[Share], most: i
         if len(shares) <= most
         else [*shares[: -(-most // 2)], *shares[len(shares) - most // 2 :]]
     )
-    found = [{"name": each.name or "(none)", **_cells(each.lines, each.balance)} for each in shown]
+    found = [
+        {"name": each.name or NO_OWNER_LABEL, **_cells(each.lines, each.balance)} for each in shown
+    ]
     title = _heading(f"By {noun}", most, len(shares), "the worst and best")
     columns = [Column("name", noun), *_figure_columns(release.can_tell)]
     return Table(title, columns, found if len(found) > 1 or noun == "owner" else [])
@@ -185,11 +189,15 @@ def _trend_table(release: Readiness) -> Table:
         for stage, lines, balance in release.stages
     ]
     columns = [
-        Column("name", "period"),
-        Column("date", "until"),
+        Column("name", "up to"),
+        Column("date", "date"),
         *_figure_columns(release.can_tell),
     ]
-    return Table("Earlier periods, as known today", columns, found if len(found) > 1 else [])
+    return Table(
+        "Each period since the one before it, as known today",
+        columns,
+        found if len(found) > 1 else [],
+    )
 
 
 def _charts(release: Readiness) -> list[Chart]:
@@ -200,7 +208,15 @@ def _charts(release: Readiness) -> list[Chart]:
         y, low, high = ([getattr(w, end) for w in written] for end in ("estimate", "low", "high"))
         series.append(Series("written", x, y, "bars", low, high))
     names = [each.stage.name for each in release.stages]
-    return [Chart("Defects fixed and written", "", "defects", series, names)] * (len(names) > 1)
+    return [
+        Chart(
+            "Defects fixed and written",
+            "each period since the one before it",
+            "defects",
+            series,
+            names,
+        )
+    ] * (len(names) > 1)
 
 
 def for_programs(release: Readiness, level: str | None) -> Document:
