@@ -6,8 +6,9 @@ import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import Snapshot
+from sdpm_miner.analysis.ranking.descent import GONE, places_today
 from sdpm_miner.analysis.ranking.focus import Focus
-from sdpm_miner.analysis.ranking.places import Place, describe, expected_by, place_identities
+from sdpm_miner.analysis.ranking.places import Place, describe, expected_by
 
 NOTABLE_RISE = 1.1
 
@@ -33,16 +34,14 @@ class Trend:
 def compare(earlier: Rating, now: Rating, focus: Focus) -> Trend:
     """Return the functions that changed and rose since an ancestor, the largest rise first.
 
+    Each is compared with what its lines held then, under whatever name and in whichever file.
     Those that only follow the repository's level up are left out: nobody can act on that.
     """
     now = now.before_reports
-    snapshot, known = now.snapshot, len(earlier.snapshot.times)
-    old = expected_by(earlier, "function").tolist()
+    snapshot, after = now.snapshot, expected_by(now, "function")
     files = _file_numbers(earlier.snapshot, snapshot)
-    identities = [(files[file], *rest) for file, *rest in place_identities(earlier.snapshot)]
-    by_identity = dict(zip(identities, old, strict=True))
-    before = np.array([by_identity.get(identity, 0.0) for identity in place_identities(snapshot)])
-    after = expected_by(now, "function")
+    places = places_today(earlier.snapshot, snapshot, files)
+    before = np.bincount(places[places != GONE], earlier.expected[places != GONE], len(after))
     is_later = np.array(
         [name not in earlier.snapshot.history.numbers for name in snapshot.history.commits]
     )
@@ -54,7 +53,7 @@ def compare(earlier: Rating, now: Rating, focus: Focus) -> Trend:
     return Trend(
         earlier.snapshot.commit,
         float(earlier.expected[_chosen_before(earlier.snapshot, snapshot, files, focus)].sum()),
-        len(snapshot.times) - known,
+        int(is_later[snapshot.chronicle.heads].sum()),
         [Rise(place, float(before[place.group])) for place in describe(now, "function", groups)],
     )
 
