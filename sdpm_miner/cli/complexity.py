@@ -9,7 +9,7 @@ import click
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.planning.complexity import study_components
 from sdpm_miner.cli.option_checks import Number, allow_only, typed_parameters
-from sdpm_miner.cli.options import profile_options, top_option
+from sdpm_miner.cli.options import path_option, profile_options, top_option
 from sdpm_miner.cli.output import Output, output_options, write_document
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.components import read_component_table
@@ -94,6 +94,7 @@ def _edges(context: click.Context, parameter: click.Parameter, text: str | None)
     metavar="N",
     help="Components found defective so far outside the base.",
 )
+@path_option
 @top_option(SHORT_LIST)
 @profile_options
 @output_options("html")
@@ -107,6 +108,7 @@ def command(
     edges: Sequence[float] | None,
     suggest: int | None,
     kloc: float | None,
+    paths: Sequence[str],
     top: int | None,
     **asked: Any,
 ) -> None:
@@ -142,6 +144,11 @@ def command(
     from sdpm_miner.reports.planning.complexity_clone import clone_document
 
     read = partial(
-        read_clone_complexity, level=level, counts_file=defects, edges=edges, suggest=suggest
+        read_clone_complexity,
+        level=level,
+        counts_file=defects,
+        edges=edges,
+        suggest=suggest,
+        paths=paths,
     )
     write_document(clone_document(ask_once(request, read), Question(kloc, **asked), top), outputs)

@@ -103,20 +103,22 @@ def study_components(
     past_fixes: bool = False,
     edges: Sequence[float] | None = None,
     suggest: int | None = None,
+    among: NDArray[np.bool_] | None = None,
 ) -> ComplexityStudy:
     """Fit the composite, cut the bands, and suggest `suggest` components to test.
 
     With `past_fixes` the counts are a history and not the outcome of a test. They then only shape
-    the bands: how many defects remain is for a rating to say.
+    the bands: how many defects remain is for a rating to say. `among` limits the suggestions.
     """
     counts = np.array([math.nan if count is None else count for count in components.defects], float)
     known = ~np.isnan(counts)
     composite = model.fit_composite(components.metrics, counts)
     values = composite.of(components.metrics)
+    among = np.ones(len(counts), bool) if among is None else among
     if suggest is None and not known.any():
         wanted = max(BASE_PER_METRIC * len(composite.weights), 2 * SMALL_BASE)
-        suggest = min(wanted, math.ceil(len(counts) / 2))
-    untested = np.flatnonzero(~known | past_fixes)
+        suggest = min(wanted, math.ceil(int(among.sum()) / 2))
+    untested = np.flatnonzero((~known | past_fixes) & among)
     suggested = untested[model.suggest_base(values[untested], suggest or 0)].tolist()
     if not known.any():
         return ComplexityStudy(components, "suggest", composite, values, suggested=suggested)
@@ -131,6 +133,40 @@ def study_components(
         return replace(study, mode="complete", trial=_trial(components.metrics, counts))
     _warn_of_weak_base(values, known)
     return study
+
+
+def part_of_study(study: ComplexityStudy, chosen: NDArray[np.bool_]) -> ComplexityStudy:
+    """Return the study of some of a repository's components, with the composite and edges of all.
+
+    A prediction keeps its whole base. Otherwise a band holds only the chosen, and goes if empty.
+    """
+    table, kept = study.components, np.flatnonzero(chosen).tolist()
+    metrics = {name: [values[at] for at in kept] for name, values in table.metrics.items()}
+    part = ComponentTable(
+        [table.names[at] for at in kept],
+        metrics,
+        [table.defects[at] for at in kept],
+        sum(metrics["nloc"]),
+        table.sites and [table.sites[at] for at in kept],
+    )
+    bands: list[Band] = []
+    numbers = {}
+    for position, band in enumerate(study.bands):
+        counts = [table.defects[at] for at in kept if study.positions[at] == position]
+        numbers[position] = len(bands)
+        if study.mode == "predict":
+            bands.append(replace(band, to_predict=counts.count(None)))
+        elif known := [count for count in counts if count is not None]:
+            bands.append(Band(known, len(known) * (study.mode == "history"), band.upper))
+    return replace(
+        study,
+        components=part,
+        values=study.values[chosen],
+        bands=bands,
+        positions=[numbers[study.positions[at]] for at in kept] if bands else [],
+        suggested=np.searchsorted(kept, study.suggested).tolist(),
+        qualified_names=[study.qualified_names[at] for at in kept],
+    )
 
 
 def _trial(metrics: Mapping[str, ArrayLike], counts: NDArray[np.float64]) -> Trial | None:

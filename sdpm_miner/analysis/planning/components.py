@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
+from sdpm_miner.analysis.ranking.focus import Focus
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.complexity_bands import Estimate, Plan
 
@@ -103,21 +104,39 @@ def _fixes_by(snapshot: Snapshot, group_of_line: Integers, count: int) -> Intege
 class Shares:
     """This shares a rating's expected defects out among components.
 
-    `line_component` is -1 for a line outside all `count` components.
+    `line_component` is -1 for a line outside all `count` components. Only the lines in `focus`
+    count anywhere.
     """
 
     rating: Rating
     line_component: Integers
     count: int
+    focus: Focus
 
     def _sum(self, line_values: Floats) -> Floats:
         return np.bincount(self.line_component + 1, line_values, self.count + 1)[1:].astype(float)
 
-    @property
+    @cached_property
     def total(self) -> Estimate:
-        """Return the rating's total, which includes the lines outside the components."""
+        """Return the total in focus, which includes the lines outside the components."""
+        if self.focus.paths:
+            return self.estimates([0] * self.count, 1, outside=0)[0]
         total = self.rating.total
         return Estimate(total.estimate, total.low, total.high)
+
+    @property
+    def all_lines(self) -> int:
+        """Return how many lines are in focus, within components or not."""
+        return int(self.focus.chosen.sum())
+
+    @property
+    def known_defects(self) -> int:
+        """Return how many defects that failing tests show have all their suspects in focus."""
+        paths, file_of = self.rating.snapshot.paths, self.rating.snapshot.line_file
+        return sum(
+            all(self.focus.holds(paths[file_of[each.lines[0]]]) for each in defect.suspects)
+            for defect in self.rating.failures
+        )
 
     @cached_property
     def expected(self) -> Floats:
@@ -127,7 +146,7 @@ class Shares:
     @cached_property
     def outside(self) -> float:
         """Return the expected defects on lines outside all components."""
-        return float(self.rating.expected[self.line_component < 0].sum())
+        return float(self.rating.expected[(self.line_component < 0) & self.focus.chosen].sum())
 
     @cached_property
     def lines(self) -> Floats:
@@ -159,6 +178,8 @@ class Shares:
         Lines outside the components count for the group `outside`, or for none if that is -1.
         """
         of_line = np.array([*groups, outside], np.intp)[self.line_component]
+        if self.focus.paths:
+            of_line[~self.focus.chosen] = -1
         values = np.bincount(of_line + 1, self.rating.expected, count + 1)[1:]
         low, high = self.rating.intervals(of_line, count)
         return [Estimate(*map(float, each)) for each in zip(values, low, high, strict=True)]

@@ -21,6 +21,7 @@ from sdpm_miner.reports.text import amount
 __all__: list[str] = []
 
 LEAST_CHANCE = 1e-6
+_ONLY_PATHS = "This is of {} alone. A prediction learns from every count, wherever it was made."
 _OTHER_COUNT = (
     "These count defects as your table does: all that the same testing would find. `sdpm analyze` "
     "counts only those that someone will hit and fix, so its total can be far lower."
@@ -36,8 +37,12 @@ def clone_document(clone: CloneComplexity, question: Question, top: int | None) 
     if clone.shares is None:
         document = report.complexity_document(clone.study, question, top)
         notes = [_OTHER_COUNT] if clone.study.defects else []
-        return replace(document, summary=[*document.summary, *notes])
-    return _shares_document(clone.study, clone.shares, question, clone.level, top)
+        if clone.paths:
+            notes.insert(0, _ONLY_PATHS.format(", ".join(clone.paths)))
+        document = replace(document, summary=[*document.summary, *notes])
+    else:
+        document = _shares_document(clone.study, clone.shares, question, clone.level, top)
+    return replace(document, data={**document.data, "paths": clone.paths})
 
 
 def _shares_document(
@@ -155,7 +160,7 @@ def _band_table(bands: Sequence[Row], shares: Shares, noun: str) -> Table:
         {**row, "interval": " to ".join(map(amount, row["predicted_defects_interval"]))}
         for row in bands
     ]
-    outside = shares.rating.snapshot.product_lines - int(shares.lines.sum())
+    outside = shares.all_lines - int(shares.lines.sum())
     if rows and outside:
         rows.append({"band": "none", "lines": outside, "predicted_defects": shares.outside})
     for row in rows:

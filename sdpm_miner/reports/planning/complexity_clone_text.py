@@ -25,21 +25,18 @@ def summary(
 ) -> list[str]:
     """Return the opening sentences. `listed` is how many components the first table shows."""
     if not shares.count:
-        remedy = (
-            " No function was found: try --level file."
-            if shares.rating.snapshot.product_lines
-            else ""
-        )
+        remedy = " No function was found: try --level file." if shares.all_lines else ""
         return [f"There are no components to measure.{remedy}"]
-    total = shares.total
+    total, where = shares.total, ", ".join(shares.focus.paths)
+    inside = f" in {where}" if where else ""
     sentences = [
-        f"About {amount(total.value)} defects probably remain (90% interval {_span(total)}), as "
-        "`sdpm analyze` says."
+        f"About {amount(total.value)} defects probably remain{inside} (90% interval "
+        f"{_span(total)}), as `sdpm analyze` says."
         if shares.rating.has_total
-        else overview.no_total(shares.rating),
+        else overview.no_total(shares.rating, where),
         *_first(shares, noun, listed),
     ]
-    if known := len(shares.rating.failures):
+    if known := shares.known_defects:
         sentences.insert(
             1,
             f"The total includes {count_of(known, 'known defect')} that failing tests show; "
@@ -78,7 +75,7 @@ def _about(estimate: Estimate, unit: str = "") -> str:
 
 def _part(shares: Shares, components: list[int]) -> str:
     defects = shares.expected[components].sum() / shares.total.value
-    lines = shares.lines[components].sum() / shares.rating.snapshot.product_lines
+    lines = shares.lines[components].sum() / shares.all_lines
     return f"{defects:.0%} of the defects in {lines:.0%} of the lines"
 
 

@@ -83,7 +83,7 @@ def _findings(study: ComplexityStudy, defects: Estimate, defective: Estimate) ->
     if study.mode == "predict":
         return [
             f"Expect {_with_range(defects, ' defects')} in the "
-            f"{count_of(len(study.values) - base, 'untested component')}, and "
+            f"{count_of(sum(band.to_predict for band in bands), 'untested component')}, and "
             f"{_with_range(defective)} of those components to have one.",
             tested,
         ]
