@@ -95,7 +95,7 @@ class Tools:
         self,
         test_results: Annotated[str, Field(description="JUnit XML: a file, folder or glob.")] = "",
         coverage: Annotated[str, Field(description="Coverage of that run, best by test.")] = "",
-        since: Annotated[str, Field(description="A revision at which the tests passed.")] = "",
+        since: Annotated[str, Field(description="A revision or date when the tests passed.")] = "",
     ) -> str:
         """Get the functions that probably make some tests fail, each with its chance and reasons.
 

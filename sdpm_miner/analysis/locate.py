@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import working_snapshot
+from sdpm_miner.analysis.mining.since import find_baseline, read_since
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.records.ci_sources import report_sources
@@ -37,14 +38,15 @@ class Inquiry:
 
 
 def locate(workspace: Workspace, since: str | None, *, with_edits: bool) -> Inquiry:
-    """Answer `locate`. The tests passed at the revision `since`, if one is given."""
+    """Answer `locate`. The tests passed at the revision or date `since`, if one is given."""
     if not report_sources(workspace, "test_results"):
         raise InputError(
             "There are no test results to explain. Give their JUnit XML with --test-results; "
             "`pytest --junitxml=junit.xml` writes one."
         )
-    passed_at = None if since is None else workspace.repository.resolve(since, "--since")
+    base = None if since is None else read_since(workspace, since)
     snapshot = working_snapshot(workspace, with_edits=with_edits)
+    passed_at = find_baseline(workspace, snapshot, base, since) if base and since else None
     baseline = Baseline(passed_at, True) if passed_at else edits_baseline(workspace, snapshot)
     rating = rate(workspace, snapshot, baseline=baseline)
     accused = _accused(rating)

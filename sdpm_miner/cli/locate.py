@@ -13,7 +13,7 @@ from sdpm_miner.reports.defects import suspects
 
 
 @click.command()
-@click.option("--since", metavar="REV", help="A revision at which these tests passed.")
+@click.option("--since", metavar="REV", help="A revision or date at which these tests passed.")
 @options.top_option(suspects.SHORT_LIST)
 @output_options("markdown")
 @options.request_options(

@@ -35,6 +35,9 @@ def reads_work_tree() -> bool:
 work_tree_option = click.option(
     "--rev", callback=_note_rev, metavar="REV", help="A revision [default: the work tree]."
 )
+since_option = click.option(
+    "--since", metavar="REV", help="List only what is new since a tag, revision or date."
+)
 path_option = click.option(
     "--path",
     "paths",

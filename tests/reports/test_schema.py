@@ -41,6 +41,10 @@ MODES = [
     "release REPO --since 2020-10-01 --model paper --inspections TABLES/verdicts",
     "changes REPO",
     "fixes REPO",
+    "changes REPO --since v1",
+    "fixes REPO --since v1",
+    "dynamics REPO --since v1",
+    "complexity REPO --path m1.py",
     "changes REPO --model paper",
     "matrix REPO",
     "backtest REPO",
@@ -72,6 +76,7 @@ OPTIONAL = {"what_if_defects", "detected_before_fit"}
 NEWER = {"traced_fixes", "last_commit", "covered", "records", "coverage", "test_results"}
 NEWER |= {"repository", "repository_url", "paths", "class", "possible_fixes", "sure"}
 NEWER |= {"has_enough_history", "later_defects"}
+NEWER |= {"period"}
 PACE = {"fixes_per_year", "fix_trend", "fix_trend_p_value", "rewritten_share"}
 NEWER_IN = {
     "review": {

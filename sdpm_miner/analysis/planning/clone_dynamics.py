@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sdpm_miner.analysis.line_model.rating import rate
+from sdpm_miner.analysis.mining.periods import Period
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.planning.dynamics import Dynamics, FixesSince, fit_fixes
 from sdpm_miner.analysis.planning.misfit import Misfit, NotFrozen, pace_misfit
@@ -34,6 +35,7 @@ class CloneDynamics:
     total_rests_on_defaults: bool
     has_total: bool  # see `Rating.has_total`
     has_enough_history: bool | None
+    since: Period | None
 
     @property
     def misfit(self) -> Misfit | NotFrozen | None:
@@ -64,4 +66,5 @@ def read_clone_dynamics(workspace: Workspace, since: str | None) -> CloneDynamic
         rating.basis == "defaults",
         rating.has_total,
         rating.has_enough_history,
+        timeline.since,
     )

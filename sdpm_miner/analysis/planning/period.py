@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.since import find_start, read_since
+from sdpm_miner.analysis.mining.periods import Period, period_since
+from sdpm_miner.analysis.mining.since import read_since
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.errors import InputError
 
 __all__: list[str] = []
 
@@ -33,34 +33,37 @@ class Timeline:
     is_fix: NDArray[np.bool_]  # whether each change set holds one fix or more
     fix_times: NDArray[np.int64]  # one for each fix of these change sets, in order
     rewritten_share: float  # of the lines at the end, those written or edited after the start
+    since: Period | None
 
 
 def read_timeline(workspace: Workspace, since: str | None) -> tuple[Timeline, Snapshot]:
     """Return the timeline from `since`, or else of the whole history, and the last snapshot."""
-    start = read_since(workspace, since) if since is not None else None
+    if since is not None:
+        read_since(workspace, since)  # a slip is refused before the mining
     snapshot = checked_snapshot(workspace)
-    first, start_time, _ = find_start(workspace, snapshot, start, since)
-    if start_time > snapshot.now:
-        raise InputError(f"--since {since} is after the analysed revision. Give an earlier date.")
-    counts = ~snapshot.chronicle.is_repeat
-    added = (snapshot.sizes * counts)[first:]
-    removed = (snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64) * counts)[first:]
+    chronicle, fixes = snapshot.chronicle, snapshot.fixes
+    period = None if since is None else period_since(workspace, snapshot, since)
     first_code = int(np.argmax(snapshot.sizes > 0))
-    if start is None:
-        start_time = int(snapshot.times[first_code])
-    is_new = snapshot.touch_change_set[snapshot.line_touch] >= max(first, first_code + 1)
+    is_new = period.is_new if period else np.ones(len(chronicle), bool)
+    is_new_fix = period.is_new_fix if period else np.ones(len(fixes), bool)
+    start_time = period.start.time if period else int(snapshot.times[first_code])
+    new, counts = np.flatnonzero(is_new), ~chronicle.is_repeat
+    added = (snapshot.sizes * counts)[new]
+    removed = (snapshot.by_change_set(snapshot.edits["removed"]).astype(np.int64) * counts)[new]
+    writers = snapshot.touch_change_set[snapshot.line_touch[snapshot.is_product]]
     lines = snapshot.product_lines
     timeline = Timeline(
         start_time=start_time,
         end_time=snapshot.now,
-        lines_at_start=max(lines - int(added.sum() - removed.sum()), 0) if first else 0,
-        hashes=snapshot.chronicle.hashes[first:],
-        subjects=snapshot.chronicle.subjects[first:],
-        times=snapshot.times[first:],
+        lines_at_start=0 if is_new.all() else max(lines - int(added.sum() - removed.sum()), 0),
+        hashes=[chronicle.hashes[each] for each in new.tolist()],
+        subjects=[chronicle.subjects[each] for each in new.tolist()],
+        times=snapshot.times[new],
         added=added,
         removed=removed,
-        is_fix=snapshot.is_fix[first:],
-        fix_times=np.maximum(snapshot.fixes.times[snapshot.fixes.change_sets >= first], start_time),
-        rewritten_share=float(is_new[snapshot.is_product].mean()) if lines else 0.0,
+        is_fix=np.isin(new, fixes.change_sets[is_new_fix]),
+        fix_times=np.maximum(fixes.times[is_new_fix], start_time),
+        rewritten_share=float((is_new[writers] & (writers > first_code)).mean()) if lines else 0.0,
+        since=period,
     )
     return timeline, snapshot

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sdpm_miner.analysis.mining.periods import Period
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.planning.misfit import Misfit, pace_misfit
 from sdpm_miner.analysis.planning.period import Timeline, read_timeline
@@ -39,8 +40,8 @@ class DatedChange:
 
 
 @dataclass(frozen=True)
-class Period:
-    """A period holds the change sets from the start of testing to a release.
+class Campaign:
+    """A campaign is the period from the start of testing to a release, with its change sets.
 
     Times are Unix seconds, but `fix_days` count from the start. `lines` is the size at the start.
     `rewritten_share` is of the lines at the release, and is not known when the history goes on
@@ -94,12 +95,13 @@ class VolatilityStudy:
     `fit` is None when beta was given. When the fit fails, there is no outcome.
     """
 
-    period: Period
+    period: Campaign
     project: Project
     fit: GrowthFit | NoFit | FactorOverflow | None
     outcome: Outcome | None
     factor_interval: tuple[float, float] | None
     what_ifs: Sequence[WhatIf]
+    since: Period | None = None
 
     @property
     def misfit(self) -> Misfit | None:
@@ -123,10 +125,11 @@ def read_clone_volatility(
 ) -> VolatilityStudy:
     """Study a clone's change sets from `since` to `release`, which is a Unix time."""
     timeline, _ = read_timeline(workspace, since)
-    return study(period_of(timeline, release), assumptions, fit_beta=fit_beta)
+    result = study(period_of(timeline, release), assumptions, fit_beta=fit_beta)
+    return replace(result, since=timeline.since)
 
 
-def period_of(timeline: Timeline, release: float | None) -> Period:
+def period_of(timeline: Timeline, release: float | None) -> Campaign:
     """Return the period of testing, which starts once there is code.
 
     The release defaults to the end of the history.
@@ -160,10 +163,10 @@ def period_of(timeline: Timeline, release: float | None) -> Period:
         warn(f"Change sets after the release date are left out: {later:,}.")
     fix_days = [max(time - start, 0) / DAY for time in timeline.fix_times if time <= release]
     rewritten = None if later else timeline.rewritten_share
-    return Period(start, min(end, release), release, lines, change_sets, fix_days, rewritten)
+    return Campaign(start, min(end, release), release, lines, change_sets, fix_days, rewritten)
 
 
-def study(period: Period, assumptions: Project, *, fit_beta: bool) -> VolatilityStudy:
+def study(period: Campaign, assumptions: Project, *, fit_beta: bool) -> VolatilityStudy:
     """Assess the period's changes.
 
     The period sets the project's size and release; with `fit_beta`, its fixes set beta.
@@ -189,7 +192,7 @@ def study(period: Period, assumptions: Project, *, fit_beta: bool) -> Volatility
     return VolatilityStudy(period, project, fit, assess(project, changes), interval, what_ifs)
 
 
-def _effective_days(period: Period, days: Sequence[float]) -> list[float]:
+def _effective_days(period: Campaign, days: Sequence[float]) -> list[float]:
     """Return the days of testing up to each of these days, weighted by the program's size.
 
     A day spent on a program twice its first size counts as half, since beta falls with size.

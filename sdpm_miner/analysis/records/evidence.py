@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
@@ -31,10 +32,14 @@ class Evidence:
     pull: Floats | None = None  # see `pull_of`
 
     @property
-    def recorded_change_sets(self) -> int:
-        """Return how many change sets have a count, or were charged with a failure."""
+    def is_recorded(self) -> NDArray[np.bool_]:
+        """Tell which change sets have a count, or were charged with a failure."""
         charged = self.charges.charged > 0 if self.charges else False
-        return int(((self.counted.source != PRIOR) | charged).sum())
+        return np.asarray((self.counted.source != PRIOR) | charged)
+
+    @property
+    def recorded_change_sets(self) -> int:
+        return int(self.is_recorded.sum())
 
     @property
     def has_records(self) -> bool:

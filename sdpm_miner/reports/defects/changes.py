@@ -5,6 +5,7 @@ from typing import IO
 
 import numpy as np
 
+from sdpm_miner.analysis.change_list import ChangeList
 from sdpm_miner.analysis.columns import (
     Columns,
     change_set_columns,
@@ -16,6 +17,7 @@ from sdpm_miner.analysis.ranking.focus import Focus
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.document import Column, Document, Table
+from sdpm_miner.reports.period import fork_sentences, period_keys, since_words
 from sdpm_miner.reports.text import shortened
 
 SHORT_LIST = 20
@@ -44,10 +46,10 @@ def change_set_table(title: str, columns: Columns, figures: Sequence[Column]) ->
     return Table(title, [*start, *figures, Column("subject", "subject")], rows)
 
 
-def changes_document(rating: Rating, top: int | None) -> Document:
+def changes_document(listed: ChangeList, top: int | None) -> Document:
     """Return the report of the change sets, oldest first. `top` keeps the latest."""
+    rating, period, everything = listed.rating, listed.period, listed.change_sets
     snapshot = rating.snapshot
-    everything = np.arange(len(snapshot.times))
     columns = change_set_columns(rating, everything[-top:] if top else everything)
     shown = {name: values[-(top or SHORT_LIST) :] for name, values in columns.items()}
     figures = [
@@ -57,12 +59,13 @@ def changes_document(rating: Rating, top: int | None) -> Document:
         Column("evidence", "evidence"),
     ]
     title = overview.latest(len(shown["size"]), len(everything))
-    fixing = int(snapshot.is_fix.sum())
-    recorded = rating.evidence.recorded_change_sets if rating.evidence else 0
-    in_all = f" ({len(snapshot.fixes):,} fixes in all)" * (len(snapshot.fixes) > fixing)
+    fixing = len(set(snapshot.fixes.change_sets[listed.fixes].tolist()))
+    recorded = int(rating.evidence.is_recorded[everything].sum()) if rating.evidence else 0
+    in_all = f" ({len(listed.fixes):,} fixes in all)" * (len(listed.fixes) > fixing)
     summary = [
-        f"{count_of(len(everything), 'change set')}: {fixing:,} with a bug fix{in_all}, "
-        f"and {recorded:,} with inspection or test records.",
+        f"{count_of(len(everything), 'change set')}{since_words(period)}: {fixing:,} with a bug "
+        f"fix{in_all}, and {recorded:,} with inspection or test records.",
+        *fork_sentences(period),
         *overview.caveats(rating),
     ]
     records = overview.records_of(columns)
@@ -70,7 +73,7 @@ def changes_document(rating: Rating, top: int | None) -> Document:
         "changes",
         f"Change sets of {snapshot.remote.name} up to {snapshot.commit[:7]}",
         summary,
-        {**overview.rating_keys(rating), "change_sets": records},
+        {**overview.rating_keys(rating), **period_keys(period), "change_sets": records},
         records,
         [change_set_table(title, shown, figures)],
         notes=[LEGEND] if len(everything) else [],

@@ -1,9 +1,12 @@
 """This module builds the report of `sdpm fixes`."""
 
+from typing import NamedTuple
+
 from sdpm_miner.analysis.fix_list import FixList
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects import overview
 from sdpm_miner.reports.document import Column, Document, Table
+from sdpm_miner.reports.period import fork_sentences, period_keys, since_words
 
 SHORT_LIST = 20
 HOW_TO_OVERRULE = (
@@ -17,6 +20,22 @@ _COLUMNS = (
     Column("cause", "introduced by"),
     Column("subject", "subject"),
 )
+
+
+class _FixCounts(NamedTuple):
+    """These count the listed fixes. `traced` and `stated` are of the sure ones."""
+
+    sure: int
+    traced: int
+    stated: int
+    possible: int
+
+
+def _count(listed: FixList) -> _FixCounts:
+    sure, every = map(listed.among, (listed.snapshot.fixes, listed.snapshot.all_fixes))
+    causes = listed.traces.sure
+    traced, stated = int(sure[causes.traced].sum()), int(sure[causes.is_stated].sum())
+    return _FixCounts(int(sure.sum()), traced, stated, int(every.sum() - sure.sum()))
 
 
 def document(listed: FixList, top: int | None) -> Document:
@@ -35,35 +54,38 @@ def document(listed: FixList, top: int | None) -> Document:
         }
         for row in shown
     ]
-    records = overview.records_of(columns)
+    records, counts = overview.records_of(columns), _count(listed)
     data = {
         "revision": snapshot.commit,
         "shallow": snapshot.is_shallow,
         **overview.repository_keys(snapshot.remote),
-        "total_fixes": len(snapshot.fixes),
-        "traced_fixes": len(listed.traces.sure.traced),
-        "possible_fixes": len(snapshot.all_fixes) - len(snapshot.fixes),
+        **period_keys(listed.period),
+        "total_fixes": counts.sure,
+        "traced_fixes": counts.traced,
+        "possible_fixes": counts.possible,
         "fixes": records,
     }
     title = f"Bug fixes of {snapshot.remote.name} up to {snapshot.commit[:7]}"
-    table = Table(overview.latest(len(rows), len(snapshot.all_fixes)), _COLUMNS, rows)
-    return Document("fixes", title, _summary(listed), data, records, [table], (), [HOW_TO_OVERRULE])
+    table = Table(overview.latest(len(rows), counts.sure + counts.possible), _COLUMNS, rows)
+    summary = _summary(listed, counts)
+    return Document("fixes", title, summary, data, records, [table], (), [HOW_TO_OVERRULE])
 
 
-def _summary(listed: FixList) -> list[str]:
-    snapshot, fixes, traces = listed.snapshot, listed.snapshot.fixes, listed.traces
-    found, possible = count_of(len(fixes), "bug fix"), len(snapshot.all_fixes) - len(fixes)
-    sentences = [f"{found} in {count_of(len(snapshot.history.commits), 'commit')}."]
+def _summary(listed: FixList, counts: _FixCounts) -> list[str]:
+    snapshot, fixes = listed.snapshot, listed.snapshot.fixes
+    sure, traced, stated, possible = counts
+    commits = count_of(int(listed.is_listed.sum()), "commit")
+    sentences = [f"{count_of(sure, 'bug fix')} in {commits}{since_words(listed.period)}."]
+    sentences += fork_sentences(listed.period)
     if not len(fixes):
         sentences.append(
             "If your messages mark fixes in another way, give --fix-pattern or --bug-keys."
         )
-    else:
-        stated = int(traces.sure.is_stated.sum())
-        sentences[0] += f" Traced to a cause: {len(traces.sure.traced):,}" + (
+    elif sure:
+        sentences[0] += f" Traced to a cause: {traced:,}" + (
             f", of which {stated:,} by their own message." if stated else "."
         )
-        if untraced := len(fixes) - len(traces.sure.traced):
+        if untraced := sure - traced:
             sentences.append(
                 f"Not traced: {untraced:,}, which changed no code from before their pull request."
             )
@@ -73,13 +95,13 @@ def _summary(listed: FixList) -> list[str]:
             "its chance of being a fix, and no other report cites it."
         )
     left_out = [
-        f"{len(commits):,} {why}"
-        for commits, why in (
+        f"{count:,} {why}"
+        for left, why in (
             (fixes.without_code, "that changed no code in scope"),
             (fixes.sweeps, "that tidied many files to make checks pass"),
             (fixes.copies, "picked from another branch"),
         )
-        if len(commits)
+        if (count := int(listed.is_listed[left].sum()))
     ]
     if left_out:
         sentences.append(f"Not counted, whatever their message: {'; '.join(left_out)}.")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from sdpm_miner.analysis.planning.clone_dynamics import CloneDynamics
 from sdpm_miner.models.growth import GrowthFit
 from sdpm_miner.reports.document import Column, Document, Table
+from sdpm_miner.reports.period import fork_sentences, period_keys
 from sdpm_miner.reports.planning.dynamics import fit_document
 from sdpm_miner.reports.planning.misfit import misfit_clause
 from sdpm_miner.reports.planning.pace import pace_data, pace_sentences, quarter_bounds
@@ -36,6 +37,7 @@ def clone_document(clone: CloneDynamics, target: float) -> Document:
     remain = f"{amount(total.estimate)} (90% interval {amount(total.low)} to {amount(total.high)})"
     data = {
         **document.data,
+        **period_keys(clone.since),
         "no_date_reason": misfit,
         **pace_data(clone.pace),
         "rewritten_share": clone.rewritten_share,
@@ -52,7 +54,13 @@ def clone_document(clone: CloneDynamics, target: float) -> Document:
         )
         if not clone.has_total:
             which = f"{_LOWER_BOUND.format(amount(dynamics.growth.latent))} {_NO_TOTAL}"
-        summary = [answer, *pace_sentences(clone.pace), which, *doubts]
+        summary = [
+            answer,
+            *fork_sentences(clone.since),
+            *pace_sentences(clone.pace),
+            which,
+            *doubts,
+        ]
         return replace(document, summary=summary, data=data)
     bounds = quarter_bounds(dynamics.clock.origin, dynamics.duration)
     rows = [{**row, "fixes": n} for row, n in zip(bounds, clone.pace.quarters, strict=True)]
@@ -60,6 +68,7 @@ def clone_document(clone: CloneDynamics, target: float) -> Document:
         document,
         summary=[
             f"No date can be given for when the defects run out: {misfit}.",
+            *fork_sentences(clone.since),
             *pace_sentences(clone.pace),
             f"The defects that remain, by `sdpm analyze`, are about {remain}."
             if clone.has_total

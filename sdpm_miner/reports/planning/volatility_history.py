@@ -4,12 +4,13 @@ from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import Any
 
-from sdpm_miner.analysis.planning.volatility import FactorOverflow, Period, VolatilityStudy
+from sdpm_miner.analysis.planning.volatility import Campaign, FactorOverflow, VolatilityStudy
 from sdpm_miner.history.store.clock import DAY
 from sdpm_miner.models.growth import GrowthFit, NoFit
 from sdpm_miner.models.pace import part_of
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Series, Table
+from sdpm_miner.reports.period import fork_sentences, period_keys
 from sdpm_miner.reports.planning.misfit import misfit_clause
 from sdpm_miner.reports.planning.pace import (
     YEAR,
@@ -75,7 +76,7 @@ def history_document(study: VolatilityStudy, since: str | None, top: int | None)
         charts.insert(0, curve)
     when = Table("When the code changed", QUARTER_COLUMNS, quarters)
     tables = [when, _ranking(study, listed), _what_ifs(study)]
-    summary = _summary(study, since, listed, quarters)
+    summary = [*fork_sentences(study.since), *_summary(study, since, listed, quarters)]
     return Document(
         "volatility", TITLE, summary, data, records, tables, charts, _notes(study, since)
     )
@@ -90,6 +91,7 @@ def _data(study: VolatilityStudy, since: str | None) -> dict[str, Any]:
         "no_fit_reason": _no_fit_reason(study),
         "no_factor_reason": misfit_clause(study.misfit),
         "since": since,
+        **period_keys(study.since),
         "start_date": _moment(period.start).isoformat(),
         "release_date": _moment(period.release).isoformat(),
         "fixes": period.pace.count,
@@ -115,7 +117,7 @@ def _moment(time: float) -> datetime:
     return datetime.fromtimestamp(time, UTC)
 
 
-def _quarters(period: Period) -> list[dict[str, Any]]:
+def _quarters(period: Campaign) -> list[dict[str, Any]]:
     """Return the lines changed in each quarter of the time watched, unless that is too short."""
     days = period.pace.duration
     if not period.change_sets or days < len(period.pace.quarters):
@@ -174,6 +176,8 @@ def _summary(
     period, outcome = study.period, study.outcome
     start = day_of(period.start)
     origin = f"{since or 'the first code'} ({start})" if since != start else start
+    if study.since and start != study.since.date:  # a fork, or a date before the first code
+        origin = start
     span = f"from {origin} to {day_of(period.release)}"
     if not period.change_sets:
         remedy = "an earlier --since, or --include" if since else "--include"
@@ -200,7 +204,7 @@ def _summary(
     return sentences
 
 
-def _rewriting(period: Period, span: str, quarters: list[dict[str, Any]]) -> list[str]:
+def _rewriting(period: Campaign, span: str, quarters: list[dict[str, Any]]) -> list[str]:
     changed = count_of(len(period.change_sets), "change set")
     removed = count_of(sum(each.removed for each in period.change_sets), "line")
     added = sum(each.added for each in period.change_sets)
