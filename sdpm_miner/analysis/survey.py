@@ -11,7 +11,7 @@ from sdpm_miner.analysis.line_model.adjustments import FailingTests, Verdicts
 from sdpm_miner.analysis.line_model.ledger import Ledger
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import checked_snapshot
-from sdpm_miner.analysis.mining.periods import Period, period_since
+from sdpm_miner.analysis.mining.periods import Period, period_and_commits
 from sdpm_miner.analysis.mining.since import read_since
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
@@ -154,7 +154,8 @@ def survey(
     rating, trend = rate(workspace, snapshot), None
     progress = None
     if since is not None:
-        period, ledger = period_since(workspace, snapshot, since), Ledger(rating)
+        period = period_and_commits(workspace, snapshot, since, may_be_idle=True)[0]
+        ledger = Ledger(rating)
         files = ledger.files_where(focus.holds) if focus.paths else None
         progress = Since(period, ledger.of_period(period, files), ledger.can_tell)
         with ignore_warnings():  # later records match nothing yet

@@ -41,13 +41,18 @@ def period_since(workspace: Workspace, snapshot: Snapshot, since: str) -> Period
     return period_and_commits(workspace, snapshot, since)[0]
 
 
-def period_and_commits(workspace: Workspace, snapshot: Snapshot, since: str) -> tuple[Period, Mask]:
-    """Return the period that `--since` names, and a mask of its commits."""
+def period_and_commits(
+    workspace: Workspace, snapshot: Snapshot, since: str, *, may_be_idle: bool = False
+) -> tuple[Period, Mask]:
+    """Return the period that `--since` names, and a mask of its commits.
+
+    A past date after the revision is refused, unless the period `may_be_idle`.
+    """
     base, chronicle = read_since(workspace, since), snapshot.chronicle
     start = find_start(workspace, snapshot, base, since)
     if isinstance(base, str):
         return _since_commit(workspace, snapshot, base, since, start)
-    if base.timestamp() > snapshot.now:
+    if base.timestamp() > snapshot.now and not may_be_idle:
         raise InputError(
             f"--since {since} is after the analysed revision, which is of "
             f"{chronicle.date_of_commit(-1)}. Give an earlier date."

@@ -16,6 +16,7 @@ from sdpm_miner.reports.defects.subfolders import subfolder_columns, with_subfol
 from sdpm_miner.reports.document import Column, Document, Records, Row, Table
 from sdpm_miner.reports.entry import Entry
 from sdpm_miner.reports.findings import Findings, location_of
+from sdpm_miner.reports.period import fork_sentences, since_words
 from sdpm_miner.reports.text import amount, shortened
 
 SHORT_LIST = 10
@@ -76,9 +77,9 @@ def since_sentences(survey: Survey) -> list[str]:
     period, own, can_tell = survey.since
     riskier = count_of(len(survey.trend.riskier), "changed function")
     sentences = [
-        f"Since {balance.base_of(period)}, {riskier} got riskier.",
+        f"{riskier} got riskier{since_words(period)}.",
         balance.balance_sentence(own, can_tell),
-        *balance.fork_sentences(period),
+        *fork_sentences(period),
     ]
     return sentences + [WHY_TOTALS_DIFFER] * bool(survey.rating.has_enough_history)
 

@@ -2,28 +2,12 @@
 
 from typing import Any
 
-from sdpm_miner.analysis.mining.periods import Period
 from sdpm_miner.models.balance import Balance
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.overview import interval_keys
 from sdpm_miner.reports.text import amount, chance_text
 
 PROBABLY = 0.65
-
-
-def base_of(period: Period) -> str:
-    """Return a period's base by its name and date."""
-    return period.name if period.name == period.date else f"{period.name} ({period.date})"
-
-
-def fork_sentences(period: Period) -> list[str]:
-    """Return a sentence on where the base's branch left, if it was never merged."""
-    if period.fork_date is None:
-        return []
-    return [
-        f"{period.name} is on a branch that left this one on {period.fork_date}. What came since "
-        "then counts, unless it was picked onto that branch."
-    ]
 
 
 def verdict_of(balance: Balance) -> str:

@@ -18,6 +18,7 @@ from sdpm_miner.reports.defects.owners import NO_OWNER_LABEL
 from sdpm_miner.reports.defects.reasons import place_columns
 from sdpm_miner.reports.document import Chart, Column, Document, Records, Row, Series, Table
 from sdpm_miner.reports.entry import Entry
+from sdpm_miner.reports.period import fork_sentences, since_words
 from sdpm_miner.reports.release import rows
 from sdpm_miner.reports.text import chance_text, share_of, shortened
 
@@ -42,10 +43,10 @@ def summary_of(release: Readiness) -> list[str]:
     period, balance, rating = release.period, release.balance, release.rating
     work = f"{count_of(release.change_sets, 'change set')} wrote {count_of(release.lines, 'line')}"
     sentences = [words.balance_sentence(balance, release.can_tell)]
-    sentences.append(f"Since {words.base_of(period)}, {work} of source.")
+    sentences.append(f"{work} of source{since_words(period)}.")
     if own := sum(bool(each.mends_new_code) for each in release.fixes):
         sentences.append(f"{own:,} of the fixes mended code that was written since then.")
-    sentences += [*words.fork_sentences(period), *_of_checks(release)]
+    sentences += [*fork_sentences(period), *_of_checks(release)]
     return sentences + overview.caveats(rating)
 
 

@@ -101,7 +101,7 @@ def test_a_fix_picked_onto_a_maintenance_branch_is_not_new(project):
     report = project.json()
     assert report["since"]["name"] == "v1.0.1" and report["since"]["fork_date"]
     assert [fix["commit"] for fix in report["fixes"]] == [own]
-    assert "v1.0.1 is on a branch that left this one on" in project.text()
+    assert "is on a branch that left this one on" in project.text()
 
 
 def test_the_parts_add_up_and_a_move_writes_nothing(project):
@@ -176,8 +176,9 @@ def test_without_tags_it_asks_for_a_base_and_shows_quarters(project):
 def test_analyze_gives_the_balance_and_sets_no_totals_side_by_side(project):
     project.fix(0), project.fix(1)
     text = project.text("--since", "v1.0.0", command="analyze")
-    assert "Since v1.0.0 (2021-" in text and "Probably better" in text
+    assert "riskier since v1.0.0 (2021-" in text and "Probably better" in text
     assert "the total was" not in text and "mending bugs raises it" in text
+    assert "0 changed functions" in project.text("--since", "2024-01-01", command="analyze")
 
 
 def test_the_backtest_scores_the_balance(troubled):
