@@ -24,7 +24,7 @@ from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.records.testing import read_testing
 from sdpm_miner.analysis.suspects.cases import case_of
 from sdpm_miner.analysis.suspects.changes import Baseline
-from sdpm_miner.analysis.suspects.finder import SuspectFinder
+from sdpm_miner.analysis.suspects.hearing import Hearer
 from sdpm_miner.inputs.settings import Settings
 
 RIDGE = 0.3
@@ -54,8 +54,8 @@ def read_bug(folder: Path, is_regression: bool) -> dict[str, Bug]:
                 is_faulty[places[line - 1 : line]] = True
         is_function = np.arange(case.code.count) < len(snapshot.functions)
         for each in (case, case._replace(spectra=None)):
-            finder = SuspectFinder(each, {})
-            hearing, kept = finder.hear(testing.failed), finder.is_possible
+            hearer = Hearer(each)
+            hearing, kept = hearer.hear(testing.failed), hearer.is_possible
             factors = {name: values[kept] for name, values in hearing.factors.items()}
             bug = Bug(folder.name.rpartition("-")[0], factors, is_faulty[kept], is_function[kept])
             if bug.is_faulty.any():

@@ -1,6 +1,6 @@
 """This package finds the places that probably make tests fail, with a chance for each.
 
-`factors.py` weighs what a failure says against each place, and `spectra.py` what its tests ran.
-`finder.py` turns those into chances, and `grouping.py` makes one defect of the failures that have
-the same suspects.
+`hearing.py` gathers the evidence: what a failure says (`factors.py`), what its tests ran
+(`spectra.py`) and what changed (`changes.py`). `finder.py` turns that into chances, and
+`grouping.py` makes one defect of the failures that have the same suspects.
 """

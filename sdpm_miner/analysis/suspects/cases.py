@@ -11,7 +11,7 @@ from sdpm_miner.analysis.records.ci_sources import repository_files
 from sdpm_miner.analysis.records.testing import Testing
 from sdpm_miner.analysis.suspects.changes import Baseline, changed_since
 from sdpm_miner.analysis.suspects.factors import SearchedCode, testimony_of
-from sdpm_miner.analysis.suspects.finder import Case
+from sdpm_miner.analysis.suspects.hearing import Case
 from sdpm_miner.analysis.suspects.origins import SuiteSources
 from sdpm_miner.analysis.suspects.spectra import Spectra
 from sdpm_miner.history.git.objects import find_missing, read_texts
