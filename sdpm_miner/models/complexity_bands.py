@@ -3,6 +3,14 @@
 Components are a tested base, whose defects are known, and a rest to predict. The base components
 in each band of the composite stand for the rest in that band. Equation numbers are those of "The
 Software Reliability Increase Method" (2014), which has no intervals; `_estimate` adds them.
+
+The paper gives no formula for the composite; `complexity_composite` has ours. Other departures:
+
+- Equation 2 divides by the defective components. We divide by all, as Table 2 and later steps do.
+- Band 9's counts add up to 23, but the tables use 25, counting a component "with 4 defects" as 6.
+  So Table 1 gives 512.42 defects as printed, and 506.42 with 4.
+- Step 4.7 has (1.3 - 0.5) x 400 = 280. It is 320, or 312.4 unrounded.
+- Step 4.6 computes CBDD from the predicted components. We use the base, as equation 8 does.
 """
 
 import math

@@ -55,6 +55,8 @@ def fit_composite(metrics: Mapping[str, ArrayLike], defects: ArrayLike) -> Compo
 
     A lone metric is its own composite. Where the base is too small, or no metric rises with its
     defects, lizard's metrics keep their default weights and any others weigh the same.
+    Otherwise scales are standard deviations, and the weights come from a non-negative ridge
+    regression that is drawn towards those defaults.
     """
     counts = np.asarray(defects, float)
     columns = {name: np.asarray(values, float) for name, values in metrics.items()}

@@ -6,6 +6,8 @@
 
 Rd is `detection_rate`, Rf `fix_rate`, Re `reclassification_rate`, and R2g `injection_rate`, the
 defects that fixing introduces. Each is a share of the stock in one unit of time.
+
+Unlike the article, this uses an adaptive solver, and its closed form covers Re and R2g.
 """
 
 import math

@@ -4,6 +4,20 @@ Testing removes defects as exp(-beta t), and beta is inversely proportional to s
 removes a fraction of the code with its share of the defects, and adds code that nobody has tested.
 The equivalence factor compares the density at release with the ideal: the final program, tested
 from the start. The unit of time is the caller's.
+
+Removing the fraction p1 of a program of S lines, and adding p2, turns its N defects into
+(1 - p1) N + p2 S D0' + c (p1 + p2) S D0 + b m; `Project` and `Change` name the symbols. Testing
+pauses for `rewrite_time` times p1, up to the release. That is equation 15 for a replacement; the
+paper mentions that a removal loses time too, and leaves it out. Sequences and costs are ours.
+
+These equations are misprinted, and corrected here:
+
+- 1 lacks its minus sign.
+- 2: k is a ratio, so its range is read as 1e-7 to 1e-6, not 1e7 to 1e8.
+- 17: p belongs outside the exponent, and interface defects decay too.
+- 35 ends in exp(beta1d t1).
+- 36, 39 and 43: the old code's exponent has t1, not t.
+- 39 needs brackets around t - t1, and 43 the factor exp(beta1m t1).
 """
 
 import math

@@ -1,4 +1,8 @@
-"""This module charges each recorded test failure to the change sets since its tests last passed."""
+"""This module charges each recorded test failure to the change sets since its tests last passed.
+
+They share it by size. If its tests never passed, it goes to the last change set to touch its place,
+or else to the newest.
+"""
 
 from collections.abc import Sequence
 from functools import cache

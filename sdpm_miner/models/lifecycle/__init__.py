@@ -2,6 +2,17 @@
 
 It is Stutzke and Smidts's birth-death-immigration model, as Johnson (2011) applies it to Waterfall
 and Feature Driven Development. `fit_slis` is the only part that needs SciPy.
+
+The thesis's tables need five things that its text does not say:
+
+1. Introduced faults are scaled by K, which we take for the share of severities 1 and 2.
+2. In a phase that makes one origin, older faults of that origin pass unchanged.
+3. The removal SLI follows equation 4.11, not 4.13.
+4. That SLI acts only on the origin under review, and on all in system test.
+5. Its "expected faults" are removals, but its "SLI optimized" columns are detections.
+
+It fits pairs of phases on a grid, so cannot fit system test, and computes only the mean of the
+remaining faults. `tests/models/lifecycle/test_thesis.py` lists the figures that still differ.
 """
 
 from sdpm_miner.models.lifecycle.distribution import Distribution, remaining_distribution

@@ -3,6 +3,8 @@
 A phase that makes origin j introduces K (DP fd / t_FP) F^(1 - 2 SLI) faults an hour, and its own
 desk checking leaves 1 / (1 - mu DRE / (1 - DRE)) of them; older faults of origin j pass unchanged.
 Every other fault is detected at the rate z = -ln(1 - DRE) / L, so its count falls by exp(mu z T).
+L is the nominal length, t_FP times the size. With an SLI, a review or test has
+z = z_min + SLI (z_max - z_min). `Phase` and `Lifecycle` name the other symbols.
 """
 
 import math

@@ -1,4 +1,20 @@
-"""The figures of Johnson (2011), computed from its inputs."""
+"""The figures of Johnson (2011), computed from its inputs.
+
+Cases 40 and 41 come out to 0.01, and Tables 29 and 33 to 0.015. These figures differ:
+
+    figure                                      printed                 here
+    Case 39, detections; left                   6.01, 6.96, 7.95; 4.38  6.00, 7.00, 8.11; 4.47
+    Case 27, left                               0.063                   0.056
+    Case 28, ST3; left                          0.11; 0.095             0.19; 0.17
+    Case 40's RMSD (printed from rounded ones)  3.0769                  3.079
+    Waterfall DP (likewise)                     3.17                    3.163
+    F of system design, system model (swapped?) 4.34, 5.39              5.42, 4.31
+    F of requirements, design, detailed design  5.13, 5.67, 6.74        5.10, 5.69, 6.63
+    Table 26, DR3's hours                       29.65                   38.28
+
+The fixtures hold cases 40 and 27, with the printed DP and F where results rest on them. CI3 covers
+51.73 function points in case 27, and 159 in case 28.
+"""
 
 from dataclasses import replace
 

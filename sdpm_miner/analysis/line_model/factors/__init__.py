@@ -2,6 +2,9 @@
 
 The log of a line's hazard is the weighted sum of its factors. A factor's name starts with its
 family, and a family is what a reason speaks of. `benchmarks/fit.py` fits the weights.
+
+Rework inside a pull request, reviewers' trailers, the lines that fixes removed and a function's
+number of fixes were tried. They add nothing to the ranking, so they are not factors.
 """
 
 from collections.abc import Iterator
