@@ -96,7 +96,8 @@ class Document:
     """A document is a command's report: `data` and `records` for programs, the rest for people.
 
     `data` becomes the JSON object, after `schema_version` and `command`. A `Records` among its
-    values becomes a list of objects. The `lead` tables come before the entries, and `tables` after.
+    values becomes a list of objects, and a function is called, so that no other format pays for its
+    result. The `lead` tables come before the entries, and `tables` after.
     """
 
     command: str

@@ -5,7 +5,8 @@ lines. Evidence then multiplies what each line has.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,8 +22,8 @@ from sdpm_miner.analysis.line_model.adjustments import (
     Verdicts,
 )
 from sdpm_miner.analysis.line_model.culprits import Traces
-from sdpm_miner.analysis.line_model.factors import line_factors
-from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines
+from sdpm_miner.analysis.line_model.factors import factor_groups
+from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines, Factor
 from sdpm_miner.analysis.line_model.factors.local import local_weights
 from sdpm_miner.analysis.line_model.model import Belief, ChangeSetFigures
 from sdpm_miner.analysis.line_model.paper import paper_losses, unrecorded_loss
@@ -50,8 +51,6 @@ class CalibratedModel:
     priors: sdpm.Priors
     traces: Traces
     level: hazard.Level
-    scores: Mapping[str, Floats]  # by family of factors, against an average line
-    line_hazard: Floats
     change_set_hazard: Floats  # by which a line's hazard is shared among its touches
 
     name = "calibrated"
@@ -60,6 +59,25 @@ class CalibratedModel:
     @property
     def counted_lines(self) -> NDArray[np.bool_]:
         return self.snapshot.is_code
+
+    @shared_property
+    def scores(self) -> Mapping[str, Floats]:
+        """Return each line's score by family of factors, against an average line.
+
+        They are the slow part of the model, and a review with no finding does without them.
+        """
+        code = CodeLines(self.snapshot, self.traces)
+        of_history, of_shape = factor_groups(code)
+        with ThreadPoolExecutor(1) as other_core:
+            shapes = other_core.submit(_family_scores, code, of_shape)
+            return _family_scores(code, of_history) | shapes.result()
+
+    @shared_property
+    def line_hazard(self) -> Floats:
+        snapshot = self.snapshot
+        weights = np.exp(sum(self.scores.values(), np.zeros(len(snapshot)))) * snapshot.is_code
+        shared: Floats = weights * (self.level.remaining / max(float(weights.sum()), 1e-300))
+        return shared
 
     def start(self) -> Belief:
         snapshot, line = self.snapshot, self.snapshot.matrix.lines
@@ -153,16 +171,12 @@ class CalibratedModel:
 
 
 def fit_model(snapshot: Snapshot, traces: Traces, priors: sdpm.Priors) -> CalibratedModel:
-    """Take the level from the snapshot's fixes, and share it among the lines by their factors."""
+    """Take the level from the snapshot's fixes, to be shared among the lines by their factors."""
     code = CodeLines(snapshot, traces)
     default_rate = fitted()["default_yearly_fixes"] * code.exposure
     default_rate *= unrecorded_loss(priors) / unrecorded_loss(sdpm.Priors())
     level = level_of(traces, float(snapshot.ages[0]), default_rate)
-    scores = read_only(_family_scores(code, len(snapshot)))
-    weights = np.exp(sum(scores.values(), np.zeros(len(snapshot)))) * snapshot.is_code
-    line_hazard = weights * (level.remaining / max(float(weights.sum()), 1e-300))
-    hazards = read_only((line_hazard, code.change_set_hazard))
-    return CalibratedModel(snapshot, priors, traces, level, scores, *hazards)
+    return CalibratedModel(snapshot, priors, traces, level, read_only(code.change_set_hazard))
 
 
 def level_of(traces: Traces, span: float, default_rate: float) -> hazard.Level:
@@ -179,13 +193,13 @@ def level_of(traces: Traces, span: float, default_rate: float) -> hazard.Level:
     )
 
 
-def _family_scores(code: CodeLines, lines: int) -> dict[str, Floats]:
+def _family_scores(code: CodeLines, factors: Iterable[Factor]) -> dict[str, Floats]:
     scores: dict[str, Any] = {}
-    for name, values in line_factors(code):
+    for name, values in factors:
         family = name.partition(".")[0]
         scores[family] = scores.get(family, 0.0) + fitted()["lines"][name] * values
     for family, score in scores.items():
-        scores[family] = np.zeros(lines)
+        scores[family] = np.zeros(len(code.snapshot))
         scores[family][code.lines] = score - math.log(np.exp(score).mean())
     return scores
 

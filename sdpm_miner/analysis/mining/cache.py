@@ -11,6 +11,7 @@ import re
 import time
 import zipfile
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,7 +20,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner import history, source
-from sdpm_miner.errors import warn
+from sdpm_miner.errors import collect_warnings, warn
 from sdpm_miner.files import PARTIAL_SUFFIX, replace_whole
 from sdpm_miner.history.store.packing import Arrays
 
@@ -100,13 +101,21 @@ class Cache:
     def __init__(self, folder: Path | None, spare: Path | None = None) -> None:
         self._folder, self._spare = folder or spare, spare
         self.held: dict[str, Any] = {}  # by name, what its users keep unpacked
+        self._writer = ThreadPoolExecutor(1)
+        self._writing: dict[str, Future[list[str]]] = {}  # by name; each gives its warnings
 
     def names(self, prefix: str) -> list[str]:
         """Return the stored names that have this prefix, the most recently used first."""
+        self.finish_saving(prefix)
+        return self.stored(prefix)
+
+    def stored(self, prefix: str) -> list[str]:
+        """Return the `names` that are on disk now, without waiting for any."""
         return [path.stem for path, _ in self._files() if path.name.startswith(prefix)]
 
     def load(self, name: str, unpack: Callable[[Arrays], Stored]) -> Stored | None:
         """Return what `unpack` makes of a stored set, or None. A damaged one is removed."""
+        self.finish_saving(name)
         if self._folder is None:
             return None
         path = self._folder / f"{name}.npz"
@@ -143,6 +152,36 @@ class Cache:
             return self.save(name, pack)
         self._trim(self._folder)
         return True
+
+    def save_later(
+        self, name: str, pack: Callable[[], Arrays], then: Callable[[], None] = lambda: None
+    ) -> None:
+        """Have another thread `save`, and if that worked call `then`, which may use `stored`.
+
+        What `pack` reads must not change before `finish_saving`.
+        """
+
+        def write() -> list[str]:
+            with collect_warnings() as warnings:
+                if self.save(name, pack):
+                    then()
+            return warnings
+
+        self.finish_saving(name)
+        self._writing[name] = self._writer.submit(write)
+
+    def finish_saving(self, prefix: str = "") -> None:
+        """Wait until the sets whose names have this prefix are saved, and warn of any failure."""
+        for name, writing in list(self._writing.items()):
+            if name.startswith(prefix):
+                try:
+                    for message in writing.result():
+                        warn(message)
+                finally:
+                    self._writing.pop(name, None)
+
+    def close(self) -> None:
+        self._writer.shutdown()
 
     def remove(self, name: str) -> None:
         if self._folder:

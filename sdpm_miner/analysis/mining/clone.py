@@ -9,7 +9,7 @@ snapshots and ratings that earlier ones made.
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -82,7 +82,11 @@ class Clone:
         """Put a question, by default on the revision and options that the clone was opened with."""
         with collect_warnings() as warnings:
             value = question(self.workspace(rev=rev, options=options))
+            self._cache.finish_saving()
         return Answer(value, tuple(warnings))
+
+    def close(self) -> None:
+        self._cache.close()
 
     def workspace(self, *, rev: str | None = None, options: Settings | None = None) -> Workspace:
         """Return one question's view of the clone, with the revision and settings read afresh."""
@@ -132,7 +136,7 @@ class Clone:
         def make() -> Snapshot:
             miner = self.miner(rules, self.tree(proposed or commit))
             with self._mining:
-                history = history_at(commit, miner, self._cache, key)  # a copy of our own
+                history = history_at(commit, miner, self._cache, key, will_grow=bool(proposed))
                 if proposed:
                     miner.propose(history, proposed)
                 tree = self.tree(history.commits[-1])
@@ -156,8 +160,9 @@ def open_clone(request: Request) -> Iterator[Clone]:
     with (
         open_repository(request.repo, allow_shallow=request.allow_shallow) as repository,
         Workers(request.jobs) as workers,
+        closing(Clone(request, repository, workers)) as clone,
     ):
-        yield Clone(request, repository, workers)
+        yield clone
 
 
 def ask_once(request: Request, question: Callable[[Workspace], Value]) -> Value:

@@ -33,10 +33,11 @@ def rules_key(rules: Rules, repository: Repository) -> str:
     )
 
 
-def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
+def history_at(tip: str, miner: Miner, cache: Cache, key: str, *, will_grow: bool) -> History:
     """Return the history up to `tip`, as an object that nobody else holds.
 
-    Only what the cache lacks is mined. Its files are named history-KEY-ROOT-TIP.
+    Only what the cache lacks is mined. Its files are named history-KEY-ROOT-TIP. It is saved in the
+    background, so only one that `will_grow` may be added to.
     """
     prefix = f"history-{key}-"
     names = cache.names(prefix)
@@ -46,10 +47,17 @@ def history_at(tip: str, miner: Miner, cache: Cache, key: str) -> History:
     known = len(history.commits)
     miner.advance(history, tip)
     family = f"{prefix}{history.commits[0]}-"
-    if len(history.commits) > known and cache.save(family + tip, lambda: packing.pack(history)):
-        others = [name for name in cache.names(family) if name not in (family + tip, outdated)]
+
+    def drop_others() -> None:
+        others = [name for name in cache.stored(family) if name not in (family + tip, outdated)]
         for name in [*others[TIPS_KEPT - 1 :], *([outdated] if outdated else [])]:
             cache.remove(name)
+
+    if len(history.commits) > known:
+        arrays = packing.pack(history)
+        if will_grow:
+            arrays = {name: values.copy() for name, values in arrays.items()}
+        cache.save_later(family + tip, lambda: arrays, drop_others)
     return history
 
 

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Container, Mapping
+from functools import partial
 from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
@@ -71,7 +72,7 @@ def measure_files(
         known = dict(islice((in_use | known).items(), room))
         latest = {path: key for path, key in (latest | keys).items() if key in known}
         if not is_held or len(missing) >= WORTH_SAVING_AGAIN:
-            cache.save(name, lambda: _pack(known, latest, room))
+            cache.save_later(name, partial(_pack, dict(known), latest, room))
     cache.held[name] = known, latest, room
     return {path: known[key] for path, key in keys.items()}
 

@@ -1,8 +1,8 @@
 """This module reviews a change as one change set on its merge base, for its risk and findings."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus
+from sdpm_miner.analysis.read_ahead import read_ahead
 from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
 from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, ConcernKind, Judge, comparable
 from sdpm_miner.analysis.review.drivers import Driver, drivers_of
@@ -49,11 +50,17 @@ class Review:
     compared: int
     drivers: list[Driver]  # of a high risk
     needed_a_fix: float | None  # the share of past change sets of about this risk
-    expected_defects: float
     findings: list[Finding]
     dismissed: int
     outside_paths: int  # the findings that --path leaves out
     failing_elsewhere: int  # the failing tests of which no changed function is a suspect
+
+    @property
+    def expected_defects(self) -> float:
+        """Return the expected defects of the lines that the change wrote."""
+        snapshot = self.rating.snapshot
+        is_own = snapshot.touch_change_set[snapshot.line_touch] == len(snapshot.times) - 1
+        return float(self.rating.expected[is_own].sum())
 
 
 def review(
@@ -65,17 +72,18 @@ def review(
     git = workspace.clone.miner(snapshot.rules).git
     warn_of_gaps(workspace, snapshot)
     own, past = len(snapshot.times) - 1, comparable(snapshot)
-    wanted = [*past[past < own][-CHANGES_COMPARED:].tolist(), own]
-    with ThreadPoolExecutor(1) as background:  # git reads while the model works
-        diffs = background.submit(lambda: list(change_set_diffs(git, snapshot, wanted)))
+    # The latest first, which is also the order in which git is quickest.
+    wanted = [own, *past[past < own][-CHANGES_COMPARED:][::-1].tolist()]
+    with read_ahead(change_set_diffs(git, snapshot, wanted)) as diffs:
         focus = read_focus(workspace, snapshot, paths)
         rating = rate(workspace, snapshot, baseline=Baseline(proposal.merge_base, False))
-    *earlier, change = changes_of(git, snapshot, wanted, diffs.result())
-    edits = TrueEdits(git, change.files)
-    moves = moves_of(snapshot, change, edits)
-    extent = extent_of(snapshot, change, edits, moves)
-    snapshot = snapshot.amended(moves, may_be_fix=_says_fix(git, snapshot))
-    new = NewLines(snapshot, [*earlier, change] if extent.is_substantial else [change])
+        changes = changes_of(git, snapshot, wanted, diffs)
+        change = next(changes)
+        edits = TrueEdits(git, change.files)
+        moves = moves_of(snapshot, change, edits)
+        extent = extent_of(snapshot, change, edits, moves)
+        snapshot = snapshot.amended(moves, may_be_fix=_says_fix(git, snapshot))
+        new = NewLines(snapshot, chain([change], changes if extent.is_substantial else ()))
     judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
 
     trivial = None if extent.is_substantial else own
@@ -86,7 +94,6 @@ def review(
     found = Finder(rating, change, edits, judge).findings()
 
     shown, dismissed = _in_focus(snapshot, found, focus)
-    is_own = snapshot.touch_change_set[snapshot.line_touch] == own
     return Review(
         rating=rating,
         proposal=proposal,
@@ -95,7 +102,6 @@ def review(
         compared=compared,
         drivers=drivers_of(snapshot, risks) if percentile >= HIGH_PERCENTILE else [],
         needed_a_fix=_share_that_needed_a_fix(rating, risks) if extent.is_substantial else None,
-        expected_defects=float(rating.expected[is_own].sum()),
         findings=shown,
         dismissed=dismissed,
         outside_paths=len(found) - len(shown) - dismissed,

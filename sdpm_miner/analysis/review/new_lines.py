@@ -45,12 +45,16 @@ class NewLines:
 
     def __init__(self, snapshot: Snapshot, changes: Iterable[ReviewedChange]) -> None:
         self._snapshot = snapshot
-        self.files = [(change.change_set, file) for change in changes for file in change.files]
-        hunks, shapes, touches, near = [], bytearray(), array("i"), array("i")
+        # The shapes take the longest, so each change's are made as soon as it comes.
+        shaped = sorted(
+            ((each, _shapes_of(each)) for each in changes), key=lambda pair: pair[0].change_set
+        )
+        self.files = [(change.change_set, file) for change, _ in shaped for file in change.files]
+        shapes = b"".join(packed for _, packed in shaped)
+        hunks, touches, near = [], array("i"), array("i")
         for slot, (change_set, file) in enumerate(self.files):
             for hunk, start in file.hunks():
                 if hunk.added:
-                    shapes += fragment_shapes(hunk.added, file.path)
                     touches += file.new[start : start + len(hunk.added)]
                     end = hunk.start + len(hunk.removed) + AROUND
                     near += (around := file.old[max(hunk.start - AROUND, 0) : end])
@@ -135,6 +139,15 @@ class NewLines:
         rows = np.searchsorted(edits["change_set"] * files + edits["file"], wanted)
         for name, values in file_activity(snapshot):
             yield name, np.append(values, 0)[rows][self.slot]
+
+
+def _shapes_of(change: ReviewedChange) -> bytes:
+    return b"".join(
+        fragment_shapes(hunk.added, file.path)
+        for file in change.files
+        for hunk in file.diff.hunks
+        if hunk.added
+    )
 
 
 def _around(

@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sdpm_miner.history.git.diffs import FileDiff
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.edits.cosmetic import Cosmetics
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.scanner import bare_code
@@ -15,9 +16,9 @@ from sdpm_miner.source.lexing.text import decode_lines
 
 SWEEPING_LINES = 3
 
-_NAME = re.compile(rb"(?:(?<![\w#])#|\b)[A-Za-z_]\w*")  # JavaScript's private names begin with #
-_NAME_OR_CALL = re.compile(rb"(%s)(\(?)" % _NAME.pattern)
-_GO_RECEIVER = re.compile(rb"^func \([^)]*\)")
+_NAME = lazy_pattern(rb"(?:(?<![\w#])#|\b)[A-Za-z_]\w*")  # JavaScript's private names begin with #
+_NAME_OR_CALL = lazy_pattern(rb"(%s)(\(?)" % _NAME.pattern)
+_GO_RECEIVER = lazy_pattern(rb"^func \([^)]*\)")
 
 _Pair = tuple[bytes, bytes]
 

@@ -1,7 +1,6 @@
 """This module weighs what a failing test says, in its trace and its words, against each place."""
 
 import posixpath
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -13,6 +12,7 @@ from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.suspects.origins import SuiteSources, bare_name
 from sdpm_miner.analysis.suspects.words import WordIndex, spellings_in, words_of
 from sdpm_miner.inputs.ci.junit import Result
+from sdpm_miner.patterns import lazy_pattern
 
 Factors = dict[str, Floats]
 
@@ -21,8 +21,8 @@ IN_NAME, IN_GROUP, IN_MESSAGE = 2.0, 0.5, 0.3
 LONGEST_MESSAGE, SHORTEST_SHOWN = 1000, 4  # characters
 # These keep a short name or body from matching best by one stray word.
 NAME_PADDING, BODY_PADDING = 2, 20
-_ERROR_LINE = re.compile(r"(?m)^E .*")
-_NAMED_BY_FOLDER = re.compile(r"/(?:__init__|index|mod)\.\w+$")
+_ERROR_LINE = lazy_pattern(r"(?m)^E .*")
+_NAMED_BY_FOLDER = lazy_pattern(r"/(?:__init__|index|mod)\.\w+$")
 
 
 class Testimony(NamedTuple):

@@ -1,6 +1,5 @@
 """This module splits names and prose into words, and finds the texts that share some."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
@@ -8,11 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from sdpm_miner.analysis.pairs import Floats
+from sdpm_miner.patterns import lazy_pattern
 
 LONGEST_NAME = 100  # characters; a longer run of letters is data
-_NAME = re.compile(r"[^\W\d]\w*")
-_PART = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
-_ENDING = re.compile(r"(?<=\w{3})(?:ations?|ing|ed|ers?|ies|es|e|(?<!s)s|y)$")
+_NAME = lazy_pattern(r"[^\W\d]\w*")
+_PART = lazy_pattern(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\dA-Z_]+")
+_ENDING = lazy_pattern(r"(?<=\w{3})(?:ations?|ing|ed|ers?|ies|es|e|(?<!s)s|y)$")
 _EMPTY = """a an and are assert be been def does else equal error expect fail false from func
     function has have in is it not of on or return self should spec test that the this
     to true when with"""

@@ -10,6 +10,8 @@ import unicodedata
 from functools import cache
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
+
 __all__: list[str] = []
 
 # The type of conventional commit that each stands for; see gitmoji.dev.
@@ -25,7 +27,7 @@ _GITMOJI = {
     "deps": "⬆ :arrow_up: ⬇ :arrow_down: 📌 :pushpin:",
 }
 _TYPE_OF_EMOJI = {emoji: kind for kind, emojis in _GITMOJI.items() for emoji in emojis.split()}
-_LEADING_EMOJI = re.compile(r"(:\w+:|[^\w\x00-\x7f])\ufe0f?[\s:]*")
+_LEADING_EMOJI = lazy_pattern(r"(:\w+:|[^\w\x00-\x7f])\ufe0f?[\s:]*")
 _BRACKETS = str.maketrans("【】〔〕「」", '[][]""')
 
 
@@ -98,12 +100,12 @@ _IN_OTHER_SCRIPTS = (_CHINESE, _JAPANESE, _KOREAN, _RUSSIAN)
 _IN_LATIN_SCRIPT = (_GERMAN, _SPANISH, _PORTUGUESE, _FRENCH)
 
 # Developers everywhere borrow these. No word boundary parts them from Chinese or Japanese.
-_BORROWED_COSMETIC = re.compile(
+_BORROWED_COSMETIC = lazy_pattern(
     r"(?<![a-z])(?:typos?|readme|changelog|docs?|documentation|(?:es)?lint|tests?|ci|warnings?)"
     r"(?![a-z])"
 )
 # Every word of repair or failure in Latin script holds one of these, or a letter beyond ASCII.
-_LATIN_SIGNS = re.compile(
+_LATIN_SIGNS = lazy_pattern(
     "corr[ei]|korr|beh[eo]b|repar|gefixt|fehler|absturz|leck|schleife|arregl|solucion|consert"
     "|fallo|falha|fuga|cuelgue|error al|erro ao|amento|plantage|bogue"
 )

@@ -11,11 +11,12 @@ from functools import cached_property
 from sdpm_miner.errors import InputError
 from sdpm_miner.history.messages.causes import is_revert, stated_causes
 from sdpm_miner.history.messages.wording import describes_fix
+from sdpm_miner.patterns import lazy_pattern
 
 __all__ = ["FixRule"]
 
-_PROJECT_KEY = re.compile(r"(?<![a-z0-9])[a-z0-9]++-[0-9]++(?![a-z]|\.[0-9])")
-_ISSUE_NUMBER = re.compile(
+_PROJECT_KEY = lazy_pattern(r"(?<![a-z0-9])[a-z0-9]++-[0-9]++(?![a-z]|\.[0-9])")
+_ISSUE_NUMBER = lazy_pattern(
     r"""/[\w.-]++\#[0-9]++  # consumes "owner/project#1", which is an issue of some other project
     |(?:\#|\bgh-|/issues/|/_workitems/edit/|show_bug\.cgi\?id=
         |\b(?:bug|bz|issue)[ :=-]*+
@@ -23,7 +24,7 @@ _ISSUE_NUMBER = re.compile(
     re.X,
 )
 # A trailer may list several: "Bug: 104, 105".
-_BUG_TRAILER = re.compile(r"^bugs?[:=] *+([0-9]++(?:, *+[0-9]++)*+)\s*?$", re.M)
+_BUG_TRAILER = lazy_pattern(r"^bugs?[:=] *+([0-9]++(?:, *+[0-9]++)*+)\s*?$", re.M)
 
 
 @dataclass(frozen=True)

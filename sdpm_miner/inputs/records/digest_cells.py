@@ -8,10 +8,12 @@ import math
 import re
 from collections.abc import Iterable
 
+from sdpm_miner.patterns import lazy_pattern
+
 DIGEST_DIGITS = 12
-_NUMERIC = re.compile(r"[0-9]+(?:e[0-9]+)?")
-_WHOLE = re.compile(r"([0-9]+|[0-9]{1,3}(?:[.,][0-9]{3}){2,})(?:[.,]0+)?")
-_ROUNDED = re.compile(r"[0-9](?:\.([0-9]{1,30}))?e\+([0-9]{1,3})")
+_NUMERIC = lazy_pattern(r"[0-9]+(?:e[0-9]+)?")
+_WHOLE = lazy_pattern(r"([0-9]+|[0-9]{1,3}(?:[.,][0-9]{3}){2,})(?:[.,]0+)?")
+_ROUNDED = lazy_pattern(r"[0-9](?:\.([0-9]{1,30}))?e\+([0-9]{1,3})")
 
 
 def digests_in(cell: str) -> list[str]:

@@ -15,14 +15,15 @@ from sdpm_miner.inputs.tables.values import (
     parse_date,
     parse_number,
 )
+from sdpm_miner.patterns import lazy_pattern
 
 __all__ = ["InputColumn", "quoted"]
 
 LARGEST_COUNT = 10**12
 _MISSING = frozenset(["", "-", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "null", "none", "nat"])
-_ROUNDED_HASH = re.compile(r"\d(?:[.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+", re.IGNORECASE)
+_ROUNDED_HASH = lazy_pattern(r"\d(?:[.,]\d+)?e[+-]\d+|\d[.,]\d+e\d+", re.IGNORECASE)
 # Users write ="1e59" or '1e59 to keep a spreadsheet from taking a hash for a number.
-_KEPT_AS_TEXT = re.compile(r"""^="(\w+)"$|^'(\w+)$""")
+_KEPT_AS_TEXT = lazy_pattern(r"""^="(\w+)"$|^'(\w+)$""")
 
 
 def quoted(text: str) -> str:

@@ -9,6 +9,8 @@ import re
 from datetime import UTC, datetime, timedelta, timezone
 from typing import Literal
 
+from sdpm_miner.patterns import lazy_pattern
+
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DATE_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 MARKS = (".", ",")  # the decimal marks
@@ -45,13 +47,13 @@ _ZONE_HOURS = {
     **{"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9},
     **{"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
 }
-_TIME = re.compile(
+_TIME = lazy_pattern(
     r"(?:(?<=\d)t|(?<![\d:+-]))(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?: ?([ap])\.? ?m\b\.?)?"
 )
-_ZONE = re.compile(
+_ZONE = lazy_pattern(
     rf"(?:(?<![a-z])({'|'.join(_ZONE_HOURS)})\b)? ?(?:([+-])(\d\d?)(?::?([0-5]\d))?\b)?"
 )
-_FILLER = re.compile(
+_FILLER = lazy_pattern(
     r"\b(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|at|of|de)\b"
     r"|(?<=\d)(?:st|nd|rd|th)\b|[年月日]|\([^()]*\)"
 )

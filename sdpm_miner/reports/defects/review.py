@@ -81,7 +81,7 @@ def document(review: Review, top: int | None, gate: float | None) -> Document:
         "risk_percentile": review.percentile,
         "compared_change_sets": review.compared,
         "share_that_needed_a_fix": review.needed_a_fix,
-        "expected_defects": review.expected_defects,
+        "expected_defects": lambda: review.expected_defects,
         "gate_failed": short.failed,
         "dismissed_findings": review.dismissed,
         "findings_outside_paths": review.outside_paths,

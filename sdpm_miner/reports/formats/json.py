@@ -17,7 +17,9 @@ def write(document: Document, stream: Writable) -> None:
         if isinstance(value, Records):
             _write_records(value, stream)
         else:
-            stream.write(dumps(value, indent=2).replace("\n", "\n  "))
+            stream.write(
+                dumps(value, indent=2).replace("\n", "\n  ")
+            )
     stream.write("\n}\n")
 
 
@@ -47,6 +49,8 @@ def plain(value: Any) -> Any:
         return float(f"{value:.12g}") if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
+    if callable(value):
+        return plain(value())
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     if hasattr(value, "isoformat"):

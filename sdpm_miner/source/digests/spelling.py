@@ -5,18 +5,18 @@ and the semicolons and parentheses that formatters add and drop.
 """
 
 import keyword
-import re
 from collections.abc import Iterator
 from itertools import pairwise
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.digests.tokens import Family, Lexeme
 
 # A word is the text of a token, and its line from 0.
 Word = tuple[str, int]
 
 _OPENERS, _CLOSERS = ("(", "[", "{"), (")", "]", "}")
-_SINGLE_QUOTED = re.compile(r"""([A-Za-z]{0,2})'([^'"]*)'""")
-_DOCSTRING = re.compile(r"""[rRuU]?["']""")
+_SINGLE_QUOTED = lazy_pattern(r"""([A-Za-z]{0,2})'([^'"]*)'""")
+_DOCSTRING = lazy_pattern(r"""[rRuU]?["']""")
 _NO_CALL = frozenset((*keyword.kwlist, "let", "match", "mut", "case", "const", "ref"))
 # A statement goes on after a line that ends in one of the first, or above one of the second.
 _INFIXES = frozenset((*"([{+-*/%:=|&", "==", "!=", "===", "!==", "=>"))

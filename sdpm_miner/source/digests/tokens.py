@@ -8,6 +8,8 @@ from enum import Enum, auto
 from functools import cache
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
+
 
 class Family(Enum):
     """A family of languages agrees on what a line's end means."""
@@ -44,8 +46,8 @@ _STRINGS = {
 _OPERATORS = r""">>>= | \.\.\. | \.\.= | \.\.< | === | !== | <=> | <<= | >>= | >>> | \*\*= | //=
     | &&= | \|\|= | \?\?= | &\^= | && | \|\| | \+\+ | -- | << | >> | \*\* | // | -> | => | <- | ::
     | \.\. | \?\. | \?\? | \?: | !! | &\^ | [-+*/%&|^<>=!:.@]="""
-_REGEX = re.compile(r"/(?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*+\])++/")
-_BEFORE_DIVISION = re.compile(
+_REGEX = lazy_pattern(r"/(?:[^/\\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*+\])++/")
+_BEFORE_DIVISION = lazy_pattern(
     r"""(?!(?:return|typeof|case|in|of|void|yield|await|else)$).*[\w$)\]"'`]$""", re.S
 )
 # Raw strings, markup and here-documents that the patterns above do not know.

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.edits.dialects import Dialect
 from sdpm_miner.source.edits.matching import Pair, common_ends
 from sdpm_miner.source.edits.statements import Statement
@@ -14,7 +15,7 @@ HEADER_TOKENS = 40
 NO_BLOCK = -1
 
 # Matched against a statement's tokens with spaces between.
-_FUNCTION = re.compile(
+_FUNCTION = lazy_pattern(
     r"""(?: \w++[ ] | \( [ ]\w++[ ] \)[ ] ){0,4}? (?: def | fn | func | fun | function ) [ ]
     | (?! (?: else | return | new | await | if | for | while | switch | match | with | try | do
             | case | elif | except | class | go | defer | unless | until ) \b )
@@ -23,7 +24,7 @@ _FUNCTION = re.compile(
     re.VERBOSE,
 )
 # A function means something else on the other side of one of these.
-_SECTION = re.compile(r"# (?:if|el|endif|define|undef)|(?:public|protected|private) :|namespace ")
+_SECTION = lazy_pattern(r"# (?:if|el|endif|define|undef)|(?:public|protected|private) :|namespace ")
 
 
 class _Function(NamedTuple):

@@ -4,10 +4,10 @@
 text, and in doubt a line is a statement of its own.
 """
 
-import re
 from enum import Enum, auto
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.edits.dialects import Dialect
 from sdpm_miner.source.edits.tokens import END
 
@@ -22,10 +22,10 @@ _NEVER_FIRST = frozenset([")", "]", "}", ",", ".", "?", "&&", "||"])
 _RESTRICTED = frozenset(
     ["return", "break", "continue", "throw", "yield", "async", "let", "++", "--", "type", "declare"]
 )
-_BRACKET = re.compile(r"[\[\](){}]")
-_ENDS_OPEN = re.compile(r"(?:[\\=|&%]|\s[-+*/?]|[\w)]\.)$")
-_STARTS_JOINED = re.compile(r"\.[A-Za-z_]|\?\.|&&|\|\||\|>|[-+?:]\s|<<\s")
-_BEFORE_LITERAL = re.compile(r"(?:[=(\[,?\]]|\breturn)$")
+_BRACKET = lazy_pattern(r"[\[\](){}]")
+_ENDS_OPEN = lazy_pattern(r"(?:[\\=|&%]|\s[-+*/?]|[\w)]\.)$")
+_STARTS_JOINED = lazy_pattern(r"\.[A-Za-z_]|\?\.|&&|\|\||\|>|[-+?:]\s|<<\s")
+_BEFORE_LITERAL = lazy_pattern(r"(?:[=(\[,?\]]|\breturn)$")
 
 
 class _OpenBracket(NamedTuple):

@@ -7,16 +7,19 @@ import re
 from collections import Counter
 from functools import cached_property
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.edits.tokens import CLOSE, OPEN
 
 FEWEST_WORDS = 3  # in a string that is prose
 MOST_TYPOS = 2  # words in a string, and letters in a word
 SHORTEST_WORD = 4  # for two wrong letters; min and max, on and off are different words
 
-_STRING = re.compile(f"{OPEN}[^{CLOSE}]*+{CLOSE}")
-_NAME = re.compile(r"[^\W\d]\w*+")
-_PLAIN_WORD = re.compile(r"[^\W\d_][a-z']*+[.,:;!?]?")
-_NOT_PROSE = re.compile(r"\b(?:SELECT|FROM|WHERE|SET|INTO|AND|OR)\b|\bselect .* from | --?\w|[=|]")
+_STRING = lazy_pattern(f"{OPEN}[^{CLOSE}]*+{CLOSE}")
+_NAME = lazy_pattern(r"[^\W\d]\w*+")
+_PLAIN_WORD = lazy_pattern(r"[^\W\d_][a-z']*+[.,:;!?]?")
+_NOT_PROSE = lazy_pattern(
+    r"\b(?:SELECT|FROM|WHERE|SET|INTO|AND|OR)\b|\bselect .* from | --?\w|[=|]"
+)
 _DECLARES = r"""
     \b (?: def | fn | func | function | fun | class | struct | let | const | var | val | mut | for
          | as | int | char | long | bool | double | float | void | auto | \w+_t | [A-Z]\w*+ )

@@ -48,9 +48,9 @@ _ENDED = {
     "lua": r"(?: local[ ] )? function [ ] ( [\w.:]++ )",
 }
 _HEADERS = _BRACED | _ENDED
-_CLOSER = re.compile(r"\}|end\b")
+_CLOSER = lazy_pattern(r"\}|end\b")
 # At the indentation of a header, these do not end its function.
-_GOES_ON = re.compile(r"[)\]{#=:]|->|(?:rescue|ensure|else|catch|after|do|where|when|throws)\b")
+_GOES_ON = lazy_pattern(r"[)\]{#=:]|->|(?:rescue|ensure|else|catch|after|do|where|when|throws)\b")
 
 _CLASS = lazy_pattern(r"\bclass \w")
 _ANNOTATION = lazy_pattern(r"@[\w.:]++(?:\((?:[^()]|\([^()]*+\))*+\))?")
@@ -62,7 +62,7 @@ _PROPERTY = r"""
     (?: => | (?P<accessors> \{ ) (?= \s*+ (?: \[ [^\]]{0,200}+ \] \s*+ | \w++[ ] )*?
                                       (?: get | set | init | add | remove ) \s*+ (?: [{;] | => ) ) )
 """
-_BRACE_OR_END = re.compile(r"[{};]")
+_BRACE_OR_END = lazy_pattern(r"[{};]")
 
 
 class Block(NamedTuple):

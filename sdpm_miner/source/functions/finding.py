@@ -1,10 +1,10 @@
 """This module gets function bounds and metrics from lizard, and checks them by indentation."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.functions.by_indentation import Block, find_blocks, properties
 from sdpm_miner.source.functions.by_lizard import Unreadable, by_lizard
 from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, SourceFunction
@@ -15,11 +15,11 @@ MAX_NESTED_BLOCKS = 20
 # lizard reads these languages, but does not know the extension.
 _READ_AS = {"c++": "cpp", "hxx": "cpp", "inl": "cpp", "ipp": "cpp", "cu": "cpp", "cuh": "cpp"}
 _READ_AS |= {"cts": "ts", "mts": "ts"}
-_BRANCH = re.compile(
+_BRANCH = lazy_pattern(
     r"\b(?:if|elif|elsif|elseif|unless|for|while|until|when|case|catch|rescue)\b|&&|\|\|"
 )
-_TOKEN = re.compile(r'""|\w+|[^\w\s]')
-_PARAMETERS = re.compile(r"\(([^()]*+)\)")
+_TOKEN = lazy_pattern(r'""|\w+|[^\w\s]')
+_PARAMETERS = lazy_pattern(r"\(([^()]*+)\)")
 
 
 class FoundFunctions(NamedTuple):

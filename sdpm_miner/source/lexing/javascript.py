@@ -3,6 +3,7 @@
 import re
 from functools import cache
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.lexing.syntax import SYNTAXES, literal_pattern
 from sdpm_miner.source.lexing.text import Part, Span, span_of
 
@@ -10,19 +11,19 @@ MOST_REREADS = 20  # times the text's length, over all that turned out not to cl
 LOOK_BACK = 200  # characters
 
 _BEFORE_A_VALUE = (*"(,=?:&|[{;", "=>", "return", "default", "yield", "*/")
-_IN_TEMPLATE = re.compile(r"\\.|`|\$\{", re.DOTALL)
-_TAG_START = re.compile(
+_IN_TEMPLATE = lazy_pattern(r"\\.|`|\$\{", re.DOTALL)
+_TAG_START = lazy_pattern(
     r"""< (?P<closing> / )? (?: [A-Za-z_$][\w$.:-]*+ | (?=>) )
         (?: < (?: [^<>] | <[^<>]*+> )*+ > )?   # type arguments""",
     re.VERBOSE,
 )
-_IN_TAG = re.compile(
+_IN_TAG = lazy_pattern(
     r"""[\s\w$:.=-]*+
     (?: (?P<string> "[^"]*+" | '[^']*+' ) | (?P<comment> //.* | /\* [\s\S]{0,2000}? \*/ )
       | (?P<code> \{ ) | (?P<end> /?> ) )""",
     re.VERBOSE,
 )
-_TEXT = re.compile(r"[^<>{}]*+")
+_TEXT = lazy_pattern(r"[^<>{}]*+")
 
 
 class _Unclosed(Exception):

@@ -8,6 +8,7 @@ import re
 from functools import cache
 from typing import TYPE_CHECKING
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
 from sdpm_miner.source.lexing.scanner import bare_code
 from sdpm_miner.source.lexing.shape import FIELDS, MAX_LINE, line_shapes
@@ -89,7 +90,7 @@ _BY_EXTENSIONS = {
 }
 _PATTERNS = {name: each for names, each in _BY_EXTENSIONS.items() for name in names.split()}
 
-_INLINE_TEST = re.compile(
+_INLINE_TEST = lazy_pattern(
     r"""^[ \t]*+
     (?: \# (?P<inner> !? ) \[                # with a "!", it marks the whole module
         (?: cfg\( (?: all\( (?:\w++,[ ]){0,4} )? test\b [^\]\n]{0,200}    # cfg(all(unix, test))
@@ -99,10 +100,10 @@ _INLINE_TEST = re.compile(
     )""",
     re.VERBOSE | re.MULTILINE,
 )
-_STRUCTURE = re.compile(r"[\[\](){};]|,$|\b(?:fn|impl|struct|enum|trait|type)\b", re.MULTILINE)
+_STRUCTURE = lazy_pattern(r"[\[\](){};]|,$|\b(?:fn|impl|struct|enum|trait|type)\b", re.MULTILINE)
 
 # A starred line, or four words in a row, is taken for part of a comment that opened further up.
-_PROSE = re.compile(
+_PROSE = lazy_pattern(
     r"\s*(?:\*(?:\s|/|$)|(?:(?!(?:if|for|return|static|public|private)\b)[A-Za-z,']+ ){4})"
 )
 

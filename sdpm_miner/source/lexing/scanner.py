@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator
 from itertools import accumulate
 
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.lexing.interpolation import DIALECTS, scan_interpolated
 from sdpm_miner.source.lexing.javascript import scan_javascript
 from sdpm_miner.source.lexing.syntax import SYNTAXES, pattern_of
@@ -16,27 +17,27 @@ from sdpm_miner.source.lexing.text import Part, Span, replace, span_of
 MOST_STRAYS = 20  # each costs a pass over the rest of the text
 
 _HAS_HEREDOCS = ("hash", "php", "terraform")
-_HEREDOC = re.compile(
+_HEREDOC = lazy_pattern(
     r"""<< (?: [<~-]?[ ]? ['"\\]                           # a quoted word
              | ~                                           # Ruby's indented form
              | [<-]?[ ]? (?= [A-Z_]{2}[A-Z_0-9]*+ \b ) )   # a word in capitals
         (?P<word> \w++ )""",
     re.VERBOSE,
 )
-_SCRIPT = re.compile(
+_SCRIPT = lazy_pattern(
     r"""(?: ^[ \t]*+ <script (?: "[^"\n]*+" | [^<>"] )*+ > | \A (?P<astro> --- ) )
         (?P<code> [\s\S]*? )
         (?: (?(astro) ^--- | </script> ) | \Z )""",
     re.VERBOSE | re.MULTILINE,
 )
-_OPENER = re.compile(r"""\"{3} | '{3} | [\w@$\#]*+ ["'`] | ..""", re.VERBOSE | re.DOTALL)
-_REST_OF_LINE_IS_EMPTY = re.compile(r"[ \t]*+(?:\#|\n|\Z)")
+_OPENER = lazy_pattern(r"""\"{3} | '{3} | [\w@$\#]*+ ["'`] | ..""", re.VERBOSE | re.DOTALL)
+_REST_OF_LINE_IS_EMPTY = lazy_pattern(r"[ \t]*+(?:\#|\n|\Z)")
 _BEFORE_DOCSTRING = {
     "python": re.compile(r"(?<!\\\n)^[ \t]*+[rRuU]?\Z", re.MULTILINE),
     "elixir": re.compile(r"^[ \t]*+@\w*doc (?:~[sS])?\Z", re.MULTILINE),
     "julia": re.compile(r"^(?:@doc )?(?:raw)?\Z", re.MULTILINE),
 }
-_PREAMBLE = re.compile(r"\s*+(?:$|#|<\?php|package\b)")
+_PREAMBLE = lazy_pattern(r"\s*+(?:$|#|<\?php|package\b)")
 
 
 def scan(text: str, style: str, extension: str = "") -> list[Span]:

@@ -7,7 +7,8 @@ Rework inside a pull request, reviewers' trailers, the lines that fixes removed 
 number of fixes were tried. They add nothing to the ranking, so they are not factors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines, Factor
 from sdpm_miner.analysis.line_model.factors.of_history import history_factors
@@ -16,6 +17,9 @@ from sdpm_miner.analysis.line_model.factors.of_shape import shape_factors
 
 def line_factors(code: CodeLines) -> Iterator[Factor]:
     """Yield each factor's name and values, one at a time to save memory."""
-    if len(code.lines):
-        yield from history_factors(code)
-        yield from shape_factors(code)
+    return chain(*factor_groups(code))
+
+
+def factor_groups(code: CodeLines) -> tuple[Iterable[Factor], Iterable[Factor]]:
+    """Return the factors in two groups that share no family, so that each can have a thread."""
+    return (history_factors(code), shape_factors(code)) if len(code.lines) else ((), ())

@@ -9,9 +9,11 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from sdpm_miner.patterns import lazy_pattern
+
 _NAME = "<measured source>"
-_PRAGMA = re.compile(r"#\s*+pragma[:\s]?\s*+no\s*+cover", re.IGNORECASE)
-_ONLY_TYPES = re.compile(r"\s*+if (typing\.)?TYPE_CHECKING:")
+_PRAGMA = lazy_pattern(r"#\s*+pragma[:\s]?\s*+no\s*+cover", re.IGNORECASE)
+_ONLY_TYPES = lazy_pattern(r"\s*+if (typing\.)?TYPE_CHECKING:")
 _DEFINITIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)
 _EXITS = (ast.Return, ast.Raise, ast.Continue, ast.Break)
 _COMPOUND = frozenset(

@@ -1,6 +1,5 @@
 """This module reads lcov's tracefile and Go's profile, many lines at a time for speed."""
 
-import re
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,12 +12,13 @@ from sdpm_miner.inputs.ci.coverage.runs import packed
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
+from sdpm_miner.patterns import lazy_pattern
 
 _LINE_LIMIT = MEGABYTE
-_LCOV_BOUNDARY = re.compile(rb"\n(SF:.*|TN:.*|end_of_record)")
-_LCOV_LINES = re.compile(rb"(?:\nDA:\d{1,9}+,-?\d++(?:\.\d*+)?+(?:e\+?\d++)?+(?=[\n,]))++")
+_LCOV_BOUNDARY = lazy_pattern(rb"\n(SF:.*|TN:.*|end_of_record)")
+_LCOV_LINES = lazy_pattern(rb"(?:\nDA:\d{1,9}+,-?\d++(?:\.\d*+)?+(?:e\+?\d++)?+(?=[\n,]))++")
 _GO_BLOCK = rb":\d{1,9}+\.\d++,\d{1,9}+\.\d++ \d++ \d++\n"
-_GO_FILE = re.compile(rb"mode: \w+\n|\n|(.+)%b(?:\1%b)*+" % (_GO_BLOCK, _GO_BLOCK))
+_GO_FILE = lazy_pattern(rb"mode: \w+\n|\n|(.+)%b(?:\1%b)*+" % (_GO_BLOCK, _GO_BLOCK))
 _TO_SPACES = bytes.maketrans(b".,", b"  ")
 
 

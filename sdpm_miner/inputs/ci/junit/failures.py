@@ -1,6 +1,5 @@
 """This module turns what a report says of a failure into a message, frames and a trace."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -9,13 +8,14 @@ from sdpm_miner.inputs.ci.junit.go_traces import RACE
 from sdpm_miner.inputs.ci.junit.results import TRACE_LIMIT, CaseOutcome, Frame, Result
 from sdpm_miner.inputs.ci.junit.stack_traces import frames_of, is_location
 from sdpm_miner.inputs.ci.path_matching import is_borrowed
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.scope.paths import kinds_of
 
 MESSAGE_LIMIT = 300  # characters
-_COLOUR = re.compile(r"(?:\x1b|#x1B)?\[[\d;]++m")
-_GO_PLACE = re.compile(r"\S+\.go:\d+:")
-_GO_PROGRESS = re.compile(r"(=== [A-Z]++|--- [A-Z]++:) ")
-_RUST_PANIC = re.compile(r"thread '[^']*+'(?: \(\d++\))? panicked at \S+:\d++:?")
+_COLOUR = lazy_pattern(r"(?:\x1b|#x1B)?\[[\d;]++m")
+_GO_PLACE = lazy_pattern(r"\S+\.go:\d+:")
+_GO_PROGRESS = lazy_pattern(r"(=== [A-Z]++|--- [A-Z]++:) ")
+_RUST_PANIC = lazy_pattern(r"thread '[^']*+'(?: \(\d++\))? panicked at \S+:\d++:?")
 _GAP = "\n[…]\n"
 
 

@@ -1,7 +1,6 @@
 """This module finds the repository's files that the frames of a report's traces mean."""
 
 import posixpath
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import cached_property
@@ -10,10 +9,11 @@ from pathlib import Path
 from sdpm_miner.inputs.ci.junit.results import Frame
 from sdpm_miner.inputs.ci.junit.stack_traces import is_absolute
 from sdpm_miner.inputs.ci.path_matching import RepositoryFiles
+from sdpm_miner.patterns import lazy_pattern
 
-_PACKAGE = re.compile(r"package\s+(?!object\b)([\w.`]+)\s*+(?:$|[;{:]|/[/*])")
-_GEM = re.compile(r"(?:^|/)(?:gems/[^/]{1,100}-[\da-f][\w.]{0,40}|lib/ruby)/")
-_VENDORED = re.compile(r"(?:^|/)(vendor/.+)")
+_PACKAGE = lazy_pattern(r"package\s+(?!object\b)([\w.`]+)\s*+(?:$|[;{:]|/[/*])")
+_GEM = lazy_pattern(r"(?:^|/)(?:gems/[^/]{1,100}-[\da-f][\w.]{0,40}|lib/ruby)/")
+_VENDORED = lazy_pattern(r"(?:^|/)(vendor/.+)")
 
 
 class FrameMatcher:

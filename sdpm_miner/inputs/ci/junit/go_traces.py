@@ -1,18 +1,18 @@
 """This module reads the frames in a Go test's output: of a panic, a timeout, a race or its log."""
 
-import re
 from itertools import pairwise, takewhile
 
 from sdpm_miner.inputs.ci.junit.results import Frame
+from sdpm_miner.patterns import lazy_pattern
 
 RACE = "WARNING: DATA RACE"
-_GOROUTINE = re.compile(r"goroutine \d+ .*\]:")
-_FRAME = re.compile(r"\s++(.+\.go):(\d{1,9})(?: (?:\+|fp=)0x.*+)?")
-_LOG = re.compile(r"\s++(\S+_test\.go):(\d{1,9}):.*+")
-_COMPILER = re.compile(r"(\S+\.go):(\d{1,9}):\d++: .*+")
-_ROOT = re.compile(r"(.*/src/)(?:testing/testing|runtime/panic)\.go")
+_GOROUTINE = lazy_pattern(r"goroutine \d+ .*\]:")
+_FRAME = lazy_pattern(r"\s++(.+\.go):(\d{1,9})(?: (?:\+|fp=)0x.*+)?")
+_LOG = lazy_pattern(r"\s++(\S+_test\.go):(\d{1,9}):.*+")
+_COMPILER = lazy_pattern(r"(\S+\.go):(\d{1,9}):\d++: .*+")
+_ROOT = lazy_pattern(r"(.*/src/)(?:testing/testing|runtime/panic)\.go")
 _STALLS = ("panic: test timed out", "fatal error: all goroutines are asleep")
-_STANDARD = re.compile(
+_STANDARD = lazy_pattern(
     r"(archive|bufio|bytes|cmp|compress|container|context|crypto|database|debug|embed|encoding"
     r"|errors|expvar|flag|fmt|go|hash|html|image|index|internal|io|iter|log|maps|math|mime|net|os"
     r"|path|plugin|reflect|regexp|runtime|slices|sort|strconv|strings|sync|syscall|testing|text"

@@ -19,6 +19,7 @@ from sdpm_miner.inputs.ci.junit.listings import (
 from sdpm_miner.inputs.ci.junit.results import CaseOutcome, Result
 from sdpm_miner.inputs.ci.junit.stack_traces import is_absolute
 from sdpm_miner.inputs.ci.streams import Stream, new_parser, parse
+from sdpm_miner.patterns import lazy_pattern
 
 _OUTCOMES = {
     "failure": CaseOutcome.FAILED,
@@ -34,18 +35,18 @@ _STATUSES = {
 }
 _SUITES = ("testsuites", "testsuite")
 _OUTPUT = ("system-out", "system-err")
-_RUNNERS = re.compile(r"(pytest)(?: tests)?|(jest|vitest|Mocha) [Tt]ests|(rspec)\d*")
+_RUNNERS = lazy_pattern(r"(pytest)(?: tests)?|(jest|vitest|Mocha) [Tt]ests|(rspec)\d*")
 _NODE_CLASS = "test"  # of every test; Go and the JVM, which may have one too, add properties
 _LONGEST_NAME = 1000  # characters of a suite's name that are looked at
-_SCRIPT = re.compile(r".+\.[cm]?[jt]sx?")
+_SCRIPT = lazy_pattern(r".+\.[cm]?[jt]sx?")
 # A bare name needs more than its ending, since a suite may be called "Vue.js".
-_PATH = re.compile(
+_PATH = lazy_pattern(
     r"(?:[^/\\]*+[/\\].*|(?=.*(?i:test|spec))\S*)"
     r"\.(?:[cm]?[jt]sx?|py|rb|php|dart|exs|lua|go|rs|java|kt|scala|cs|swift|c|cc|cpp|sh)"
     r"|.+\.(?:feature|bats)"
 )
-_BROWSER = re.compile(r"chrom|firefox|webkit|safari|\b(?:ms)?edge$", re.IGNORECASE)
-_NAMES_A_RUN = re.compile(
+_BROWSER = lazy_pattern(r"chrom|firefox|webkit|safari|\b(?:ms)?edge$", re.IGNORECASE)
+_NAMES_A_RUN = lazy_pattern(
     r"(?:rspec|shard|attempt|retry|rerun|run|worker)[\W_]*+[\d/]*+", re.IGNORECASE
 )
 

@@ -5,49 +5,50 @@ from collections.abc import Callable
 
 from sdpm_miner.inputs.ci.junit.go_traces import go_frames
 from sdpm_miner.inputs.ci.junit.results import Frame
+from sdpm_miner.patterns import lazy_pattern
 
 _LONGEST_FRAME = 1000  # characters; a longer line is data
-_ABSOLUTE = re.compile(r"[/\\]|\w+:[/\\]")
+_ABSOLUTE = lazy_pattern(r"[/\\]|\w+:[/\\]")
 _DOCTEST = "DocTestFailure|UnexpectedException"  # these point at the example, which is no frame
-_PYTEST = re.compile(rf"(?!E |>)(\S.*\.py[xi]?):(\d{{1,9}}):(?: in \S+| (?!{_DOCTEST})[\w.]+)?")
-_PYTEST_LINE = re.compile(r"(\S+\.py):(\d{1,9}): (?:assert |[\w.]++: ).*+")
-_PYTHON = re.compile(r'[ |]*+File "(.+)", line (\d{1,9})(?:, in .++)?')
-_UNPARSED = re.compile(r'E ++File "(.+)", line (\d{1,9})')
-_SYNTAX_ERROR = re.compile(r"E ++(?:Syntax|Indentation|Tab)Error\b")
-_JVM = re.compile(r"\s*+at (?:\S*/)?([\w.$]+)\.[^.(]++\(([^():]+\.\w+):(\d{1,9})\)(?: ~?\[.*\])?")
+_PYTEST = lazy_pattern(rf"(?!E |>)(\S.*\.py[xi]?):(\d{{1,9}}):(?: in \S+| (?!{_DOCTEST})[\w.]+)?")
+_PYTEST_LINE = lazy_pattern(r"(\S+\.py):(\d{1,9}): (?:assert |[\w.]++: ).*+")
+_PYTHON = lazy_pattern(r'[ |]*+File "(.+)", line (\d{1,9})(?:, in .++)?')
+_UNPARSED = lazy_pattern(r'E ++File "(.+)", line (\d{1,9})')
+_SYNTAX_ERROR = lazy_pattern(r"E ++(?:Syntax|Indentation|Tab)Error\b")
+_JVM = lazy_pattern(r"\s*+at (?:\S*/)?([\w.$]+)\.[^.(]++\(([^():]+\.\w+):(\d{1,9})\)(?: ~?\[.*\])?")
 # Each of these has a path and a line as the last two groups that match.
-_JAVASCRIPT = re.compile(
+_JAVASCRIPT = lazy_pattern(
     r"\s*+at (?:async )?(?:[^(]* \((.+):(\d{1,9}):\d++\)|(.+):(\d{1,9}):\d++)(?: \{|,)?"
     r"|\s*+\u276f (?:.* )?(\S+):(\d{1,9}):\d++"  # Vitest
     r"|\s*+SyntaxError: ((?:\w:)?[^:]+\.[cm]?[jt]sx?): .*\((\d{1,9}):\d++\):?"  # Babel
     r"|(\S+\.[cm]?[jt]sx?):(\d{1,9})"  # Node, above a syntax error
 )
-_RUST = re.compile(
+_RUST = lazy_pattern(
     r"\s*+thread '[^']*+'(?: \(\d++\))? panicked at (?!')(.+\.rs):(\d{1,9}):\d++:?"
     r"|.*', (\S+\.rs):(\d{1,9}):\d++"  # before Rust 1.73
     r"|\s++at (?:\.[/\\])?(.+\.rs):(\d{1,9})(?::\d++)?"
 )
 # The words "at", "in" and "line" are in the machine's language.
-_DOTNET = re.compile(
+_DOTNET = lazy_pattern(
     r"\s*+(?:\d++\) ++)?\S++ [^()]++\([^()]*+\)(?: \[0x\w++\])? \S++ "
     r"(.+\.(?:cs|vb|fsx?|razor|cshtml)):(?:[^\s\d]++ )?(\d{1,9})\.?"
 )
-_PHP = re.compile(
+_PHP = lazy_pattern(
     r"\s*+(?:at )?((?:[/\\]|\w:).+\.php|\S+\.php):(\d{1,9})|#\d++ (.+\.php)\((\d{1,9})\): .*+"
 )
-_RUBY = re.compile(
+_RUBY = lazy_pattern(
     r"\s*+(?:# |from )?((?:\w:)?[^:]+\.(?:rb|rake|erb)):(\d{1,9})(?::in [`'].*+)?"
     r"|.* \[([^\[\]]+\.rb):(\d{1,9})\]:"  # Minitest
 )
 _C_FILE = r"(?:(?:[/\\]|\w:|\.\.?/).*|\S+)\.(?:c|cc|cpp|cxx|cu|h|hh|hpp|hxx|m|mm)"
-_C = re.compile(
+_C = lazy_pattern(
     rf"\s*+(?:at )?({_C_FILE}):(\d{{1,9}})(?:: Failure)?|({_C_FILE})\((\d{{1,9}})\): error: .*+"
 )
-_CAUSE = re.compile(
+_CAUSE = lazy_pattern(
     r"\s*+(?:\[cause\]:|[Cc]ause:|(?:# )?(?:--- )?Caused by\b|-++ Inner Stack Trace"
     r"|--\w+Exception$)"
 )
-_RUNTIME = re.compile(
+_RUNTIME = lazy_pattern(
     r"node:|<internal:|/rustc/|library/(?:core|std|alloc)/src/|/_/src/(?:libraries|coreclr|xunit)\b"
 )
 
