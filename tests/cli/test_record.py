@@ -171,8 +171,8 @@ def test_a_failure_beside_uncommitted_edits_gets_a_warning(repo, tmp_path):
 
 def test_a_pass_that_arrives_late_between_two_failures_makes_two_defects(nightly):
     nightly.record(0, ["one"])
-    nightly.record(1, one="a.py:3")
-    nightly.record(3, one="a.py:5")
+    nightly.record(1, one="b.py:3")
+    nightly.record(3, one="d.py:5")
     assert "1 defect added for tests that fail again" in nightly.record(2, ["one"])
     assert [(row["line"], row["passed_again"]) for row in nightly.rows("defect")] == [
         ("3", nightly.commits[2]),
@@ -238,20 +238,21 @@ def name_whose_digest(fits):
 )
 def test_a_table_that_a_spreadsheet_saved_keeps_its_defects_and_grows(nightly, fits, saved):
     name = name_whose_digest(fits)
-    nightly.record(0, [name])
-    nightly.record(1, **{name: "a.py:33"})
+    nightly.commits.append(nightly.repo.commit("Add notes", {"NOTES": ["x"]}))
+    nightly.record(2, [name])
+    nightly.record(3, **{name: "d.py:33"})
     rows = nightly.rows()
     for row in rows:
         row["digests"] = row["digests"] and saved(row["digests"])
         row["line"] = row["line"] and "3.3E+01"
     lines = [";".join(cells).upper() + ";\r\n" for cells in (rows[0], *map(dict.values, rows))]
     nightly.table.write_text("".join(lines), "utf-8-sig")
-    assert nightly.charged() == [0, 1, -1, -1]
+    assert nightly.charged() == [-1, -1, 0, 1, -1]
     failing = {"test_results": nightly.report}
     both = analyze(nightly.repo, inspections=nightly.table, **failing).total.estimate
     assert both == pytest.approx(analyze(nightly.repo, **failing).total.estimate, abs=1e-3)
-    assert "already recorded" in nightly.record(0, [name])
-    assert "no new defect" in nightly.record(2, **{name: "a.py:33"})
+    assert "already recorded" in nightly.record(2, [name])
+    assert "no new defect" in nightly.record(4, **{name: "d.py:33"})
     [defect] = nightly.rows("defect")
     assert (defect["line"], defect["digests"]) == ("33", digest_of(name))
 

@@ -154,10 +154,9 @@ def test_since_may_name_a_commit_that_a_release_delivered(tmp_path):
     for habit in (direct, untitled_release):
         repo = deliver(story(3, 30), [habit]).into(Repo(tmp_path / habit.__name__))
         since = repo.git("log", "--no-merges", "--format=%H").split()[10]
-        sentences += re.findall(
-            r"\d+ change sets earlier.*", sdpm("analyze", repo, "--since", since).stdout
-        )
-    assert sentences[0] == sentences[1] and sentences[0].startswith("10 ")
+        said = sdpm("analyze", repo, "--since", since).stdout.replace(since[:7], "START")
+        sentences += re.findall(r"\d+ changed functions got riskier since START.*\n.*", said)
+    assert sentences[0] == sentences[1] and "1 defect was fixed" in sentences[0]
 
 
 def test_a_pick_that_names_its_original_counts_once_whatever_it_says_and_edits(repo):
