@@ -1,6 +1,6 @@
 - id: sdpm-review
   name: sdpm review
-  description: Says which places in your branch and edits deserve a second look.
+  description: Says which places in a commit or a push deserve a second look.
   entry: sdpm review
   language: python
   pass_filenames: false

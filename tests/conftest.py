@@ -26,6 +26,8 @@ def isolated(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("SDPM_DEBUG", "1")
     monkeypatch.setenv("GIT_CONFIG_GLOBAL", os.devnull)
     monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
+    for name in ("PRE_COMMIT", "GIT_INDEX_FILE"):  # the tests may themselves run in a hook
+        monkeypatch.delenv(name, raising=False)
 
 
 @pytest.fixture

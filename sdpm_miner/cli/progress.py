@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from sdpm_miner.history.git.hooks import is_under_pre_commit
 from sdpm_miner.history.replay.miner import Progress
 
 
@@ -19,7 +20,7 @@ class _Bar:
             self.close()
         elif self._display:
             self._display.update(self._display.task_ids[0], completed=done, total=total)
-        elif sys.stderr.isatty():
+        elif sys.stderr.isatty() and not is_under_pre_commit():  # which prints it afterwards
             from rich import progress
             from rich.console import Console
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from sdpm_miner.history.git.hooks import Hook
 from sdpm_miner.history.replay.miner import Progress
 from sdpm_miner.inputs.settings import Settings
 
@@ -27,3 +28,4 @@ class Request:
     cache_dir: Path | None = None
     jobs: int | None = None
     progress: Progress = no_progress
+    hook: Hook | None = None  # the one that runs `review`

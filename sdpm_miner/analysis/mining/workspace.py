@@ -58,7 +58,10 @@ class Workspace:
         """Return a commit that holds the work tree's edits, or the revision if it has none."""
         scope = self.scope(self.commit)
         return commit_work_tree(
-            self.repository, self.commit, lambda path: scope(path) or scope.is_test(path)
+            self.repository,
+            self.commit,
+            lambda path: scope(path) or scope.is_test(path),
+            self.request.hook,
         )
 
     def scope(self, commit: str, proposed: str | None = None) -> Scope:

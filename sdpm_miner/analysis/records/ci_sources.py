@@ -2,7 +2,8 @@
 
 import glob
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
@@ -45,7 +46,29 @@ def report_sources(workspace: Workspace, key: str) -> list[Path]:
                 f"The setting '{key}' names '{source.pattern}', which does not exist yet, so it "
                 "is left out. Run the tests first."
             )
+    hook = workspace.request.hook
+    if sources and hook and hook.end == workspace.request.rev and not _is_checked_out(workspace):
+        warn(
+            f"The {key.replace('_', ' ')} of the work tree cannot be used for "
+            f"{workspace.commit[:7]}, which is not checked out."
+        )
+        return []
     return sources
+
+
+@contextmanager
+def left_out_if_unfit(workspace: Workspace) -> Iterator[None]:
+    """Let a hook go on without a report that it cannot use, as most predate the latest edit."""
+    try:
+        yield
+    except InputError as error:
+        if not workspace.request.hook:
+            raise
+        warn(f"{error} The review goes on without such reports.")
+
+
+def _is_checked_out(workspace: Workspace) -> bool:
+    return workspace.repository.find_commits(["HEAD"]) == [workspace.commit]
 
 
 def _inside(work_tree: Path | None, pattern: str, key: str) -> list[Path]:

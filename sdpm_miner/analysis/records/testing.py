@@ -7,7 +7,11 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.analysis.records.ci_sources import report_sources, repository_files
+from sdpm_miner.analysis.records.ci_sources import (
+    left_out_if_unfit,
+    report_sources,
+    repository_files,
+)
 from sdpm_miner.inputs.ci.coverage import (
     States,
     read_coverage,
@@ -42,18 +46,20 @@ class Testing:
 def read_testing(workspace: Workspace, snapshot: Snapshot, run: Run | None = None) -> Testing:
     """Read the reports that the settings name, or with a `run` only those of coverage."""
     files, coverage, by_test = repository_files(workspace, snapshot), None, None
-    if run is None and (sources := report_sources(workspace, "test_results")):
-        run = read_test_results(sources)
-    if sources := report_sources(workspace, "coverage"):
-        if Testing(run=run).failed:
-            by_path, by_test = read_coverage_by_test(sources, files)
-        else:
-            by_path = read_coverage(sources, files)
-        coverage = np.zeros(len(snapshot), np.int8)
-        for file, path in enumerate(snapshot.paths):
-            if path in by_path:
-                states = with_continuations(by_path[path], path, files.lines_of(path))
-                coverage[snapshot.lines_of(file)] = states
+    with left_out_if_unfit(workspace):
+        if run is None and (sources := report_sources(workspace, "test_results")):
+            run = read_test_results(sources)
+    with left_out_if_unfit(workspace):
+        if sources := report_sources(workspace, "coverage"):
+            if Testing(run=run).failed:
+                by_path, by_test = read_coverage_by_test(sources, files)
+            else:
+                by_path = read_coverage(sources, files)
+            coverage = np.zeros(len(snapshot), np.int8)
+            for file, path in enumerate(snapshot.paths):
+                if path in by_path:
+                    states = with_continuations(by_path[path], path, files.lines_of(path))
+                    coverage[snapshot.lines_of(file)] = states
     return Testing(coverage, by_test, run, _traces(run, snapshot, files) if run else {})
 
 

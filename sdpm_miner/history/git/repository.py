@@ -48,6 +48,10 @@ class NotARepository(InputError):
     """This error says that the folder is inside no clone."""
 
 
+class NoCommits(InputError):
+    """This error says that the checked-out branch has no commit."""
+
+
 @dataclass(frozen=True)
 class Repository:
     """A repository is an open clone. `clone` runs git in it, `git` in the private directory."""
@@ -64,7 +68,7 @@ class Repository:
         if found := self.find_commits([revision])[0]:
             return found
         if revision == "HEAD":
-            raise InputError(
+            raise NoCommits(
                 f"HEAD of '{self.clone.folder}' names no commit: the branch has no commits yet, or "
                 "its tip is missing. Commit something, or name a branch with --rev."
             )

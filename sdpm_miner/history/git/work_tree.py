@@ -9,8 +9,10 @@ import stat
 from collections import defaultdict
 from pathlib import Path
 
-from sdpm_miner.errors import InputError
+from sdpm_miner.errors import InputError, warn
 from sdpm_miner.history.git.diffs import Follows
+from sdpm_miner.history.git.hooks import Hook
+from sdpm_miner.history.git.index import Index, IndexEntry, git_folder
 from sdpm_miner.history.git.objects import (
     FILE_MODE,
     FOLDER_MODE,
@@ -18,58 +20,40 @@ from sdpm_miner.history.git.objects import (
     ScratchObjects,
     TreeEntry,
     path_of,
+    read_sizes,
 )
 from sdpm_miner.history.git.repository import Repository
 
-# An entry of `ls-files -t --stage --debug -z`: the index's state, then the file as git last saw it.
-_INDEXED = re.compile(
-    rb"(?P<tag>\w) (?P<mode>\d+) (?P<blob>\w+) (?P<stage>\d)\t(?P<path>[^\0]+)\0"
-    rb"(?:  ctime.*\n  mtime: (?P<seconds>\d+):(?P<nanoseconds>\d+)\n"
-    rb"(?:  .*\n)*?  size: (?P<size>\d+).*\n)?"
-)
-_NOT_CHECKED_OUT = b"S"
 _CONFLICT = re.compile(rb"^<{7} .*^>{7} ", re.MULTILINE | re.DOTALL)
 
 _Files = dict[bytes, tuple[bytes, str]]  # by path, a mode and an object's id
+_Unread = dict[bytes, IndexEntry | None]  # by path; an untracked file has no entry
 
 
-def commit_work_tree(repository: Repository, head: str, matters: Follows) -> str:
+def commit_work_tree(
+    repository: Repository, head: str, matters: Follows, hook: Hook | None = None
+) -> str:
     """Return a child of `head` that holds the uncommitted edits, or `head` if there are none.
 
-    It has all that is staged, and the unstaged and untracked files that matter. During a merge it
-    has the merge's other parents too.
+    It has all that is staged, and the unstaged and untracked files that matter. A `hook` sees no
+    untracked file, and that of a commit only what is staged. During a merge the child has the
+    merge's other parents too.
     """
     root = repository.work_tree
     if root is None:
         return head
-    scratch, own_folder = ScratchObjects(repository.git, like=head), _git_folder(root)
-
-    def listed(*options: str) -> bytes:
-        return repository.clone.run("-C", str(root), "ls-files", "-z", *options)
-
-    untracked = listed("--others", "--exclude-standard").split(b"\0")[:-1]
-    unread = {path for path in untracked if matters(path_of(path))}
-    files: _Files = {}
-    unmerged, indexed_at = set(), _time_of(own_folder / "index")
-    prefix = os.fsencode(root) + b"/"
-    for entry in _INDEXED.finditer(listed("-t", "--stage", "--debug")):
-        files[path := entry["path"]] = entry["mode"], entry["blob"].decode()
-        is_there = entry["tag"] != _NOT_CHECKED_OUT and entry["mode"].startswith(b"100")
-        if is_there and entry["stage"] != b"0":
-            unmerged.add(path)
-        is_edited = is_there and not _is_as_indexed(prefix + path, entry, indexed_at)
-        if is_edited and matters(path_of(path)):
-            unread.add(path)
-    for path in sorted(unread):
-        mode, blob = files.pop(path, (FILE_MODE, ""))
-        if (content := _read(root / path_of(path), is_whole=bool(blob))) is not None:
-            if path in unmerged and _CONFLICT.search(content):
-                raise InputError(
-                    f"'{path_of(path)}' has an unresolved conflict. Resolve it, or review your "
-                    "commits alone with --head HEAD."
-                )
-            files[path] = mode, _blob_of(content, blob, repository, scratch)
-    parents = [head, *_merge_heads(own_folder)]
+    scratch = ScratchObjects(repository.git, like=head)
+    index = Index(repository, root, hook.index_file if hook else None)
+    entries = index.entries()
+    files = {e.path: (e.mode, e.object_id) for e in entries if not e.is_placeholder}
+    if any(entry.mode == FOLDER_MODE for entry in entries):  # of a sparse index
+        files = _committed(repository, _tree(scratch, files))
+    if not (hook and hook.index_file):
+        unread = _maybe_edited(root, index, entries, matters)
+        if not hook:
+            unread |= {p: None for p in index.untracked() if p not in files and matters(path_of(p))}
+        _read_edits(repository, scratch, files, unread, index.converted(unread.keys() & files))
+    parents = [head, *merge_heads(repository)]
     if parents == [head] and files == _committed(repository, head):
         return head
     header = repository.read(head).partition(b"\n\n")[0]
@@ -81,21 +65,61 @@ def commit_work_tree(repository: Repository, head: str, matters: Follows) -> str
     )
 
 
-def _git_folder(root: Path) -> Path:
-    """Return the git directory. In a linked worktree or a submodule, a `.git` file names it."""
-    link = root / ".git"
-    if link.is_file():
-        return root / os.fsdecode(link.read_bytes().removeprefix(b"gitdir:").strip())
-    return link
-
-
-def _merge_heads(git_folder: Path) -> list[str]:
-    file = git_folder / "MERGE_HEAD"
+def merge_heads(repository: Repository) -> list[str]:
+    """Return the commits that a merge in progress brings in."""
+    if repository.work_tree is None:
+        return []
+    file = git_folder(repository.work_tree) / "MERGE_HEAD"
     return re.findall(r"[0-9a-f]{40,}", file.read_text("latin-1")) if file.is_file() else []
 
 
-def _time_of(path: Path) -> int:
-    return path.stat().st_mtime_ns if path.exists() else 0
+def _maybe_edited(root: Path, index: Index, entries: list[IndexEntry], matters: Follows) -> _Unread:
+    prefix = os.fsencode(root) + b"/"
+    indexed_at = index.file.stat().st_mtime_ns if index.file.exists() else 0
+    return {
+        entry.path: entry
+        for entry in entries
+        if entry.is_watched
+        and not _is_as_indexed(prefix + entry.path, entry, indexed_at)
+        and matters(path_of(entry.path))
+    }
+
+
+def _read_edits(
+    repository: Repository,
+    scratch: ScratchObjects,
+    files: _Files,
+    unread: _Unread,
+    converted: set[bytes],
+) -> None:
+    """Put the work tree's version of each `unread` file in `files`."""
+    assert repository.work_tree
+    as_staged = []
+    for path, entry in sorted(unread.items()):
+        mode, staged = files.pop(path, (entry.mode if entry else FILE_MODE, ""))
+        content = _read(repository.work_tree / path_of(path), is_whole=bool(staged))
+        if content is None:
+            continue
+        if entry and entry.is_unmerged and _CONFLICT.search(content):
+            raise InputError(
+                f"'{path_of(path)}' has an unresolved conflict. Resolve it, or review your "
+                "commits alone with --head HEAD."
+            )
+        blob = _blob_of(content, staged, repository, scratch)
+        if entry and blob != staged and path in converted:
+            # We run no filter. The text counts only if its size shows an edit, and the staged
+            # version has the size that it had in the work tree.
+            [size] = read_sizes(repository.git, [staged])
+            if not entry.size == size != len(content):
+                as_staged.append(path_of(path))
+                blob = staged
+        files[path] = mode, blob
+    if as_staged:
+        more = f" and {len(as_staged) - 1:,} more" if as_staged[1:] else ""
+        warn(
+            f"Read as staged, since .gitattributes has git convert the text: {as_staged[0]}{more}. "
+            "If you have edited such a file, `git add` it."
+        )
 
 
 def _blob_of(content: bytes, indexed: str, repository: Repository, scratch: ScratchObjects) -> str:
@@ -119,7 +143,7 @@ def _committed(repository: Repository, head: str) -> _Files:
     return files
 
 
-def _is_as_indexed(path: bytes, entry: re.Match[bytes], indexed_at: int) -> bool:
+def _is_as_indexed(path: bytes, entry: IndexEntry, indexed_at: int) -> bool:
     """Tell whether a file's time and size show that it still is what the index holds.
 
     A file as new as the index does not count: it may have been edited again within one clock tick.
@@ -128,10 +152,8 @@ def _is_as_indexed(path: bytes, entry: re.Match[bytes], indexed_at: int) -> bool
         facts = os.lstat(path)
     except OSError:
         return False
-    if entry["size"] is None or facts.st_mtime_ns >= indexed_at:
-        return False
-    seen = int(entry["seconds"]) * 10**9 + int(entry["nanoseconds"]), int(entry["size"])
-    return (facts.st_mtime_ns, facts.st_size) == seen
+    seen = entry.modified_at, entry.size
+    return facts.st_mtime_ns < indexed_at and (facts.st_mtime_ns, facts.st_size) == seen
 
 
 def _read(path: Path, *, is_whole: bool) -> bytes | None:

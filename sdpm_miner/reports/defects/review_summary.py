@@ -58,7 +58,9 @@ def summary(review: Review, gate: float | None) -> list[str]:
 
 def _of_the_change(review: Review, gate: float | None) -> Iterator[str]:
     proposal, extent = review.proposal, review.extent
-    if proposal.is_empty:
+    if proposal.is_empty and proposal.base_name == "HEAD" and proposal.is_base_guessed:
+        yield f"There is nothing to review: no edit is made on top of {proposal.head[:7]}."
+    elif proposal.is_empty:
         yield f"There is nothing to review: {proposal.head[:7]} is already in {proposal.base_name}."
     elif not extent.changes_code:
         yield from _no_code(extent)

@@ -20,6 +20,11 @@ def shop(repo):
     return build(repo)
 
 
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
+
+
 def counts(report):
     return report["size"], report["removed_lines"], report["changed_files"]
 
@@ -47,6 +52,67 @@ def test_a_linked_worktree_and_a_subfolder(shop, tmp_path):
     (tmp_path / "linked" / "cart.py").write_text(REWRITE["cart.py"])
     assert kinds(sdpm_json("review", tmp_path / "linked" / "tests")) == FOUND
     assert not review(shop)["uncommitted_edits"]
+
+
+@pytest.mark.parametrize("flag", ["--assume-unchanged", "--skip-worktree"])
+def test_an_edit_that_git_is_told_to_overlook_is_none(shop, flag):
+    shop.git("update-index", flag, "cart.py", "tax.py")
+    assert not review(shop, REWRITE | {"tax.py": None})["uncommitted_edits"]
+
+
+def test_a_file_that_is_only_meant_to_be_added_is_read_like_an_untracked_one(shop):
+    shop.write({"notes.txt": "Later.\n"})
+    shop.git("add", "-N", "notes.txt")
+    assert not review(shop)["uncommitted_edits"]
+    shop.write({"new.py": "go(1)\n"})
+    shop.git("add", "-N", "new.py")
+    assert counts(review(shop)) == (1, 0, 1)
+
+
+@needs_sh
+@pytest.mark.parametrize(
+    ("attribute", "local"),
+    [("filter=own", "lapsed"), ("filter=own", "expirEd"), ("working-tree-encoding=UTF-16", "")],
+)
+def test_what_git_converts_on_checkout_is_no_edit(shop, attribute, local):
+    shop.git("config", "filter.own.smudge", f"sed s/expired/{local}/")
+    shop.git("config", "filter.own.clean", f"sed s/{local}/expired/")
+    (shop.path / ".git" / "info" / "attributes").write_text(f"cart.py {attribute}\n")
+    shop.write({"cart.py": None})
+    shop.git("checkout", "cart.py")
+    os.utime(shop.path / "cart.py", (1, 1))
+    assert shop.git("--no-optional-locks", "status", "--short") == ""
+    result = sdpm("review", shop)
+    assert "nothing to review" in result.stdout and "Read as staged" in result.stderr
+
+
+@needs_sh
+def test_an_edit_to_a_smudged_file_counts_once_it_is_staged(shop):
+    shop.git("config", "filter.own.smudge", "sed s/expired/lapsed/")
+    shop.git("config", "filter.own.clean", "sed s/lapsed/expired/")
+    (shop.path / ".git" / "info" / "attributes").write_text("cart.py filter=own\n")
+    shop.write({"cart.py": None})
+    shop.git("checkout", "cart.py")
+    shop.write(cart("expired", "lapsed", "charge(user)", "charge(user, 1)"))
+    assert "cart.py. If you have edited such a file, `git add` it" in sdpm("review", shop).stderr
+    shop.git("add", "cart.py")
+    report = review(shop)
+    assert (counts(report), kinds(report)) == ((1, 1, 1), [])
+
+
+@pytest.mark.parametrize("stray", [{}, {"lib/new.py": "new(1)\n"}])
+def test_a_sparse_index_writes_no_object(shop, stray):
+    shop.commit("Add", {"lib/far.py": "far(1)\n"})
+    shop.git("branch", "-f", "main")
+    shop.git("sparse-checkout", "set", "--cone", "--sparse-index", "tests")
+    assert not review(shop)["uncommitted_edits"]
+    shop.write(REWRITE)
+    shop.git("add", "cart.py")
+    before = contents(shop.path / ".git")
+    assert counts(review(shop, stray)) == (1 + len(stray), 1, 1 + len(stray))
+    after = contents(shop.path / ".git")
+    assert after.keys() == before.keys()
+    assert stray or after == before  # to expand the index, git touches the trees that it finds
 
 
 @pytest.mark.parametrize("index", ["--sparse-index", "--no-sparse-index"])
@@ -96,19 +162,15 @@ def test_a_file_that_grows_too_large_is_not_taken_for_deleted(shop):
 
 @needs_sh
 def test_nothing_is_written_to_the_clone_and_nothing_of_it_runs(shop, tmp_path):
-    def contents():
-        files = (path for path in shop.path.rglob("*") if path.is_file())
-        return {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
-
     shop.write(REWRITE | {"new.py": TAX, ".gitattributes": "*.py filter=own diff=own\n"})
     script = shop.path / ".git" / "hooks" / "post-index-change"
     script.write_text(f"#!/bin/sh\ntouch '{tmp_path}/ran'\ncat\n")
     script.chmod(0o755)
     for key in ("filter.own.clean", "filter.own.smudge", "diff.own.textconv", "core.fsmonitor"):
         shop.git("config", key, str(script))
-    before = contents()
+    before = contents(shop.path)
     assert kinds(review(shop))[0] == FOUND[0]
-    assert contents() == before and not (tmp_path / "ran").exists()
+    assert contents(shop.path) == before and not (tmp_path / "ran").exists()
 
 
 @needs_sh
