@@ -13,7 +13,7 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.errors import InputError
 from sdpm_miner.files import replace_whole
 from sdpm_miner.history.git.objects import read_objects
-from sdpm_miner.history.git.work_tree import commit_work_tree
+from sdpm_miner.history.git.work_tree import commit_work_tree, is_script
 from sdpm_miner.history.messages.rule import FixRule
 from sdpm_miner.history.steps.rules import Prefixes, Rules
 from sdpm_miner.inputs.settings import Settings, read_settings
@@ -57,12 +57,15 @@ class Workspace:
     def with_edits(self) -> str:
         """Return a commit that holds the work tree's edits, or the revision if it has none."""
         scope = self.scope(self.commit)
-        return commit_work_tree(
-            self.repository,
-            self.commit,
-            lambda path: scope(path) or scope.is_test(path),
-            self.request.hook,
-        )
+
+        def matters(path: str) -> bool:
+            if scope(path) or scope.is_test(path):
+                return True
+            # The revision's layout knows only the scripts that it has.
+            is_wanted = not (scope.excludes(path) or scope.kinds_of(path))
+            return is_wanted and is_script(self.repository, path)
+
+        return commit_work_tree(self.repository, self.commit, matters, self.request.hook)
 
     def scope(self, commit: str, proposed: str | None = None) -> Scope:
         """Return which files count, by the settings and a commit's .gitattributes and layout.

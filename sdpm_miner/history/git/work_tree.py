@@ -73,6 +73,20 @@ def merge_heads(repository: Repository) -> list[str]:
     return re.findall(r"[0-9a-f]{40,}", file.read_text("latin-1")) if file.is_file() else []
 
 
+def is_script(repository: Repository, path: str) -> bool:
+    """Tell whether a file of the work tree has no extension and starts with `#!`."""
+    if repository.work_tree is None or "." in path.rpartition("/")[2]:
+        return False
+    file = repository.work_tree / path
+    try:
+        if not stat.S_ISREG(file.lstat().st_mode):
+            return False
+        with file.open("rb") as stream:
+            return stream.read(2) == b"#!"
+    except OSError:
+        return False
+
+
 def _maybe_edited(root: Path, index: Index, entries: list[IndexEntry], matters: Follows) -> _Unread:
     prefix = os.fsencode(root) + b"/"
     indexed_at = index.file.stat().st_mtime_ns if index.file.exists() else 0

@@ -41,6 +41,11 @@ def test_commits_and_staged_unstaged_untracked_and_deleted_files_are_one_change(
     assert (counts(committed), committed["uncommitted_edits"]) == ((4, 4, 5), False)
 
 
+def test_an_untracked_script_is_source_and_another_file_without_extension_is_not(shop):
+    assert not review(shop, {"notes": "rm it\n"})["uncommitted_edits"]
+    assert review(shop, {"tool": "#!/bin/sh\nrm $1\n"})["changed_files"] == 1
+
+
 def test_a_crlf_checkout_is_no_edit(shop):
     shop.git("config", "core.autocrlf", "true")
     assert not review(shop, {"cart.py": CART.replace("\n", "\r\n")})["uncommitted_edits"]
