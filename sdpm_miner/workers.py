@@ -9,6 +9,7 @@ import json
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -32,14 +33,16 @@ _STDOUT, _STDERR = 1, 2
 _READY = b"sdpm-miner worker ready\n"
 TASKS_AHEAD_PER_WORKER = 3
 MOST_STARTED_EARLY = 2
+# The system itself then ends a worker, even inside a regular expression. Windows has no such timer.
+_COUNTS_PROCESSOR_TIME = hasattr(signal, "setitimer")
 
 
 class WorkerLost(OSError):
-    """A worker ran out of time, or was killed."""
+    """A worker used up its processor time, or was killed."""
 
 
 class _Died(WorkerLost):
-    """A worker ended for another reason than lack of time, so its task gets a second try."""
+    """A worker ended for a reason that depends on the moment, so its task gets a second try."""
 
 
 def usable_cores() -> int:
@@ -89,12 +92,13 @@ class Workers:
         tasks: Iterable[Task],
         *,
         timeout: float | None = None,
-        fallback: Callable[[Task], Result] | None = None,
+        fallback: Callable[[Task, bool], Result] | None = None,
     ) -> Iterator[Result]:
         """Yield the result of `function` for each task, in order.
 
-        `timeout` is in seconds a task. If a task loses its worker, `fallback` answers in this
-        process; without one, `WorkerLost` is raised.
+        `timeout` is in seconds of processor time a task, so a pause or a busy machine uses none.
+        If a task loses its worker, `fallback` answers in this process, and is told whether the
+        task used up its time. Without one, `WorkerLost` is raised.
         """
         running: deque[Future[Result]] = deque()
         for task in tasks:
@@ -109,18 +113,17 @@ class Workers:
         function: Callable[[Task], Result],
         task: Task,
         timeout: float | None,
-        fallback: Callable[[Task], Result] | None,
+        fallback: Callable[[Task, bool], Result] | None,
     ) -> Result:
         try:
             try:
                 outcome = self._ask(function, task, timeout)
             except _Died:
-                # The task may not be to blame, and a fallback's answer would be cached.
                 outcome = self._ask(function, task, timeout)
-        except WorkerLost:
+        except WorkerLost as loss:
             if fallback is None or self._is_closed:
                 raise
-            return fallback(task)
+            return fallback(task, not isinstance(loss, _Died))
         if isinstance(outcome, Exception):
             raise outcome
         return cast(Result, outcome)
@@ -128,23 +131,17 @@ class Workers:
     def _ask(self, function: Callable[[Task], Result], task: Task, timeout: float | None) -> object:
         process = self._process()
         assert process.stdin and process.stdout
-        timed_out = threading.Event()
-
-        def stop() -> None:
-            timed_out.set()
-            process.kill()
-
-        timer = threading.Timer(timeout or 0, stop)
-        if timeout:
+        timer = threading.Timer(timeout or 0, process.kill)
+        if timeout and not _COUNTS_PROCESSOR_TIME:
             timer.start()
         try:
-            pickle.dump((function, task), process.stdin)
+            pickle.dump((function, task, timeout), process.stdin)
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (EOFError, OSError, pickle.UnpicklingError):
             process.kill()
             process.wait()
-            if timed_out.is_set():
+            if _COUNTS_PROCESSOR_TIME and process.returncode == -signal.SIGPROF:
                 raise WorkerLost("A worker process ran out of time") from None
             raise _Died("A worker process died, most likely for lack of memory") from None
         finally:
@@ -183,14 +180,22 @@ def serve() -> None:
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
     while True:
-        function, task = tasks.get()
+        function, task, timeout = tasks.get()
         outcome: Any
+        _limit_processor_time(timeout)
         try:
             outcome = function(task)
         except Exception as error:
             outcome = error
+        _limit_processor_time(None)
         pickle.dump(outcome, answers)
         answers.flush()
+
+
+def _limit_processor_time(seconds: float | None) -> None:
+    if _COUNTS_PROCESSOR_TIME:
+        signal.signal(signal.SIGPROF, signal.SIG_DFL)  # an ignored signal is inherited
+        signal.setitimer(signal.ITIMER_PROF, seconds or 0)
 
 
 def _receive(tasks: "queue.SimpleQueue[Any]") -> None:

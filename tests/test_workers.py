@@ -24,15 +24,39 @@ def test_results_come_in_order_and_errors_as_they_were_raised():
             list(workers.map(int, ["1", "x"]))
 
 
+def told(task, used_up_its_time):
+    return used_up_its_time
+
+
 def test_a_slow_task_is_stopped_and_the_rest_go_on():
+    endless = "__import__('re').match('(a+)+b', 'a' * 99)"  # no Python code runs meanwhile
     with Workers(1) as workers:
-        assert list(workers.map(time.sleep, [600], timeout=0.1, fallback=str)) == ["600"]
+        assert list(workers.map(eval, [endless], timeout=0.1, fallback=told)) == [True]
         assert list(workers.map(abs, [-1])) == [1]
+
+
+def suspend_for(seconds):
+    with subprocess.Popen(["sh", "-c", f"sleep {seconds}; kill -CONT {os.getpid()}"]):
+        os.kill(os.getpid(), signal.SIGSTOP)
+    return "done"
+
+
+def test_a_suspended_task_uses_none_of_its_time():
+    with Workers(1) as workers:
+        assert list(workers.map(abs, [-1])) == [1]
+        assert list(workers.map(suspend_for, [2], timeout=1, fallback=told)) == ["done"]
+
+
+def test_where_only_the_clock_can_stop_a_task_it_is_not_blamed(monkeypatch):
+    monkeypatch.setattr("sdpm_miner.workers._COUNTS_PROCESSOR_TIME", False)
+    with Workers(1) as workers:
+        assert list(workers.map(time.sleep, [600], timeout=0.1, fallback=told)) == [False]
 
 
 def test_a_task_whose_worker_dies_gets_one_more_try(tmp_path):
     with Workers(1) as workers:
-        assert list(workers.map(die_once, [tmp_path / "died"], fallback=str)) == ["done"]
+        assert list(workers.map(die_once, [tmp_path / "died"], fallback=told)) == ["done"]
+        assert list(workers.map(os._exit, [1], fallback=told)) == [False]
         with pytest.raises(WorkerLost, match="died"):
             list(workers.map(os._exit, [1]))
 

@@ -17,7 +17,7 @@ from sdpm_miner.source.lexing.text import decode_lines, is_lfs_pointer
 from sdpm_miner.source.scope.generated import is_generated, is_minified
 
 MAX_PARSED_BYTES = 2 * 2**20
-MAX_PARSE_SECONDS = 30
+MAX_PARSE_SECONDS = 30  # of processor time
 
 
 class MeasureStatus(Enum):
@@ -29,6 +29,7 @@ class MeasureStatus(Enum):
     NOT_TEXT = 3
     TOO_LARGE = 4
     LOST_FUNCTIONS = 5  # it has line shapes, but plainly more functions than were found
+    INTERRUPTED = 6  # as UNPARSED, but the next try may succeed, so it is not cached
 
     @property
     def has_lines(self) -> bool:
@@ -37,6 +38,7 @@ class MeasureStatus(Enum):
             MeasureStatus.MEASURED,
             MeasureStatus.UNPARSED,
             MeasureStatus.LOST_FUNCTIONS,
+            MeasureStatus.INTERRUPTED,
         )
 
 
@@ -96,6 +98,8 @@ def measure(blob: Blob, *, parse: bool = True) -> Measure:
                 kind = MeasureStatus.LOST_FUNCTIONS
         except Unreadable:
             kind = MeasureStatus.UNPARSED
+        except MemoryError:
+            kind = MeasureStatus.INTERRUPTED
     shapes, names = line_shapes(code, lines, import_lines(code, extension), tests)
     return Measure(kind, shapes, names, functions, sections)
 

@@ -65,6 +65,11 @@ def _of_files(snapshot: Snapshot) -> None:
             "Too large, slow or deeply nested to split into functions, so only lines are "
             f"reported: {_some(unparsed)}. --exclude leaves a file out."
         )
+    if cut := [p for p, each in files.measures.items() if each.kind is MeasureStatus.INTERRUPTED]:
+        warn(
+            "The parser was stopped, most likely for lack of memory, so only lines are reported: "
+            f"{_some(cut)}. The next run tries again; --jobs 1 needs less memory."
+        )
     if lost := [p for p, f in files.measures.items() if f.kind is MeasureStatus.LOST_FUNCTIONS]:
         warn(
             "Some functions could not be made out, so their lines are reported as (top level): "

@@ -61,20 +61,22 @@ def measure_files(
     is_held = name in cache.held
     known, latest, room = cache.held.get(name) or cache.load(name, _unpack) or ({}, {}, 0)
     keys = {path: _Key(blob, extension_of(path), path in wanted) for path, blob in files.items()}
+    interrupted: dict[_Key, Measure] = {}
     if missing := {
         key: known[latest[path]] if path in latest else Measure(MeasureStatus.MEASURED)
         for path, key in keys.items()
         if key not in known
     }:
-        known |= _measure(missing, miner)
-        in_use = {key: known[key] for key in keys.values()}
+        for key, found in _measure(missing, miner).items():
+            (interrupted if found.kind is MeasureStatus.INTERRUPTED else known)[key] = found
+        in_use = {key: known[key] for key in keys.values() if key in known}
         room = max(room, 2 * len(in_use) + SPARE_BLOBS)  # a call for a few files evicts no others
         known = dict(islice((in_use | known).items(), room))
         latest = {path: key for path, key in (latest | keys).items() if key in known}
         if not is_held or len(missing) >= WORTH_SAVING_AGAIN:
             cache.save_later(name, partial(_pack, dict(known), latest, room))
     cache.held[name] = known, latest, room
-    return {path: known[key] for path, key in keys.items()}
+    return {path: interrupted.get(key) or known[key] for path, key in keys.items()}
 
 
 def _lizard_version() -> str:
@@ -99,12 +101,19 @@ def _measure(earlier: Mapping[_Key, Measure], miner: Miner) -> dict[_Key, Measur
             for k, text in zip(unread, contents, strict=True)
         ),
         timeout=MAX_PARSE_SECONDS,
-        fallback=measure_lines_only,
+        fallback=_without_functions,
     )
     for key, result in zip(unread, results, strict=True):
         found[key] = result
         miner.progress("Measuring source", len(found), len(keys))
     return found
+
+
+def _without_functions(blob: Blob, is_to_blame: bool) -> Measure:
+    """Measure a blob whose worker was lost."""
+    found = measure_lines_only(blob)
+    is_by_chance = found.kind is MeasureStatus.UNPARSED and not is_to_blame
+    return found._replace(kind=MeasureStatus.INTERRUPTED) if is_by_chance else found
 
 
 def _pack(measures: Mapping[_Key, Measure], latest: Mapping[str, _Key], room: int) -> Arrays:

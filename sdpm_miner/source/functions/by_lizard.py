@@ -71,6 +71,8 @@ def by_lizard(extension: str, text: str) -> list[SourceFunction]:
     try:
         analyzer = lizard.FileAnalyzer(lizard.get_extensions(["nd", note_the_end]))
         found = analyzer.analyze_source_code(f"file.{extension}", text).function_list
+    except MemoryError:  # which says nothing of the code
+        raise
     except Exception as error:  # its parsers fail in many ways on code that they misread
         raise Unreadable from error
     if not finished:  # it swallows its own stack overflow

@@ -36,3 +36,17 @@ def test_only_a_function_with_a_body_can_be_lost(extension, source, has_function
     monkeypatch.setattr(finding, "by_lizard", lambda *_: [])
     kind = measure(Blob(extension, source.encode())).kind
     assert (kind is MeasureStatus.LOST_FUNCTIONS) == has_functions
+
+
+@pytest.mark.parametrize("end", ["os._exit(1)", "raise MemoryError"])
+def test_a_parse_that_was_cut_short_is_named_and_tried_again(repo, tmp_path, monkeypatch, end):
+    repo.commit("Start", {"a.py": ["def f(x):", "    return x"]})
+    (tmp_path / "sitecustomize.py").write_text(
+        f"import lizard, os\ndef end(*_): {end}\nlizard.FileAnalyzer.analyze_source_code = end\n"
+    )
+    with monkeypatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(tmp_path))
+        assert "lack of memory, so only lines are reported: a.py" in sdpm("analyze", repo).stderr
+    again = sdpm("analyze", repo, "--format=csv")
+    assert again.output == sdpm("analyze", repo, "--format=csv", "--no-cache").output
+    assert "a.py,f," in again.stdout
