@@ -18,6 +18,7 @@ _ADDRESS = re.compile(
         (?P<path>[\w.%~/ -]+?) (?:\.git)? /* (?:[?\#].*)?""",
     re.VERBOSE | re.ASCII,
 )
+_ADDRESS_SETTINGS = r"^(remote\..*\.url|url\..*\.insteadof)$"
 _AZURE_SSH = re.compile(r"v3/([^/]+)/([^/]+)/([^/]+)")
 _BITBUCKET_SERVER = re.compile(r"(?P<scm>(?P<context>[^/]+/)?scm/)?(?P<key>[^/]+)/(?P<repo>[^/]+)")
 _BITBUCKET_SSH_PORT = ":7999"
@@ -88,21 +89,43 @@ class Remote:
 
 
 def read_remote(repository: Repository) -> Remote:
-    """Return `origin`, else the first remote. Without a usable one, a folder gives the name."""
+    """Return `origin`, else the first remote. Without a usable one, a folder gives the name.
+
+    In a fork `upstream` comes first, since the pull requests that commits name are there.
+    """
     try:
-        listed = repository.clone.run("config", "-z", "--get-regexp", r"^remote\..*\.url$")
+        listed = repository.clone.run("config", "-z", "--get-regexp", _ADDRESS_SETTINGS)
     except GitFailed:  # there is none
         listed = b""
     entries = [entry.partition("\n") for entry in listed.decode(errors="replace").split("\0")[:-1]]
-    origins = [url for key, _, url in entries if key == "remote.origin.url"]
-    address = next(iter(origins or [url for _, _, url in entries]), "").strip()
-    if remote := parse_remote(address):
-        return remote
+    urls: dict[str, str] = {}
+    aliases: dict[str, str] = {}
+    for key, _, value in entries:
+        section, _, name = key.rpartition(".")[0].partition(".")
+        if section == "remote":
+            urls.setdefault(name, value.strip())
+        else:
+            aliases.setdefault(value, name)
+    address = urls.get("origin", next(iter(urls.values()), ""))
+    # An alias may also lead away from the host, to a mirror that has no pages.
+    upstream, own = (
+        [remote for form in (_expanded(each, aliases), each) if (remote := parse_remote(form))]
+        for each in (urls.get("upstream", ""), address)
+    )
+    if usable := [remote for remote in upstream + own if remote.url] or own:
+        return usable[0]
+    address = _expanded(address, aliases)
     is_local = address and not re.search(r"[@?#]|^(?!file:)[\w+.-]{2,}:", address)
     folder = repository.common_folder.as_posix()
     if is_local:  # it may be relative, or end in a dot
         folder = posixpath.normpath(posixpath.join(folder, "..", address.replace("\\", "/")))
     return Remote(re.sub(r"/?\.git$", "", folder).rpartition("/")[2])
+
+
+def _expanded(address: str, aliases: dict[str, str]) -> str:
+    """Return an address as `url.*.insteadOf` rewrites it: by the longest alias that fits."""
+    alias = max(filter(address.startswith, aliases), key=len, default="")
+    return address and aliases.get(alias, "") + address.removeprefix(alias)
 
 
 def parse_remote(address: str) -> Remote | None:

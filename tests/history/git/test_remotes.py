@@ -124,3 +124,25 @@ def test_reports_link_to_origin_without_its_credentials(repo, tmp_path):
     for file in files[:-1]:
         assert f"{GITHUB}/pull/7" in file.read_text("utf-8")
         assert f"{GITHUB}/commit/{repo.git('rev-parse', 'main')}" in file.read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"remote.origin.url": "git@github.com:me/fork.git", "remote.upstream.url": GITHUB},
+        {"remote.origin.url": GITHUB, "remote.upstream.url": "../copy"},
+        {"remote.origin.url": "gh:.git", f"url.{GITHUB}.insteadOf": "gh:", "url.x.insteadOf": "g"},
+        {"remote.upstream.url": "up:", f"url.{WITH_SECRETS[3]}.insteadOf": "up:"},
+        {
+            "remote.origin.url": GITHUB,
+            "url.https://mirror.example/.insteadOf": "https://github.com/",
+        },
+    ],
+    ids=["fork", "local upstream", "longest alias", "alias with a token", "mirror"],
+)
+def test_links_lead_to_where_the_pull_requests_are(repo, settings):
+    repo.commit("Start", {"a.py": ["x = 1"]})
+    for key, value in settings.items():
+        repo.git("config", key, value)
+    report = sdpm_json("fixes", repo)
+    assert (report["repository"], report["repository_url"]) == (parse_remote(GITHUB).name, GITHUB)
