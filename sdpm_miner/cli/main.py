@@ -14,31 +14,43 @@ from typing import Any
 import click
 
 from sdpm_miner import __version__
+from sdpm_miner.cli.streams import abandon_stdout, guard_streams
 from sdpm_miner.collector import collect_rarely
 from sdpm_miner.errors import InputError, hear_warnings
 from sdpm_miner.reports.text import inert, visible
 
 # The commands are listed here so that `sdpm --help` imports none of them.
-COMMANDS = {
-    "analyze": "Where the remaining defects are, how many, and why there.",
-    "review": "What in a pull request deserves a second look.",
-    "inspect": "Which functions to read next, with a brief on each.",
-    "defects": "The defects that inspections found, and what became of each.",
-    "locate": "Which functions probably make these tests fail.",
-    "release": "Better or worse since the last release, and what is left to check.",
-    "explain": "The fixes, change sets and factors behind a place's figure.",
-    "backtest": "Whether the model would have been right on this repository.",
-    "fixes": "Which commits count as bug fixes, and what introduced each defect.",
-    "changes": "Each change set's size, defect counts and reliability.",
-    "record": "Keep a verdict, a defect's fate, or a run of the tests.",
-    "mcp": "Serve the inspection loop to a coding agent.",
-    "skill": "The text that teaches a coding agent to run a round.",
-    "matrix": "The Software Change Matrix: which change set touched which line.",
-    "complexity": "Defects by complexity band, and a plan of what to test.",
-    "volatility": "What late changes do to defect density at release.",
-    "dynamics": "When the latent and open defects will run out.",
-    "lifecycle": "Faults introduced, found and left in each project phase.",
+COMMAND_GROUPS = {
+    "Find the risky code": {
+        "analyze": "Where the remaining defects are, how many, and why there.",
+        "explain": "The fixes, change sets and factors behind a place's figure.",
+    },
+    "Check a change or a release": {
+        "review": "What in a pull request deserves a second look.",
+        "locate": "Which functions probably make these tests fail.",
+        "release": "Better or worse since the last release, and what is left to check.",
+    },
+    "Inspect code, yourself or with a coding agent": {
+        "inspect": "Which functions to read next, with a brief on each.",
+        "record": "Keep a verdict, a defect's fate, or a run of the tests.",
+        "defects": "The defects that inspections found, and what became of each.",
+        "skill": "The text that teaches a coding agent to run a round.",
+        "mcp": "Serve the inspection loop to a coding agent.",
+    },
+    "See what the figures rest on": {
+        "backtest": "Whether the model would have been right on this repository.",
+        "fixes": "Which commits count as bug fixes, and what introduced each defect.",
+        "changes": "Each change set's size, defect counts and reliability.",
+        "matrix": "The Software Change Matrix: which change set touched which line.",
+    },
+    "Plan tests and schedules": {
+        "complexity": "Defects by complexity band, and a plan of what to test.",
+        "volatility": "What late changes do to defect density at release.",
+        "dynamics": "When the latent and open defects will run out.",
+        "lifecycle": "Faults introduced, found and left in each project phase.",
+    },
 }
+COMMANDS = {name: text for group in COMMAND_GROUPS.values() for name, text in group.items()}
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE, TERMINATED = 2, 3, 130, 141, 143
 
 
@@ -48,8 +60,14 @@ class _Commands(click.Group):
     def main(self, *args: Any, **options: Any) -> Any:
         collect_rarely()
         atexit.register(gc.freeze)  # nothing needs collecting at exit
-        # On Windows click would expand a glob, even a quoted one, against the current folder.
-        return super().main(*args, **{"windows_expand_args": False, **options})
+        guard_streams()
+        try:
+            # On Windows click would expand a glob, even a quoted one, against the current folder.
+            return super().main(*args, **{"windows_expand_args": False, **options})
+        except OSError as error:  # of --help or --version, which come before `invoke`
+            abandon_stdout()
+            _complain("Error", f"Cannot write to standard output: {error.strerror}.")
+            sys.exit(BAD_INPUT)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -61,8 +79,10 @@ class _Commands(click.Group):
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(COMMANDS.items()))
+        width = max(map(len, COMMANDS))
+        for title, group in COMMAND_GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), text) for name, text in group.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         if threading.current_thread() is threading.main_thread():
@@ -85,6 +105,7 @@ class _Commands(click.Group):
         except InputError as error:
             _complain("Error", error)
         except OSError as error:
+            abandon_stdout()
             _complain("Error", f"{error}. Check the path, its permissions and the free disk space.")
         except MemoryError:
             _complain("Error", "Out of memory. Try --jobs 1, or narrow the scope with --exclude.")
