@@ -33,7 +33,7 @@ def test_every_command_has_help_with_an_example(name):
 def test_a_bug_of_ours_exits_3_without_a_traceback(repo, monkeypatch):
     repo.commit("Start", {"a.py": "x = 1\n"})
     monkeypatch.delenv("SDPM_DEBUG")
-    monkeypatch.setattr("sdpm_miner.cli.changes.rate_revision", lambda workspace: 1 / 0)
+    monkeypatch.setattr("sdpm_miner.cli.changes.list_changes", lambda *_, **__: 1 / 0)
     assert sdpm("changes", repo, code=3).stderr.startswith("Internal error: ZeroDivisionError")
 
 

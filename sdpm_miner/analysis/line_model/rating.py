@@ -234,14 +234,16 @@ def rate(
     *,
     tested: bool = True,
     baseline: Baseline | None = None,
+    is_proposed: bool = False,
 ) -> Rating:
     """Rate a snapshot by the settings' model. Only if `tested` do CI reports and verdicts count.
 
     The evidence is read afresh, since its files may have changed. The clone keeps the rating by
     what was read. What changed after the `baseline` is suspected of failing tests.
+    `is_proposed` is that of `read_testing`.
     """
     priors, is_paper = _priors(workspace), workspace.settings.model == PaperModel.name
-    testing = read_testing(workspace, snapshot) if tested else Testing()
+    testing = read_testing(workspace, snapshot, is_proposed=is_proposed) if tested else Testing()
     adjustments = adjustments_of(read_evidence(workspace, snapshot, priors, testing), testing)
 
     def make() -> Rating:

@@ -76,7 +76,9 @@ def review(
     wanted = [own, *past[past < own][-CHANGES_COMPARED:][::-1].tolist()]
     with read_ahead(change_set_diffs(git, snapshot, wanted)) as diffs:
         focus = read_focus(workspace, snapshot, paths)
-        rating = rate(workspace, snapshot, baseline=Baseline(proposal.merge_base, False))
+        baseline = Baseline(proposal.merge_base, False)
+        is_committed = not proposal.has_uncommitted_edits
+        rating = rate(workspace, snapshot, baseline=baseline, is_proposed=is_committed)
         changes = changes_of(git, snapshot, wanted, diffs)
         change = next(changes)
         edits = TrueEdits(git, change.files)

@@ -42,7 +42,7 @@ def case_of(
         code = _searched[snapshot] = SearchedCode(snapshot, text)
 
     def lines_of(path: str) -> list[str]:
-        blob = snapshot.blobs[path]
+        blob = testing.merged_blobs.get(path) or snapshot.blobs[path]
         is_missing = git.is_partial and find_missing(git, [blob])
         return [] if is_missing else decode_lines(read_texts(git, [blob]).get(blob, b""))
 

@@ -121,3 +121,17 @@ def test_settings_reach_no_report_outside_the_repository(project, tmp_path, name
     project.write({"sdpm.toml": f'coverage = ["{name}"]'})
     with pytest.raises(InputError, match="leads outside the repository"):
         analyze(project)
+
+
+@pytest.mark.parametrize("name", ["jacoco.xml", "empty.xml", "*/site/jacoco.xml", "target"])
+def test_a_failing_run_may_leave_no_coverage_report(repo, tmp_path, name):
+    repo.commit("Start", {"a.py": source("a")})
+    (tmp_path / "target").mkdir()
+    (tmp_path / "empty.xml").touch()
+    written = ("--coverage", lcov(tmp_path / "other.info", "a.py", [1], [2]))
+    absent = ("--coverage", tmp_path / name)
+    failing = ("--test-results", junit(tmp_path / "failing.xml", one="a.py:1"))
+    result = sdpm("analyze", repo, *failing, *absent, *written)
+    assert "left no coverage report" in result.stderr
+    assert result.stdout == sdpm("analyze", repo, *failing, *written).stdout
+    sdpm("analyze", repo, "--test-results", junit(tmp_path / "fine.xml", ["one"]), *absent, code=2)

@@ -10,7 +10,11 @@ For example:
 
 from sdpm_miner.inputs.ci.coverage.by_test import CoverageByTest, FileRuns
 from sdpm_miner.inputs.ci.coverage.continuations import with_continuations
-from sdpm_miner.inputs.ci.coverage.reading import read_coverage, read_coverage_by_test
+from sdpm_miner.inputs.ci.coverage.reading import (
+    holds_no_report,
+    read_coverage,
+    read_coverage_by_test,
+)
 from sdpm_miner.inputs.ci.coverage.states import LineState, States
 
 __all__ = [
@@ -18,6 +22,7 @@ __all__ = [
     "FileRuns",
     "LineState",
     "States",
+    "holds_no_report",
     "read_coverage",
     "read_coverage_by_test",
     "with_continuations",

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from sdpm_miner.errors import InputError, warn
+from sdpm_miner.errors import InputError, ignore_warnings, warn
 from sdpm_miner.inputs.ci.coverage import json_formats, runs, text_formats, xml_formats
 from sdpm_miner.inputs.ci.coverage.by_test import CoverageByTest, FileRuns
 from sdpm_miner.inputs.ci.coverage.data_file import is_data_file, read_data_file
@@ -76,6 +76,17 @@ def read_coverage_by_test(
         "Give the coverage of fewer tests."
     )
     return read_coverage(sources, files), None
+
+
+def holds_no_report(source: Path) -> bool:
+    """Tell whether a source is missing or empty, or a folder or glob without a coverage report."""
+    if source.exists() and not source.is_dir():  # a pipe can be read only once
+        return source.is_file() and not source.stat().st_size
+    try:
+        with ignore_warnings():
+            return not next(open_reports([source], _reader_of, _WANTED), None)
+    except InputError:
+        return True
 
 
 class _Merger:
