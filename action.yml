@@ -49,11 +49,12 @@ outputs:
 
 # Values reach scripts through `env` alone, so none is ever parsed as code. Python runs with -I,
 # so it imports nothing from the checkout. All files go to the runner's temporary folder.
+# Other actions are named by hash, or an organisation that requires that would refuse this one.
 runs:
   using: composite
   steps:
     - id: python
-      uses: actions/setup-python@v6
+      uses: actions/setup-python@ece7cb06caefa5fff74198d8649806c4678c61a1 # v6.3.0
       with:
         python-version: "3.12"
         update-environment: false
@@ -90,7 +91,7 @@ runs:
         echo "commit=$commit" >> "$GITHUB_OUTPUT"
 
     - id: cache
-      uses: actions/cache/restore@v5
+      uses: actions/cache/restore@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
       with:
         path: ${{ runner.temp }}/sdpm-cache/${{ inputs.cache-key }}
         key: sdpm-${{ inputs.cache-key }}@${{ steps.clone.outputs.commit }}
@@ -161,6 +162,7 @@ runs:
           elif [ -n "$TIP" ]; then
             has "$TIP" || refuse "The clone lacks the commit to review. Check out with 'fetch-depth: 0', on the event pull_request: pull_request_target does not fetch from a fork."
             # Annotations count lines as the pull request's tip does, not as the merge commit does.
+            # sdpm carries the lines of coverage and traces over from the merge commit.
             options+=("--base=$base" "--head=$TIP")
           else
             refuse "Outside a pull request or a merge queue, review needs the input 'base'."
@@ -200,7 +202,7 @@ runs:
     - if: >-
         steps.cache.outputs.cache-hit != 'true' &&
         (steps.run.outputs.command == 'analyze' || !steps.cache.outputs.cache-matched-key)
-      uses: actions/cache/save@v5
+      uses: actions/cache/save@27d5ce7f107fe9357f9df03efb73ab90386fccae # v5.0.5
       with:
         path: ${{ runner.temp }}/sdpm-cache/${{ inputs.cache-key }}
         key: ${{ steps.cache.outputs.cache-primary-key }}
@@ -208,31 +210,25 @@ runs:
     - id: comment
       name: Update the comment
       if: inputs.comment == 'true' && steps.run.outputs.open-pull-request == 'true'
-      uses: actions/github-script@v8
+      continue-on-error: true
+      shell: bash
       env:
+        PYTHON: ${{ steps.install.outputs.python }}
+        LD_LIBRARY_PATH: ${{ steps.install.outputs.libraries }}
         REPORTS: ${{ steps.run.outputs.reports }}
-      with:
-        script: |
-          const read = (name) => require("fs").readFileSync(`${process.env.REPORTS}/${name}`, "utf8");
-          const body = read("report.md");
-          const marker = body.split("\n")[0];
-          const { findings, gate_failed } = JSON.parse(read("report.json"));
-          const issues = github.rest.issues;
-          const pull = { ...context.repo, issue_number: context.issue.number };
-          try {
-            const comments = await github.paginate(issues.listComments, pull);
-            const ours = comments.find(
-              (each) => each.user?.login === "github-actions[bot]" && each.body.startsWith(marker),
-            );
-            if (ours) await issues.updateComment({ ...context.repo, comment_id: ours.id, body });
-            else if (findings.length || gate_failed) await issues.createComment({ ...pull, body });
-          } catch (error) {
-            if (error.status !== 403) throw error;
-            core.notice(
-              "No comment: the token cannot write, as for a fork or without `pull-requests: write`. " +
-                "The report is in the job's summary.",
-            );
-          }
+        NUMBER: ${{ github.event.pull_request.number }}
+        TOKEN: ${{ github.token }}
+        # What tells this use of the action from the others on the same pull request.
+        USE: |
+          ${{ github.job }}
+          ${{ inputs.path }}
+          ${{ inputs.cache-key }}
+          ${{ inputs.base }}
+          ${{ inputs.coverage }}
+          ${{ inputs.test-results }}
+          ${{ inputs.args }}
+      run: |
+        "$PYTHON" -I "$GITHUB_ACTION_PATH/action/comment.py"
 
     - id: gate
       name: Apply the gate

@@ -29,7 +29,7 @@ jobs:
         with:
           cache-key: ${{ matrix.name }}
           since-days: 7
-      - uses: actions/upload-artifact@v6
+      - uses: actions/upload-artifact@v6 # on GitHub Enterprise Server, v3
         with:
           name: sdpm-${{ matrix.name }}
           path: ${{ steps.sdpm.outputs.reports }}

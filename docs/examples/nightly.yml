@@ -31,7 +31,7 @@ jobs:
       - id: fetch
         name: Fetch the table of earlier runs from the branch sdpm-records
         run: |
-          git init -q "$RUNNER_TEMP/records"
+          git init -q --object-format="$(git rev-parse --show-object-format)" "$RUNNER_TEMP/records"
           if git rev-parse -q --verify origin/sdpm-records; then
             git -C "$RUNNER_TEMP/records" pull -q "$PWD" refs/remotes/origin/sdpm-records
           fi
@@ -45,15 +45,19 @@ jobs:
           records: ${{ runner.temp }}/records/tests.csv
       - id: keep
         name: Keep the table, since a cache would expire
+        if: ${{ !cancelled() && steps.fetch.outcome == 'success' }} # even if the analysis failed
         env:
-          REMOTE: https://x-access-token:${{ github.token }}@github.com/${{ github.repository }}
+          REMOTE: ${{ github.server_url }}/${{ github.repository }}
+          TOKEN: ${{ github.token }}
         run: |
           cd "$RUNNER_TEMP/records"
+          [ -e tests.csv ] || exit 0
           git add tests.csv
           git diff --cached --quiet && exit 0
           git -c user.name=sdpm-miner -c user.email=sdpm-miner@localhost commit -qm "Record a test run"
-          git push -q "$REMOTE" HEAD:refs/heads/sdpm-records
-      - uses: actions/upload-artifact@v6
+          login='!f() { echo username=x-access-token; echo "password=$TOKEN"; }; f'
+          git -c credential.helper= -c credential.helper="$login" push -q "$REMOTE" HEAD:refs/heads/sdpm-records
+      - uses: actions/upload-artifact@v6 # on GitHub Enterprise Server, v3
         with:
           name: sdpm-reports
           path: ${{ steps.sdpm.outputs.reports }}

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+from tests.ci.github import REPOSITORY, TOKEN
 from tests.helpers import Repo
 from tests.histories import fix_prone, module
 
@@ -25,6 +26,7 @@ case $3 in
   venv) mkdir -p "$4/bin" && ln -sf "$0" "$4/bin/python"; exit;;
   pip) exit;;
 esac
+[ "$2" = -m ] || exec "{python}" "$@"
 [ -n "$ONLY_LIST" ] || PYTHONPATH="{root}" exec "{python}" -P "${{@:2}}"
 printf '<%s>' "${{@:4}}"; echo
 for each; do [[ $each != --output=*.md ]] || touch "${{each#*=}}"; done
@@ -34,8 +36,8 @@ for each; do [[ $each != --output=*.md ]] || touch "${{each#*=}}"; done
 class Runner:
     """It has checked out the merge commit of a pull request from `topic`, which is `tip`."""
 
-    def __init__(self, origin, folder):
-        self.origin = fix_prone(origin)
+    def __init__(self, origin, folder, github):
+        self.origin, self.github = fix_prone(origin), github
         decoy = "open('ran', 'w')\n"
         decoys = dict.fromkeys(["click.py", "lizard.py", "sdpm_miner/__init__.py"], decoy)
         self.tip = origin.commit("Add modules with familiar names", decoys)
@@ -54,7 +56,9 @@ class Runner:
         self.python.chmod(0o755)
 
     def check_out(self, folder, ref, branches):
-        self.checkout = Repo(folder)
+        self.checkout = Repo(
+            folder, f"--object-format={self.origin.git('rev-parse', '--show-object-format')}"
+        )
         branches = f"+refs/heads/{branches}:refs/remotes/origin/{branches}"
         self.checkout.git("fetch", "-q", str(self.origin), ref, branches)
         self.checkout.git("checkout", "-q", "--force", self.origin.git("rev-parse", ref))
@@ -66,11 +70,15 @@ class Runner:
         self.values = {f"inputs.{name}": value for name, value in (defaults | inputs).items()}
         self.values |= {f"github.event.{key}": value for key, value in self._payload(event).items()}
         self.values["runner.temp"] = str(self.temp)
+        self.values |= {"github.token": TOKEN, "github.job": "review"}
+        self.values |= {"github.server_url": self.github.url, "github.repository": REPOSITORY}
         self.values["steps.python.outputs.python-path"] = str(self.python)
         self.log, outputs = "", self.temp / "outputs"
         env |= {"GITHUB_OUTPUT": outputs, "GITHUB_STEP_SUMMARY": self.summary}
+        env["GITHUB_ACTION_PATH"] = ROOT
+        self.github.requests.clear()
         for name, step in STEPS.items():
-            if "run" not in step:
+            if "run" not in step or not self._holds(step.get("if")):
                 continue
             outputs.write_text("")
             own = {key: self.expand(value) for key, value in step["env"].items()}
@@ -80,7 +88,7 @@ class Runner:
             self.log += done.stdout + done.stderr
             for key, value in re.findall(r"(.*?)=(.*)", outputs.read_text()):
                 self.values[f"steps.{name}.outputs.{key}"] = value
-            if done.returncode:
+            if done.returncode and not step.get("continue-on-error"):
                 break
         assert self.checkout.git("status", "--porcelain", "--ignored") == ""
         return name, done.returncode
@@ -93,7 +101,11 @@ class Runner:
         )
 
     def would_comment(self):
-        tests = [test.split(" == ") for test in STEPS["comment"]["if"].split(" && ")]
+        """Tell whether the last run turned to the API."""
+        return bool(self.github.requests)
+
+    def _holds(self, condition):
+        tests = [test.split(" == ") for test in condition.split(" && ")] if condition else []
         return all(self.values.get(name) == value.strip("'") for name, value in tests)
 
     def report(self, extension):
@@ -108,6 +120,7 @@ class Runner:
     def _payload(self, event):
         if event.startswith("pull_request"):
             fields = {"base.ref": TARGET, "base.sha": self.base, "head.sha": self.tip}
+            fields["number"] = "1"
             return {f"pull_request.{key}": value for key, value in fields.items()}
         if event == "merge_group":
             return {"merge_group.base_sha": self.base, "merge_group.head_sha": self.merge}

@@ -1,15 +1,13 @@
 """The steps of action.yml, for each kind of event."""
 
 import json
-import os
 import re
-import shutil
-import subprocess
 
 import pytest
 
-from tests.analysis.records.suites import junit
-from tests.ci.runner import ACTION, STEPS, TARGET
+from tests.analysis.records.suites import junit, lcov
+from tests.ci.github import Fault
+from tests.ci.runner import ACTION, TARGET
 
 GATED = {"fail-above": "0", "comment": "true"}
 
@@ -20,8 +18,13 @@ def functions_found(runner):
 
 def test_no_script_holds_an_expression_and_the_gate_comes_last():
     for step in ACTION["runs"]["steps"]:
-        assert "${{" not in step.get("run", "") + step.get("with", {}).get("script", "")
+        assert "${{" not in step.get("run", "")
     assert ACTION["runs"]["steps"][-1]["id"] == "gate"
+
+
+def test_every_other_action_is_pinned_by_its_hash():
+    used = [step["uses"] for step in ACTION["runs"]["steps"] if "uses" in step]
+    assert used and all(re.fullmatch(r"[\w/-]+@[0-9a-f]{40}", each) for each in used)
 
 
 @pytest.mark.parametrize(("gate", "code", "level"), [("", 0, "notice"), ("0", 1, "error")])
@@ -121,43 +124,37 @@ def test_bad_input_stops_the_run(runner):
         assert message in runner.log and not runner.summary.exists()
 
 
-# Stands in for actions/github-script: its objects, and a record of the calls made.
-FAKE_GITHUB = """
-const { comments, refusal } = JSON.parse(process.env.CASE);
-const record = (name) => async (call) => {
-  if (refusal) throw { status: refusal };
-  console.log(name, call.comment_id ?? call.issue_number, call.body.includes("New"));
-};
-const issues = { updateComment: record("update"), createComment: record("create") };
-const github = { paginate: async () => comments, rest: { issues } };
-const context = { repo: {}, issue: { number: 1 } };
-const core = { notice: () => console.log("notice") };
-(async () => { SCRIPT })().catch(() => console.log("failure"));
-"""
-MARKER = "<!-- sdpm-miner:review -->"
-OURS = {"id": 7, "user": {"login": "github-actions[bot]"}, "body": f"{MARKER}\nOld"}
-OTHERS = [OURS | {"user": {"login": "dev"}}, OURS | {"body": "Coverage"}, OURS | {"user": None}]
+def test_the_gate_stands_whatever_the_api_answers(runner, github):
+    github.faults += [Fault("GET", 429, {"Retry-After": 1}), Fault("POST", 422)]
+    assert runner.run("pull_request", GATED) == ("gate", 1)
+    assert "::warning title=sdpm-miner::The comment is not up to date" in runner.log
+    assert github.requests == ["GET", "GET", "POST"]
+    github.faults.append(Fault("POST", 403))
+    assert runner.run("pull_request", {"comment": "true"}) == ("gate", 0)
+    assert "::notice title=sdpm-miner::No comment" in runner.log and not github.comments
 
 
-@pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
-@pytest.mark.parametrize(
-    ("findings", "comments", "refusal", "calls"),
-    [
-        ([{}], OTHERS, None, "create 1 true"),
-        ([{}], [*OTHERS, OURS | {"id": 8}], None, "update 8 true"),
-        ([], [OURS], None, "update 7 true"),
-        ([], OTHERS, None, ""),
-        ([{}], [], 403, "notice"),
-        ([{}], [], 500, "failure"),
-    ],
-)
-def test_one_comment_is_kept_up_to_date(tmp_path, findings, comments, refusal, calls):
-    (tmp_path / "report.md").write_text(f"{MARKER}\nNew")
-    (tmp_path / "report.json").write_text(json.dumps({"findings": findings, "gate_failed": False}))
-    script = FAKE_GITHUB.replace("SCRIPT", STEPS["comment"]["with"]["script"])
-    env = {"REPORTS": tmp_path, "CASE": json.dumps({"comments": comments, "refusal": refusal})}
-    output = subprocess.check_output(["node", "-e", script], env=os.environ | env, text=True)
-    assert output.strip() == calls
+def test_two_uses_in_a_workflow_keep_a_comment_each(runner, github):
+    for args in ("--top=1", "--path=click.py", "--top=1"):
+        assert runner.run("pull_request", GATED | {"args": args}) == ("gate", 1), runner.log
+    first, second = github.bodies()
+    assert first.endswith(runner.report("md").read_text("utf-8").partition("\n")[2])
+    assert "outside" in second and "outside" not in first
+
+
+def test_tests_may_run_on_the_merge_commit(runner):
+    report = lcov(runner.temp / "lcov.info", "app.py", [31, 33, 34, 36, 47], [32])
+    assert runner.run("pull_request", {"coverage": str(report)}) == ("gate", 0), runner.log
+    findings = json.loads(runner.report("json").read_bytes())["findings"]
+    assert [each["line"] for each in findings if each["kind"] == "untested"] == [2]
+
+
+def test_a_night_without_a_coverage_report_is_recorded_and_reported(runner):
+    table = runner.temp / "runs.csv"
+    results = str(junit(runner.temp / "junit.xml", one="app.py:33"))
+    inputs = {"test-results": results, "coverage": "jacoco.xml", "records": str(table)}
+    assert runner.run("schedule", inputs) == ("gate", 0), runner.log
+    assert "left no coverage report" in runner.log and "app.py" in table.read_text()
 
 
 def test_a_nightly_run_records_its_failure_and_counts_it_once(runner):

@@ -1,5 +1,6 @@
 """The files that users copy: their schemas, and their own commands on real checkouts."""
 
+import base64
 import json
 import os
 import re
@@ -11,14 +12,15 @@ import yaml
 from check_jsonschema import main as check_jsonschema
 from click.testing import CliRunner
 
-from tests.ci.runner import ACTION, EXAMPLES, ROOT, TARGET
+from tests.ci.github import TOKEN
+from tests.ci.runner import ACTION, EXAMPLES, ROOT, TARGET, Runner
+from tests.helpers import Repo
 
 WORKFLOWS = [EXAMPLES / f"{name}.yml" for name in ("nightly", "pull-request", "many-repositories")]
 GITLAB = yaml.safe_load((EXAMPLES / "gitlab-ci.yml").read_text())
 FIRST_ON_NODE_24 = {
     "cache": 5,
     "checkout": 5,
-    "github-script": 8,
     "setup-python": 6,
     "upload-artifact": 6,
 }
@@ -40,7 +42,7 @@ def test_the_files_fit_their_schemas(schema, files):
 
 @pytest.mark.parametrize("path", [ROOT / "action.yml", *WORKFLOWS], ids=lambda path: path.stem)
 def test_no_action_runs_on_node_20(path):
-    used = re.findall(r"uses: actions/([\w-]+)\S*@v(\d+)", path.read_text())
+    used = re.findall(r"uses: actions/([\w-]+)\S*@(?:\w+ # )?v(\d+)", path.read_text())
     assert used and all(int(version) >= FIRST_ON_NODE_24[name] for name, version in used)
 
 
@@ -61,12 +63,15 @@ def test_a_workflow_asks_for_little_and_uses_the_action_as_it_is(path):
     assert yaml.safe_load(path.read_text())["permissions"] == needed
 
 
-def test_the_nightly_table_grows_on_a_branch_of_its_own(runner, tmp_path):
+@pytest.mark.parametrize(("own", "default"), [("sha1", "sha256"), ("sha256", "sha1")])
+def test_the_nightly_table_grows_on_a_branch_of_its_own(github, tmp_path, own, default):
+    runner = Runner(Repo(tmp_path / "origin", f"--object-format={own}"), tmp_path, github)
     steps = {step.get("id"): step for step in steps_of(EXAMPLES / "nightly.yml")}
     for night, row in enumerate(["first\n", "second\n", ""]):
         runner.check_out(tmp_path / f"checkout {night}", "refs/heads/main", "*")
         runner.values = {"runner.temp": str(tmp_path / f"temp {night}")}
         env = {"RUNNER_TEMP": runner.values["runner.temp"], "REMOTE": str(runner.origin)}
+        env["GIT_DEFAULT_HASH"] = default
         table = runner.expand(steps["sdpm"]["with"]["records"])
         record = f"printf %s {shlex.quote(row)} >> {shlex.quote(table)}"
         for script in (steps["fetch"]["run"], record, steps["keep"]["run"]):
@@ -74,6 +79,19 @@ def test_the_nightly_table_grows_on_a_branch_of_its_own(runner, tmp_path):
             assert done.returncode == 0, done.stderr
     assert runner.origin.git("show", "sdpm-records:tests.csv") == "first\nsecond"
     assert runner.origin.git("rev-list", "--count", "sdpm-records") == "2"
+
+
+def test_the_nightly_jobs_token_goes_to_the_server_that_runs_it(runner, github):
+    steps = {step.get("id"): step for step in steps_of(EXAMPLES / "nightly.yml")}
+    runner.run("schedule", {}, ONLY_LIST="1")
+    env = {name: runner.expand(value) for name, value in steps["keep"]["env"].items()}
+    assert env["REMOTE"].startswith(github.url)
+    runner.shell(steps["fetch"]["run"], {})
+    assert runner.shell(steps["keep"]["run"], env).returncode == 0, "there is no table to keep"
+    (runner.temp / "records" / "tests.csv").write_text("first\n")
+    assert "Authentication failed" in runner.shell(steps["keep"]["run"], env).stderr
+    login = base64.b64encode(f"x-access-token:{TOKEN}".encode()).decode()
+    assert github.credentials[-1] == f"Basic {login}"
 
 
 def test_the_gitlab_job_starts_no_pipeline_that_lacks_the_projects_tests():
