@@ -157,8 +157,11 @@ class Clone:
 @contextmanager
 def open_clone(request: Request) -> Iterator[Clone]:
     """Open a clone until the block ends. Snapshots and ratings outlive it."""
+    is_named = request.repo_given or request.repo != Path()
     with (
-        open_repository(request.repo, allow_shallow=request.allow_shallow) as repository,
+        open_repository(
+            request.repo, allow_shallow=request.allow_shallow, is_named=is_named
+        ) as repository,
         Workers(request.jobs) as workers,
         closing(Clone(request, repository, workers)) as clone,
     ):

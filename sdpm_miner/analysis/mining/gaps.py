@@ -53,7 +53,7 @@ def _of_files(snapshot: Snapshot) -> None:
     if missing:
         warn(
             f"Skipped the versions that this partial clone lacks for their size: {_some(missing)}. "
-            "`git fetch --refetch --no-filter` brings them."
+            "With git 2.36 or later, `git fetch --refetch --no-filter` brings them."
         )
     if notice := left_out_notice(snapshot.blobs, scope):
         warn(notice)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,6 +23,11 @@ ALWAYS = {
 NO_MONITOR = ("-c", "core.fsmonitor=")  # a revision such as `:path` reads the index, and runs it
 OLDEST_GIT = "2.32"  # the first version that can be told to ignore the user's own settings
 NO_GIT = f"git was not found. Install git {OLDEST_GIT} or later, and put it on PATH."
+KILLED = (
+    "git was ended by signal {number}. If nobody stopped it, the machine most likely lacks memory: "
+    "run again, with --jobs 1."
+)
+_KILLED_IN_A_LAUNCHER = {137: 9, 143: 15}  # a shell's exit code for each signal
 _environment_lock = threading.Lock()
 
 
@@ -66,7 +72,10 @@ class Git:
                     process.kill()
                 drain.join()
                 # Raised even over the reader's own error, which a cut-off stream would cause.
-                if process.wait() and not stopped_early:
+                if (status := process.wait()) and not stopped_early:
+                    if number := -status if status < 0 else _KILLED_IN_A_LAUNCHER.get(status):
+                        # It is no GitFailed, which callers take for git's own answer.
+                        raise InputError(KILLED.format(number=number))
                     lines = b"".join(complaints).decode(errors="replace").strip().splitlines()
                     said = " ".join(line.strip() for line in lines[-6:]) or "no message"
                     raise GitFailed(f"git failed ({said}). {self.advice}".strip())
@@ -76,6 +85,10 @@ class Git:
             try:
                 import git
             except ImportError as error:  # GitPython looks for git as it loads
+                if found := shutil.which("git"):
+                    raise InputError(
+                        f"'{found}' did not run. Check that `git version` works, and run again."
+                    ) from error
                 raise InputError(NO_GIT) from error
             try:
                 return git.Git().execute(  # type: ignore[call-overload]

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.history.git.objects import MAX_BLOB_BYTES, SCRATCH_FOLDER, path_of, read_objects
+from sdpm_miner.history.git.partial_clones import read_partial_clone
 from sdpm_miner.history.git.processes import Git, GitFailed, refuse_old_git
 
 SHALLOW = (
@@ -22,13 +23,7 @@ SHALLOW = (
     "GitHub's checkout step or `GIT_DEPTH: 0` in GitLab CI, or run `git fetch --unshallow`. "
     "--allow-shallow goes on with the history there is."
 )
-PARTIAL = (
-    "This is a partial clone (--filter, which a sparse checkout implies) and an object is missing. "
-    "Clone again without a filter, or run `git fetch --refetch --no-filter`."
-)
 DAMAGED = "An object is missing or damaged: run `git fsck`, then fetch or clone again."
-HUGE_BLOB_BYTES = 100_000
-_SIZE_FILTER = re.compile(r" blob:limit=(\d+)([kmg]?)$")
 # The small windows cost a twentieth more time, and save two thirds of git's memory.
 PRIVATE_CONFIG = """
 [core]
@@ -135,14 +130,20 @@ class Repository:
 
 
 @contextmanager
-def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repository]:
-    """Open the clone that holds `path`. Its private git directory lasts until the block ends."""
+def open_repository(
+    path: Path, *, allow_shallow: bool = False, is_named: bool = False
+) -> Iterator[Repository]:
+    """Open the clone that holds `path`. Its private git directory lasts until the block ends.
+
+    A bare clone that `is_named` by the user is explicit enough for `safe.bareRepository`.
+    """
     if not path.is_dir():
         raise InputError(
             f"'{path}' is not a folder. Give the path of a local clone (`git clone` a URL first)."
         )
     refuse_old_git()
-    clone = Git(str(path.absolute()))
+    settings = f"{os.environ.get('GIT_CONFIG_PARAMETERS', '')} 'safe.bareRepository=all'".strip()
+    clone = Git(str(path.absolute()), {"GIT_CONFIG_PARAMETERS": settings} if is_named else {})
     try:
         facts = clone.run(
             "rev-parse",
@@ -177,23 +178,11 @@ def open_repository(path: Path, *, allow_shallow: bool = False) -> Iterator[Repo
             "MALLOC_MMAP_THRESHOLD_": str(2**24),
             "MALLOC_TRIM_THRESHOLD_": str(2**24),
         }
-        is_partial = any(objects.glob("pack/*.promisor"))
-        advice = PARTIAL if is_partial else DAMAGED
-        git = Git(folder, environment, advice, is_partial, is_partial and _filters_only_huge(clone))
+        partial = read_partial_clone(clone, objects)
+        git = Git(folder, environment, DAMAGED)
+        if partial:
+            git = Git(folder, environment, partial.advice, True, partial.lacks_only_huge_blobs)
         yield Repository(clone, git, work_tree, object_format, shallow, Path(common))
-
-
-def _filters_only_huge(clone: Git) -> bool:
-    """Tell whether a partial clone was made with --filter=blob:limit=N, for a large N."""
-    try:
-        settings = clone.run("config", "--get-regexp", r"^remote\..*\.partialclonefilter$").decode()
-    except GitFailed:
-        return False
-    limits = [_SIZE_FILTER.search(line.lower()) for line in settings.splitlines()]
-    return all(
-        limit and int(limit[1]) * 1024 ** " kmg".index(limit[2] or " ") >= HUGE_BLOB_BYTES
-        for limit in limits
-    )
 
 
 def _make_git_directory(folder: Path, object_format: str, shallow: Sequence[str]) -> None:
@@ -213,6 +202,11 @@ def _why_not_a_repository(path: Path, said: str) -> InputError:
         return InputError(
             f"git sees dubious ownership: '{path}' belongs to another user. If you trust it, run "
             f"`git config --global --add safe.directory {path.resolve()}`."
+        )
+    if "safe.bareRepository" in said:
+        return InputError(
+            "This is a bare repository, and safe.bareRepository lets git read one only if it is "
+            f"named. If you trust it, give its path to the command: {path.resolve()}"
         )
     if "not a git repository" in said:
         return NotARepository(

@@ -55,3 +55,23 @@ def test_an_old_git_is_refused_with_both_versions(repo, launcher, version, refus
     launcher(f'case "$*" in *version) echo "git version {version}"; exit;; esac')
     said = sdpm("changes", repo, code=2 if refused else 0).stderr
     assert (f"git {refused} is too old: sdpm-miner needs git 2.32" in said) == bool(refused)
+
+
+@pytest.mark.parametrize("end", ["kill -9 $$", "exit 137"], ids=["git", "behind a launcher"])
+@pytest.mark.parametrize(
+    "command", ["rev-parse", "cat-file", "merge-base", "diff-tree", " config "]
+)
+def test_a_git_that_is_killed_is_not_taken_for_an_answer(repo, launcher, command, end):
+    repo.commit("Start", {"a.py": ["x = 1"]})
+    repo.commit("Change", {"a.py": ["x = 2"]})
+    launcher(f'case "$*" in *"{command}"*) {end};; esac')
+    said = sdpm("review", repo, "--base=HEAD~", code=2).stderr
+    assert said.startswith("Error: git was ended by signal 9.")
+
+
+def test_a_git_that_does_not_run_is_not_called_missing(repo, launcher):
+    launcher("kill -9 $$")
+    done = subprocess.run(
+        [sys.executable, "-m", "sdpm_miner", "changes", repo], capture_output=True
+    )
+    assert done.returncode == 2 and b"git' did not run" in done.stderr
