@@ -135,3 +135,9 @@ def test_the_pre_commit_hook_shows_a_review_and_passes_no_file_names():
     assert hook["entry"] == "sdpm review"
     assert hook["verbose"] and not hook["pass_filenames"]
     assert f"id: {hook['id']}" in (ROOT / "docs" / "ci.md").read_text()
+
+
+def test_the_reviewdog_example_has_its_token_and_keeps_findings_on_removed_lines():
+    manual = (ROOT / "docs" / "ci.md").read_text()
+    [example] = [each for each in manual.split("```")[1::2] if "reviewdog" in each]
+    assert "REVIEWDOG_GITHUB_API_TOKEN" in example and "-filter-mode=nofilter" in example
