@@ -17,9 +17,7 @@ def write(document: Document, stream: Writable) -> None:
         if isinstance(value, Records):
             _write_records(value, stream)
         else:
-            stream.write(
-                dumps(value, indent=2).replace("\n", "\n  ")
-            )
+            stream.write(dumps(value, indent=2).replace("\n", "\n  "))
     stream.write("\n}\n")
 
 

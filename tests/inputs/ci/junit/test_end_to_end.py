@@ -83,4 +83,7 @@ def test_a_trx_beside_junit_gives_a_known_defect(tmp_path):
     written(tmp_path, suite("s", case("K", "t")), "results/web.xml")
     text = " ".join(sdpm("analyze", repo, "--test-results", tmp_path / "results").stdout.split())
     assert "1 of 2 tests fails" in text
-    assert "Shop.TillTests::Adds fails at line 4 (over 95% that the fault is in this code): Overflow" in text
+    assert (
+        "Shop.TillTests::Adds fails at line 4 (over 95% that the fault is in this code): Overflow"
+        in text
+    )
