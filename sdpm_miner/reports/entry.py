@@ -5,7 +5,7 @@ its own way.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sdpm_miner.analysis.ranking.stories import SourceLine
@@ -50,7 +50,8 @@ class Remark(NamedTuple):
 class Entry:
     """An entry shows one place: a heading, its source lines, and remarks about it.
 
-    One that `is_whole` shows all of its source, as that is there to be read.
+    One that `is_whole` shows all of its source, as that is there to be read. `path` and
+    `file_lines` are of the source's file, for a format that highlights syntax.
     """
 
     location: Link
@@ -59,6 +60,8 @@ class Entry:
     source: Sequence[SourceLine]
     remarks: Sequence[Remark]
     is_whole: bool = False
+    path: str = ""
+    file_lines: Sequence[str] = field(default=(), repr=False)
 
     def shown_source(self) -> list[SourceLine | None]:
         """Return the source to show, without its common indentation. None stands for a gap."""

@@ -1,7 +1,7 @@
 """This module gathers what a reader is told of some lines: their text, fixes and tests."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -97,6 +97,7 @@ class Story:
     other_failures: Sequence[Failure] = ()
     possible_fixes: int = 0  # that changed these lines, and are too unsure to cite
     other_possible_fixes: int = 0
+    file_lines: Sequence[str] = field(default=(), repr=False, compare=False)
 
     @property
     def untested(self) -> list[int]:
@@ -202,6 +203,7 @@ class Teller:
             recent_changes=int((snapshot.ages[change_sets] <= 1).sum()),
             possible_fixes=len(possible),
             other_possible_fixes=len(self._possible_fixes(around) - possible),
+            file_lines=text,
             other_failures=[
                 each
                 for line, each in self.failures

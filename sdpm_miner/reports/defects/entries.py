@@ -50,6 +50,8 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
             *_factors(factors),
             *_changes(story, remote, most_fixes or FIXES_SHOWN, factors),
         ],
+        path=place.path,
+        file_lines=story.file_lines,
     )
 
 

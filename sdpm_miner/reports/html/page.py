@@ -10,6 +10,8 @@ from markupsafe import Markup
 from sdpm_miner import __version__
 from sdpm_miner.reports.document import Document, Writable
 from sdpm_miner.reports.html.charts import draw
+from sdpm_miner.reports.html.excerpts import rows_of
+from sdpm_miner.reports.html.highlighting import open_highlighter
 from sdpm_miner.reports.html.templating import environment
 
 __all__ = ["write"]
@@ -18,8 +20,13 @@ __all__ = ["write"]
 def write(document: Document, stream: Writable) -> None:
     template, styles = "document.html", []
     if document.command == "release":
-        template, styles = "release.html", ["analysis/overview.css", "analysis/passages.css"]
-    stream.write(render(template, title=document.title, styles=styles, document=document))
+        template = "release.html"
+        styles = [f"analysis/{name}.css" for name in ("overview", "passages", "code")]
+    with open_highlighter() as highlighter:
+        excerpts = [rows_of(entry, highlighter) for entry in document.entries]
+    stream.write(
+        render(template, title=document.title, styles=styles, document=document, excerpts=excerpts)
+    )
 
 
 def render(

@@ -5,6 +5,7 @@ import functools
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from sdpm_miner.reports.html.excerpts import breakable
 from sdpm_miner.reports.html.tables import LONGEST_UNBROKEN, width_class
 from sdpm_miner.reports.text import visible
 
@@ -23,6 +24,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     made.globals.update(width_class=width_class, LONGEST_UNBROKEN=LONGEST_UNBROKEN)
+    made.filters.update(breakable=breakable)
     return made
 
 

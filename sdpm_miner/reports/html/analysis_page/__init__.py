@@ -3,6 +3,8 @@
 Its markup, styles and scripts are in reports/html/templates/analysis/.
 """
 
+import functools
+
 from sdpm_miner.analysis.backtest.trials import Backtest
 from sdpm_miner.analysis.records.defect_states import Defect
 from sdpm_miner.analysis.survey import Survey
@@ -19,25 +21,34 @@ from sdpm_miner.reports.html.analysis_page.headlines import headlines
 from sdpm_miner.reports.html.analysis_page.listing import SHADE_BOUNDS, Listing, link_to
 from sdpm_miner.reports.html.analysis_page.matrix import picture_of
 from sdpm_miner.reports.html.analysis_page.passages import short_list_of
+from sdpm_miner.reports.html.highlighting import Highlighter, open_highlighter
 
 __all__: list[str] = []
 
-EMBEDDED_BYTES = 9_000_000  # the rest of 10 MB is for the markup and the charts
-_STYLES = ("overview", "passages", "treemap", "viewer", "inspections")
-_SCRIPTS = ("dom", "data", "squarify", "treemap", "table", "details", "source", "viewer", "main")
+PAGE_BYTES = 10_000_000
+EMBEDDED_BYTES = 9_000_000  # or less, if the markup needs more than the rest of the page
+_STYLES = ("overview", "passages", "code", "treemap", "viewer", "inspections")
+_SCRIPTS = ("dom", "data", "squarify", "boxes", "treemap")
+_SCRIPTS += ("table", "details", "source", "viewer", "main")
 
 
 def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Writable) -> None:
     """Write the report as one page, with the source of as many of the riskiest files as fit."""
-    rating, title = survey.rating, title_of(survey)
+    title = title_of(survey)
     if not survey.focus.chosen.any():
         stream.write(page.render("analysis/empty.html", title=title, summary=summary_of(survey)))
         return
-    listing, top = Listing(survey), top or SHORT_LIST
+    with open_highlighter() as highlighter:
+        stream.write(_page(survey, top or SHORT_LIST, backtest, highlighter))
+
+
+def _page(survey: Survey, top: int, backtest: Backtest | None, highlighter: Highlighter) -> str:
+    rating, listing = survey.rating, Listing(survey)
     index = embedded.pack(listing.index())
-    html = page.render(
+    render = functools.partial(
+        page.render,
         "analysis/report.html",
-        title=title,
+        title=title_of(survey),
         styles=[f"analysis/{name}.css" for name in _STYLES],
         scripts=[f"analysis/{name}.js" for name in _SCRIPTS],
         paths=survey.focus.paths,
@@ -47,7 +58,7 @@ def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Wr
         verdicts=known.verdict_sentences(rating, survey.focus, with_total=True),
         defects=list(map(_defect_row, known.open_defects(rating, survey.focus))),
         unplaced_failures=rating.unplaced_failures,
-        short_list=short_list_of(survey, top),
+        short_list=short_list_of(survey, top, highlighter),
         top=top,
         since=since_sentences(survey),
         base=survey.since and survey.since.period.name,
@@ -59,9 +70,9 @@ def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Wr
         bands=bands_of(survey),
         backtest=backtest and backtest_document(backtest),
         index=index,
-        sources=embedded.riskiest_sources(survey, listing.files, EMBEDDED_BYTES - len(index)),
     )
-    stream.write(html)
+    room = min(EMBEDDED_BYTES - len(index), PAGE_BYTES - len(render(sources={}).encode()))
+    return render(sources=embedded.riskiest_sources(survey, listing.files, room, highlighter))
 
 
 def _defect_row(defect: Defect) -> dict[str, str | None]:

@@ -20,6 +20,7 @@ from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.reports.defects.entries import failure_remark
 from sdpm_miner.reports.defects.known import about_defect
 from sdpm_miner.reports.entry import plain
+from sdpm_miner.reports.html.highlighting import Highlighter
 from sdpm_miner.reports.text import visible
 
 LONGEST_TEXT = 1_000
@@ -35,12 +36,14 @@ def pack(value: object) -> Markup:
     return Markup(base64.b64encode(zlib.compress(text.encode())).decode())
 
 
-def riskiest_sources(survey: Survey, files: Sequence[int], budget: int) -> dict[int, Markup]:
+def riskiest_sources(
+    survey: Survey, files: Sequence[int], budget: int, highlighter: Highlighter
+) -> dict[int, Markup]:
     """Return the packed sources of the riskiest files that fit in `budget` bytes.
 
     Each key is a position in `files`. A file that is too long or too large is left out.
     """
-    snapshot, left, describer = survey.rating.snapshot, budget, _Describer(survey)
+    snapshot, left, describer = survey.rating.snapshot, budget, _Describer(survey, highlighter)
     risks, sources = expected_by(survey.rating, "file")[list(files)], {}
     for position in np.argsort(-risks, kind="stable").tolist():
         if len(survey.sources[snapshot.paths[files[position]]]) > MOST_LINES:
@@ -57,7 +60,8 @@ def riskiest_sources(survey: Survey, files: Sequence[int], budget: int) -> dict[
 class _Describer:
     """A describer gathers what the source view shows of a file."""
 
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, highlighter: Highlighter) -> None:
+        self._highlighter = highlighter
         self._rating, self._snapshot = survey.rating, survey.rating.snapshot
         self._sources = survey.sources
         self._cite = functools.cache(Citations(self._snapshot).commit)
@@ -75,8 +79,11 @@ class _Describer:
         fixes = self._fixes(lines)
         commits = sorted(set(touched_by.tolist()).union(*fixes.values()))
         position = {commit: at for at, commit in enumerate(commits)}
+        path = snapshot.paths[file]
+        masks = self._highlighter.masks(path, self._sources[path])
         return {
-            "text": [_shown(line) for line in self._sources[snapshot.paths[file]]],
+            "text": [_shown(line) for line in self._sources[path]],
+            "masks": [mask[:LONGEST_TEXT] for mask in masks],
             "risk": [float(f"{risk:.3g}") for risk in self._rating.expected[lines].tolist()],
             "kind": self._kinds(lines),
             "latest": np.searchsorted(touches, snapshot.line_touch[lines]).tolist(),
@@ -88,7 +95,7 @@ class _Describer:
             "failures": self._failures(lines),
             "commits": self._commits(commits),
             "reading": self._reading[lines].tolist(),
-            "defects": self._defects.get(snapshot.paths[file], {}),
+            "defects": self._defects.get(path, {}),
         }
 
     @functools.cached_property

@@ -7,6 +7,8 @@ from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.reports.defects.analysis import dismissed_note, entries_of, listed
 from sdpm_miner.reports.entry import Entry
 from sdpm_miner.reports.html.analysis_page.listing import link_to, shade_of
+from sdpm_miner.reports.html.excerpts import CodeRow, rows_of
+from sdpm_miner.reports.html.highlighting import Highlighter
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,7 @@ class Passage:
     """
 
     entry: Entry
+    rows: list[CodeRow | None]
     link: str
     shade: int
     failing_lines: list[int]
@@ -33,7 +36,7 @@ class ShortList:
     has_untested_lines: bool
 
 
-def short_list_of(survey: Survey, top: int) -> ShortList:
+def short_list_of(survey: Survey, top: int, highlighter: Highlighter) -> ShortList:
     places, _ = listed(survey, "passage", top)
     entries, hidden = entries_of(survey, places), survey.short_list("passage", top)[1]
     passages = []
@@ -42,7 +45,8 @@ def short_list_of(survey: Survey, top: int) -> ShortList:
         failing = [failure.line for failure in place.story.failures]
         link = link_to(place.path, failing[0] if failing else place.line)
         shade = shade_of(place.times_average)
-        passages.append(Passage(entries[place.fingerprint], link, shade, failing))
+        entry = entries[place.fingerprint]
+        passages.append(Passage(entry, rows_of(entry, highlighter), link, shade, failing))
     lines = [line for entry in entries.values() for line in entry.source]
     return ShortList(
         passages,

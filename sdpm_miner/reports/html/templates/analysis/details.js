@@ -57,7 +57,7 @@ function placeDetails(index, file, line) {
   const parts = [];
   if (place) {
     parts.push(
-      element("h3", {}, "In ", element("span", { class: "name" }, place.name)),
+      element("h3", {}, "In ", element("span", { class: "name" }, ...breakable(place.name))),
       element("p", {}, `${place.defects} expected defects (90% interval ${place.interval}). ${place.why}`),
     );
   }

@@ -18,7 +18,12 @@ function button(label, onClick) {
 }
 
 const chip = (text, shade) => element("span", { class: `chip shade-${shade}` }, text);
-const placeLink = (row) => element("a", { class: "name", href: row.link }, row.name);
+
+/** A long path or dotted name may wrap between its parts. */
+const breakable = (text) =>
+  text.split(/(?<=\/|::)|(?=\.)/).flatMap((part, at) => (at ? [element("wbr", {}), part] : [part]));
+
+const placeLink = (row) => element("a", { class: "name", href: row.link }, ...breakable(row.name));
 
 const grouped = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 }).format;
 const countOf = (count, one, many = `${one}s`) => `${grouped(count)} ${count === 1 ? one : many}`;

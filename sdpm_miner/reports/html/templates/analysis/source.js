@@ -21,6 +21,16 @@ function sourceBlocks(index, source) {
 /** At most: beyond ASCII a character may be twice as wide. */
 const columnsOf = (text) => text.length + (text.match(/[^ -~]/g)?.length ?? 0);
 
+/** The mask has a letter for each character, or a space for a plain one, and may end early. */
+function coloured(text, mask) {
+  const characters = [...text];
+  const runs = (mask.match(/(.)\1*/g) ?? []).map((run) => {
+    const part = characters.splice(0, run.length).join("");
+    return run[0] === " " ? part : element("span", { class: `t-${run[0]}` }, part);
+  });
+  return [...runs, characters.join("")];
+}
+
 /** Only code is shaded: never an import, a comment or a blank line. */
 function sourceLine(index, source, line, text) {
   const kind = source.kind[line - 1];
@@ -33,7 +43,7 @@ function sourceLine(index, source, line, text) {
     { id: `line-${line}`, role: "option", "data-number": line },
     meter,
     ...marks.map((mark) => element("b", { class: mark })),
-    text,
+    ...coloured(text, source.masks[line - 1] ?? ""),
   );
   made.className = `line shade-${shadeOf(index, times)} ${kind}`;
   made.classList.toggle("fixed", Boolean(kind && source.fixes[line]));

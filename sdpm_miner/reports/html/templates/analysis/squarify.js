@@ -1,6 +1,6 @@
 // The squarified treemap layout of Bruls, Huizing and van Wijk (2000).
 
-/** Cut a box into one box for each of the positive weights, which come largest first. */
+/** Cut a box into one box for each of the positive weights. Largest first is best. */
 function squarify(weights, { x, y, width, height }) {
   const scale = (width * height) / weights.reduce((sum, weight) => sum + weight, 0);
   const areas = weights.map((weight) => weight * scale);
@@ -28,11 +28,12 @@ function squarify(weights, { x, y, width, height }) {
 
 /** A strip takes areas for as long as that makes its least square box squarer. */
 function nextStrip(areas, start, side) {
-  let [end, total, best] = [start, 0, Infinity];
+  let [end, total, best, least, most] = [start, 0, Infinity, Infinity, 0];
   for (; end < areas.length; end++) {
     total += areas[end];
+    [least, most] = [Math.min(least, areas[end]), Math.max(most, areas[end])];
     const squared = (total / side) ** 2;
-    const aspect = Math.max(areas[start] / squared, squared / areas[end]);
+    const aspect = Math.max(most / squared, squared / least);
     if (aspect > best) break;
     best = aspect;
   }

@@ -72,7 +72,7 @@ class PlaceTable {
 /** The same rows as `places` in parts.html. */
 function placeRows(row) {
   const figure = (...content) => element("td", { class: "number" }, ...content);
-  const aside = (text) => element("span", { class: "where" }, text);
+  const aside = (text) => element("span", { class: "where" }, ...breakable(text));
   const cells = [
     element("td", {}, placeLink(row), " ", aside(row.where)),
     figure(row.defects),

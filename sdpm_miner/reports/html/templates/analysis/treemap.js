@@ -1,7 +1,6 @@
 // The treemap: area is expected defects, and shade the risk against that of an average line.
 
 const HEADING_HEIGHT = 20;
-const SMALLEST_TILE = 250; // square pixels; smaller ones are gathered into one
 
 function folderNode(name, parent) {
   const path = parent ? parent.path + name : "";
@@ -34,21 +33,6 @@ function treeOf(files) {
 function innermost(node) {
   const [only] = node.children?.size === 1 ? node.children.values() : [];
   return only?.children ? innermost(only) : node;
-}
-
-/** A folder's children, riskiest first, with those too small to see as one last folder. */
-function visibleChildren(folder, area) {
-  const children = [...folder.children.values()].map(innermost).sort((a, b) => b.risk - a.risk);
-  const isSmall = (child) => (area * child.risk) / folder.risk < SMALLEST_TILE;
-  const small = children.slice(1).filter(isSmall);
-  if (small.length < 2 || isSmall(children[0])) return children;
-  const rest = folderNode(`${grouped(small.length)} more`, folder);
-  Object.assign(rest, { path: folder.path, isRest: true });
-  for (const child of small) {
-    rest.children.set(child.path, child);
-    addUp(rest, child);
-  }
-  return [...children.slice(0, -small.length), rest];
 }
 
 function readingBar(node) {
@@ -91,27 +75,28 @@ class Treemap {
     const focused = [...this.area.children].indexOf(document.activeElement);
     const box = { x: 0, y: 0, width: this.area.clientWidth, height: this.area.clientHeight };
     this.area.replaceChildren();
-    this.fill(this.folder, box);
+    this.fill(this.folder, arranged(this.folder, box) ?? forced(this.folder, box));
     const current = this.area.children[focused] ?? this.area.firstChild;
     if (current) current.tabIndex = 0;
     if (focused >= 0) current.focus({ preventScroll: true });
   }
 
-  fill(folder, box) {
-    const children = visibleChildren(folder, box.width * box.height);
-    const boxes = squarify(children.map((child) => child.risk), box);
-    children.forEach((child, position) => {
-      const { x, y, width, height } = boxes[position];
-      const label = child.isRest ? child.name : child.path.slice(folder.path.length);
-      if (child.children && !child.isRest && width > 70 && height > 3 * HEADING_HEIGHT) {
+  /** A folder shows its children under a heading, if they can be labelled there. */
+  fill(folder, boxes) {
+    const gap = boxes.length > 1 ? 3 : 0;
+    for (const [child, box] of boxes) {
+      const { x, y, width, height } = box;
+      const label = labelIn(folder, child);
+      const below = { x, y: y + HEADING_HEIGHT, width: width - gap, height: height - HEADING_HEIGHT - gap };
+      const opens = child.children && !child.isGroup && width > 70 && height > 3 * HEADING_HEIGHT;
+      const inner = opens && (arranged(child, below) ?? (boxes.length === 1 && forced(child, below)));
+      if (inner) {
         this.tile(child, label, { x, y, width, height: HEADING_HEIGHT }).classList.add("heading");
-        const gap = children.length > 1 ? 3 : 0;
-        const inner = { width: width - gap, height: height - HEADING_HEIGHT - gap };
-        this.fill(child, { x, y: y + HEADING_HEIGHT, ...inner });
-      } else if (width >= 1 && height >= 1) {
-        this.tile(child, label, boxes[position]);
+        this.fill(child, inner);
+      } else {
+        this.tile(child, label, box);
       }
-    });
+    }
   }
 
   tile(node, label, { x, y, width, height }) {
@@ -119,11 +104,15 @@ class Treemap {
       ? button("", () => this.zoom(node))
       : element("a", { href: `#${new URLSearchParams({ file: node.path })}` });
     tile.className = `shade-${shadeOf(this.index, timesAverage(node))}`;
-    tile.title = tile.ariaLabel = `${node.isRest ? label : node.path}: ${factsOf(node)}`;
+    tile.title = tile.ariaLabel = `${node.isGroup ? label : node.path}: ${factsOf(node)}`;
     tile.tabIndex = -1;
-    if (width > 38 && height >= HEADING_HEIGHT) tile.append(element("span", {}, label));
-    if (width > 38 && height > ("unread" in node ? 48 : 38)) tile.append(element("span", {}, amount(node.risk)));
-    if ("unread" in node && width > 14 && height > 1.5 * HEADING_HEIGHT) tile.append(readingBar(node));
+    const upright = isUpright(label, { width, height });
+    const hasBar = "unread" in node && height > (upright ? LABEL_WIDTH + 12 : 30);
+    tile.classList.toggle("upright", upright);
+    tile.append(element("span", {}, label));
+    const figure = amount(node.risk);
+    if (!upright && width > widthOf(figure) && height > (hasBar ? 48 : 36)) tile.append(element("span", {}, figure));
+    if (hasBar) tile.append(readingBar(node));
     for (const [side, pixels] of Object.entries({ left: x, top: y, width, height })) {
       tile.style[side] = `${pixels}px`;
     }

@@ -42,7 +42,7 @@ class Viewer {
     const risks = source?.risk.map((risk, at) => (source.kind[at] ? risk : 0)) ?? [];
     Object.assign(this, { file, source, line: 0 });
     this.ranked = risks.map((_, at) => at + 1).sort((a, b) => risks[b - 1] - risks[a - 1]);
-    byId("viewer-title").textContent = facts.path;
+    byId("viewer-title").replaceChildren(...breakable(facts.path));
     byId("viewer-facts").textContent = factsOf(facts);
     byId("next-risk").hidden = !source;
     const absent = "To stay small and quick, this page leaves out this file's source. " +
