@@ -23,6 +23,7 @@ def test_commands_import_only_what_they_use(repo):
     repo.commit("Start", {"a.py": simple("f")})
     loaded = modules_loaded_by("analyze", repo)
     assert "numpy" in loaded and not loaded & {"pandas", "scipy", "lizard", "pydriller", "jinja2"}
+    assert "pygments.lexers" not in loaded
 
 
 @pytest.mark.parametrize("name", COMMANDS)

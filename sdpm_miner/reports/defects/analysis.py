@@ -32,7 +32,7 @@ PLURALS = {
 }
 WHY_TOTALS_DIFFER = (
     "The total differs from the earlier one mostly because it follows the recent rate of fixes: "
-    "mending bugs raises it. So it shows no trend, as `sdpm release` does."
+    "mending bugs raises it. For a trend, run `sdpm release`."
 )
 ADVICE = (
     "`sdpm inspect` starts a round of reading; `sdpm explain PLACE` shows the evidence; "

@@ -94,6 +94,8 @@ def clauses_of(place: Place) -> list[str]:
 def why(place: Place) -> str:
     """Return a place's reasons as one sentence."""
     text = "; ".join(clauses_of(place))
+    if place.reasons and isinstance(place.reasons[0], facts.TestsFail):
+        return f"{text}."  # it opens with a test's name, which keeps its spelling
     return f"{text[:1].upper()}{text[1:]}."
 
 

@@ -14,10 +14,11 @@ from sdpm_miner.reports.text import visible
 __all__: list[str] = []
 
 LONGEST_LINE = 300
-PHONE_COLUMNS = 42  # of code, in a window of 400 pixels
+PHONE_COLUMNS = 40  # of code, in a window of 400 pixels
 DEEPEST_HANG = 20  # code.css has a class for each even number up to this
 _LONG_WORD = re.compile(r"\S{20,}")
-_SEAM = re.compile(r"(?<=[(\[{,=/:])(?=[^)\]}=/:])|(?<=[\w)\]])(?=\??\.[^\W\d]|->)")
+_SEAM_OF_NAME = re.compile(r"(?<=\w/)|(?<=::)|(?<=\w)(?=\.\w{5})")  # not before an extension
+_SEAM_OF_CODE = re.compile(r"(?<=[(\[{,=/:])(?=[^)\]}=/:])|(?<=[\w)\]])(?=\??\.[^\W\d]|->)")
 
 
 class CodeRow(NamedTuple):
@@ -43,13 +44,13 @@ def rows_of(entry: Entry, highlighter: Highlighter) -> list[CodeRow | None]:
 
 def breakable(text: str) -> Markup:
     """Return text as markup in which a long path or dotted name may wrap between its parts."""
-    return Markup("<wbr>").join(_parts(visible(text)))
+    return Markup("<wbr>").join(_parts(visible(text), _SEAM_OF_NAME))
 
 
 def _row(line: SourceLine, mask: str) -> CodeRow:
     text = visible(line.text[:LONGEST_LINE])
     letters = iter(mask[: len(text)])
-    parts = _parts(text + "…" * (len(line.text) > LONGEST_LINE))
+    parts = _parts(text + "…" * (len(line.text) > LONGEST_LINE), _SEAM_OF_CODE)
     marked = []
     for part in parts:
         runs = groupby(part, lambda _: next(letters, PLAIN))
@@ -63,7 +64,7 @@ def _span(letter: str, text: str) -> str:
     return text if letter == PLAIN else Markup('<span class="t-{}">{}</span>').format(letter, text)
 
 
-def _parts(text: str) -> list[str]:
+def _parts(text: str, seams: re.Pattern[str]) -> list[str]:
     words = _LONG_WORD.finditer(text)
-    cuts = [word.start() + seam.start() for word in words for seam in _SEAM.finditer(word[0])]
+    cuts = [word.start() + seam.start() for word in words for seam in seams.finditer(word[0])]
     return [text[start:stop] for start, stop in pairwise([0, *cuts, len(text)])]

@@ -28,8 +28,7 @@ __all__: list[str] = []
 PAGE_BYTES = 10_000_000
 EMBEDDED_BYTES = 9_000_000  # or less, if the markup needs more than the rest of the page
 _STYLES = ("overview", "passages", "code", "treemap", "viewer", "inspections")
-_SCRIPTS = ("dom", "data", "squarify", "boxes", "treemap")
-_SCRIPTS += ("table", "details", "source", "viewer", "main")
+_SCRIPTS = "dom data squarify boxes treemap table details source viewer main"
 
 
 def write(survey: Survey, top: int | None, backtest: Backtest | None, stream: Writable) -> None:
@@ -50,7 +49,7 @@ def _page(survey: Survey, top: int, backtest: Backtest | None, highlighter: High
         "analysis/report.html",
         title=title_of(survey),
         styles=[f"analysis/{name}.css" for name in _STYLES],
-        scripts=[f"analysis/{name}.js" for name in _SCRIPTS],
+        scripts=[f"analysis/{name}.js" for name in _SCRIPTS.split()],
         paths=survey.focus.paths,
         headlines=headlines(survey),
         basis=[overview.basis_of(rating), *overview.caveats(rating)],

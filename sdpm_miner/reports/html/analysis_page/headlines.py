@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sdpm_miner.analysis.line_model.effects import failures_effect
 from sdpm_miner.analysis.survey import Survey
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.plurals import count_of
@@ -24,9 +25,21 @@ class Headline:
 
 
 def headlines(survey: Survey) -> list[Headline]:
+    figures = _with_totals(survey) if survey.rating.has_total else _without_totals(survey)
+    return figures + _failing(survey)
+
+
+def _failing(survey: Survey) -> list[Headline]:
+    effect = failures_effect(survey.rating)
+    if not effect or not effect.failing:
+        return []
+    label = f"of {count_of(effect.tests, 'test')} {'fails' if effect.failing == 1 else 'fail'}"
+    detail = "in the whole repository" if survey.focus.paths else ""
+    return [Headline(f"{effect.failing:,}", label, detail)]
+
+
+def _with_totals(survey: Survey) -> list[Headline]:
     total, found = survey.total(), [_total(survey)]
-    if not survey.rating.has_total:
-        return _without_totals(survey)
     if survey.rating.has_enough_history and (forecast := survey.forecast()):
         label = "bug fixes expected in the next twelve months"
         detail = f"90% interval {forecast.low:,.0f} to {forecast.high:,.0f}"

@@ -96,4 +96,8 @@ def _large_runs(group_of_line: Integers, names: list[str]) -> list[Stripe]:
 
 
 def _label(name: str) -> str:
-    return name if len(name) <= LONGEST_LABEL else f"…{name[1 - LONGEST_LABEL :]}"
+    """Return a path, or as many of its last names as fit."""
+    if len(name) <= LONGEST_LABEL:
+        return name
+    end = name[1 - LONGEST_LABEL :]
+    return "…" + end[max(end.find("/", 0, -1), 0) :]

@@ -4,6 +4,7 @@ import shutil
 from sdpm_miner.analysis.line_model.rating import rate_revision
 from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.reports.html import analysis_page
 from sdpm_miner.reports.html.analysis_page import embedded, listing
 from sdpm_miner.reports.html.analysis_page.matrix import picture_of
 from tests.stories import module
@@ -42,3 +43,19 @@ def test_the_page_says_what_it_leaves_out(report, repo, monkeypatch):
     assert "the riskiest 3 of 10 functions" in html
     assert "only 1 of 2 files" in html
     assert re.findall(r'id="source-(\d+)"', html) == ["1"]
+
+
+def test_the_picture_shortens_a_path_by_whole_names(repo):
+    folders = ("src/werkzeug/datastructures", "src/werkzeug/middleware")
+    repo.commit("Start", {f"{folder}/a.py": module("a", [0]) for folder in folders})
+    rating = ask_once(Request(repo=repo.path, jobs=1), rate_revision)
+    picture = picture_of(rating, rating.snapshot.line_file >= 0)
+    assert [label for *_, label in picture.bands] == ["…/datastructures/", "…/middleware/"]
+
+
+def test_the_source_gives_way_to_a_long_list(report, troubled, monkeypatch):
+    whole = report(troubled, "--top", 50).stat().st_size
+    monkeypatch.setattr(analysis_page, "PAGE_BYTES", whole - 1000)
+    file = report(troubled, "--top", 50)
+    assert file.stat().st_size <= whole - 1000
+    assert 'id="left-out"' in file.read_text(encoding="utf-8")

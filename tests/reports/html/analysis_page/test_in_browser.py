@@ -104,7 +104,8 @@ def test_a_line_shows_its_history_with_fixes_marked(visit, report, repo):
 def test_the_keyboard_reaches_a_line(visit, full_report, troubled):
     lines = sdpm_json("analyze", troubled, "--level", "line", "--top", 2)["lines"]
     page = visit(full_report)
-    page.locator("#first a").last.focus()
+    page.locator("header a").last.focus()
+    page.keyboard.press("Tab")  # to the link to the backtest
     for key in ("Tab", "ArrowRight", "ArrowLeft", "Enter"):
         page.keyboard.press(key)
     assert (chosen_line(page), page.inner_text("#viewer-title")) == (lines[0]["line"], "hot.py")

@@ -145,5 +145,7 @@ def test_a_failing_test_comes_first_with_its_message(visit, report, shop, tmp_pa
     assert message.endswith("that the fault is in this code): KeyError: <b>rate")
     assert page.get_attribute(".row.failing", "data-number") == "6"
     assert texts(page, "#unplaced li") == ["tests.test_other::test_lost"]
+    assert texts(page, ".headline")[-1] == "2 of 2 tests fail"
+    assert texts(page, "#places .prose")[0].startswith("tests.test_tax::test_rate fails")
     page.click(".open")
     assert page.inner_text("#details .failure") == message

@@ -6,7 +6,8 @@ const MOST_BOXES = 150;
 const GROUPS = 6;
 
 const pen = document.createElement("canvas").getContext("2d");
-pen.font = '0.7rem system-ui, -apple-system, "Segoe UI", Roboto, sans-serif'; // as in the styles
+const rem = Number.parseFloat(getComputedStyle(document.documentElement).fontSize);
+pen.font = `${0.7 * rem}px ${getComputedStyle(document.body).fontFamily}`; // as in treemap.css
 const widthOf = (label) => pen.measureText(label).width + 8;
 
 const labelIn = (folder, node) => (node.isGroup ? node.name : node.path.slice(folder.path.length));

@@ -13,7 +13,7 @@ function lineDetails(index, source, line) {
   const reading = INSPECTION[source.reading[line - 1]];
   return [
     element("h3", {}, `Line ${line}`),
-    ...(failure ? [element("p", { class: "failure" }, failure)] : [lineFigure(index, source, line)]),
+    ...(failure ? [element("p", { class: "failure" }, ...breakable(failure))] : [lineFigure(index, source, line)]),
     ...(source.defects[line] ?? []).map((text) => element("p", { class: "failure" }, text)),
     ...(reading ? [element("p", {}, reading)] : []),
     ...(coverage ? [element("p", {}, coverage)] : []),

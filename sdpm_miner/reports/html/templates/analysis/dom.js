@@ -19,9 +19,10 @@ function button(label, onClick) {
 
 const chip = (text, shade) => element("span", { class: `chip shade-${shade}` }, text);
 
-/** A long path or dotted name may wrap between its parts. */
-const breakable = (text) =>
-  text.split(/(?<=\/|::)|(?=\.)/).flatMap((part, at) => (at ? [element("wbr", {}), part] : [part]));
+const SEAM = /(?<=\w\/)|(?<=::)|(?<=\w)(?=\.\w{5})/; // as in excerpts.py
+
+/** A path or a dotted name may wrap between its parts. */
+const breakable = (text) => text.split(SEAM).flatMap((part, at) => (at ? [element("wbr", {}), part] : [part]));
 
 const placeLink = (row) => element("a", { class: "name", href: row.link }, ...breakable(row.name));
 

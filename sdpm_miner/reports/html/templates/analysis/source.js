@@ -2,7 +2,7 @@
 
 const BLOCK_LINES = 100;
 const LINE_HEIGHT = 20; // as in viewer.css
-const MARGIN_CHARACTERS = 19;
+const MARGIN_CHARACTERS = 20;
 
 function sourceBlocks(index, source) {
   const longest = source.text.reduce((most, text) => Math.max(most, columnsOf(text)), 0);

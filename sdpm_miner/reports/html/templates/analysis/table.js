@@ -82,7 +82,7 @@ function placeRows(row) {
     figure(grouped(row.lines)),
     figure(chip(row.times, row.shade)),
   ];
-  const prose = element("td", { colspan: cells.length }, row.why);
+  const prose = element("td", { colspan: cells.length }, ...breakable(row.why));
   const lines = [element("tr", {}, ...cells), element("tr", { class: "prose" }, prose)];
   return element("tbody", {}, ...lines);
 }

@@ -111,7 +111,8 @@ class Treemap {
     tile.classList.toggle("upright", upright);
     tile.append(element("span", {}, label));
     const figure = amount(node.risk);
-    if (!upright && width > widthOf(figure) && height > (hasBar ? 48 : 36)) tile.append(element("span", {}, figure));
+    const hasFigure = upright ? width > 36 : width > widthOf(figure) && height > (hasBar ? 48 : 36);
+    if (hasFigure) tile.append(element("span", {}, figure));
     if (hasBar) tile.append(readingBar(node));
     for (const [side, pixels] of Object.entries({ left: x, top: y, width, height })) {
       tile.style[side] = `${pixels}px`;
