@@ -31,7 +31,7 @@ def test_the_summary_and_top_functions_need_no_script(visit, full_report, troubl
     assert texts(plain, ".headline strong")[0] == amount(data["expected_defects"])
     summary = plain.inner_text("#summary")
     assert f"90% interval {low} to {high}" in summary
-    assert "what-if" in summary and "12 change sets earlier" in summary
+    assert "what-if" in summary and "got riskier since HEAD~12 (" in summary
     assert texts(plain, "#places .name") == [each["function"] for each in data["functions"]]
     for reasons, each in zip(texts(plain, "#places .prose"), data["functions"], strict=True):
         assert reasons.endswith(each["next_step"] or ".")

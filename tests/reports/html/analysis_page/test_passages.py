@@ -94,7 +94,7 @@ def test_a_path_narrows_the_whole_page(visit, report, shop):
     figures = [amount(data[key]) for key in ("expected_defects", "forecast_fixes")]
     assert texts(page, ".headline strong")[:2] == figures
     assert "in 16 lines of 2 files" in texts(page, ".headline")[0]
-    assert "in the whole repository" in texts(page, ".headline")[2]
+    assert "in the whole repository" in texts(page, ".headline")[0]
     assert "cart" not in page.inner_html("main").lower().partition("<script")[0]
     assert "16 lines" in page.inner_text("#matrix")
     assert sum(map(int, texts(page, "#bands td[data-label=Functions]"))) == 3
