@@ -18,7 +18,10 @@ CODE = "def part(size):\n    return size + 1\n"
 
 
 class Limit(NamedTuple):
-    """`code` and `words` are the exit code and a part of the output past the limit."""
+    """`code` and `words` are the exit code and a part of the output past the limit.
+
+    `holds` tells from the folder and the size whether a run left what it should.
+    """
 
     name: str
     write: Callable[[Path, int], list[str]]
@@ -26,6 +29,7 @@ class Limit(NamedTuple):
     over: int
     code: int = 0
     words: str = ""
+    holds: Callable[[Path, int], bool] | None = None
 
 
 def analyze(folder: Path, *trees: dict[str, str], message: str = "Fix a crash") -> list[str]:
@@ -35,6 +39,11 @@ def analyze(folder: Path, *trees: dict[str, str], message: str = "Fix a crash") 
         stream.append(f"commit refs/heads/main\ncommitter a <a@example.org> {10**9 + number} +0000")
         stream += [f"data {len(message)}\n{message}", "deleteall"]
         stream += [f"M 644 inline {path}\ndata {len(text)}\n{text}" for path, text in tree.items()]
+    return imported(folder, stream)
+
+
+def imported(folder: Path, stream: list[str]) -> list[str]:
+    """A repository from commands of `git fast-import`."""
     git = ["git", "-c", "pack.compression=1", "-C", folder]
     subprocess.run([*git, "init", "-q", "--bare", "-b", "main", "clone"], check=True)
     importer = [*git, "-C", "clone", "fast-import", "--quiet"]
@@ -66,6 +75,11 @@ def parsed_file(folder, size):
 
 def nesting(folder, depth):
     return analyze(folder, {"a.js": "run(function () {\n" * depth + "});\n" * depth})
+
+
+def slow_parse(folder, depth):
+    """lizard's time grows with the square of the depth."""
+    return analyze(folder, {"a.cpp": "namespace a {\n" * depth + "}\n" * depth})
 
 
 def line(folder, length):
@@ -180,11 +194,6 @@ def entities(folder, depth):
     )
 
 
-def page(folder, lines):
-    command = analyze(folder, {"a.sql": statements(lines)})
-    return [*command, f"--output={folder / 'report.html'}"]
-
-
 def phases(folder, count):
     (folder / "plan.toml").write_text(
         "function_points = 9\n"
@@ -197,6 +206,7 @@ LIMITS = [
     Limit("source: 16 MiB a file", blob, 16 * MIB - 64, 100 * MIB, 0, "over 16 MiB"),
     Limit("source: 2 MiB to parse", parsed_file, 2 * MIB - 50_000, 8 * MIB, 0, "Too large"),
     Limit("source: nesting", nesting, 100, 20_000, 0, "deeply nested"),
+    Limit("source: 30 seconds to parse", slow_parse, 8000, 100_000, 0, "slow"),
     Limit("source: 400 characters a line", line, 390, 1_000_000),
     Limit("source: a mean line of 300", minified, 295, 500_000, 0, "No source files"),
     Limit("history: 30 by 30 lines a hunk", hunk, 30, 50_000),
@@ -216,6 +226,5 @@ LIMITS = [
     Limit("report: 64 MB a JSON entry", report_entry, 63_000_000, 300_000_000, 2, "64 MB"),
     Limit("report: 16 MB a tag", report_tag, 15_000_000, 200_000_000, 2, "16 MB"),
     Limit("report: no XML entities", entities, 0, 12, 2, "entit"),
-    Limit("page: 50,000 lines a file", page, 49_000, 200_000),
     Limit("lifecycle: 1,000 phases", phases, 1000, 20_000, 2, "1,000"),
 ]

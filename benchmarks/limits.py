@@ -2,8 +2,8 @@
 
 python benchmarks/limits.py [PART-OF-A-NAME...]
 
-A trial is right if it ends with the expected exit code and words. The caps hold for each process.
-Peak memory is that of the largest one. Needs Linux.
+A trial is right if it ends with the expected exit code and words, and leaves the expected files.
+The caps hold for each process. Peak memory is that of the largest one. Needs Linux.
 """
 
 import os
@@ -15,8 +15,12 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import click
-from limit_inputs import LIMITS, Limit
+import limit_inputs
+import limit_readers
+import limit_results
+from limit_inputs import Limit
 
+LIMITS = [*limit_inputs.LIMITS, *limit_readers.LIMITS, *limit_results.LIMITS]
 ADDRESS_SPACE = 4 * 2**30
 CPU_SECONDS = 90
 
@@ -43,7 +47,8 @@ def attempt(limit: Limit, size: int, code: int, words: str) -> bool:
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         text = output.read().decode(errors="replace")
-    is_right = process.returncode == code and words in text
+        holds = limit.holds is None or (not process.returncode and limit.holds(Path(folder), size))
+    is_right = process.returncode == code and words in text and holds
     outcome = ("refused" if code else "warned" if words else "read") if is_right else "WRONG"
     seconds, megabytes = usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024
     click.echo(f"| {limit.name} | {size:,} | {outcome} | {seconds:.1f} | {megabytes} |")

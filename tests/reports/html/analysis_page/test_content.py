@@ -47,7 +47,9 @@ def test_the_page_says_what_it_leaves_out(report, repo, monkeypatch):
 
 def test_the_picture_shortens_a_path_by_whole_names(repo):
     folders = ("src/werkzeug/datastructures", "src/werkzeug/middleware")
-    repo.commit("Start", {f"{each}/{n}.py": module("a", [0]) for each in folders for n in range(20)})
+    repo.commit(
+        "Start", {f"{each}/{n}.py": module("a", [0]) for each in folders for n in range(20)}
+    )
     rating = ask_once(Request(repo=repo.path, jobs=1), rate_revision)
     picture = picture_of(rating, rating.snapshot.line_file >= 0)
     assert [label for *_, label in picture.bands] == ["…/datastructures/", "…/middleware/"]
