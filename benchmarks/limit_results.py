@@ -48,8 +48,9 @@ def is_small(folder, _):
 
 
 def slow_to_colour(folder, files):
-    """From each comment that is never closed, Pygments searches the rest of the file."""
-    slow = {f"a{n}.svelte": f"<p>{n}</p>\n" + "<!-- a b\n" * 49_000 for n in range(files)}
+    """From each quote that is never closed, Pygments searches the rest of the line."""
+    unclosed = "y = 1\n" * 5000 + "'\\" * 100_000 + "\n"
+    slow = {f"a{n}.groovy": f"x = {n}\n{unclosed}" for n in range(files)}
     return paged(folder, slow | {"a.py": CODE})
 
 
