@@ -32,7 +32,6 @@ _PACKAGE_PARENT = os.path.dirname(os.path.dirname(__file__))  # noqa: PTH120
 _STDOUT, _STDERR = 1, 2
 _READY = b"sdpm-miner worker ready\n"
 TASKS_AHEAD_PER_WORKER = 3
-MOST_STARTED_EARLY = 2
 # The system itself then ends a worker, even inside a regular expression. Windows has no such timer.
 _COUNTS_PROCESSOR_TIME = hasattr(signal, "setitimer")
 
@@ -80,9 +79,9 @@ class Workers:
             with contextlib.suppress(OSError), process:  # closes its pipes, and waits
                 pass
 
-    def start(self, prepare: Callable[[None], object]) -> None:
-        """Have some processes start and call `prepare`, while this one does other work."""
-        for _ in range(min(self.jobs, MOST_STARTED_EARLY) if self.jobs > 1 else 0):
+    def start(self, prepare: Callable[[None], object], count: int) -> None:
+        """Have up to `count` processes start and call `prepare`, while this one does other work."""
+        for _ in range(min(self.jobs, count) if self.jobs > 1 else 0):
             if len(self._processes) < self.jobs:
                 self._threads.submit(self._call, prepare, None, None, None)
 

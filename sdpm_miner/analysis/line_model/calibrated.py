@@ -66,11 +66,7 @@ class CalibratedModel:
 
         They are the slow part of the model, and a review with no finding does without them.
         """
-        code = CodeLines(self.snapshot, self.traces)
-        of_history, of_shape = factor_groups(code)
-        with ThreadPoolExecutor(1) as other_core:
-            shapes = other_core.submit(_family_scores, code, of_shape)
-            return _family_scores(code, of_history) | shapes.result()
+        return _family_scores(CodeLines(self.snapshot, self.traces))
 
     @shared_property
     def line_hazard(self) -> Floats:
@@ -193,11 +189,20 @@ def level_of(traces: Traces, span: float, default_rate: float) -> hazard.Level:
     )
 
 
-def _family_scores(code: CodeLines, factors: Iterable[Factor]) -> dict[str, Floats]:
-    scores: dict[str, Any] = {}
+def _weighted_sums(factors: Iterable[Factor]) -> dict[str, Any]:
+    sums: dict[str, Any] = {}
     for name, values in factors:
         family = name.partition(".")[0]
-        scores[family] = scores.get(family, 0.0) + fitted()["lines"][name] * values
+        sums[family] = sums.get(family, 0.0) + fitted()["lines"][name] * values
+    return sums
+
+
+def _family_scores(code: CodeLines) -> dict[str, Floats]:
+    with ThreadPoolExecutor(2) as threads:
+        scores, others = threads.map(_weighted_sums, factor_groups(code))
+    while others:
+        family = next(iter(others))
+        scores[family] = scores.get(family, 0.0) + others.pop(family)
     for family, score in scores.items():
         scores[family] = np.zeros(len(code.snapshot))
         scores[family][code.lines] = score - math.log(np.exp(score).mean())

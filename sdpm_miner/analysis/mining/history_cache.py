@@ -4,7 +4,6 @@ A history can be rewound, so one stored tip serves its ancestors, other branches
 """
 
 from collections.abc import Iterable
-from contextlib import closing
 
 from sdpm_miner.analysis.mining.cache import Cache, key_of
 from sdpm_miner.history.git.repository import Repository
@@ -41,8 +40,8 @@ def history_at(tip: str, miner: Miner, cache: Cache, key: str, *, will_grow: boo
     """
     prefix = f"history-{key}-"
     names = cache.names(prefix)
-    if not any(name.endswith(tip) for name in names):
-        miner.workers.start(load_parsers)
+    if will_grow or not any(name.endswith(tip) for name in names):
+        miner.workers.start(load_parsers, 1 if will_grow and names else 2)
     history, outdated = _nearest(tip, miner, cache, names)
     known = len(history.commits)
     miner.advance(history, tip)
@@ -66,17 +65,16 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
     if not names:
         return History(), None
     by_tip = {name.rpartition("-")[2]: name for name in names}
-    line = []
-    with closing(first_parents(miner.git, tip)) as commits:
-        for commit in commits:
-            line.append(commit)
-            if commit in by_tip and len(line) <= NEAR_ENOUGH:
-                history = cache.load(by_tip[commit], packing.unpack)
-                if history and history.commits[-1] == commit:
-                    return history, by_tip[commit]
-            # An older base, which a recent history most likely holds: that spares the whole walk.
-            if len(line) == NEAR_ENOUGH and (history := _holding(tip, cache, names[:TIPS_KEPT])):
-                return history, None
+    line = first_parents(miner.git, tip, NEAR_ENOUGH)
+    for commit in filter(by_tip.__contains__, line):
+        history = cache.load(by_tip[commit], packing.unpack)
+        if history and history.commits[-1] == commit:
+            return history, by_tip[commit]
+    if len(line) == NEAR_ENOUGH:
+        # An older base, which a recent history most likely holds: that spares the whole walk.
+        if history := _holding(tip, cache, names[:TIPS_KEPT]):
+            return history, None
+        line = first_parents(miner.git, tip)
     line.reverse()
     shared = {
         name: cache.load(name, lambda arrays: _shared(packing.main_line(arrays), line)) or 0
@@ -94,7 +92,7 @@ def _nearest(tip: str, miner: Miner, cache: Cache, names: list[str]) -> tuple[Hi
 def _holding(tip: str, cache: Cache, names: list[str]) -> History | None:
     """Return one of these histories whose first-parent line holds `tip`, rewound to it."""
     for name in names:
-        holds = tip in (cache.load(name, packing.main_line) or ())
+        holds = cache.load(name, lambda arrays: packing.is_on_main_line(arrays, tip))
         if holds and (history := cache.load(name, packing.unpack)):
             history.rewind(tip)
             return history

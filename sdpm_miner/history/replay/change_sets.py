@@ -9,7 +9,7 @@ short-lived branch with its commits. A merge that delivers a history of its own 
 the first-parent steps of that history are grouped in the same way.
 """
 
-from collections.abc import Callable, Container, Generator, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from typing import NamedTuple
 
 from sdpm_miner.history.git.processes import Git
@@ -62,11 +62,9 @@ _LIMITS = {
 }
 
 
-def first_parents(git: Git, tip: str) -> Generator[str, None, None]:
-    """Yield a tip's first-parent line, newest first. Closing the iterator stops the walk."""
-    with git.stream("rev-list", "--first-parent", tip) as output:
-        for line in output:
-            yield line.decode().strip()
+def first_parents(git: Git, tip: str, most: int = -1) -> list[str]:
+    """Return a tip's first-parent line, newest first: all of it, or the `most` latest."""
+    return git.run("rev-list", "--first-parent", f"--max-count={most}", tip).decode().split()
 
 
 def read_graph(

@@ -63,10 +63,14 @@ def _longest_rising(values: list[int]) -> list[int]:
     ends: list[int] = []
     previous = []
     for index, value in enumerate(values):
-        length = bisect_right(tails, value)
-        previous.append(ends[length - 1] if length else -1)
-        tails[length : length + 1] = [value]
-        ends[length : length + 1] = [index]
+        if tails and value < tails[-1]:
+            length = bisect_right(tails, value)
+            previous.append(ends[length - 1] if length else -1)
+            tails[length], ends[length] = value, index
+        else:
+            previous.append(ends[-1] if ends else -1)
+            tails.append(value)
+            ends.append(index)
     run = [ends[-1]]
     while previous[run[-1]] >= 0:
         run.append(previous[run[-1]])

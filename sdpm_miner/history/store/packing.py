@@ -47,6 +47,15 @@ def main_line(arrays: Arrays) -> list[str]:
     return history.main_line()
 
 
+def is_on_main_line(arrays: Arrays, commit: str) -> bool:
+    """Tell whether a commit is on a stored history's first-parent line."""
+    position = arrays["text_commits"].tobytes().find(commit.encode())
+    change_sets = History().change_sets
+    _fill(change_sets, arrays["change_sets"])
+    on_line = change_sets["last"][change_sets["is_on_main_line"] == 1]
+    return position >= 0 and position // (len(commit) + 1) in on_line
+
+
 def unpack(arrays: Arrays) -> History:
     """Rebuild a history. Arrays that none could have made raise ValueError or LookupError."""
     history = History()

@@ -87,8 +87,9 @@ def _without_rival_braces(lines: list[str], code: list[str]) -> tuple[list[str],
     depth = 0
     open_ifs: list[_OpenIf] = []
     for number, text in enumerate(code):
-        if not (directive := _DIRECTIVE.match(text)):
-            depth += text.count("{") - text.count("}")
+        if "#" not in text or not (directive := _DIRECTIVE.match(text)):
+            if "{" in text or "}" in text:
+                depth += text.count("{") - text.count("}")
         elif directive[1] == "if":
             open_ifs.append(_OpenIf(depth, depth, None))
         elif open_ifs:

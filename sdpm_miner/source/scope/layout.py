@@ -15,6 +15,7 @@ from sdpm_miner.source.scope.paths import (
     Layout,
     PathKind,
     folders_of,
+    is_production,
     keeps_its_kind,
     kinds_of,
     may_depend_on_root,
@@ -56,7 +57,7 @@ def layout_of(paths: Collection[str], read: Reader) -> Layout:
     """Return the layout of these files. `read` gives the contents of those that it can, by path."""
     members = _members(paths)
     whole = Layout(members, _packages(paths, members))
-    bare = [p for p in filter(_may_be_script, paths) if not kinds_of(p, whole)]
+    bare = [p for p in filter(_may_be_script, paths) if is_production(p, whole)]
     scripts = [path for path, content in read(bare).items() if content.startswith(b"#!")]
     least = _least_of(whole, [*filter(is_source, paths), *scripts]) if members else whole
     return least._replace(shipped=shipped_modules(paths, whole, read), scripts=frozenset(scripts))

@@ -154,6 +154,12 @@ def is_test(path: str, layout: Layout = PLAIN) -> bool:
     return PathKind.TEST in kinds_of(path, layout)
 
 
+def is_production(path: str, layout: Layout = PLAIN) -> bool:
+    """Tell whether a path suggests no kind. Its folders often settle that, which is quicker."""
+    folder, _, name = path.rpartition("/")
+    return not (_read_folders(folder, _extension_of(name), layout).kinds or kinds_of(path, layout))
+
+
 @lru_cache(maxsize=2**15)
 def kinds_of(path: str, layout: Layout = PLAIN) -> frozenset[PathKind]:
     """Return the kinds that a path suggests. The set is empty for production code."""

@@ -10,7 +10,15 @@ from sdpm_miner.errors import InputError
 from sdpm_miner.history.git.objects import path_of, read_objects
 from sdpm_miner.history.git.repository import Repository
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, is_source
-from sdpm_miner.source.scope.paths import BUILT, PLAIN, Layout, PathKind, is_test, kinds_of
+from sdpm_miner.source.scope.paths import (
+    BUILT,
+    PLAIN,
+    Layout,
+    PathKind,
+    is_production,
+    is_test,
+    kinds_of,
+)
 
 # A project may once have been written in these, and files without a rule are diffed one by one.
 _OFTEN_LEFT_BEHIND = frozenset(
@@ -74,7 +82,7 @@ class Scope:
             return False
         if self.includes(path) or path in self.own:
             return True
-        return self.is_source(path) and not self.kinds_of(path)
+        return self.is_source(path) and is_production(path, self.layout)
 
     def is_source(self, path: str) -> bool:
         """Tell whether a file is in a known language, or is a script."""

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from sdpm_miner.analysis.line_model.factors.code_lines import CodeLines, Factor
-from sdpm_miner.analysis.line_model.factors.of_history import history_factors
+from sdpm_miner.analysis.line_model.factors.of_history import factors_of_changes, factors_of_fixes
 from sdpm_miner.analysis.line_model.factors.of_shape import shape_factors
 
 
@@ -21,5 +21,7 @@ def line_factors(code: CodeLines) -> Iterator[Factor]:
 
 
 def factor_groups(code: CodeLines) -> tuple[Iterable[Factor], Iterable[Factor]]:
-    """Return the factors in two groups that share no family, so that each can have a thread."""
-    return (history_factors(code), shape_factors(code)) if len(code.lines) else ((), ())
+    """Return the factors in two groups of about equal work, so that each can have a thread."""
+    if not len(code.lines):
+        return (), ()
+    return factors_of_changes(code), chain(factors_of_fixes(code), shape_factors(code))

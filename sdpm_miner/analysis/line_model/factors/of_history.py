@@ -41,11 +41,10 @@ FOLDER_CHANGES_PRIOR_LINES = 100
 FOLDER_FIXES_PRIOR_LINES = 200
 
 
-def history_factors(code: CodeLines) -> Iterator[Factor]:
+def factors_of_changes(code: CodeLines) -> Iterator[Factor]:
     yield from _own_changes(code)
     yield from _changes_around(code)
     yield from _shared_changes(code)
-    yield from _fixes(code)
 
 
 def _own_changes(code: CodeLines) -> Iterator[Factor]:
@@ -89,7 +88,7 @@ def _shared_changes(code: CodeLines) -> Iterator[Factor]:
     yield "authors.newcomers", relative(code.nearby(by_newcomers, NEWCOMER_REACH))
 
 
-def _fixes(code: CodeLines) -> Iterator[Factor]:
+def factors_of_fixes(code: CodeLines) -> Iterator[Factor]:
     """Yield how much fixes changed the line, its file, its folder and the lines with its names."""
     yield "fixes.line", relative(code.fixed)
     yield "file.fixes", relative(pooled(code.fixed, code.file, FILE_PRIOR_LINES))
