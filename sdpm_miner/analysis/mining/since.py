@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sdpm_miner.analysis.mining.rewrites import copies_by_tree
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.errors import InputError
@@ -12,9 +13,13 @@ from sdpm_miner.history.store.history import NO_COMMIT
 
 
 def read_since(workspace: Workspace, since: str) -> str | datetime:
-    """Return the commit that `--since` names, or else its time, by default in UTC."""
+    """Return the commit that `--since` names, or else its time, by default in UTC.
+
+    A commit from before a rewrite of the history stands for its copy.
+    """
     if commit := workspace.repository.find_commits([since])[0]:
-        return commit
+        copies = copies_by_tree(workspace.repository.git, workspace.commit, [commit])
+        return copies.get(commit, commit)
     try:
         date = datetime.fromisoformat(since)
     except ValueError:

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from sdpm_miner.analysis.mining.rewrites import copies_by_tree
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.history.git.repository import Repository
 
@@ -30,6 +31,9 @@ def release_tags(repository: Repository, snapshot: Snapshot) -> list[ReleaseTag]
         for name, commit in repository.tags().items()
         if _RELEASE.fullmatch(name[-100:]) and not _EARLY.search(name)
     }
+    if lacking := set(tags.values()) - history.numbers.keys():
+        copies = copies_by_tree(git, snapshot.commit, lacking)
+        tags = {name: copies.get(commit, commit) for name, commit in tags.items()}
     depths, dates = history.facts["depth"], history.facts["time"]
     forks: dict[str, int] = {}
     times = {c: int(dates[history.numbers[c]]) for c in tags.values() if c in history.numbers}
