@@ -44,7 +44,7 @@ class UndoneFix(NamedTuple):
     file: FileChange
     texts: list[bytes]
     new_lines: list[int]
-    is_most_of_it: bool
+    is_most_of_it: bool  # by its lines, or since its condition goes
     brings_back: bool = False
 
 
@@ -66,6 +66,7 @@ class _Search:
         self._snapshot, self._change, self._edits = snapshot, change, edits
         self._files = [file for file in change.files if file.old and file.new]
         self._is_recent = cache(self._is_recent_fix)
+        self._writes_a_condition = cache(self._has_new_condition)
 
     def _is_recent_fix(self, fix: int) -> bool:
         snapshot, change_set = self._snapshot, self._change.change_set
@@ -111,7 +112,23 @@ class _Search:
         for fix, hunks in found.items():
             size, gone = int(sizes[fix]), sum(len(texts) for _, texts, _ in hunks)
             file, texts, new_lines = max(hunks, key=lambda hunk: len(hunk[1]))
-            yield UndoneFix(fix, file, texts, new_lines, size <= SMALL_FIX or 2 * gone >= size)
+            is_most_of_it = size <= SMALL_FIX or 2 * gone >= size
+            if guards := [hunk for hunk in hunks if self._drops_a_guard(*hunk[:2])]:
+                (file, texts, new_lines), is_most_of_it = guards[0], True
+            yield UndoneFix(fix, file, texts, new_lines, is_most_of_it)
+
+    def _drops_a_guard(self, file: FileChange, texts: list[bytes]) -> bool:
+        """Tell whether a condition is among a fix's lines that go, and no new one is in its file.
+
+        That is the heart of most fixes, however many other lines they wrote.
+        """
+        has_condition = fragment_records(texts, file.path)["marks"] & shape.CONDITION
+        return bool(has_condition.any()) and not self._writes_a_condition(file.path)
+
+    def _has_new_condition(self, path: str) -> bool:
+        hunks = (hunk for file in self._files if file.path == path for hunk in file.diff.hunks)
+        added = [text for hunk in hunks for text in hunk.added]
+        return bool((fragment_records(added, path)["marks"] & shape.CONDITION).any())
 
     def _fixed_lines(
         self, file: FileChange, hunk: Hunk, start: int, wanted: set[int], written: set[int]

@@ -162,6 +162,16 @@ def test_one_line_of_a_long_removal_is_chance(shop, back, count):
     assert len(undone(review(shop, {"steps.py": ["start()", *steps[:back], "stop()"]}))) == count
 
 
+@pytest.mark.parametrize(("first", "count"), [("if order.is_late:", 1), ("with order.lock:", 0)])
+def test_a_small_part_of_a_fix_counts_if_its_condition_goes(shop, first, count):
+    steps = [f"step_{n}(order)" for n in range(8)]
+    guard = [first, "    order.cancel(now)"]
+    shop.commit("Add steps", {"steps.py": ["start()", "stop()"]})
+    shop.commit("Fix a crash", {"steps.py": ["start()", *guard, *steps, "stop()"]})
+    shop.git("branch", "-f", "main")
+    assert len(undone(review(shop, {"steps.py": ["start()", *steps, "stop()"]}))) == count
+
+
 def test_a_condition_that_only_loses_its_else_is_not_removed(shop):
     def branches(between):
         return {
