@@ -16,7 +16,7 @@ from sdpm_miner.cli.output import BOT_FORMATS, Output, output_options, report_of
 from sdpm_miner.errors import warn
 from sdpm_miner.history.git.hooks import find_hook
 from sdpm_miner.reports.defects import review as reports
-from sdpm_miner.reports.defects.review_summary import has_failed
+from sdpm_miner.reports.defects.review_summary import gate_sentence, has_failed
 
 GATE_TRIPPED = 1
 
@@ -86,5 +86,7 @@ def command(
         for output in outputs:
             build = reports.findings if output.format in BOT_FORMATS else reports.document
             write_report(report_of(build(result, top, fail_above), output.format), output)
-        if has_failed(result, fail_above):
+        if fail_above is not None and has_failed(result, fail_above):
+            if Output("table", None) not in outputs:  # so that the log says why
+                click.echo(gate_sentence(result, fail_above), err=True)
             context.exit(GATE_TRIPPED)

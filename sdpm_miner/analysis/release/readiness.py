@@ -50,13 +50,14 @@ class Readiness:
     focus: Focus
     period: Period
     tag: str | None  # of the revision itself
-    change_sets: int
+    change_sets: int  # that changed source in focus
     lines: int
     new_lines: Mask  # the lines of code in focus that the period wrote last
     balance: Balance
     can_tell: bool
     passages: Sequence[Place]
     fixes: Sequence[LandedFix]  # the latest first
+    possible_fixes: int  # which the balance leaves out
     owners: Sequence[Share] | None  # None without CODEOWNERS
     folders: Sequence[Share]
     stages: Sequence[PastStage]
@@ -90,9 +91,11 @@ def readiness_of(
     period = _period(workspace, snapshot, since, tags)
     chosen = ledger.files_where(focus.holds)
     files, edits = chosen if focus.paths else None, snapshot.edits
-    change_sets = edits["change_set"][chosen[edits["file"]]] if focus.paths else slice(None)
-    is_counted = np.zeros(len(period.is_new), bool)
-    is_counted[change_sets] = True
+    changes_source = snapshot.by_change_set(
+        chosen[edits["file"]] & (edits["added"] + edits["removed"] > 0)
+    )
+    is_counted = period.is_new & (changes_source > 0) & ~snapshot.chronicle.is_repeat
+    every = snapshot.all_fixes
     new_lines = period.is_new[snapshot.touch_change_set[snapshot.line_touch]]
     new_lines &= snapshot.is_code & focus.chosen
     owners = read_owners(workspace, snapshot)
@@ -101,13 +104,14 @@ def readiness_of(
         focus,
         period,
         tags[-1].name if tags and tags[-1].commit == snapshot.commit else None,
-        int((period.is_new & is_counted).sum()),
+        int(is_counted.sum()),
         ledger.lines(period.is_new, files),
         new_lines,
         ledger.of_period(period, files),
         ledger.can_tell,
         _passages(workspace, rating, new_lines & ~focus.dismissed, passages),
         _fixes(rating, ledger, period, files),
+        int((is_counted[every.change_sets] & ~every.is_sure).sum()),
         shares_of(snapshot, ledger, period, lambda p: owners.of(p) or [""], chosen)
         if owners
         else None,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.change_risk import (
     HIGH_PERCENTILE,
@@ -49,7 +50,7 @@ class Review:
     percentile: float
     compared: int
     drivers: list[Driver]  # of a high risk
-    needed_a_fix: float | None  # the share of past change sets of about this risk
+    alike: NDArray[np.bool_] | None  # for past change sets of about this risk: needed a fix
     findings: list[Finding]
     dismissed: int
     outside_paths: int  # the findings that --path leaves out
@@ -103,7 +104,7 @@ def review(
         percentile=percentile,
         compared=compared,
         drivers=drivers_of(snapshot, risks) if percentile >= HIGH_PERCENTILE else [],
-        needed_a_fix=_share_that_needed_a_fix(rating, risks) if extent.is_substantial else None,
+        alike=_whether_they_needed_a_fix(rating, risks) if extent.is_substantial else None,
         findings=shown,
         dismissed=dismissed,
         outside_paths=len(found) - len(shown) - dismissed,
@@ -138,8 +139,8 @@ def _in_focus(
     return shown, len(chosen) - len(shown)
 
 
-def _share_that_needed_a_fix(rating: Rating, risks: Floats) -> float | None:
-    """Return the share that needed a fix, of the fifth of past change sets nearest in risk.
+def _whether_they_needed_a_fix(rating: Rating, risks: Floats) -> NDArray[np.bool_] | None:
+    """Tell which needed a fix, of the fifth of past change sets nearest in risk.
 
     Only those that have had a year to show it count.
     """
@@ -149,4 +150,4 @@ def _share_that_needed_a_fix(rating: Rating, risks: Floats) -> float | None:
         return None
     distance = np.abs(np.log(risks[settled] / risks[-1]))
     nearest = settled[np.argsort(distance, kind="stable")[: len(settled) // 5]]
-    return float((rating.traces.blamed[nearest] > 0).mean())
+    return np.asarray(rating.traces.blamed[nearest] > 0)

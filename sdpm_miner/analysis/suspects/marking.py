@@ -74,10 +74,12 @@ class Marker:
         if hearing.baseline and len(changed):
             yield facts.ChangedSince(changed.tolist(), *hearing.baseline)
         if (spectrum := hearing.spectrum) and self._scores is not None:
-            line = int(lines[np.argmax(self._scores[lines])])
+            line = int(
+                lines[0] if spectrum.failing[lines[0]] else lines[np.argmax(self._scores[lines])]
+            )
             if failing := int(spectrum.failing[line]):
                 yield facts.RunBy(line, failing, spectrum.of, int(spectrum.passing[line]))
-            elif self._is_function(place) and not traced:
+            elif self._is_function(place) and not traced:  # a trace shows that one did
                 yield facts.NeverRun()
         elif hearing.factors["never_run"][place]:
             yield facts.NeverRun()

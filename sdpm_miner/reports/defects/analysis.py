@@ -31,7 +31,7 @@ PLURALS = {
     "directory": "directories",
 }
 WHY_TOTALS_DIFFER = (
-    "The total differs from the earlier one mostly because it follows the recent rate of fixes: "
+    "The total differs from an earlier run's mostly because it follows the recent rate of fixes: "
     "mending bugs raises it. For a trend, run `sdpm release`."
 )
 ADVICE = (

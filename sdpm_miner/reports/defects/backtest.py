@@ -91,7 +91,7 @@ def document(result: Backtest) -> Document:
         summary.append(
             f"It predicted from {count_of(len(result.cuts), 'past date')}, or cuts, "
             f"each for the next {_period(result.horizon_months)}: "
-            f"{count_of(result.fixes, 'fix')} in all."
+            f"{count_of(result.fixes, 'sure fix')} in all."
         )
     return Document(
         "backtest",

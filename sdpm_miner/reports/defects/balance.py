@@ -26,8 +26,14 @@ def written_amount(balance: Balance) -> str:
     return "under 0.1" if 0 < balance.written.estimate < 0.1 else amount(balance.written.estimate)
 
 
+def whole_range(balance: Balance) -> tuple[int, int]:
+    """Return the interval of what was written in whole defects. Any new code may hold one."""
+    written = balance.written
+    return round(written.low), round(max(written.high, 1)) if written.estimate else 0
+
+
 def written_range(balance: Balance) -> str:
-    return f"{balance.written.low:,.0f} to {max(balance.written.high, 1):,.0f}"
+    return "{:,} to {:,}".format(*whole_range(balance))
 
 
 def balance_sentence(balance: Balance, can_tell: bool) -> str:

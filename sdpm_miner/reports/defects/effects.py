@@ -82,7 +82,7 @@ def _of_records(effect: RecordsEffect, has_total: bool) -> str:
     if effect.test_runs or not reasons:
         reasons.append(_of_runs(effect))
     if effect.located_defects:
-        reasons.append("risk moves towards where defects were found")
+        reasons.append("each change set's risk moves towards where its defects were found")
     rise = effect.total_after - effect.total_before
     subject, size = "the total", amount(abs(rise))
     if not has_total:

@@ -80,7 +80,7 @@ def document(review: Review, top: int | None, gate: float | None) -> Document:
         "risk": grade_of(review),
         "risk_percentile": review.percentile,
         "compared_change_sets": review.compared,
-        "share_that_needed_a_fix": review.needed_a_fix,
+        "share_that_needed_a_fix": None if review.alike is None else review.alike.mean(),
         "expected_defects": lambda: review.expected_defects,
         "gate_failed": short.failed,
         "dismissed_findings": review.dismissed,

@@ -73,14 +73,19 @@ def _of_the_change(review: Review, gate: float | None) -> Iterator[str]:
         )
         if review.drivers:
             yield f"What makes it high: {'; '.join(map(_driver, review.drivers))}."
-        if (share := review.needed_a_fix) is not None and not _fails_a_test(review):
-            yield f"Of past changes about as risky, {share:.0%} needed a fix."
+        if (alike := review.alike) is not None and not _fails_a_test(review):
+            needed = alike.sum() or "none"
+            yield f"Of {len(alike)} past changes about as risky, {needed} needed a fix."
         if extent.is_substantial and not (
             review.findings or review.dismissed or review.outside_paths
         ):
             yield "No changed place stands out."
     if gate is not None and has_failed(review, gate):
-        yield f"The gate failed: {_above(review.percentile, gate)} is above --fail-above {gate:g}."
+        yield gate_sentence(review, gate)
+
+
+def gate_sentence(review: Review, gate: float) -> str:
+    return f"The gate failed: {_above(review.percentile, gate)} is above --fail-above {gate:g}."
 
 
 def _comparison(review: Review) -> str:
@@ -91,6 +96,8 @@ def _comparison(review: Review) -> str:
         return f"With {past} to compare it with, the grade is rough."
     if review.percentile > 100 * review.compared / (review.compared + 1):
         return f"That is riskier than each of the last {past}."
+    if review.percentile < 1:
+        return f"That is less risky than nearly all of the last {past}."
     # Rounded down, so that 84.97 does not read as the 85 at which "high" begins.
     return f"That is riskier than about {floor(review.percentile)}% of the last {past}."
 

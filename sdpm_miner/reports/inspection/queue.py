@@ -55,7 +55,7 @@ def _of_round(round_: Round, count: int) -> str:
     return (
         f"This round is {count_of(count, 'function')}{among}: {count_of(lines, 'line')}, with "
         f"{share_of(share)} of the risk that is left."
-    ) + f" The queue holds {left - count:,} more." * (left > count)
+    ) + f" The queue holds {count_of(left - count, 'more place')}." * (left > count)
 
 
 def _size_of(round_: Round, count: int) -> tuple[int, float]:

@@ -46,6 +46,11 @@ def summary_of(release: Readiness) -> list[str]:
     sentences.append(f"{work} of source{since_words(period)}.")
     if own := sum(bool(each.mends_new_code) for each in release.fixes):
         sentences.append(f"{own:,} of the fixes mended code that was written since then.")
+    if unsure := release.possible_fixes:
+        sentences.append(
+            f"Not counted: {count_of(unsure, 'possible fix')}, which `sdpm fixes` lists and tells "
+            "how to confirm."
+        )
     sentences += [*fork_sentences(period), *_of_checks(release)]
     return sentences + overview.caveats(rating)
 
@@ -195,7 +200,7 @@ def _trend_table(release: Readiness) -> Table:
         *_figure_columns(release.can_tell),
     ]
     return Table(
-        "Each period since the one before it, as known today",
+        "Each period since the one before it, as known at this revision",
         columns,
         found if len(found) > 1 else [],
     )
@@ -206,7 +211,8 @@ def _charts(release: Readiness) -> list[Chart]:
     series = [Series("fixed", x, [each.fixed for each in balances], "bars")]
     if release.can_tell:
         written = [each.written for each in balances]
-        y, low, high = ([getattr(w, end) for w in written] for end in ("estimate", "low", "high"))
+        y = [each.estimate for each in written]
+        low, high = zip(*map(words.whole_range, balances), strict=True) if y else ((), ())
         series.append(Series("written", x, y, "bars", low, high))
     names = [each.stage.name for each in release.stages]
     return [

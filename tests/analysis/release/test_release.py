@@ -104,6 +104,32 @@ def test_a_fix_picked_onto_a_maintenance_branch_is_not_new(project):
     assert "is on a branch that left this one on" in project.text()
 
 
+@pytest.mark.parametrize("from_the_root", [False, True])
+def test_a_tag_on_a_rewritten_history_stands_for_the_commit_with_its_files(project, from_the_root):
+    repo = project.repo
+    for _ in range(10):
+        project.fix(0)
+    repo.git("tag", "v1.1.0")
+    repo.git("checkout", "-q", *(["--orphan", "new"] if from_the_root else ["-b", "new"]))
+    if not from_the_root:
+        repo.git("reset", "-q", "--soft", "v1.0.0")
+    copy = repo.commit("Fix ten crashes", {"tests/test_a.py": [f"x = {project.edits}"]})
+    own = project.fix(2)
+    report = project.json()
+    assert (report["since"]["name"], report["since"]["revision"]) == ("v1.1.0", copy)
+    assert [fix["commit"] for fix in report["fixes"]] == [own] and not report["since"]["fork_date"]
+    assert "1 bug fix in 1 commit since v1.1.0" in project.text("--since=v1.1.0", command="fixes")
+
+
+def test_it_counts_only_changes_to_source_and_owns_up_to_possible_fixes(project):
+    project.repo.commit("Describe it", {"README.md": ["A shop."]})
+    typed = ["def f0(x: int) -> int:", *code("f0", 7)[1:]]
+    project.repo.commit("Fix the signature of f0", {FILES[0]: typed})
+    text = project.text()
+    assert "no defect was fixed" in text and "1 change set wrote 1 line" in text
+    assert "Not counted: 1 possible fix" in text
+
+
 def test_the_parts_add_up_and_a_move_writes_nothing(project):
     repo = project.repo
     project.fix(0), project.fix(1), project.feature("web/new.py")

@@ -70,6 +70,9 @@ def test_the_gate_trips_after_the_report_is_written(branch, tmp_path):
     sdpm("review", branch, "--base", "main", "--fail-above", 80, "--output", output, code=1)
     assert "The gate failed" in output.read_text()
     sdpm("review", branch, "--base", "main", "--fail-above", 99)
+    for options, times in ((("--format", "gitlab"), 1), (("--output", output), 1), ((), 0)):
+        done = sdpm("review", branch, "--base", "main", "--fail-above", 80, *options, code=1)
+        assert done.stderr.count("The gate failed") == times
 
 
 def test_a_review_leaves_the_cache_fit_for_analyze(branch):
@@ -135,9 +138,9 @@ def test_the_share_that_needed_a_fix_is_of_the_nearest_fifth_of_the_settled():
             blamed=np.bincount([*blamed, count, count + 1], minlength=count + 3)
         )
         risks = np.array([*range(1, count + 1), own, own, own], float)
-        return assessment._share_that_needed_a_fix(
-            SimpleNamespace(snapshot=snapshot, traces=traces), risks
-        )
+        rating = SimpleNamespace(snapshot=snapshot, traces=traces)
+        alike = assessment._whether_they_needed_a_fix(rating, risks)
+        return None if alike is None else alike.mean()
 
     assert [share(1), share(50), share(100)] == [2 / 20, 0, 3 / 20]
     assert share(1, count=99) is None
@@ -152,9 +155,10 @@ def test_no_figure_is_rounded_across_a_limit(shop):
         (95.004995, 95, "high", ["95.004 is above --fail-above 95."]),
         (99.95, 100, "high", ["riskier than each of"]),
         (50, 100, "medium", ["riskier than about 50% of"]),
-        (49.9, 100, "low", ["riskier than about 49% of"]),
+        (49.9, 100, "low", ["riskier than about 49% of", "Of 20 past changes about as risky, 2 "]),
+        (0.5, 100, "low", ["less risky than nearly all"]),
     ]:
-        result = replace(real, percentile=percentile, compared=500)
+        result = replace(real, percentile=percentile, compared=500, alike=np.arange(20) < 2)
         text = " ".join(summary(result, gate))
         assert grade_of(result) == grade and all(each in text for each in words), text
 
