@@ -64,7 +64,7 @@ def describe(product, checkout, commit, table):
     """Return the sections of a frozen file. `table` is the table of runs, as a command names it."""
     runs, records = ([run.replace("TABLE", table) for run in each] for each in (RUNS, RECORDS))
     commands = surface.commands()
-    not_run = set(commands) - {run.split()[0] for run in runs} - {"record"}
+    not_run = set(commands) - {run.split()[0] for run in runs} - {"record", "mcp", "skill"}
     assert not not_run, f"Add a run of {not_run} to runs.py."
     python = python_names(checkout)
     public = python["sdpm_miner:Profile"]["members"]

@@ -43,7 +43,13 @@ RUNS = [
     "explain --repo SHOP shop/cart.py:4-6",
     f"explain --repo SHOP shop/basket.py::Basket.total {EVIDENCE}",
     f"explain --repo SHOP shop/basket.py:7-12 {EVIDENCE}",
+    "inspect SHOP",
+    "inspect SHOP --base v2",
+    "defects SHOP --inspections STORED/verdicts",
+    f"locate SHOP {REPORTS}",
+    f"release SHOP --since v1 {EVIDENCE}",
     "fixes SHOP",
+    "fixes SHOP --since v1",
     "changes SHOP",
     "matrix SHOP --path shop",
     "backtest SHOP",
@@ -63,7 +69,8 @@ BOT_RUNS = [
 
 # All that the manual names, by the module from which it says to import.
 PUBLIC = {
-    "": "analyze Profile Profile.change_set Profile.what_if InputError InputWarning",
+    "": """analyze Profile Profile.change_set Profile.what_if Profile.release InputError
+        InputWarning""",
     ".errors": "InputError",
     ".plugin": "ExpectedDefects ExpectedDefects.count",
     ".inputs.lifecycle": "read_lifecycle",
