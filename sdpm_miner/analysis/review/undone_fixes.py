@@ -120,9 +120,10 @@ class _Search:
     def _drops_a_guard(self, file: FileChange, texts: list[bytes]) -> bool:
         """Tell whether a condition is among a fix's lines that go, and no new one is in its file.
 
-        That is the heart of most fixes, however many other lines they wrote.
+        That is the heart of most fixes, however many other lines they wrote. An `#if` is not.
         """
-        has_condition = fragment_records(texts, file.path)["marks"] & shape.CONDITION
+        statements = [text for text in texts if not text.lstrip().startswith(b"#")]
+        has_condition = fragment_records(statements, file.path)["marks"] & shape.CONDITION
         return bool(has_condition.any()) and not self._writes_a_condition(file.path)
 
     def _has_new_condition(self, path: str) -> bool:

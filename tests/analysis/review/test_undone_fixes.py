@@ -172,6 +172,15 @@ def test_a_small_part_of_a_fix_counts_if_its_condition_goes(shop, first, count):
     assert len(undone(review(shop, {"steps.py": ["start()", *steps, "stop()"]}))) == count
 
 
+def test_a_directive_is_no_such_condition(shop):
+    steps = [f"  step_{n}(order);" for n in range(8)]
+    shop.commit("Add steps", {"a.c": ["void f() {", "}"]})
+    shop.commit("Fix a crash", {"a.c": ["void f() {", "#if defined(X)", *steps, "#endif", "}"]})
+    shop.git("branch", "-f", "main")
+    report = review(shop, {"a.c": ["void f() {", *steps, "}"]})
+    assert report["removed_lines"] == 2 and undone(report) == []
+
+
 def test_a_condition_that_only_loses_its_else_is_not_removed(shop):
     def branches(between):
         return {
