@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,7 @@ class CalibratedModel:
     priors: sdpm.Priors
     traces: Traces
     level: hazard.Level
+    weights: Mapping[str, float]  # of the factors
     change_set_hazard: Floats  # by which a line's hazard is shared among its touches
 
     name = "calibrated"
@@ -66,7 +68,7 @@ class CalibratedModel:
 
         They are the slow part of the model, and a review with no finding does without them.
         """
-        return _family_scores(CodeLines(self.snapshot, self.traces))
+        return _family_scores(CodeLines(self.snapshot, self.traces), self.weights)
 
     @shared_property
     def line_hazard(self) -> Floats:
@@ -172,7 +174,8 @@ def fit_model(snapshot: Snapshot, traces: Traces, priors: sdpm.Priors) -> Calibr
     default_rate = fitted()["default_yearly_fixes"] * code.exposure
     default_rate *= unrecorded_loss(priors) / unrecorded_loss(sdpm.Priors())
     level = level_of(traces, float(snapshot.ages[0]), default_rate)
-    return CalibratedModel(snapshot, priors, traces, level, read_only(code.change_set_hazard))
+    shares = read_only(code.change_set_hazard)
+    return CalibratedModel(snapshot, priors, traces, level, fitted()["lines"], shares)
 
 
 def level_of(traces: Traces, span: float, default_rate: float) -> hazard.Level:
@@ -189,17 +192,17 @@ def level_of(traces: Traces, span: float, default_rate: float) -> hazard.Level:
     )
 
 
-def _weighted_sums(factors: Iterable[Factor]) -> dict[str, Any]:
+def _weighted_sums(weights: Mapping[str, float], factors: Iterable[Factor]) -> dict[str, Any]:
     sums: dict[str, Any] = {}
     for name, values in factors:
         family = name.partition(".")[0]
-        sums[family] = sums.get(family, 0.0) + fitted()["lines"][name] * values
+        sums[family] = sums.get(family, 0.0) + weights[name] * values
     return sums
 
 
-def _family_scores(code: CodeLines) -> dict[str, Floats]:
+def _family_scores(code: CodeLines, weights: Mapping[str, float]) -> dict[str, Floats]:
     with ThreadPoolExecutor(2) as threads:
-        scores, others = threads.map(_weighted_sums, factor_groups(code))
+        scores, others = threads.map(partial(_weighted_sums, weights), factor_groups(code))
     while others:
         family = next(iter(others))
         scores[family] = scores.get(family, 0.0) + others.pop(family)
