@@ -218,7 +218,7 @@ def _charts(release: Readiness) -> list[Chart]:
     return [
         Chart(
             "Defects fixed and written",
-            "each period since the one before it",
+            "each pair covers all since the one to its left",
             "defects",
             series,
             names,
