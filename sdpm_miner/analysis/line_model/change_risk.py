@@ -1,12 +1,14 @@
 """This module rates how likely each change set is to need a fix, by what was known as it landed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
+from sdpm_miner.analysis.sharing import read_only
 
 MEDIUM_PERCENTILE, HIGH_PERCENTILE = 50, 85
 # So few that the percentile follows a team whose changes grow, and the latest do so at once. Older
@@ -32,19 +34,24 @@ def change_factors(snapshot: Snapshot) -> Iterator[Factor]:
         yield name, snapshot.by_change_set(lines * values) / total  # a mean over its lines
 
 
-def file_activity(snapshot: Snapshot) -> Iterator[Factor]:
-    """Yield two factors that say, for each edit, how much its file was changed and fixed before.
+_activity: WeakKeyDictionary[Snapshot, Sequence[Factor]] = WeakKeyDictionary()
+
+
+def file_activity(snapshot: Snapshot) -> Sequence[Factor]:
+    """Return two factors that say, for each edit, how much its file was changed and fixed before.
 
     Each earlier change set is shared equally among its files.
     """
-    edits = snapshot.edits
-    changes = edits["added"] + edits["removed"] > 0
-    share = changes / np.maximum(snapshot.by_change_set(changes), 1)[edits["change_set"]]
-    yield "file_changes", np.log1p(_earlier(snapshot, share))
-    yield (
-        "file_fixes",
-        np.log1p(_earlier(snapshot, share * snapshot.may_be_fix[edits["change_set"]])),
-    )
+    if (factors := _activity.get(snapshot)) is None:
+        edits = snapshot.edits
+        changes = edits["added"] + edits["removed"] > 0
+        share = changes / np.maximum(snapshot.by_change_set(changes), 1)[edits["change_set"]]
+        fixed = share * snapshot.may_be_fix[edits["change_set"]]
+        factors = _activity[snapshot] = [
+            (name, read_only(np.log1p(_earlier(snapshot, weights))))
+            for name, weights in (("file_changes", share), ("file_fixes", fixed))
+        ]
+    return factors
 
 
 def change_risks(

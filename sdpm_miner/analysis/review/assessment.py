@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +21,13 @@ from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus
 from sdpm_miner.analysis.read_ahead import read_ahead
 from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
-from sdpm_miner.analysis.review.concerns import CHANGES_COMPARED, ConcernKind, Judge, comparable
+from sdpm_miner.analysis.review.concerns import (
+    CHANGES_COMPARED,
+    ConcernKind,
+    Judge,
+    comparable,
+    worst_risks,
+)
 from sdpm_miner.analysis.review.drivers import Driver, drivers_of
 from sdpm_miner.analysis.review.extent import Extent, extent_of, moves_of
 from sdpm_miner.analysis.review.findings import Finder, Finding
@@ -86,15 +91,16 @@ def review(
         moves = moves_of(snapshot, change, edits)
         extent = extent_of(snapshot, change, edits, moves)
         snapshot = snapshot.amended(moves, may_be_fix=_says_fix(git, snapshot))
-        new = NewLines(snapshot, chain([change], changes if extent.is_substantial else ()))
-    judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]))
+        new = NewLines(snapshot, [change])
+        earlier = worst_risks(snapshot, changes) if extent.is_substantial else ()
+        judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]), earlier)
+        found = Finder(rating, change, edits, judge).findings()
 
     trivial = None if extent.is_substantial else own
     risks = change_risks(snapshot, fitted()["change_sets"], trivial)
     percentile, compared = percentile_of(risks, own)
     if not extent.is_substantial:  # even where most changes are as small
         percentile = min(percentile, HIGHEST_IF_TRIVIAL) * extent.changes_code
-    found = Finder(rating, change, edits, judge).findings()
 
     shown, dismissed = _in_focus(snapshot, found, focus)
     return Review(

@@ -3,13 +3,14 @@
 `review` and `backtest` both ask here, so that the backtest scores what users see.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from itertools import takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
+from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
@@ -19,6 +20,7 @@ from sdpm_miner.analysis.review.undone_fixes import UndoneFix, undone_fixes
 
 CHANGES_COMPARED = 150
 FEWEST_COMPARED = 20
+FIRST_BATCH = 30  # past changes; each further batch is twice as large
 LARGEST_COMPARED = 1000  # lines written
 # The share of past changes whose riskiest lines a passage must beat, to be named for that alone
 # and for rewriting a small part of a large fix.
@@ -58,13 +60,34 @@ def comparable(snapshot: Snapshot) -> Integers:
     return np.flatnonzero((snapshot.sizes > 0) & (snapshot.sizes <= LARGEST_COMPARED))
 
 
-class Judge:
-    """A judge compares any of the changes whose lines are in `new` with those before it there."""
+def worst_risks(snapshot: Snapshot, changes: Iterator[ReviewedChange]) -> Iterator[Floats]:
+    """Yield the risk of each change's riskiest line, a batch at a time."""
+    size = FIRST_BATCH
+    while batch := list(islice(changes, size)):
+        new = NewLines(snapshot, batch)
+        yield _worst_of(new, new.risks(fitted()["new_lines"]))[1]
+        size *= 2
 
-    def __init__(self, snapshot: Snapshot, new: NewLines, risks: Floats) -> None:
+
+def _worst_of(new: NewLines, risks: Floats) -> tuple[Integers, Floats]:
+    """Return the change sets that wrote code, and the highest risk among the lines of each."""
+    change_sets, firsts = np.unique(new.change_set, return_index=True)
+    return change_sets, np.maximum.reduceat(risks, firsts) if len(firsts) else risks
+
+
+class Judge:
+    """A judge compares any of the changes whose lines are in `new` with those before it.
+
+    Those are in `new` too, or else in `earlier`, which is as `worst_risks` yields it. That is read
+    only as far as is needed, since a few riskier changes show that a usual one is not risky.
+    """
+
+    def __init__(
+        self, snapshot: Snapshot, new: NewLines, risks: Floats, earlier: Iterable[Floats] = ()
+    ) -> None:
         self._snapshot, self._new, self._risks = snapshot, new, risks
-        self._change_sets, firsts = np.unique(new.change_set, return_index=True)
-        self._worst = np.maximum.reduceat(risks, firsts) if len(firsts) else risks
+        self._change_sets, self._worst = _worst_of(new, risks)
+        self._unread, self._earlier = iter(earlier), np.zeros(0)
 
     def concerns(
         self, change: ReviewedChange, edits: TrueEdits, functions_of: FunctionsOf
@@ -86,7 +109,17 @@ class Judge:
 
     def risky_lines(self, change: ReviewedChange) -> Iterator[Concern]:
         """Yield the lines that are risky enough to be named for that, the riskiest first."""
-        return takewhile(lambda each: (each.beats or 0) >= RISKY, self.lines_by_risk(change))
+        lines = () if self._is_outdone(change) else self.lines_by_risk(change)
+        return takewhile(lambda each: (each.beats or 0) >= RISKY, lines)
+
+    def _is_outdone(self, change: ReviewedChange) -> bool:
+        """Read earlier changes until too many are as risky as this one, and tell if they were."""
+        own = self._worst[self._change_sets == change.change_set].max(initial=0)
+        while (CHANGES_COMPARED - (self._earlier >= own).sum()) / CHANGES_COMPARED >= RISKY:
+            if (batch := next(self._unread, None)) is None:
+                return False
+            self._earlier = np.append(self._earlier, batch)
+        return True
 
     def lines_by_risk(self, change: ReviewedChange) -> Iterator[Concern]:
         """Yield each line that a change wrote as the middle of a passage, the riskiest first."""
@@ -94,9 +127,9 @@ class Judge:
         rows = np.arange(
             *np.searchsorted(new.change_set, [change.change_set, change.change_set + 1])
         )
-        past = np.sort(
-            self._worst[: np.searchsorted(self._change_sets, change.change_set)][-CHANGES_COMPARED:]
-        )
+        self._earlier = np.concatenate([self._earlier, *self._unread])
+        before = self._worst[: np.searchsorted(self._change_sets, change.change_set)]
+        past = np.sort(np.append(self._earlier, before)[-CHANGES_COMPARED:])
         for row in rows[np.argsort(-self._risks[rows], kind="stable")].tolist():
             risk = float(self._risks[row])
             beats = (

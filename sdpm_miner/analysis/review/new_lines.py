@@ -45,12 +45,9 @@ class NewLines:
 
     def __init__(self, snapshot: Snapshot, changes: Iterable[ReviewedChange]) -> None:
         self._snapshot = snapshot
-        # The shapes take the longest, so each change's are made as soon as it comes.
-        shaped = sorted(
-            ((each, _shapes_of(each)) for each in changes), key=lambda pair: pair[0].change_set
-        )
-        self.files = [(change.change_set, file) for change, _ in shaped for file in change.files]
-        shapes = b"".join(packed for _, packed in shaped)
+        changes = sorted(changes, key=lambda change: change.change_set)
+        self.files = [(change.change_set, file) for change in changes for file in change.files]
+        shapes = b"".join(map(_shapes_of, changes))
         hunks, touches, near = [], array("i"), array("i")
         for slot, (change_set, file) in enumerate(self.files):
             for hunk, start in file.hunks():

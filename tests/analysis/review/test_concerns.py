@@ -53,7 +53,7 @@ def judged(tmp_path_factory):
         [change] = read_changes(clone.miner(snapshot.rules).git, snapshot, [5])
         own, edits = NewLines(snapshot, [change]), TrueEdits(clone.miner(snapshot.rules).git)
 
-        def judge(risks, past=range(1, 101)):
+        def judge(risks, past=range(1, 101), earlier=()):
             """Each past change has two lines, of which `past` gives the riskier."""
             places = zip(own.slot, own.line.tolist(), strict=True)
             given = [risks.get((own.files[slot][1].path[:-3], n), 0.5) for slot, n in places]
@@ -65,7 +65,7 @@ def judged(tmp_path_factory):
                 line=np.append(padding, own.line),
             )
             every = np.array([*(each for risk in past for each in (0, risk)), *given])
-            found = Judge(snapshot, new, every).concerns(change, edits, functions_of)
+            found = Judge(snapshot, new, every, earlier).concerns(change, edits, functions_of)
             return [(each.kind, each.file.path[:-3], each.line, each.beats) for each in found]
 
         yield judge
@@ -122,3 +122,18 @@ def test_a_percentile_counts_ties_and_the_change_itself_as_half():
     assert percentile_of(np.array([9, *[1] * 1000, 2]), 1001) == (100 * 1000.5 / 1001, 60)
     assert percentile_of(np.array([*[1] * 1000, 9, 2]), 1001) == (100 * 19.5 / 21, 20)
     assert percentile_of(np.array([9, *[1] * 30, 2]), 31) == (100 * 30.5 / 32, 31)
+
+
+@pytest.mark.parametrize(("riskier", "expected"), [(15, [("new", 7, RISKY)]), (16, [])])
+def test_earlier_changes_count_alike_when_they_come_in_batches(judged, riskier, expected):
+    batches = [np.full(riskier, 2), np.ones(50), np.ones(100 - riskier)]
+    assert passages(judged({("new", 7): 2}, past=[], earlier=batches)) == expected
+
+
+@pytest.mark.parametrize(("riskier", "left"), [(15, 0), (16, 1)])
+def test_no_more_changes_are_read_once_a_change_cannot_be_risky(riskier, left):
+    batches = iter([np.full(riskier, 3), np.ones(100)])
+    new = SimpleNamespace(files=[(5, None)], change_set=np.array([5]), slot=[0], line=[0])
+    judge = Judge(None, new, np.array([2.0]), batches)
+    assert list(judge.risky_lines(SimpleNamespace(change_set=5))) == []
+    assert len(list(batches)) == left
