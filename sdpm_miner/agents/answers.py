@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from sdpm_miner.analysis.inspection.rounds import Round
 from sdpm_miner.analysis.inspection.touched import EarlierFix
@@ -34,13 +35,20 @@ _AS_TOOLS = (
 )
 
 
-def briefs_text(round_: Round, *, can_record: bool) -> str:
+class BriefsPage(NamedTuple):
+    """This is an answer's text, and the number of briefs that it had room for."""
+
+    text: str
+    briefs: int
+
+
+def briefs_page(round_: Round, *, can_record: bool) -> BriefsPage:
     """Return as many whole briefs as fit, and the ids of those that do not."""
     entries = [entry_of(brief, round_.rating.snapshot.remote) for brief in round_.briefs]
     advice = ["Give each verdict with `record_inspection`."] * (can_record and bool(entries))
     for count in range(len(entries), 0, -1) or [0]:
         notes = queue.notes_of(round_, entries[:count]) + advice
-        if rest := [f"`{brief.id}`" for brief in round_.briefs[count:]]:
+        if rest := [f"`{id_}`" for id_ in round_.ids[count:]]:
             notes.append(f"No more fits in one answer. `explain` briefs the next: {' '.join(rest)}")
         title, summary = queue.title_of(round_), queue.summary_of(round_, count)
         nothing = Records.of((), ())
@@ -49,7 +57,7 @@ def briefs_text(round_: Round, *, can_record: bool) -> str:
         )
         if len(text.encode()) <= ROOM:
             break
-    return text
+    return BriefsPage(text, count)
 
 
 def review_text(review: Review, fixes: Sequence[EarlierFix]) -> str:

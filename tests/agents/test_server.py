@@ -123,3 +123,17 @@ def test_locate_reads_a_report_in_the_work_tree(inspected):
         assert answer.index("Cart.total") < answer.index("test_empty")
 
     converse(inspected, conversation)
+
+
+@pytest.mark.parametrize("statements", [2, 400])
+def test_each_function_asked_for_is_briefed_or_named(inspected, statements):
+    files = {f"more/m{n}.py": function(f"more{n}", n, statements) for n in range(8)}
+    inspected.repo.commit("Add functions", files)
+
+    async def conversation(client, call):
+        briefs, _, rest = (await call("next_to_inspect", path="more", top=7)).partition("No more")
+        briefed, named = briefs.count("## **`more/"), re.findall(r"`\w+-\w+`", rest)
+        assert briefed + len(named) == 7
+        assert (briefed == 7) == (statements == 2)
+
+    converse(inspected, conversation)
