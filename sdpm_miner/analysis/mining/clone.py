@@ -30,7 +30,7 @@ from sdpm_miner.history.replay.miner import Miner
 from sdpm_miner.history.steps.rules import Rules
 from sdpm_miner.inputs.settings import Settings
 from sdpm_miner.source.measure import Measure
-from sdpm_miner.source.scope.layout import read_layout
+from sdpm_miner.source.scope.layout import LayoutReading, read_layout
 from sdpm_miner.source.scope.paths import Layout
 from sdpm_miner.source.scope.selection import Scope
 from sdpm_miner.workers import Workers
@@ -66,6 +66,7 @@ class Clone:
         folder = (request.cache_dir or default_folder()) if request.use_cache else None
         self._cache = Cache(folder, spare=Path(repository.git.folder, "cache"))
         self._trees, self._layouts, self._gits = Memo(KEPT), Memo(KEPT), Memo(KEPT)
+        self._latest_layout: LayoutReading | None = None
         self._snapshots, self.ratings = Memo(KEPT), Memo(KEPT)
         self.inspections, self.whereabouts = Memo(KEPT), Memo(KEPT)
         self.digests = DigestCache(repository.git, self._cache, workers.map)
@@ -104,8 +105,14 @@ class Clone:
 
     def layout(self, commit: str) -> Layout:
         """Return what a commit's tree says of which files count."""
-        git = self.repository.git
-        return self._layouts.get(commit, lambda: read_layout(git, self.tree(commit)))
+
+        def read() -> Layout:
+            reading, tree = self._latest_layout, self.tree(commit)
+            if not (reading and reading.holds_for(tree)):
+                reading = self._latest_layout = read_layout(self.repository.git, tree)
+            return reading.layout
+
+        return self._layouts.get(commit, read)
 
     def miner(self, rules: Rules, paths: Iterable[str] = ()) -> Miner:
         """Return a miner that goes by these rules. It works while the clone is open.

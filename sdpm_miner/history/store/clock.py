@@ -35,9 +35,13 @@ def steady_times(
 
 def _rising(claimed: NDArray[np.int64]) -> NDArray[np.int64]:
     """Return the dates, with each one outside the longest rising run replaced by a neighbour's."""
-    if not (np.diff(claimed) < 0).any():
+    # A date that is in order with every other is in that run, and spares the slow search.
+    is_believed = np.maximum.accumulate(claimed) == np.minimum.accumulate(claimed[::-1])[::-1]
+    if is_believed.all():
         return claimed
-    believed = _longest_rising(claimed.tolist())
+    doubtful = np.flatnonzero(~is_believed)
+    is_believed[doubtful[_longest_rising(claimed[doubtful].tolist())]] = True
+    believed = np.flatnonzero(is_believed)
     nearest = np.maximum(np.searchsorted(believed, np.arange(len(claimed)), "right") - 1, 0)
     rising: NDArray[np.int64] = claimed[believed][nearest]
     return rising

@@ -6,6 +6,7 @@ member of a monorepo, or a new file in a known one, then seldom makes a run cold
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
 
 from sdpm_miner.history.git.objects import find_missing, read_objects, read_sizes
 from sdpm_miner.history.git.processes import Git
@@ -38,10 +39,24 @@ _NO_SCRIPT = lazy_pattern(
 )
 
 
-def read_layout(git: Git, tree: Mapping[str, str]) -> Layout:
-    """Return the layout of a tree, which maps paths to blobs."""
+class LayoutReading(NamedTuple):
+    """This is a tree's layout, with all that it rests on: the paths, and a few files' blobs."""
+
+    layout: Layout
+    paths: Collection[str]
+    opened: Mapping[str, str]
+
+    def holds_for(self, tree: Mapping[str, str]) -> bool:
+        """Tell whether another tree has the same layout, as it does after most edits."""
+        return tree.keys() == self.paths and self.opened.items() <= tree.items()
+
+
+def read_layout(git: Git, tree: Mapping[str, str]) -> LayoutReading:
+    """Read the layout of a tree, which maps paths to blobs."""
+    opened: dict[str, str] = {}
 
     def read(paths: Sequence[str]) -> dict[str, bytes]:
+        opened.update((path, tree[path]) for path in paths)
         blobs = sorted({tree[path] for path in paths})
         if blobs and git.is_partial:
             blobs = sorted(set(blobs) - find_missing(git, blobs))
@@ -50,7 +65,7 @@ def read_layout(git: Git, tree: Mapping[str, str]) -> Layout:
         contents = dict(zip(small, read_objects(git, small), strict=True))
         return {path: contents[tree[path]] for path in paths if tree[path] in contents}
 
-    return layout_of(tree, read)
+    return LayoutReading(layout_of(tree, read), tree.keys(), opened)
 
 
 def layout_of(paths: Collection[str], read: Reader) -> Layout:

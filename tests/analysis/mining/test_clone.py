@@ -137,3 +137,16 @@ def test_warnings_are_data_until_they_are_announced(branches):
             assert answer.announce() is answer.value
         with pytest.warns(InputWarning, match="nothing/"), pytest.raises(InputError, match="gone"):
             clone.ask(partial(survey, paths=["gone"]))
+
+
+def test_a_layout_is_used_again_only_while_all_that_it_rests_on_is_the_same(repo):
+    commits = [
+        repo.commit("Start", {"a.py": "a = 1\n", "bin/run": "notes\n"}),
+        repo.commit("Edit", {"a.py": "a = 2\n"}),
+        repo.commit("Make it a script", {"bin/run": "#!/bin/sh\n"}),
+        repo.commit("Add another", {"bin/stop": "#!/bin/sh\n"}),
+    ]
+    with open_clone(Request(repo.path, use_cache=False)) as clone:
+        layouts = [clone.layout(commit) for commit in commits]
+    assert layouts[0] is layouts[1]
+    assert [each.scripts for each in layouts[1:]] == [set(), {"bin/run"}, {"bin/run", "bin/stop"}]
