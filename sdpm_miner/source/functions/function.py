@@ -21,6 +21,7 @@ class SourceFunction(NamedTuple):
     parameters: int
     nesting: int
     annotations: int = 0  # how many lines above `start_line` its annotations or decorators take
+    has_local_owner: int = 0  # 1 if its class is inside the functions that its name begins with
     owner: str = ""  # the class, impl or receiver type of a method
 
     @property
@@ -30,7 +31,10 @@ class SourceFunction(NamedTuple):
 
     def is_called(self, name: str) -> bool:
         """Tell whether a user means it by this name, in which `.` and `::` are the same."""
-        return dotted(name) in (dotted(self.name), dotted(self.qualified_name), self._short_name)
+        names = [self.name, self.qualified_name, self._short_name]
+        if self.has_local_owner:  # settings may hold the order that earlier releases printed
+            names.append(f"{self.owner}.{self.name}")
+        return dotted(name) in map(dotted, names)
 
     @property
     def _short_name(self) -> str:
@@ -43,6 +47,9 @@ class SourceFunction(NamedTuple):
 
         Some of lizard's names hold the class already, as in Cart::total, and stay as they are.
         """
+        if self.has_local_owner:
+            outer, _, name = self.name.rpartition(".")
+            return f"{outer}.{self.owner}.{name}"
         if not self.owner or self.owner in re.split(r"::|\.", self.name)[:-1]:
             return self.name
         return f"{self.owner}.{self.name.removeprefix('self.')}"

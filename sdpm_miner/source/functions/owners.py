@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sdpm_miner.source.functions.by_indentation import MAX_HEADER
 from sdpm_miner.source.functions.function import ANONYMOUS, MAX_NAME, SourceFunction
+from sdpm_miner.source.lexing.languages import COMMENT_STYLES
 
 _GENERICS = r"< (?: -> | [^<>] | < (?: [^<>] | <[^<>]*+> )*+ > )*+ >"  # up to three deep
 _TYPE = re.compile(
@@ -62,9 +63,13 @@ def with_owners(
         owners = {n: m["type"] for n, text in headers.items() if (m := _GO_RECEIVER.match(text))}
     else:
         owners = _enclosing_types(code, {function.start_line for function in functions})
-    return [
-        each._replace(owner=_owner(each, owners, extension, code)[:MAX_NAME]) for each in functions
-    ]
+    found = []
+    for each in functions:
+        owner = _owner(each, owners, extension, code)[:MAX_NAME]
+        # Only in Python does lizard put the outer functions in a name.
+        is_local = bool(owner) and "." in each.name and COMMENT_STYLES.get(extension) == "python"
+        found.append(each._replace(owner=owner, has_local_owner=int(is_local)))
+    return found
 
 
 def _owner(

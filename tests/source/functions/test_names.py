@@ -47,6 +47,17 @@ def test_other_functions_have_no_class():
     assert functions("cpp", "namespace a {\nint b() {\n}\n}")[0].owner == ""
 
 
+def test_a_class_inside_a_function_is_named_after_it():
+    _, method = functions("py", "def make():\n  class Cart:\n    def total(self):\n      pass")
+    assert (method.name, method.owner) == ("make.total", "Cart")
+    assert method.qualified_name == "make.Cart.total"
+    names = "make.Cart.total", "Cart.total", "make.total", "Cart.make.total"
+    assert all(map(method.is_called, names))
+    assert (
+        named("jl", "module M\n  function Base.show(a)\n    1\n  end\nend")[0][0] == "M.Base.show"
+    )
+
+
 def test_csharp_properties_that_hold_code():
     source = """
         class Shop
