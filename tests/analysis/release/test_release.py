@@ -121,13 +121,15 @@ def test_a_tag_on_a_rewritten_history_stands_for_the_commit_with_its_files(proje
     assert "1 bug fix in 1 commit since v1.1.0" in project.text("--since=v1.1.0", command="fixes")
 
 
-def test_it_counts_only_changes_to_source_and_owns_up_to_possible_fixes(project):
+def test_it_counts_only_changes_to_source_and_owns_up_to_possible_fixes(project, tmp_path):
     project.repo.commit("Describe it", {"README.md": ["A shop."]})
     typed = ["def f0(x: int) -> int:", *code("f0", 7)[1:]]
     project.repo.commit("Fix the signature of f0", {FILES[0]: typed})
     text = project.text()
     assert "no defect was fixed" in text and "1 change set wrote 1 line" in text
     assert "Not counted: 1 possible fix" in text
+    project.text("--output", page := tmp_path / "release.html")
+    assert "which <code>sdpm fixes</code> lists" in page.read_text()
 
 
 def test_the_parts_add_up_and_a_move_writes_nothing(project):
