@@ -18,6 +18,7 @@ from sdpm_miner.analysis.line_model.factors.of_history import (
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
 from sdpm_miner.analysis.ranking import reasons as facts
+from sdpm_miner.analysis.ranking.inheritance import is_inherited
 from sdpm_miner.analysis.ranking.reasons import NextStep, Reason
 from sdpm_miner.analysis.ranking.stories import Citations
 from sdpm_miner.analysis.suspects.records import Suspicion
@@ -122,7 +123,10 @@ class ReasonFinder:
         snapshot = self._snapshot
         commit = int(snapshot.fixes.commits[self.fixes.latest[group]])
         date = snapshot.chronicle.date_of_commit(commit)
-        return facts.Fixed(count, facts.Latest(snapshot.history.commits[commit], date))
+        has_inherited = bool(self._one_place[group]) and self._fixes_in_place.counts[group] < count
+        return facts.Fixed(
+            count, facts.Latest(snapshot.history.commits[commit], date), has_inherited
+        )
 
     def _failing(self, group: int) -> facts.TestsFail | None:
         if not (found := self._failures.get(group)):
@@ -279,6 +283,14 @@ class ReasonFinder:
         lines, fixes = self._snapshot.scars
         groups = self._group_of_line[lines]
         return self._tally_pairs(groups[groups >= 0], fixes[groups >= 0])
+
+    @cached_property
+    def _fixes_in_place(self) -> Tally:
+        """Count the fixes of each group that its function did not inherit."""
+        lines, fixes = self._snapshot.scars
+        groups, functions = self._group_of_line[lines], self._snapshot.line_function[lines]
+        counts = (groups >= 0) & ~is_inherited(self._snapshot, functions, fixes)
+        return self._tally_pairs(groups[counts], fixes[counts])
 
     @cached_property
     def _has_possible_fix(self) -> NDArray[np.bool_]:

@@ -32,10 +32,11 @@ class NotRun(NamedTuple):
 
 
 class Fixed(NamedTuple):
-    """Bug fixes changed the place itself."""
+    """Bug fixes changed the place itself or, if it `has_inherited` some, code that it came from."""
 
     fixes: int
     latest: Latest
+    has_inherited: bool = False
 
 
 class Changed(NamedTuple):
@@ -97,7 +98,7 @@ class Complex(NamedTuple):
 
 
 class Intricate(NamedTuple):
-    """So many of its lines have compound conditions or arithmetic."""
+    """So many of its lines, or more, have a logical or arithmetic operator."""
 
     lines: int
 

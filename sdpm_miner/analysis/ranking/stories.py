@@ -10,6 +10,7 @@ import numpy as np
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, LineChanges, Snapshot
 from sdpm_miner.analysis.pairs import Integers
+from sdpm_miner.analysis.ranking.inheritance import is_inherited
 from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.history.steps.pairing import TRIVIAL_LENGTH
 from sdpm_miner.history.store.clock import DAY
@@ -84,7 +85,8 @@ class Story:
     """A story holds the text, fixes and failing tests of a run of lines.
 
     Fixes are in the order of `Citations.fixes`. The `other_` fixes and failures are those elsewhere
-    in the same function.
+    in the same function. The `inherited` commits are those of either list that are older than the
+    function's header.
     """
 
     source: list[SourceLine]
@@ -97,11 +99,15 @@ class Story:
     other_failures: Sequence[Failure] = ()
     possible_fixes: int = 0  # that changed these lines, and are too unsure to cite
     other_possible_fixes: int = 0
+    inherited: frozenset[str] = frozenset()
     file_lines: Sequence[str] = field(default=(), repr=False, compare=False)
 
     @property
     def untested(self) -> list[int]:
         return [line.number for line in self.source if line.is_untested]
+
+    def without_inherited(self, fixes: Iterable[PastFix]) -> list[PastFix]:
+        return [fix for fix in fixes if fix.citation.commit not in self.inherited]
 
 
 class Citations:
@@ -185,7 +191,8 @@ class Teller:
     def story(self, first: int, last: int, text: Sequence[str]) -> Story:
         """Return the story of the snapshot's lines `first` to `last`. `text` is their file's."""
         snapshot, lines = self._snapshot, range(first, last + 1)
-        path, around = snapshot.paths[snapshot.line_file[first]], self._function_around(first, last)
+        path, function = snapshot.paths[snapshot.line_file[first]], self._holder(first, last)
+        around = self._lines_of(function)
         scarred, fixes = snapshot.scars.within(lines)
         own, marked = set(fixes.tolist()), set(scarred.tolist())
         others = set(snapshot.scars.within(around).fixes.tolist())
@@ -203,6 +210,7 @@ class Teller:
             recent_changes=int((snapshot.ages[change_sets] <= 1).sum()),
             possible_fixes=len(possible),
             other_possible_fixes=len(self._possible_fixes(around) - possible),
+            inherited=self._inherited(function, own | others),
             file_lines=text,
             other_failures=[
                 each
@@ -227,19 +235,29 @@ class Teller:
             for line in range(first, last + 1)
         ]
 
+    def _inherited(self, function: int, fixes: set[int]) -> frozenset[str]:
+        """Return the commits of those fixes that are older than a function's header."""
+        snapshot, chosen = self._snapshot, np.array(sorted(fixes), np.intp)
+        older = chosen[is_inherited(snapshot, np.full(len(chosen), function), chosen)]
+        return frozenset(snapshot.history.commits[n] for n in snapshot.fixes.commits[older])
+
     def _possible_fixes(self, lines: range) -> set[int]:
         found = self._snapshot.all_scars.within(lines).fixes
         return set(found[~self._snapshot.all_fixes.is_sure[found]].tolist())
 
-    def _function_around(self, first: int, last: int) -> range:
-        """Return the lines of the one function that holds all this code, nested ones included."""
+    def _holder(self, first: int, last: int) -> int:
+        """Return the one function that holds all this code, or NO_FUNCTION."""
         snapshot, lines = self._snapshot, slice(first, last + 1)
         is_code, numbers = snapshot.is_code[lines], snapshot.line_function[lines]
-        holders = set((numbers[is_code] if is_code.any() else numbers).tolist())
-        if len(holders) > 1 or NO_FUNCTION in holders:
+        holders: set[int] = set((numbers[is_code] if is_code.any() else numbers).tolist())
+        return holders.pop() if len(holders) == 1 else NO_FUNCTION
+
+    def _lines_of(self, number: int) -> range:
+        """Return the lines of a function, nested ones included."""
+        if number == NO_FUNCTION:
             return range(0)
-        function = snapshot.functions[holders.pop()]
-        start = int(snapshot.file_starts[snapshot.line_file[first]])
+        function = self._snapshot.functions[number]
+        start = int(self._snapshot.file_starts[self._snapshot.function_file[number]])
         return range(start + function.first_line - 1, start + function.end_line)
 
     def _last_commit(self, changes: LineChanges) -> int | None:

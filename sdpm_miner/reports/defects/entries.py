@@ -18,6 +18,7 @@ from sdpm_miner.source.functions.function import TOP_LEVEL
 FIXES_SHOWN = 3
 LONGEST_SUBJECT = 90
 LONGEST_MESSAGE = 200
+BEFORE_ITS_HEADER = "before this function's header was written, so perhaps in other code"
 
 
 def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None = None) -> Entry:
@@ -37,7 +38,7 @@ def entry_of(place: Place, remote: Remote, revision: str, most_fixes: int | None
     if story.untested:
         headline += f"; no test runs {ranges(story.untested)}"
     # With `most_fixes` the report lists every factor itself.
-    needs_factors = not (story.fixes or story.failures or most_fixes)
+    needs_factors = not (story.without_inherited(story.fixes) or story.failures or most_fixes)
     factors = [each for each in place.reasons if needs_factors and type(each) in FACTORS]
     return Entry(
         Link(location_of(place), url),
@@ -105,11 +106,11 @@ def failure_remark(failure: Failure) -> Remark:
 
 
 def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iterator[Remark]:
-    name, others = Quoted(function_name_of(place)), story.other_fixes
+    name = Quoted(function_name_of(place))
     code = "this function" if name else "this code"
-    if story.fixes:
-        opening = f"Fixed here {how_often(len(story.fixes))}"
-        yield fix_remark(opening, story.fixes, remote, most or FIXES_SHOWN)
+    here, others = map(story.without_inherited, (story.fixes, story.other_fixes))
+    if here:
+        yield fix_remark(fixed_here(story), here, remote, most or FIXES_SHOWN)
         if others and most:
             opening = f"Fixed {how_often(len(others))} elsewhere in the function"
             yield fix_remark(opening, others, remote, most)
@@ -118,13 +119,32 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
             yield Remark([f"{more} changed other lines of ", name, "."], is_stable=False)
     elif others:
         opening = f"No known fix here, but {len(others):,} elsewhere in the function"
-        if story.possible_fixes:
+        if story.possible_fixes or story.fixes:
             opening = f"Fixed {how_often(len(others))} elsewhere in the function"
         yield fix_remark(opening, others, remote, most or FIXES_SHOWN - 1)
+    elif story.inherited:
+        pass  # they may be its own, so it cannot be said to have none
     elif story.possible_fixes or story.other_possible_fixes:
         yield Remark([f"A commit that may be a fix has changed {code}, but no sure one has."])
     elif any(line.is_code for line in story.source):
         yield Remark([f"No known fix has changed {code}."])
+    # The short list gives those of other lines only where it has nothing else to cite.
+    near = story.fixes if (story.fixes or others) and not most else story.fixes + story.other_fixes
+    yield from inherited_fixes(story, near, remote, most or 1)
+
+
+def fixed_here(story: Story) -> str:
+    """Return how often a story's lines were fixed. Possible fixes make that a lower bound."""
+    count = len(story.without_inherited(story.fixes))
+    return f"Fixed here {'at least ' * bool(story.possible_fixes)}{how_often(count)}"
+
+
+def inherited_fixes(
+    story: Story, fixes: Sequence[PastFix], remote: Remote, most: int
+) -> Iterator[Remark]:
+    """Yield a remark on those of the fixes that are older than the story's function, if any are."""
+    if older := [fix for fix in fixes if fix.citation.commit in story.inherited]:
+        yield fix_remark(f"Fixed {how_often(len(older))} {BEFORE_ITS_HEADER}", older, remote, most)
 
 
 def _factors(factors: Sequence[Reason]) -> Iterator[Remark]:
@@ -141,7 +161,7 @@ def _changes(
     story: Story, remote: Remote, most_fixes: int, factors: Sequence[Reason]
 ) -> Iterator[Remark]:
     if change := story.last_change:
-        shown = [fix.citation for fix in story.fixes[:most_fixes]]
+        shown = [fix.citation for fix in story.without_inherited(story.fixes)[:most_fixes]]
         is_cited = change in shown or any(
             change.request is not None and change.request == each.request for each in shown
         )

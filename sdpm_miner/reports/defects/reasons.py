@@ -45,8 +45,9 @@ def clause_of(reason: facts.Reason) -> str:
             return f"{tests[0]}{fail}{where} ({chance_text(chance)} that the fault is here)"
         case facts.NotRun(lines):
             return f"no test runs {count_of(lines, 'line')} of it"
-        case facts.Fixed(count, latest):
-            return f"{count_of(count, 'bug fix')} changed it ({_when(latest, count)})"
+        case facts.Fixed(count, latest, has_inherited):
+            what = "it or the code that it came from" if has_inherited else "it"
+            return f"{count_of(count, 'bug fix')} changed {what} ({_when(latest, count)})"
         case facts.Changed(count, in_last_year, latest):
             times = how_often(count)
             return f"changed {times}{' in the last year' * in_last_year} ({_when(latest, count)})"
@@ -66,7 +67,7 @@ def clause_of(reason: facts.Reason) -> str:
         case facts.Complex(most, is_one_function):
             return f"complexity {most}" if is_one_function else f"complexity up to {most}"
         case facts.Intricate(lines):
-            return f"compound conditions or arithmetic on {count_of(lines, 'line')}"
+            return f"logical or arithmetic operators on at least {count_of(lines, 'line')}"
         case facts.Busy(lines):
             return f"calls or conditions on {count_of(lines, 'line')}"
         case facts.LongLines(length, is_one_line):

@@ -9,11 +9,14 @@ from sdpm_miner.analysis.review.findings import Finding
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.entries import (
+    BEFORE_ITS_HEADER,
     cited,
     failure_headline,
     failure_remark,
     fix_remark,
+    fixed_here,
     function_name_of,
+    inherited_fixes,
     ranges,
 )
 from sdpm_miner.reports.defects.known import DEFECTS_SHOWN, what_was_found
@@ -51,6 +54,8 @@ def _headline(finding: Finding) -> str:
         if undone.brings_back:
             return "brings back what a recent fix removed"
         return "removes lines of a recent fix" if finding.is_removal else "rewrites a recent fix"
+    if finding.fix and finding.fix.citation.commit in finding.story.inherited:
+        return "risky new code, in a function with lines that needed a fix"
     return "risky new code, in a function that needed a fix"
 
 
@@ -119,19 +124,24 @@ def _risky_passage(finding: Finding, remote: Remote) -> Iterator[Remark]:
         is_stable=False,
         stable_form=["Few recent changes wrote anything as likely to need a fix."],
     )
-    where = "The code here" if fix in story.fixes else "This function"
-    yield fix_remark(f"{where} was fixed before", [fix], remote, 1)
-    if (count := len(story.fixes) + len(story.other_fixes)) > 1:
-        yield Remark([f"The function has needed {count:,} fixes in all."], is_stable=False)
+    opening = f"{'The code here' if fix in story.fixes else 'This function'} was fixed before"
+    if fix.citation.commit in story.inherited:
+        opening = f"Some of its lines were fixed {BEFORE_ITS_HEADER}"
+    yield fix_remark(opening, [fix], remote, 1)
+    if (count := len(story.without_inherited(story.fixes + story.other_fixes))) > 1:
+        yield Remark([f"The function has needed at least {count:,} fixes."], is_stable=False)
 
 
 def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Remark]:
-    here, elsewhere = finding.story.fixes, finding.story.other_fixes
+    story = finding.story
+    here, elsewhere = map(story.without_inherited, (story.fixes, story.other_fixes))
     if here:
-        yield fix_remark(f"Fixed here {how_often(len(here))} before", here, remote, FIXES_SHOWN)
+        yield fix_remark(f"{fixed_here(story)} before", here, remote, FIXES_SHOWN)
     elif elsewhere:
         opening = f"Other lines of this function were fixed {how_often(len(elsewhere))}"
         yield fix_remark(opening, elsewhere, remote, FIXES_SHOWN)._replace(is_stable=False)
+    else:
+        yield from inherited_fixes(story, story.fixes, remote, 1)
 
 
 _TELLERS = {

@@ -168,3 +168,16 @@ def test_an_entry_without_a_fix_gives_its_factor(repo):
     repo.commit("Start", {"a.py": branchy("big"), "b.py": plain_module("calm", [0] * 30)})
     assert "No known fix has changed this function. Why it ranks here: " in said(repo)
     assert "It ranks here for " in sdpm("analyze", repo, "--top=1", "--format=rdjsonl").stdout
+
+
+def test_a_possible_fix_makes_the_count_a_lower_bound(repo):
+    repo.commit("Start", {"a.py": PAY})
+    repo.commit("Fix the total", {"a.py": (fixed := pay("    total = order.net * 3"))})
+    repo.commit("Fix the signature of pay", {"a.py": ["def pay(order: Order) -> int:", *fixed[1:]]})
+    assert "Fixed here at least once:" in said(repo)
+
+
+def test_joined_strings_are_not_called_arithmetic(repo):
+    joins = [f'    text += "-{flag} " + quote({flag})' for flag in "abcd"]
+    repo.commit("Start", {"a.py": ["def f(text):", *joins], "b.py": plain_module("g", [0] * 30)})
+    assert "logical or arithmetic operators on at least 4 lines" in said(repo)

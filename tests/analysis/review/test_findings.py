@@ -89,6 +89,21 @@ def test_a_risky_passage_cites_the_fix_in_its_function(long_history):
     assert f"was fixed before: {finding['fix'][:7]} 2020-10-14 {SUBJECT}" in said(long_history)
 
 
+def test_a_fix_that_is_older_than_the_function_is_not_called_its_own(long_history):
+    head = "def total(items, coupon):\n"
+    split = head + "    return f(items)\n\ndef other(a):\n    return a\n\n"
+    split += "def amount_due(*, items=(), coupon=None, when=0):\n"
+    long_history.commit("Split", {"big.py": None, **cart(head, split)})
+    for number in range(20):
+        long_history.commit("Add", {f"more{number}.py": [f"more_{number} = 1"]})
+    long_history.git("branch", "-f", "main")
+    logic = "".join(f"{line}\n" for line in branchy("total", 8)[2:-2])
+    long_history.write(cart(head, split, LOG, LOG + logic))
+    text = said(long_history)
+    assert "amount_due risky new code, in a function with lines that needed a fix" in text
+    assert "Some of its lines were fixed before this function's header was written" in text
+
+
 def test_a_bots_message_stays_while_other_code_changes(shop):
     def messages():
         lines = sdpm("review", shop, "--format=rdjsonl").stdout.splitlines()

@@ -17,7 +17,7 @@ function lineDetails(index, source, line) {
     ...(source.defects[line] ?? []).map((text) => element("p", { class: "failure" }, text)),
     ...(reading ? [element("p", {}, reading)] : []),
     ...(coverage ? [element("p", {}, coverage)] : []),
-    ...commitList(`Fixed here ${often}`, "fixes", source, fixes),
+    ...commitList(`Fixed ${often}, here or where this line came from`, "fixes", source, fixes),
     ...commitList(fixes.length ? "Other changes" : "Changes", "changes", source, others),
   ];
 }
