@@ -18,7 +18,7 @@ BYTES_SEARCHED_FOR_A_HEADING = 2**15
 _BLOCK = 2**12
 _LONGEST_HEADING = 80
 
-_NAME = r"(?:change_?logs?|changes|news|history|release[-_]?notes?|whats-?new)"
+_NAME = r"(?:change_?logs?|changes|news|(?:version[-_]?)?history|release[-_]?notes?|whats-?new)"
 _CHANGELOG = lazy_pattern(
     rf"""(?:^|/)(?:
         {_NAME}(?:[-_.]v?[0-9][0-9.x]*+)?(?:\.(?:md|markdown|rst|txt|rdoc|adoc|xml|org))?

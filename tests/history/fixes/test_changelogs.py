@@ -51,6 +51,7 @@ def test_a_fragments_name_gives_its_heading(path, heading):
 
 def test_which_paths_are_changelogs():
     assert all(map(is_changelog, ["NEWS", "pkg/CHANGELOG.md", "History.md", "docs/changes.rst"]))
+    assert is_changelog("docs/versionhistory.rst")
     assert not any(map(is_changelog, ["src/history.py", "news/views.py", "exchanges.md"]))
 
 
