@@ -103,6 +103,7 @@ class Replay:
         """Return a replacement for each splice, the last first so that none shifts another."""
         toucher, changes = self._toucher, []
         sites = set(repair.sites or repair.moves) if repair else ()
+        only_moves = repair and not repair.sites
         for number, splice in enumerate(splices):
             start, removed = splice.start, splice.removed
             sources, carried = splice.sources, splice.carried
@@ -118,6 +119,9 @@ class Replay:
                     touches.append(touch or self._near(lines, start))
                 added = array("i", touches)
             if 0 in carried:
+                if fix != NO_FIX and only_moves and 1 in carried:  # what it wrote is no code
+                    first = carried.index(1)
+                    added[first] = toucher.with_scar(added[first], fix)
                 if removed and removed <= LONGEST_REWRITE and (removed > 1 or not sources):
                     heirs = {old_touches[source] for source in sources or () if source != NEW}
                     self._pass_on_scars(lines[start : start + removed], added, heirs)

@@ -181,3 +181,13 @@ def test_joined_strings_are_not_called_arithmetic(repo):
     joins = [f'    text += "-{flag} " + quote({flag})' for flag in "abcd"]
     repo.commit("Start", {"a.py": ["def f(text):", *joins], "b.py": plain_module("g", [0] * 30)})
     assert "logical or arithmetic operators on at least 4 lines" in said(repo)
+
+
+@pytest.mark.parametrize("beside", [[], [""], ["    // Only now is it paid."]])
+def test_a_fix_that_only_moved_a_line_is_named_whatever_it_wrote_beside_it(repo, beside):
+    head, steps = ["void pay(int order) {", "    if (order) {"], ["        charge(order);", "    }"]
+    end = ["    close(order);", "}"]
+    repo.commit("Start", {"a.c": [*head, "        notify(order);", *steps, *end]})
+    moved = [*head, *steps, "    notify(order);", *beside, *end]
+    fix = repo.commit("Fix a crash when an order is paid", {"a.c": moved})
+    assert f"Fixed here once: {fix[:7]}" in said(repo, "a.c:5")
