@@ -20,6 +20,7 @@ from sdpm_miner.history.git.diffs import Hunk
 from sdpm_miner.history.messages.upkeep import is_about_checks
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.history.store.touches import NO_FIX
+from sdpm_miner.patterns import lazy_pattern
 from sdpm_miner.source.lexing import shape
 from sdpm_miner.source.lexing.line_roles import fragment_records
 
@@ -30,6 +31,7 @@ LEAST_TOKENS = 3  # `else {` and `break;` stand anywhere
 NEAR = 2
 MOST_SUCCESSORS = 200  # lines
 MOST_FIXES_READ = 100  # the latest; git reads whole files for each
+_SETS_A_VERSION = lazy_pattern(rb"""(?i)version\w{0,20}["']?[ \t]*+[:= ][ \t]*+["']v?\d++\.\d""")
 
 
 class UndoneFix(NamedTuple):
@@ -215,9 +217,13 @@ def _removed_code(file: FileChange) -> set[bytes]:
 
 
 def _is_telling(lines: list[bytes], path: str) -> np.ndarray:
-    """Tell which lines hold enough code to be recognised, and are not imports."""
+    """Tell which lines hold enough code to be recognised.
+
+    An import does not, nor does a version number, which every release rewrites.
+    """
     fields = fragment_records(lines, path)
     telling: np.ndarray = (fields["tokens"] >= LEAST_TOKENS) & (fields["marks"] & shape.IMPORT == 0)
+    telling[[n for n, line in enumerate(lines) if _SETS_A_VERSION.search(line)]] = False
     return telling
 
 

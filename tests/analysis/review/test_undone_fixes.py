@@ -219,3 +219,14 @@ def test_a_name_swept_through_a_fixs_line_is_no_rewrite(repo, name):
     repo.commit("Fix an infinite loop", queue("_items", "[...other.{}]"), days=30)
     assert review(repo, queue(name, "[...other.{}]"))["findings"] == []
     assert kinds(review(repo, queue(name, "other.{}"))) == [("rewrites-fix", "merge", 6)]
+
+
+@pytest.mark.parametrize(
+    ("line", "is_found"),
+    [('__version__ = "2.{}.0"', False), ('LIMIT = "2.{}.0"', True), ("version = low + {}", True)],
+)
+def test_the_next_version_number_undoes_no_fix(shop, line, is_found):
+    shop.commit("Add facts", {"about.py": [line.format(1)]})
+    shop.commit("Fix a crash at the start", {"about.py": [line.format(2)]})
+    shop.git("branch", "-f", "main")
+    assert bool(undone(review(shop, {"about.py": [line.format(3)]}))) == is_found
