@@ -11,7 +11,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -49,7 +49,10 @@ class RepositoryFiles:
 
     def folder_of(self, report: Path) -> str:
         """Return the repository's folder that holds the report, or "" if none does."""
-        folder = report.resolve().parent
+        return self.folder_at(report.resolve().parent)
+
+    def folder_at(self, folder: Path) -> str:
+        """Return the repository's name for a resolved folder, or "" if it lies outside."""
         if self.clone is None or not folder.is_relative_to(self.clone.resolve()):
             return ""
         return "/".join(folder.relative_to(self.clone.resolve()).parts)
@@ -75,7 +78,9 @@ class PathIndex:
         for path in sorted(self._paths):
             self._by_file_name[posixpath.basename(path)].append(tuple(path.split("/")))
         self._words = {word for path in self._paths for word in path.split("/")}
-        self._parts = cache(self._split)  # a folder's reports repeat their names
+        # A folder's reports repeat their names, and often the whole list of them.
+        self._parts, self._sole_move = cache(self._split), cache(self._find_sole_move)
+        self._weighed = lru_cache(8)(self._weigh)
         self._spellings = {word.casefold(): word for word in sorted(self._words)}
 
     def match(
@@ -86,6 +91,43 @@ class PathIndex:
         A name that means none is left out. `roots` are the folders that the report says its names
         are relative to, and `near` is the repository's folder that the report lies in.
         """
+        roots = tuple(roots)
+        matches = self._unanimous(names, roots) or self._weighed(tuple(names), roots, near)
+        return {name: list(paths) for name, paths in matches.items()}
+
+    def has_ending(self, name: str) -> bool:
+        """Tell whether some path ends in all the folders and the file name of `name`."""
+        return bool(self._ending_in(tuple(_composed(name).split("/"))))
+
+    def namesakes(self, name: str, roots: Sequence[str] = ()) -> list[str]:
+        """Return the paths that share the longest ending with a name, whatever its report holds."""
+        found = {
+            "/".join(move.ours + parts[len(move.theirs) :])
+            for parts in self._spell(name, roots)
+            for move in self._nearest(parts)
+        }
+        return self._as_stored(sorted(found), name)
+
+    def _unanimous(self, names: Collection[str], roots: Parts) -> dict[str, list[str]] | None:
+        """Return the matches if all names suggest one move and no other: nothing is to weigh."""
+        matches, agreed = {}, None
+        for name in names:
+            sole = self._sole_move(name, roots)
+            if not sole or (agreed and sole[0] != agreed):
+                return None
+            agreed, matches[name] = sole
+        return matches
+
+    def _find_sole_move(self, name: str, roots: Parts) -> tuple[Move, list[str]] | None:
+        """Return a name's only move and where it leads, unless that needs other names' support."""
+        parts, *other_spellings = self._spell(name, roots)
+        moves = list(self._nearest(parts))
+        if other_spellings or len(moves) != 1 or _is_other_kind(moves[0].theirs):
+            return None
+        return moves[0], self.namesakes(name, roots)
+
+    def _weigh(self, names: Collection[str], roots: Parts, near: str) -> dict[str, list[str]]:
+        """Return the matches of the moves that the names, taken together, make credible."""
         spelled = {name: self._spell(name, roots) for name in names}
         options = self._options(spelled)
         explained: dict[Move, set[str]] = defaultdict(set)
@@ -100,19 +142,6 @@ class PathIndex:
                 chosen = _choose(found, explained, is_within, _composed(near))
                 matches[name] = self._as_stored(chosen, name)
         return matches
-
-    def has_ending(self, name: str) -> bool:
-        """Tell whether some path ends in all the folders and the file name of `name`."""
-        return bool(self._ending_in(tuple(_composed(name).split("/"))))
-
-    def namesakes(self, name: str, roots: Sequence[str] = ()) -> list[str]:
-        """Return the paths that share the longest ending with a name, whatever its report holds."""
-        found = {
-            "/".join(move.ours + parts[len(move.theirs) :])
-            for parts in self._spell(name, roots)
-            for move in self._nearest(parts)
-        }
-        return self._as_stored(sorted(found), name)
 
     def _as_stored(self, paths: list[str], name: str) -> list[str]:
         """Return paths in git's form. Of two that differ only in form, the name's own is meant."""
@@ -196,6 +225,11 @@ def _is_installed(move: Move) -> bool:
     return bool(move.theirs) and move.theirs[-1] in _INSTALLED
 
 
+def _is_other_kind(folder: Parts) -> bool:
+    """Tell whether a folder's name is one for tests, built files or the like."""
+    return bool(folder and kinds_of(f"{folder[-1]}/file.any"))
+
+
 def _composed(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
@@ -230,8 +264,7 @@ def _credible_moves(
             return False
         # The report's root is known, so this is a file that was built there or is gone.
         is_inside_better = any(best_under[folder[:end]] > count for end in range(len(folder)))
-        is_other_kind = bool(folder and kinds_of(f"{folder[-1]}/file.any"))
-        if is_inside_better or is_other_kind:
+        if is_inside_better or _is_other_kind(folder):
             is_most = 2 * count > listed_under[folder]
             return is_most and count >= CONVINCING_NAMES and move in share_a_folder
         return count >= min(best, CONVINCING_NAMES) or move in share_a_folder or not any(move)

@@ -9,6 +9,7 @@ import glob
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -32,6 +33,7 @@ class Stream(NamedTuple):
     """A stream is one report's bytes, in chunks that can be read once."""
 
     path: Path
+    folder: Path  # that holds it, with every link resolved
     chunks: Iterator[bytes]
     is_recoded: bool  # it was turned into UTF-8, so the encoding that it declares does not hold
 
@@ -43,22 +45,34 @@ def open_reports(
 
     A file that is named must be a report. In a folder or a glob, other files are passed over.
     """
-    is_report: dict[Path, bool] = {}
+    is_report: dict[tuple[Path, str], bool] = {}
+    real_folder = cache(lambda folder: Path(folder).resolve())
+
+    def real_place(path: Path) -> tuple[Path, str]:
+        """Resolve a path into folder and name. A folder of many reports is resolved only once."""
+        if os.path.islink(path):  # noqa: PTH114
+            path = path.resolve()
+        folder, name = os.path.split(path)
+        return real_folder(folder), os.path.normcase(name)
+
     for source in (os.fspath(each) for each in sources):
         is_named = os.path.lexists(source) and not os.path.isdir(source)  # noqa: PTH112
         paths = [Path(source)] if is_named else _files_in(source)
+        has_report = False
         for path in paths:
-            if path.resolve() not in is_report:
-                head, stream = _open(path)
+            place = real_place(path)
+            if place not in is_report:
+                head, stream = _open(path, place[0])
                 found = recognise(head)
-                is_report[path.resolve()] = found is not None
+                is_report[place] = found is not None
                 if found is not None:
                     yield stream, found
                 elif not head and is_named:
                     raise InputError(f"{path}: empty. Check that the tests ran to their end.")
                 elif not head and path.suffix in _REPORT_SUFFIXES:
                     warn(f"{path}: empty, so left out. Check that its tests ran to their end.")
-        if not any(is_report[path.resolve()] for path in paths):
+            has_report |= is_report[place]
+        if not has_report:
             raise InputError(f"{source}: {'not' if is_named else 'no file there is'} {wanted}.")
 
 
@@ -137,9 +151,9 @@ def _files_in(source: str) -> list[Path]:
     paths = set(map(Path, matches))
     for match in filter(os.path.isdir, matches):
         for folder, _, names in os.walk(match, onerror=refusals.append):
-            paths.update(Path(folder, name) for name in names)
+            paths.update(map(Path(folder).joinpath, names))
             refusals += _refusal(folder, must_list=False)
-    files = sorted(filter(os.path.isfile, paths))
+    files = sorted(filter(os.path.isfile, paths), key=_sort_key)
     for refused, cause in sorted({(Path(each.filename), each.strerror) for each in refusals}):
         if not files:
             raise InputError(f"Cannot read the folder '{refused}': {cause}. Check its permissions.")
@@ -150,6 +164,11 @@ def _files_in(source: str) -> list[Path]:
     if not matches:
         raise InputError(f"No file or folder matches '{source}'. Check where the tests write it.")
     return files
+
+
+def _sort_key(path: Path) -> list[str]:
+    """Return what paths are ordered by, which is many times as fast to compare as they are."""
+    return os.path.normcase(path).split(os.sep)  # noqa: PTH206
 
 
 def _refusals_on_the_way(pattern: str) -> Iterator[OSError]:
@@ -172,7 +191,7 @@ def _refusal(folder: str, *, must_list: bool) -> list[OSError]:
     return []
 
 
-def _open(path: Path) -> tuple[bytes, Stream]:
+def _open(path: Path, folder: Path) -> tuple[bytes, Stream]:
     chunks = _chunks(path)
     head = next(chunks, b"")
     encoding = wide_encoding(head)
@@ -183,7 +202,7 @@ def _open(path: Path) -> tuple[bytes, Stream]:
     while head.startswith(codecs.BOM_UTF8):
         head = head.removeprefix(codecs.BOM_UTF8)
     head = head.lstrip()
-    return head, Stream(path, chain([head], chunks), bool(encoding))
+    return head, Stream(path, folder, chain([head], chunks), bool(encoding))
 
 
 def _chunks(path: Path) -> Iterator[bytes]:

@@ -12,8 +12,13 @@ class Unmatched(InputError):
     """This is raised for a report that says nothing of any file in scope."""
 
 
-def paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles) -> dict[str, str]:
-    """Map each of the report's names to the one file in scope that it means, if there is one."""
+def paths_in_scope(
+    source: Path, near: str, report: CoverageReport, files: RepositoryFiles
+) -> dict[str, str]:
+    """Map each of the report's names to the one file in scope that it means, if there is one.
+
+    `near` is the repository's folder that holds the report.
+    """
     listed = report.files
     with_lines = [n for n, file in listed.items() if file.has_lines()]
     if not with_lines:
@@ -21,7 +26,7 @@ def paths_in_scope(source: Path, report: CoverageReport, files: RepositoryFiles)
             f"{source}: lists no lines. Check that the tests ran with coverage on, and did not "
             "crash: then some tools write none."
         )
-    matches = files.index.match(listed, report.roots, files.folder_of(source))
+    matches = files.index.match(listed, report.roots, near)
     joined = _joined(report, files, [name for name in with_lines if name in matches])
     matches |= joined
     relevant = {

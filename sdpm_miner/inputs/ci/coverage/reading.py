@@ -4,8 +4,7 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, reduce
-from operator import or_
+from functools import cache, lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +13,11 @@ from sdpm_miner.errors import InputError, ignore_warnings, warn
 from sdpm_miner.inputs.ci.coverage import json_formats, runs, text_formats, xml_formats
 from sdpm_miner.inputs.ci.coverage.by_test import CoverageByTest, FileRuns
 from sdpm_miner.inputs.ci.coverage.data_file import is_data_file, read_data_file
+from sdpm_miner.inputs.ci.coverage.line_sets import row_of
 from sdpm_miner.inputs.ci.coverage.naming import Unmatched, paths_in_scope
 from sdpm_miner.inputs.ci.coverage.states import (
     CoverageReport,
-    LineState,
+    KnownLines,
     Listed,
     OtherRevision,
     SourceFile,
@@ -96,7 +96,12 @@ class _Merger:
         self._files, self._wants_tests = files, wants_tests
         self._source_file = cache(lambda path: SourceFile(path, files.lines_of(path)))
         self._traced_file = cache(lambda path: TracedFile(path, files.lines_of(path)))
-        self._listed: dict[str, States] = {}
+        # The data files of single tests agree on most files: those that the test did not reach.
+        self._of_trace = lru_cache(4096)(lambda path, ran: self._traced_file(path).known(ran))
+        self._near = cache(files.folder_at)
+        self._lengths: dict[str, int] = {}  # of the files that a report lists
+        self._covered: dict[str, int] = defaultdict(int)
+        self._untested: dict[str, int] = defaultdict(int)
         self._traces: dict[str, int] = defaultdict(int)
         self._tests: list[str] = []
         self._reports: list[Path] = []
@@ -119,7 +124,7 @@ class _Merger:
                 spoiled.append(str(error))
         if spoiled and not has_report:
             raise InputError(spoiled[0])
-        if left_out and not self._listed and not self._traces:
+        if left_out and not self._lengths and not self._traces:
             raise InputError(left_out[0])
         left_out += [f"{message} It is left out." for message in spoiled]
         for message in left_out[:MAX_WARNINGS]:
@@ -136,22 +141,25 @@ class _Merger:
 
     def _with_traces(self) -> dict[str, States]:
         """Add the data files' lines. A report knows better which lines the project excludes."""
-        merged, unparsed = dict(self._listed), []
+        merged = {
+            path: KnownLines(self._covered[path], self._untested[path], length)
+            for path, length in self._lengths.items()
+        }
+        unparsed = []
         for path, traced in self._traces.items():
-            file = self._traced_file(path)
-            states = file.states(traced)
-            if path in merged:
-                states = np.where(states == LineState.COVERED, states, merged[path])
-            elif file.is_unreadable_python:
+            known = self._of_trace(path, traced)
+            if listed := merged.get(path):
+                known = listed._replace(covered=listed.covered | known.covered)
+            elif self._traced_file(path).is_unreadable_python:
                 unparsed.append(path)
-            merged[path] = states
+            merged[path] = known
         if unparsed:
             others = f" and {len(unparsed) - 1} more" if unparsed[1:] else ""
             warn(
                 f"{min(unparsed)}{others}: this version of Python cannot parse the source, so "
                 "lines that did not run are left unknown. Give what `coverage json` writes as well."
             )
-        return merged
+        return {path: known.states() for path, known in merged.items()}
 
     def _add(self, stream: Stream, read: Reader, is_named: bool) -> None:
         report = CoverageReport(wants_tests=self._wants_tests)
@@ -162,47 +170,52 @@ class _Merger:
         first = len(self._tests)
         if is_one_test:
             self._reports.append(stream.path)
-        by_path = defaultdict(list)
-        for name, path in paths_in_scope(stream.path, report, self._files).items():
-            by_path[path].append(report.files[name])
+        by_path: dict[str, Listed] = {}
+        near = self._near(stream.folder)
+        for name, path in paths_in_scope(stream.path, near, report, self._files).items():
+            if path in by_path:
+                by_path[path].take(report.files[name])
+            else:
+                by_path[path] = report.files[name]
         found = self._fitting(stream.path, by_path)
         if names_tests:
             self._tests += report.tests
-        for path, states in found.items():
-            if (traced := _traced(by_path[path])) is not None:
-                self._traces[path] |= traced
+        for path, known in found.items():
+            listed, (covered, untested, length, _) = by_path[path], known
+            if listed.traced is not None:
+                self._traces[path] |= listed.traced
             else:
-                self._listed[path] = np.maximum(self._listed.get(path, states), states)
+                self._lengths[path] = length
+                self._covered[path] |= covered
+                self._untested[path] |= untested
             if names_tests:
-                self._add_runs(path, by_path[path], states, first, report.is_by_line)
-            elif is_one_test and (row := runs.row_of(states == LineState.COVERED)).any():
-                number = np.array([len(self._reports) - 1], np.int32)
-                self._by_report.add(path, FileRuns(number, row[None]))
+                self._add_runs(path, listed, known, first, report.is_by_line)
+            elif is_one_test and covered:
+                self._by_report.add_row(path, len(self._reports) - 1, row_of(covered, length))
 
     def _add_runs(
-        self, path: str, listed: list[Listed], states: States, first: int, is_by_line: bool
+        self, path: str, listed: Listed, known: KnownLines, first: int, is_by_line: bool
     ) -> None:
-        if pieces := [piece for each in listed for piece in each.runs]:
-            covered = runs.row_of(states == LineState.COVERED)
-            runs.BitBudget().spend(sum(len(piece.tests) for piece in pieces) * len(covered))
-            tests, bits = runs.stacked(pieces, len(covered))
-            for each in listed:
-                each.runs.clear()
+        if listed.runs:
+            covered = np.frombuffer(row_of(known.covered, known.length), np.uint8)
+            runs.BitBudget().spend(sum(len(piece.tests) for piece in listed.runs) * len(covered))
+            tests, bits = runs.stacked(listed.runs, len(covered))
+            listed.runs.clear()
             if is_by_line:
-                self._traced_file(path).move_to_first_lines(bits, states)
+                self._traced_file(path).move_to_first_lines(bits, known.covered)
             bits &= covered
             self._by_test.add(path, FileRuns(tests + first, bits))
 
-    def _fitting(self, source: Path, by_path: dict[str, list[Listed]]) -> dict[str, States]:
+    def _fitting(self, source: Path, by_path: dict[str, Listed]) -> dict[str, KnownLines]:
         """Return the states of the files whose lines fit."""
         found, misfits, overshot = {}, [], []
         for path, listed in by_path.items():
             try:
-                if (traced := _traced(listed)) is not None:
-                    found[path] = self._traced_file(path).states(traced)
+                if listed.traced is not None:
+                    found[path] = self._of_trace(path, listed.traced)
                 else:
-                    found[path] = self._source_file(path).states(listed)
-                    if self._source_file(path).overshoots(listed):
+                    found[path] = self._source_file(path).known(listed)
+                    if found[path].overshoots:
                         overshot.append(path)
             except OtherRevision as error:
                 misfits.append(f"{path} {error}")
@@ -232,11 +245,6 @@ def _tell_of_bad_rows(source: Path, report: CoverageReport) -> None:
         ):
             raise InputError(f"{source}: {report.fault}")
         warn(f"{source}: {bad} of its rows {'is' if bad == 1 else 'are'} left out: {report.fault}")
-
-
-def _traced(listed: list[Listed]) -> int | None:
-    traces = [each.traced for each in listed if each.traced is not None]
-    return reduce(or_, traces) if traces else None
 
 
 def _reader_of(head: bytes) -> Reader | None:

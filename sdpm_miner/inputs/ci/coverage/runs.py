@@ -1,6 +1,7 @@
 """This module gathers which tests ran each line, from reports that name tests or are one test's."""
 
 import re
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -44,11 +45,6 @@ def packed(tests: NDArray[np.int32], lines: NDArray[np.intc], allowance: BitBudg
     return FileRuns(distinct, bits.reshape(-1, width))
 
 
-def row_of(is_run: NDArray[np.bool_]) -> NDArray[np.uint8]:
-    """Return the row of bits for flags whose index 0 is line 1."""
-    return np.packbits(np.concatenate(([False], is_run)), bitorder="little")
-
-
 def stacked(pieces: Sequence[FileRuns], width: int) -> FileRuns:
     """Return all the rows, cut or filled to one width. A test may still have several."""
     tests = np.concatenate([piece.tests for piece in pieces])
@@ -80,7 +76,7 @@ def tests_of_reports(reports: Sequence[Path]) -> list[str]:
 
     Namesakes in different folders are told apart by those folders.
     """
-    places = [(*path.absolute().parent.parts, _stem(path)) for path in reports]
+    places = [(*path.absolute().parts[:-1], _stem(path)) for path in reports]
     while len({place[-1] for place in places}) == 1 and min(map(len, places)) > 1:
         places = [place[:-1] for place in places]
     names = dict.fromkeys(places, "")
@@ -104,15 +100,29 @@ class GatheredRuns:
     def __init__(self, allowance: BitBudget) -> None:
         self._allowance = allowance
         self._pieces: dict[str, list[FileRuns]] = defaultdict(list)
+        # Single rows are laid end to end, since an array for each would outweigh its bits.
+        self._singles: dict[str, tuple[array[int], bytearray]] = defaultdict(
+            lambda: (array("i"), bytearray())
+        )
 
     def add(self, path: str, runs: FileRuns) -> None:
         self._allowance.spend(runs.bits.size)
         self._pieces[path].append(runs)
 
+    def add_row(self, path: str, test: int, row: bytes) -> None:
+        self._allowance.spend(len(row))
+        tests, rows = self._singles[path]
+        tests.append(test)
+        rows += row
+
     def named(self, names: Sequence[str]) -> CoverageByTest:
         """Hand over the rows, with one for each name. Those of the name "" are dropped."""
         index = {name: number for number, name in enumerate(dict.fromkeys(filter(None, names)))}
         numbers = np.array([index.get(name, -1) for name in names], np.int32)
+        while self._singles:
+            path, (singles, data) = self._singles.popitem()
+            bits = np.frombuffer(data, np.uint8).reshape(len(singles), -1)
+            self._pieces[path].append(FileRuns(np.array(singles, np.int32), bits))
         files = {}
         for path in sorted(self._pieces):
             pieces = self._pieces.pop(path)

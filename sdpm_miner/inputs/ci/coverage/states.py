@@ -7,11 +7,13 @@ from array import array
 from collections import defaultdict
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.inputs.ci.coverage.by_test import FileRuns
+from sdpm_miner.inputs.ci.coverage.line_sets import flags_of, lowest, set_and_highest, set_of
 from sdpm_miner.inputs.ci.coverage.runs import BitBudget
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 from sdpm_miner.source.lexing.scanner import bare_code
@@ -25,11 +27,26 @@ _COMMENT_STARTS = ("//", "/*", "*", "#", "--")
 
 
 class LineState(IntEnum):
-    """A state says whether tests ran a line. The order lets shards merge by their maximum."""
+    """A state says whether tests ran a line."""
 
     UNKNOWN = 0
     UNTESTED = 1
     COVERED = 2
+
+
+class KnownLines(NamedTuple):
+    """These are the sets of a file's lines whose state is known. A line in both is covered."""
+
+    covered: int
+    untested: int
+    length: int  # of the file, in lines
+    overshoots: bool = False  # the line after the last is listed, which its tools do not do
+
+    def states(self) -> States:
+        states = np.zeros(self.length, np.int8)
+        states[flags_of(self.untested, self.length)] = LineState.UNTESTED
+        states[flags_of(self.covered, self.length)] = LineState.COVERED
+        return states
 
 
 class Listed:
@@ -48,6 +65,16 @@ class Listed:
 
     def has_lines(self) -> bool:
         return bool(self.covered or self.untested or self.blocks) or self.traced is not None
+
+    def take(self, other: "Listed") -> None:
+        """Take over what is listed under another name of the same file."""
+        self.covered += other.covered
+        self.untested += other.untested
+        self.blocks += other.blocks
+        self.runs += other.runs
+        other.runs.clear()
+        if other.traced is not None:
+            self.traced = (self.traced or 0) | other.traced
 
 
 @dataclass
@@ -89,9 +116,7 @@ class SourceFile:
         style = style_of(extension_of(path), lines)
         self.is_idle = np.zeros(len(lines), bool)
         # Python runs these, and some reports list them, but coverage.py does not count them.
-        self._is_docstring = np.zeros(len(lines), bool)
-        self._has_inlined_lines = path.endswith((".kt", ".kts"))
-        self._is_php = path.endswith(".php")
+        is_docstring = np.zeros(len(lines), bool)
         above = ":"
         for index, code in enumerate(map(str.rstrip, bare_code(lines, style))):
             if code:
@@ -99,53 +124,58 @@ class SourceFile:
             elif _is_idle(lines[index].strip(), style):
                 self.is_idle[index] = True
             elif style == "python" and above.endswith(":"):
-                self._is_docstring[index] = True
+                is_docstring[index] = True
+        self._idle, self._counted = set_of(self.is_idle), set_of(~(self.is_idle | is_docstring))
+        self._length = len(lines)
+        self._has_inlined_lines = path.endswith((".kt", ".kts"))
+        self._may_overshoot = self._has_inlined_lines or path.endswith(".php")
 
-    def states(self, listed: list[Listed]) -> States:
-        """Return each line's state, or raise OtherRevision if the listed lines do not fit.
+    def known(self, listed: Listed) -> KnownLines:
+        """Return the lines' states, or raise OtherRevision if the listed lines do not fit.
 
         Idle lines and docstrings stay unknown, although some tools list them.
         """
-        covered = np.concatenate([each.covered for each in listed])
-        untested = np.concatenate([each.untested for each in listed])
-        first, last, ran = np.concatenate([each.blocks for each in listed]).reshape(-1, 3).T
-        self._check(np.concatenate((covered, untested, first, last)), is_strict=len(first) > 0)
-        size = len(self.is_idle) + 2
-        states = np.zeros(size, np.int8)
-        for state, lines, blocks in (
-            (LineState.UNTESTED, untested, ran == 0),
-            (LineState.COVERED, covered, ran == 1),
-        ):
-            states[lines[(lines > 0) & (lines < size)]] = state
-            if blocks.any():
-                opened = np.bincount(first[blocks], minlength=size + 1)
-                closed = np.bincount(last[blocks] + 1, minlength=size + 1)
-                states[np.cumsum(opened - closed)[:size] > 0] = state
-        return np.where(self.is_idle | self._is_docstring, 0, states[1:-1]).astype(np.int8)
+        length = self._length
+        covered, highest = set_and_highest(listed.covered, length)
+        untested = ends = 0
+        if listed.untested:
+            untested, other = set_and_highest(listed.untested, length)
+            highest = max(highest, other)
+        if blocks := listed.blocks:
+            ends, other = set_and_highest(blocks[::3] + blocks[1::3], length)
+            highest = max(highest, other)
+        is_past_end = highest > (length or 1)  # Python runs line 1 of an empty module
+        lines = covered | untested | ends
+        if is_past_end or lines & self._idle:
+            self._check(lines, highest if is_past_end else None, is_strict=bool(blocks))
+        if blocks:
+            first, last, ran = np.asarray(blocks).reshape(-1, 3).T
+            covered |= self._within(first[ran == 1], last[ran == 1])
+            untested |= self._within(first[ran == 0], last[ran == 0])
+        overshoots = is_past_end and not self._may_overshoot
+        return KnownLines(covered & self._counted, untested & self._counted, length, overshoots)
 
-    def overshoots(self, listed: list[Listed]) -> bool:
-        """Tell whether a line past the end is listed, in a language whose tools do not do so."""
-        if self._has_inlined_lines or self._is_php:
-            return False
-        lines = np.concatenate([part for each in listed for part in (each.covered, each.untested)])
-        return int(lines.max(initial=0)) > max(len(self.is_idle), 1)
+    def _within(self, first: NDArray[np.intc], last: NDArray[np.intc]) -> int:
+        opened = np.bincount(first, minlength=self._length + 3)
+        closed = np.bincount(last + 1, minlength=self._length + 3)
+        return set_of(np.cumsum(opened - closed)[1 : self._length + 1] > 0)
 
-    def _check(self, lines: NDArray[np.intc], is_strict: bool) -> None:
-        count, highest = len(self.is_idle), int(lines.max(initial=0))
-        is_listed = np.zeros(count + 2, bool)
-        is_listed[lines[(lines > 0) & (lines <= count)]] = True
+    def _check(self, lines: int, past_end: int | None, is_strict: bool) -> None:
         # V8 and LLVM list every line of a function, comments too, so only a run's ends can tell.
-        is_end = is_listed[1:-1] & ~(is_listed[:-2] & is_listed[2:])
-        strays = np.flatnonzero(is_end & self.is_idle) + 1
-        if highest > max(count, 1):  # Python runs line 1 of an empty module
+        ends = lines & ~(lines << 1 & lines >> 1)
+        strays = ends & self._idle
+        if past_end:
             # Some tools list the empty line after the last newline, and Kotlin numbers inlined code
             # on from the file's end. A file that has shrunk would look alike, but for its strays.
-            is_usual = highest == count + 1 or self._has_inlined_lines
-            if is_strict or len(strays) or not is_usual:
-                raise OtherRevision(f"has {count} lines, but the report lists line {highest}")
-        if len(strays) >= MIN_STRAYS and len(strays) >= MIN_STRAY_SHARE * int(is_end.sum()):
+            is_usual = past_end == self._length + 1 or self._has_inlined_lines
+            if is_strict or strays or not is_usual:
+                raise OtherRevision(
+                    f"has {self._length} lines, but the report lists line {past_end}"
+                )
+        if strays.bit_count() >= max(MIN_STRAYS, MIN_STRAY_SHARE * ends.bit_count()):
             raise OtherRevision(
-                f"has only blanks or comments on lines that the report lists, such as {strays[0]}"
+                "has only blanks or comments on lines that the report lists, "
+                f"such as {lowest(strays)}"
             )
 
 

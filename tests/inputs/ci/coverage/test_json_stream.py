@@ -14,7 +14,7 @@ TEXT = (
 
 def read(data, size):
     chunks = (data[start : start + size] for start in range(0, len(data), size))
-    source = json_formats.JsonStream(Stream(Path("report"), chunks, False))
+    source = json_formats.JsonStream(Stream(Path("report"), Path(), chunks, False))
     return {key: source.value() for key in source.members()}
 
 
