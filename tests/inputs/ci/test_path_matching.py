@@ -113,3 +113,13 @@ def test_paths_match_in_either_unicode_form():
         assert PathIndex(paths).has_ending(f"{form}/b.py")
     twins = [f"{composed}.py", f"{decomposed}.py"]
     assert match(twins, *twins) == twins
+
+
+def test_a_match_depends_on_no_earlier_one():
+    index = PathIndex(FLASK)
+    lists = [["/ci/flask/app.py"], ["util.py"], ["util.py", "app.py"], ["/ci/tests/app.py"]]
+    for names in lists * 2:
+        found = index.match(names)
+        assert found == PathIndex(FLASK).match(names)
+        for paths in found.values():
+            paths.clear()

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from sdpm_miner.errors import InputError
 from sdpm_miner.inputs.ci.coverage.by_test import FileRuns
-from sdpm_miner.inputs.ci.coverage.runs import LINE_LIMIT, tests_of_contexts
+from sdpm_miner.inputs.ci.coverage.runs import LINE_LIMIT, tests_of_contexts, union
 from sdpm_miner.inputs.ci.coverage.states import CoverageReport, Listed
 from sdpm_miner.inputs.ci.streams import Stream
 from sdpm_miner.inputs.decoding import MEGABYTE
@@ -214,8 +214,7 @@ def _add(
         width = int(lengths.max())
         bits = windows[starts[chosen], :width]
         bits &= masks[longest - lengths, :width]
-        union = int.from_bytes(np.bitwise_or.reduce(bits).tobytes(), "little")
-        listed.traced = (listed.traced or 0) | union
+        listed.traced = (listed.traced or 0) | union(bits)
         if names_tests:
             report.allowance.spend(bits.size)
             listed.runs.append(FileRuns(tests[chosen], bits))

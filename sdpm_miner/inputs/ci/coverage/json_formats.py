@@ -22,6 +22,7 @@ from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
 
 VALUE_LIMIT = 64 * MEGABYTE
+_GROWTH = 4
 _SPACE = re.compile(r"\s*")
 _LONGEST_TOKEN = len("-Infinity")  # an error so near the end may be only a token cut in two
 
@@ -180,7 +181,7 @@ class JsonStream:
         self._position += 1
 
     def _read_more(self) -> bool:
-        """Double the text held, so that a long value is decoded only a few times.
+        """Multiply the text held, so that a long value is decoded only a few times.
 
         Return False at the end of the stream.
         """
@@ -195,7 +196,7 @@ class JsonStream:
         for text in self._texts:
             pieces.append(text)
             added += len(text)
-            if added >= min(len(rest), VALUE_LIMIT + 1 - len(rest)):
+            if added >= min(_GROWTH * len(rest), VALUE_LIMIT + 1 - len(rest)):
                 break
         if added:
             self._text, self._position = "".join(pieces), 0

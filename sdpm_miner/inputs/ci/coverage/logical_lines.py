@@ -41,4 +41,4 @@ def long_lines(lines: list[str]) -> list[tuple[int, int]] | None:
             if found and found[-1][1] == first:
                 first, _ = found.pop()
             found.append((first, line))
-    return None if depth else found
+    return None if depth or line > len(lines) > 0 else found

@@ -4,7 +4,8 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from operator import or_
 from pathlib import Path
 
 import numpy as np
@@ -170,20 +171,16 @@ class _Merger:
         first = len(self._tests)
         if is_one_test:
             self._reports.append(stream.path)
-        by_path: dict[str, Listed] = {}
-        near = self._near(stream.folder)
+        by_path, near = defaultdict(list), self._near(stream.folder)
         for name, path in paths_in_scope(stream.path, near, report, self._files).items():
-            if path in by_path:
-                by_path[path].take(report.files[name])
-            else:
-                by_path[path] = report.files[name]
+            by_path[path].append(report.files[name])
         found = self._fitting(stream.path, by_path)
         if names_tests:
             self._tests += report.tests
         for path, known in found.items():
             listed, (covered, untested, length, _) = by_path[path], known
-            if listed.traced is not None:
-                self._traces[path] |= listed.traced
+            if (traced := _traced(listed)) is not None:
+                self._traces[path] |= traced
             else:
                 self._lengths[path] = length
                 self._covered[path] |= covered
@@ -194,25 +191,26 @@ class _Merger:
                 self._by_report.add_row(path, len(self._reports) - 1, row_of(covered, length))
 
     def _add_runs(
-        self, path: str, listed: Listed, known: KnownLines, first: int, is_by_line: bool
+        self, path: str, listed: list[Listed], known: KnownLines, first: int, is_by_line: bool
     ) -> None:
-        if listed.runs:
+        if pieces := [piece for each in listed for piece in each.runs]:
             covered = np.frombuffer(row_of(known.covered, known.length), np.uint8)
-            runs.BitBudget().spend(sum(len(piece.tests) for piece in listed.runs) * len(covered))
-            tests, bits = runs.stacked(listed.runs, len(covered))
-            listed.runs.clear()
+            runs.BitBudget().spend(sum(len(piece.tests) for piece in pieces) * len(covered))
+            tests, bits = runs.stacked(pieces, len(covered))
+            for each in listed:
+                each.runs.clear()
             if is_by_line:
                 self._traced_file(path).move_to_first_lines(bits, known.covered)
             bits &= covered
             self._by_test.add(path, FileRuns(tests + first, bits))
 
-    def _fitting(self, source: Path, by_path: dict[str, Listed]) -> dict[str, KnownLines]:
+    def _fitting(self, source: Path, by_path: dict[str, list[Listed]]) -> dict[str, KnownLines]:
         """Return the states of the files whose lines fit."""
         found, misfits, overshot = {}, [], []
         for path, listed in by_path.items():
             try:
-                if listed.traced is not None:
-                    found[path] = self._of_trace(path, listed.traced)
+                if (traced := _traced(listed)) is not None:
+                    found[path] = self._of_trace(path, traced)
                 else:
                     found[path] = self._source_file(path).known(listed)
                     if found[path].overshoots:
@@ -245,6 +243,13 @@ def _tell_of_bad_rows(source: Path, report: CoverageReport) -> None:
         ):
             raise InputError(f"{source}: {report.fault}")
         warn(f"{source}: {bad} of its rows {'is' if bad == 1 else 'are'} left out: {report.fault}")
+
+
+def _traced(listed: list[Listed]) -> int | None:
+    """Return the lines that ran, if the report is of a kind that lists no others."""
+    if listed[0].traced is None:
+        return None
+    return reduce(or_, (each.traced or 0 for each in listed))
 
 
 def _reader_of(head: bytes) -> Reader | None:

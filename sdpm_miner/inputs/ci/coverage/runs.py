@@ -14,6 +14,7 @@ from sdpm_miner.inputs.decoding import MEGABYTE
 
 BITS_LIMIT = 640 * MEGABYTE
 LINE_LIMIT = 2**20  # no row of bits is made for a longer file
+_SIDE_BY_SIDE = 32
 _PHASE = re.compile(r"\|(setup|run|teardown)\Z")
 
 
@@ -43,6 +44,16 @@ def packed(tests: NDArray[np.int32], lines: NDArray[np.intc], allowance: BitBudg
     bits = np.zeros(len(distinct) * width, np.uint8)
     np.bitwise_or.at(bits, rows * width + (lines >> 3), (1 << (lines & 7)).astype(np.uint8))
     return FileRuns(distinct, bits.reshape(-1, width))
+
+
+def union(bits: NDArray[np.uint8]) -> int:
+    """Return the set of the lines that any row has."""
+    # numpy pays for each row, however short, so many are first laid side by side.
+    whole, width = len(bits) - len(bits) % _SIDE_BY_SIDE, bits.shape[1]
+    if whole and width:
+        folded = np.bitwise_or.reduce(bits[:whole].reshape(-1, _SIDE_BY_SIDE * width))
+        bits = np.concatenate((folded.reshape(-1, width), bits[whole:]))
+    return int.from_bytes(np.bitwise_or.reduce(bits).tobytes(), "little")
 
 
 def stacked(pieces: Sequence[FileRuns], width: int) -> FileRuns:

@@ -66,16 +66,6 @@ class Listed:
     def has_lines(self) -> bool:
         return bool(self.covered or self.untested or self.blocks) or self.traced is not None
 
-    def take(self, other: "Listed") -> None:
-        """Take over what is listed under another name of the same file."""
-        self.covered += other.covered
-        self.untested += other.untested
-        self.blocks += other.blocks
-        self.runs += other.runs
-        other.runs.clear()
-        if other.traced is not None:
-            self.traced = (self.traced or 0) | other.traced
-
 
 @dataclass
 class CoverageReport:
@@ -130,26 +120,30 @@ class SourceFile:
         self._has_inlined_lines = path.endswith((".kt", ".kts"))
         self._may_overshoot = self._has_inlined_lines or path.endswith(".php")
 
-    def known(self, listed: Listed) -> KnownLines:
+    def known(self, listed: list[Listed]) -> KnownLines:
         """Return the lines' states, or raise OtherRevision if the listed lines do not fit.
 
         Idle lines and docstrings stay unknown, although some tools list them.
         """
-        length = self._length
-        covered, highest = set_and_highest(listed.covered, length)
-        untested = ends = 0
-        if listed.untested:
-            untested, other = set_and_highest(listed.untested, length)
-            highest = max(highest, other)
-        if blocks := listed.blocks:
-            ends, other = set_and_highest(blocks[::3] + blocks[1::3], length)
-            highest = max(highest, other)
+        length, blocks = self._length, []
+        covered = untested = ends = highest = 0
+        for each in listed:
+            if each.covered:
+                lines, top = set_and_highest(each.covered, length)
+                covered, highest = covered | lines, max(highest, top)
+            if each.untested:
+                lines, top = set_and_highest(each.untested, length)
+                untested, highest = untested | lines, max(highest, top)
+            if each.blocks:
+                lines, top = set_and_highest(each.blocks[::3] + each.blocks[1::3], length)
+                ends, highest = ends | lines, max(highest, top)
+                blocks.append(each.blocks)
         is_past_end = highest > (length or 1)  # Python runs line 1 of an empty module
         lines = covered | untested | ends
         if is_past_end or lines & self._idle:
             self._check(lines, highest if is_past_end else None, is_strict=bool(blocks))
         if blocks:
-            first, last, ran = np.asarray(blocks).reshape(-1, 3).T
+            first, last, ran = np.concatenate(blocks).reshape(-1, 3).T
             covered |= self._within(first[ran == 1], last[ran == 1])
             untested |= self._within(first[ran == 0], last[ran == 0])
         overshoots = is_past_end and not self._may_overshoot

@@ -14,8 +14,15 @@ from sdpm_miner.inputs.ci.streams import Stream, cut_short
 from sdpm_miner.inputs.decoding import MEGABYTE
 from sdpm_miner.patterns import lazy_pattern
 
+# For each of some records: its file, its test, and how many of the file's covered lines it added.
+_Shares = tuple[list[Listed], "array[int]", "array[int]"]
+
 _LINE_LIMIT = MEGABYTE
-_LCOV_BOUNDARY = lazy_pattern(rb"\n(SF:.*|TN:.*|end_of_record)")
+# One or more of the lines between two records' rows, in their usual order.
+_LCOV_BOUNDARY = lazy_pattern(
+    rb"\n(?=end_of_record|TN:|SF:)(end_of_record)?+(?:\n?+(?<=\n)TN:(.*+))?+"
+    rb"(?:\n?+(?<=\n)SF:(.*+))?+"
+)
 _LCOV_LINES = lazy_pattern(rb"(?:\nDA:\d{1,9}+,-?\d++(?:\.\d*+)?+(?:e\+?\d++)?+(?=[\n,]))++")
 _GO_BLOCK = rb":\d{1,9}+\.\d++,\d{1,9}+\.\d++ \d++ \d++\n"
 _GO_FILE = lazy_pattern(rb"mode: \w+\n|\n|(.+)%b(?:\1%b)*+" % (_GO_BLOCK, _GO_BLOCK))
@@ -26,37 +33,45 @@ def read_lcov(stream: Stream, report: CoverageReport) -> None:
     """Read a tracefile. A name after `TN:` holds until the next, and one alone names no test."""
     current: Listed | None = None
     name_of, tests, number = cache(_name), {"": 0}, 0
-    # For each file, in twos: a test, and how many of the covered lines in turn are that test's.
-    shares: dict[Listed, array[int]] = defaultdict(lambda: array("i"))
+    shares: list[_Shares] = []
     for text in _whole_lines(stream):
-        pieces = _LCOV_BOUNDARY.split(b"\n" + text)
+        pieces = iter([None, None, None, *_LCOV_BOUNDARY.split(b"\n" + text)])
         bodies, owners, numbers = [], [], []
-        for boundary, body in zip([b"", *pieces[1::2]], pieces[::2], strict=True):
-            if boundary == b"end_of_record":
+        for end, test, name, body in zip(pieces, pieces, pieces, pieces, strict=True):
+            if end:
                 current = None
-            elif boundary[:1] == b"S":
+            if test is not None:
+                number = tests.setdefault(name_of(test), len(tests))
+            if name is not None:
                 if current is not None:
                     raise cut_short(stream.path)
-                current = report.entry(name_of(boundary[3:]))
-            elif boundary:
-                number = tests.setdefault(name_of(boundary[3:]), len(tests))
+                current = report.entry(name_of(name))
             if body and b"\nDA:" in body:
                 if current is None:
                     raise _damaged(stream, "a DA line does not follow an SF line")
                 bodies.append(body)
                 owners.append(current)
                 numbers.append(number)
-        counts = _add_lcov_lines(bodies, owners, report) if bodies else []
-        if report.wants_tests:
-            for listed, share in zip(owners, zip(numbers, counts, strict=True), strict=True):
-                shares[listed].extend(share)
+        if bodies:
+            counts = _add_lcov_lines(bodies, owners, report)
+            if report.wants_tests:
+                shares.append((owners, array("i", numbers), array("i", counts)))
     if current is not None:
         raise cut_short(stream.path)
     if len(tests) > 2:
         report.tests, report.has_entry_by_test = list(tests), True
-        for listed, twos in shares.items():
-            by_line = np.repeat(twos[::2], twos[1::2])
-            listed.runs.append(packed(by_line, np.asarray(listed.covered), report.allowance))
+        _add_lcov_runs(shares, report)
+
+
+def _add_lcov_runs(shares: list[_Shares], report: CoverageReport) -> None:
+    by_file: dict[Listed, array[int]] = defaultdict(lambda: array("i"))
+    for owners, tests, counts in shares:
+        for listed, share in zip(owners, zip(tests, counts, strict=True), strict=True):
+            by_file[listed].extend(share)
+    shares.clear()
+    for listed, twos in by_file.items():
+        by_line = np.repeat(twos[::2], twos[1::2])
+        listed.runs.append(packed(by_line, np.asarray(listed.covered), report.allowance))
 
 
 def _add_lcov_lines(bodies: list[bytes], owners: list[Listed], report: CoverageReport) -> list[int]:
@@ -79,7 +94,8 @@ def _add_lcov_lines(bodies: list[bytes], owners: list[Listed], report: CoverageR
     for listed, size in zip(owners, sizes, strict=True):
         first, last = so_far[start], so_far[start + size]
         listed.covered += covered[first:last]
-        listed.untested += untested[start - first : start + size - last]
+        if last - first < size:
+            listed.untested += untested[start - first : start + size - last]
         found.append(last - first)
         start += size
     return found

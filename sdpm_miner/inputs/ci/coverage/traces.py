@@ -1,6 +1,6 @@
 """This module turns the lines that coverage.py traced into the states that its reports give."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 
@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 from sdpm_miner.inputs.ci.coverage.line_sets import flags_of, set_of
 from sdpm_miner.inputs.ci.coverage.logical_lines import long_lines
 from sdpm_miner.inputs.ci.coverage.python_statements import statements_of
+from sdpm_miner.inputs.ci.coverage.runs import union
 from sdpm_miner.inputs.ci.coverage.states import KnownLines, OtherRevision, SourceFile
 from sdpm_miner.source.lexing.languages import extension_of, style_of
 
 Bits = NDArray[np.uint8]  # as in `FileRuns`
+Flags = NDArray[np.bool_]  # index n is line n, up to the line after the last
+Spans = NDArray[np.int64]  # two rows: first lines and last lines
 
 
 class TracedFile:
@@ -41,8 +44,9 @@ class TracedFile:
         return set_of(~SourceFile(self._path, self._lines).is_idle)
 
     @cached_property
-    def _long_lines(self) -> list[tuple[int, int]] | None:
-        return long_lines(self._lines)
+    def _long_lines(self) -> Spans | None:
+        found = long_lines(self._lines)
+        return None if found is None else np.array(found, np.int64).reshape(-1, 2).T
 
     def known(self, traced: int) -> KnownLines:
         """Return the lines' states, where bit n of `traced` says that line n ran.
@@ -56,7 +60,7 @@ class TracedFile:
         if self._statements is None:
             return KnownLines(traced & self._may_run, 0, count)
         first, last, witness = self._statements
-        ran = np.concatenate(([False], flags_of(traced, count + 1)))
+        ran = self._flags(traced)
         self._check(ran, first, last)
         so_far = np.cumsum(ran)
         covered, untested = np.zeros((2, count + 2), bool)
@@ -66,24 +70,25 @@ class TracedFile:
 
     def move_to_first_lines(self, bits: Bits, covered: int) -> None:
         """Mark a covered statement's first line in each row of bits that has any of its lines."""
-        if not self._is_python or not (self._is_parse_tried or self._may_move(bits, covered)):
+        if not self._is_python:
             return
-        if self._statements is not None:
-            firsts, lasts, _ = self._statements
-            spans = zip(firsts[lasts > firsts].tolist(), lasts[lasts > firsts].tolist(), strict=True)
-            for first, lacks in _lacking(bits, spans, covered):
-                bits[lacks, first // 8] |= 1 << first % 8
+        is_covered, ran = self._flags(covered), self._flags(union(bits))
+        is_needed = self._is_parse_tried or self._may_move(bits, is_covered, ran)
+        if is_needed and self._statements is not None:
+            for first, rows in _lacking(bits, self._statements[:2], is_covered, ran):
+                bits[rows, first // 8] |= 1 << first % 8
 
-    def _may_move(self, bits: Bits, covered: int) -> bool:
-        """Tell whether a row may lack a first line. A test seldom starts inside a statement."""
-        if self._long_lines is None:
+    def _may_move(self, bits: Bits, is_covered: Flags, ran: Flags) -> bool:
+        """Tell, without parsing, whether a row may lack a statement's first line. Few rows do."""
+        spans = self._long_lines
+        if spans is None or _has_later(spans, is_covered).any():  # a statement may start there
             return True
-        spans = ((line, last) for first, last in self._long_lines for line in range(first, last))
-        return any(_lacking(bits, spans, covered))
+        return any(_lacking(bits, spans, is_covered, ran))
 
-    def _check(
-        self, ran: NDArray[np.bool_], first: NDArray[np.int64], last: NDArray[np.int64]
-    ) -> None:
+    def _flags(self, lines: int) -> Flags:
+        return np.concatenate(([False], flags_of(lines, len(self._lines) + 1)))
+
+    def _check(self, ran: Flags, first: NDArray[np.int64], last: NDArray[np.int64]) -> None:
         opened = np.bincount(first, minlength=len(ran))
         closed = np.bincount(last + 1, minlength=len(ran))
         for line in np.flatnonzero(ran & (np.cumsum(opened - closed) == 0)).tolist():
@@ -97,18 +102,21 @@ class TracedFile:
         return self._is_python and self._statements is None
 
 
+def _has_later(spans: Spans, flags: Flags) -> NDArray[np.bool_]:
+    """Tell for each span whether a line after its first is flagged."""
+    so_far = np.cumsum(flags)
+    return np.asarray(so_far[spans[1]] > so_far[spans[0]])
+
+
 def _lacking(
-    bits: Bits, spans: Iterable[tuple[int, int]], covered: int
+    bits: Bits, spans: Spans, is_covered: Flags, ran: Flags
 ) -> Iterator[tuple[int, NDArray[np.bool_]]]:
     """Yield each span's covered first line with the rows that have only later lines, if any do."""
-    ran = int.from_bytes(np.bitwise_or.reduce(bits).tobytes(), "little")
-    for first, last in spans:
-        if covered >> first & 1 and (later := ran & (2 << last) - (2 << first)):
-            start, found = first // 8, np.zeros(len(bits), np.uint8)
-            masks = (later >> 8 * start).to_bytes(last // 8 + 1 - start, "little")
-            for column, mask in enumerate(masks, start):
-                if mask:
-                    found |= bits[:, column] & mask
-            lacks = (found != 0) & (bits[:, start] & 1 << first % 8 == 0)
-            if lacks.any():
-                yield first, lacks
+    for first, last in spans.T[is_covered[spans[0]] & _has_later(spans, ran)].tolist():
+        start, found = first // 8, np.zeros(len(bits), np.uint8)
+        masks = ((2 << last - first) - 1 << first % 8).to_bytes(last // 8 + 1 - start, "little")
+        for column, mask in enumerate(masks, start):
+            found |= bits[:, column] & mask
+        rows = (found != 0) & (bits[:, start] & 1 << first % 8 == 0)
+        if rows.any():
+            yield first, rows

@@ -1,3 +1,4 @@
+import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -192,3 +193,38 @@ def test_too_many_runs_leave_the_states(monkeypatch):
     monkeypatch.setattr(runs, "BITS_LIMIT", 10)
     with pytest.warns(InputWarning, match="Which tests ran each line is left out"):
         assert ran(LINES) is None
+
+
+@pytest.mark.parametrize(
+    ("source", "covered", "traced", "expected"),
+    [
+        ("x = f(\n    1,\n)\n", [1], [1, 2], [1]),
+        ("x = f(\n    lambda: 1,\n)\n", [1], [2], [1]),
+        ("\n" * 6 + "x = [\n" + "    1,\n" * 20 + "]\n", [7], [26], [7]),
+        ("x = 1 + \\\n    y\nz = 2\n", [1, 3], [2, 3], [1, 3]),
+        ("match x:\n    case (\n        A()\n    ):\n        pass\n", [1, 3], [1, 4], [1, 3]),
+        ("class A:\n    @(\n        d)\n    def f(): pass\n", [1], [2], [1]),
+        ("x = f(\n    1,\n)\nnew syntax\n", [1, 4], [2, 4], [4]),
+    ],
+)
+def test_a_later_line_counts_as_its_statements_first(source, covered, traced, expected, tmp_path):
+    contexts = {line: ["t::a|run"] for line in traced}
+    entry = {"executed_lines": covered, "missing_lines": [], "contexts": contexts}
+    report = written(tmp_path, json.dumps({"files": {"a.py": entry}}))
+    assert ran(report, files=files_of({"a.py": source})) == {"t::a": {"a.py": expected}}
+
+
+def test_a_report_that_links_lead_to_is_one_test(tmp_path):
+    folder = tmp_path / "each"
+    written(folder, lcov("a.c", 1), "x.info")
+    written(folder, lcov("a.c", 2), "y.info")
+    (folder / "z.info").symlink_to("x.info")
+    (tmp_path / "link").symlink_to(folder)
+    found = ran(folder, tmp_path / "link", files=files_of({"a.c": CODE}))
+    assert found == {"x": {"a.c": [1]}, "y": {"a.c": [2]}}
+
+
+@pytest.mark.parametrize("count", [0, 1, 32, 70])
+def test_the_union_has_every_rows_lines(count):
+    bits = np.packbits(np.eye(count, 72, dtype=bool), axis=1, bitorder="little")
+    assert runs.union(bits) == 2**count - 1
