@@ -1,6 +1,7 @@
 """This module gathers which tests ran each line, from reports that name tests or are one test's."""
 
 import re
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,6 +14,7 @@ from sdpm_miner.inputs.decoding import MEGABYTE
 
 BITS_LIMIT = 640 * MEGABYTE
 LINE_LIMIT = 2**20  # no row of bits is made for a longer file
+_SIDE_BY_SIDE = 32
 _PHASE = re.compile(r"\|(setup|run|teardown)\Z")
 
 
@@ -44,9 +46,14 @@ def packed(tests: NDArray[np.int32], lines: NDArray[np.intc], allowance: BitBudg
     return FileRuns(distinct, bits.reshape(-1, width))
 
 
-def row_of(is_run: NDArray[np.bool_]) -> NDArray[np.uint8]:
-    """Return the row of bits for flags whose index 0 is line 1."""
-    return np.packbits(np.concatenate(([False], is_run)), bitorder="little")
+def union(bits: NDArray[np.uint8]) -> int:
+    """Return the set of the lines that any row has."""
+    # numpy pays for each row, however short, so many are first laid side by side.
+    whole, width = len(bits) - len(bits) % _SIDE_BY_SIDE, bits.shape[1]
+    if whole and width:
+        folded = np.bitwise_or.reduce(bits[:whole].reshape(-1, _SIDE_BY_SIDE * width))
+        bits = np.concatenate((folded.reshape(-1, width), bits[whole:]))
+    return int.from_bytes(np.bitwise_or.reduce(bits).tobytes(), "little")
 
 
 def stacked(pieces: Sequence[FileRuns], width: int) -> FileRuns:
@@ -80,7 +87,7 @@ def tests_of_reports(reports: Sequence[Path]) -> list[str]:
 
     Namesakes in different folders are told apart by those folders.
     """
-    places = [(*path.absolute().parent.parts, _stem(path)) for path in reports]
+    places = [(*path.absolute().parts[:-1], _stem(path)) for path in reports]
     while len({place[-1] for place in places}) == 1 and min(map(len, places)) > 1:
         places = [place[:-1] for place in places]
     names = dict.fromkeys(places, "")
@@ -104,15 +111,29 @@ class GatheredRuns:
     def __init__(self, allowance: BitBudget) -> None:
         self._allowance = allowance
         self._pieces: dict[str, list[FileRuns]] = defaultdict(list)
+        # Single rows are laid end to end, since an array for each would outweigh its bits.
+        self._singles: dict[str, tuple[array[int], bytearray]] = defaultdict(
+            lambda: (array("i"), bytearray())
+        )
 
     def add(self, path: str, runs: FileRuns) -> None:
         self._allowance.spend(runs.bits.size)
         self._pieces[path].append(runs)
 
+    def add_row(self, path: str, test: int, row: bytes) -> None:
+        self._allowance.spend(len(row))
+        tests, rows = self._singles[path]
+        tests.append(test)
+        rows += row
+
     def named(self, names: Sequence[str]) -> CoverageByTest:
         """Hand over the rows, with one for each name. Those of the name "" are dropped."""
         index = {name: number for number, name in enumerate(dict.fromkeys(filter(None, names)))}
         numbers = np.array([index.get(name, -1) for name in names], np.int32)
+        while self._singles:
+            path, (singles, data) = self._singles.popitem()
+            bits = np.frombuffer(data, np.uint8).reshape(len(singles), -1)
+            self._pieces[path].append(FileRuns(np.array(singles, np.int32), bits))
         files = {}
         for path in sorted(self._pieces):
             pieces = self._pieces.pop(path)
