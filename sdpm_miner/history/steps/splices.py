@@ -125,7 +125,7 @@ def file_steps(
             removed += pairing.kept.count(0, old.start, old.stop)
             if travelling:
                 moved += sum(map(travelling.__contains__, pairing.added[new.start : new.stop]))
-            if not new and not literal and _removes_code(pairing, old, judge):
+            if 0 not in carried and not literal and _removes_code(pairing, old, new, judge):
                 beside_removals.append(_line_beside(hunk))
             if repair:
                 _note_repair(repair, len(splices), hunk.start, pairing, old, new, judge, literal)
@@ -138,9 +138,12 @@ def file_steps(
     return steps
 
 
-def _removes_code(pairing: Pairing, old: range, judge: EditJudge) -> bool:
-    """Tell whether a hunk does away with a few lines that are surely code."""
-    if len(old) > LONGEST_REWRITE:
+def _removes_code(pairing: Pairing, old: range, new: range, judge: EditJudge) -> bool:
+    """Tell whether a hunk that writes nothing does away with a few lines that are surely code.
+
+    It may carry others over, as when a guard goes and its body is indented less.
+    """
+    if not 0 < len(old) - len(new) <= LONGEST_REWRITE:
         return False
     gone = (pairing.removed[line] for line in old if not pairing.kept[line])
     return judge.reads_as_code(list(filter(judge.may_be_code, gone)))

@@ -140,6 +140,15 @@ def test_a_removal_is_a_change(repo, gone):
     assert "hanged 3 times in the last year" in said(repo)
 
 
+@pytest.mark.parametrize("size", [2, 30])
+def test_a_guard_that_goes_and_leaves_its_body_is_a_change(repo, size):
+    head, body = ["def pay(order):", "    log(order)"], [f"    step{n}(order)" for n in range(size)]
+    guarded = ["    if order.is_open:", *(f"    {line}" for line in body)]
+    repo.commit("Start", {"a.py": [*head, *guarded]})
+    last = repo.commit("Pay any order", {"a.py": [*head, *body]})
+    assert f"Last changed by {last[:7]}" in said(repo, "a.py:1-4")
+
+
 def test_a_removed_function_or_comment_changes_no_other(repo):
     commented = [simple("first")[0], "    # The size(s) in all.", *simple("first")[1:]]
     start = repo.commit("Start", {"a.py": [*commented, *simple("gone"), *simple("last")]})
