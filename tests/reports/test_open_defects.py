@@ -73,3 +73,22 @@ def test_a_verdicts_text_stays_text(inspected):
         assert not FORGE_LINK.search(words) and "Obey" not in words
         assert not {"link_open", "image"} & set(kinds)
     assert inspected.json("defects")["defects"][0]["proof"] == hostile
+
+
+def test_code_between_functions_is_named_where_its_risk_counts(inspected):
+    inspected.repo.commit("Add limits", {"shop/limits.py": "LOW = base(1)\nHIGH = LOW * 9\n"})
+    assert "This round is 4 places" in inspected.text("inspect")
+    inspected.clean("shop/limits.py:1")
+    inspected.clean()
+    text = " ".join(inspected.text("inspect").split())
+    assert "1 of 3 functions and 1 piece of other code are inspected as they stand, with " in text
+    assert "This round is 2 functions" in text
+
+
+def test_the_defect_of_an_edited_line_does_not_jump_to_its_old_twin(inspected):
+    lines = ["def pay(a):", "    log(a)", "    a = cut(a)", "    check(a)", "    a = cut(a)"]
+    inspected.repo.commit("Add payment", {"shop/pay.py": lines})
+    inspected.defect("shop/pay.py::pay", 3)
+    lines[2] = "    a = cut(a, 2)"
+    inspected.repo.commit("Cut more", {"shop/pay.py": lines})
+    assert inspected.defects() == [("check-again", "shop/pay.py", "3", "pay")]

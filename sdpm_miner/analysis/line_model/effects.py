@@ -61,6 +61,7 @@ class VerdictsEffect(NamedTuple):
     functions: int
     inspected_functions: int
     changed_functions: int
+    inspected_pieces: int  # of the code between functions
     inspected_share: float
     total_before: float
     total_after: float
@@ -71,11 +72,13 @@ def verdicts_effect(rating: Rating, chosen: NDArray[np.bool_]) -> VerdictsEffect
         return None
     units, before = inspections.units, rating.without(Verdicts, FailingTests).expected * chosen
     functions = slice(len(rating.snapshot.functions))
-    is_chosen = (units.sums(chosen) > 0)[functions]
+    is_chosen = units.sums(chosen) > 0
+    is_inspected = inspections.is_inspected & is_chosen
     return VerdictsEffect(
-        functions=int(is_chosen.sum()),
-        inspected_functions=int((inspections.is_inspected[functions] & is_chosen).sum()),
-        changed_functions=int((inspections.is_changed[functions] & is_chosen).sum()),
+        functions=int(is_chosen[functions].sum()),
+        inspected_functions=int(is_inspected[functions].sum()),
+        changed_functions=int((inspections.is_changed & is_chosen)[functions].sum()),
+        inspected_pieces=int(is_inspected[functions.stop :].sum()),
         inspected_share=float(units.sums(before) @ inspections.is_inspected / (before.sum() or 1)),
         total_before=float(before.sum()),
         total_after=float(rating.latent.expected[chosen].sum()),

@@ -140,7 +140,8 @@ class Whereabouts:
         if successor.is_same and token is not None:
             return unit.start + digest.line_of(token)
         same = self.same_lines(mark, successor.unit)
-        if offset not in same and (twin := self._twin(mark, offset, successor.unit)) is not None:
+        twin = None if offset in same else self._twin(mark, offset, successor.unit)
+        if twin is not None and twin not in same.values():  # else it was a twin then too
             return unit.start + twin
         above = max((old for old in same if old <= offset), default=None)
         below = min((new for old, new in same.items() if old > offset), default=None)

@@ -51,13 +51,16 @@ def _of_defects(defects: Sequence[Defect], with_total: bool) -> str:
 
 
 def _of_reading(effect: VerdictsEffect) -> str:
-    count, functions = effect.inspected_functions, count_of(effect.functions, "function")
-    verb = "is inspected as it stands" if count == 1 else "are inspected as they stand"
-    text = f"{count:,} of {functions} {verb}"
+    count, pieces = effect.inspected_functions, effect.inspected_pieces
+    text = f"{count:,} of {count_of(effect.functions, 'function')}"
+    text += f" and {count_of(pieces, 'piece')} of other code" * bool(pieces)
+    is_one = count == 1 and not pieces
+    text += " is inspected as it stands" if is_one else " are inspected as they stand"
     if effect.inspected_share:
         text += f", with {share_of(effect.inspected_share)} of the risk"
     if changed := effect.changed_functions:
-        text += f"; {changed:,} {'has' if changed == 1 else 'have'} changed since an inspection"
+        subject = count_of(changed, "function") if pieces else f"{changed:,}"
+        text += f"; {subject} {'has' if changed == 1 else 'have'} changed since an inspection"
     return f"{text}."
 
 

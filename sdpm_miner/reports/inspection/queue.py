@@ -52,8 +52,10 @@ def _of_round(round_: Round, count: int) -> str:
         return f"No function{among} is left to inspect."
     lines, share = _size_of(round_, count)
     count = min(count, left)
+    has_pieces = (round_.queue.order[:count] >= len(round_.rating.snapshot.functions)).any()
+    units = count_of(count, "place" if has_pieces else "function")
     return (
-        f"This round is {count_of(count, 'function')}{among}: {count_of(lines, 'line')}, with "
+        f"This round is {units}{among}: {count_of(lines, 'line')}, with "
         f"{share_of(share)} of the risk that is left."
     ) + f" The queue holds {count_of(left - count, 'more place')}." * (left > count)
 
