@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.pairs import Floats, distinct_pairs
 from sdpm_miner.analysis.suspects.words import WordIndex, words_of
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
 from sdpm_miner.history.git.diffs import Comparison, Hunk
 from sdpm_miner.history.git.objects import read_texts
 from sdpm_miner.history.git.processes import Git
+from sdpm_miner.history.store.history import NO_COMMIT
 from sdpm_miner.source.edits.judge import CodeEdits, code_edits
 
 
@@ -24,10 +26,14 @@ class Baseline(NamedTuple):
 
 
 class Difference(NamedTuple):
-    """A difference has a mask of the touched lines, and each place's words that came or went."""
+    """A difference has a mask of the touched lines, and each place's words that came or went.
+
+    `concentration` is that of `_concentration`.
+    """
 
     lines: NDArray[np.bool_]
     words: WordIndex
+    concentration: Floats
 
 
 def edits_baseline(workspace: Workspace, snapshot: Snapshot) -> Baseline | None:
@@ -64,7 +70,25 @@ def changed_since(git: Git, snapshot: Snapshot, commit: str) -> Difference:
         lines[[line for line in touched_lines(edits, diff.hunks) if line < len(lines)]] = True
         for line, text in _rows(diff.hunks) if len(lines) else ():
             words[places[min(line, len(lines) - 1)]] |= words_of(text.decode(errors="replace"))
-    return Difference(is_changed, WordIndex(words))
+    return Difference(is_changed, WordIndex(words), _concentration(snapshot, is_changed, commit))
+
+
+def _concentration(snapshot: Snapshot, is_changed: NDArray[np.bool_], commit: str) -> Floats:
+    """Return the log of each changed place's part in the change sets since, against the mean.
+
+    A change set is shared among the places that it changed, so one that swept over a hundred
+    functions says little of each. It is 0 for any other place.
+    """
+    since, count = snapshot.history.find(commit), len(snapshot.functions) + len(snapshot.paths)
+    lines, commits = snapshot.changes_at(np.flatnonzero(is_changed))
+    is_later = (commits > since) & (since != NO_COMMIT)
+    places, change_sets = distinct_pairs(
+        snapshot.line_place[lines[is_later]], snapshot.chronicle.of_commit[commits[is_later]]
+    )
+    parts = np.bincount(places, 1 / np.bincount(change_sets)[change_sets], count).astype(float)
+    if (known := parts > 0).any():
+        parts[known] = np.log(parts[known] / parts[known].mean())
+    return parts
 
 
 def _rows(hunks: Iterable[Hunk]) -> Iterator[tuple[int, bytes]]:

@@ -18,7 +18,7 @@ from sdpm_miner.inputs.ci.junit import Result
 
 Weights = Mapping[str, Mapping[str, float]]
 
-PRIOR = ("hazard", "is_top_level", "changed")  # the factors that owe nothing to a failure
+PRIOR = ("hazard", "is_top_level", "changed", "concentration")  # these owe nothing to a failure
 FEWEST_SUSPECTS, MOST_SUSPECTS, LEAST_CHANCE = 10, 30, 0.001
 # These are judged, not fitted: the least chance of a change before which the tests passed, and how
 # often the words tell nothing where no coverage by test checks them.

@@ -97,10 +97,14 @@ class Hearer:
     def _change_factors(
         self, baseline: Baseline, said: Sequence[Testimony], spectrum: Spectrum | None
     ) -> Factors:
-        lines, words = self._changed(baseline.commit)
+        lines, words, concentration = self._changed(baseline.commit)
         is_changed, size = self._sums(lines) > 0, np.sqrt(words.totals + BODY_PADDING)
         matches = [of_best(is_changed * words.shared(each.words) / size) for each in said]
-        factors = {"changed": is_changed, "words_in_change": np.mean(matches, axis=0)}
+        factors = {
+            "changed": is_changed,
+            "words_in_change": np.mean(matches, axis=0),
+            "concentration": concentration,
+        }
         if spectrum:
             factors["change_is_run"] = self._sums(lines & (spectrum.failing > 0)) > 0
         trust = 1.0 if baseline.passed_then else PRESUMED_CHANGE
