@@ -86,7 +86,7 @@ class _JunitReader:
         self._suites = [_Suite()]
         self._runner, self._batch, self._first_name = "", 0, ""
         self._last_suite = ""
-        self._is_playwright = False
+        self._is_playwright = self._has_bare_root = False
         self._case: dict[str, str] | None = None
         self._verdicts: list[_Verdict] = []
         self._strays: list[_Verdict] = []
@@ -146,6 +146,7 @@ class _JunitReader:
         if runner := _RUNNERS.fullmatch(name):
             self._runner, self._batch = runner[runner.lastindex or 0], self._batch + 1
         self._is_playwright |= tag == "testsuites" and "id" in attributes
+        self._has_bare_root |= tag == "testsuites" and not attributes
         self.listing.note_start(attributes.get("timestamp", ""))
         if len(self._suites) == 1 or (tag == "testsuite" and not outer.depth):
             for key in ("errors", "failures"):
@@ -193,7 +194,10 @@ class _JunitReader:
         # jest-junit repeats the name as the class. So does CTest, which adds a status.
         is_jest = self._runner == "jest" or (class_name == name and "status" not in case)
         is_node = class_name == _NODE_CLASS and not self._tags["properties"]
-        repeat = Repeat.NAMESAKE if is_jest or is_node or self._runner else Repeat.RETRY
+        # Later versions of Node give the suites as the class, and each test its script.
+        is_later_node = self._has_bare_root and _SCRIPT.fullmatch(case.get("file", ""))
+        never_retries = is_jest or is_node or is_later_node or self._runner
+        repeat = Repeat.NAMESAKE if never_retries else Repeat.RETRY
         repeat = Repeat.PYTEST if self._runner == "pytest" else repeat
         needs_suite = repeat is not Repeat.PYTEST and (is_jest or is_node or not class_name)
         marks = _marks(self._project(suite), file, Mark(suite.path, needs_suite))

@@ -24,6 +24,14 @@ def test_a_disabled_test_has_not_passed(status, tmp_path):
     assert outcomes(run) == {"K::t": "passed", "K::u": "skipped"}
 
 
+@pytest.mark.parametrize("class_name", ["test", "cart.totals"], ids=["Node 20", "Node 26"])
+def test_a_namesake_in_one_of_nodes_suites_is_no_retry(tmp_path, class_name):
+    facts = {"classname": class_name, "name": "adds %s", "file": "/ci/tests/cart.test.js"}
+    cases = element("testcase", "<failure/>", **facts) + element("testcase", "", **facts)
+    run = read(tmp_path, f"<testsuites>{suite('totals', cases)}</testsuites>")
+    assert list(outcomes(run).values()) == ["failed", "passed"]
+
+
 def test_a_todo_of_node_may_fail(tmp_path):
     todo = element("testcase", '<skipped type="todo"/><failure/>', classname="test", name="t")
     assert outcomes(read(tmp_path, suites("", todo))) == {"test::t": "skipped"}
