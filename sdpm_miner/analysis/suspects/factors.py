@@ -6,15 +6,17 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.suspects.origins import SuiteSources, bare_name
-from sdpm_miner.analysis.suspects.words import WordIndex, spellings_in, words_of
+from sdpm_miner.analysis.suspects.words import FILLER_WORDS, WordIndex, spellings_in, words_of
 from sdpm_miner.inputs.ci.junit import Result
 from sdpm_miner.patterns import lazy_pattern
 
 Factors = dict[str, Floats]
+Mask = NDArray[np.bool_]
 
 # What a word counts for in the test's name, its class and its message, against 1 in its source.
 IN_NAME, IN_GROUP, IN_MESSAGE = 2.0, 0.5, 0.3
@@ -22,6 +24,7 @@ LONGEST_MESSAGE, SHORTEST_SHOWN = 1000, 4  # characters
 # These keep a short name or body from matching best by one stray word.
 NAME_PADDING, BODY_PADDING = 2, 20
 _ERROR_LINE = lazy_pattern(r"(?m)^E .*")
+_HOST = lazy_pattern(r"^[\w.-]+\.[a-z]{2,4}/")  # with which the name of a Go package begins
 _NAMED_BY_FOLDER = lazy_pattern(r"/(?:__init__|index|mod)\.\w+$")
 
 
@@ -35,7 +38,7 @@ class Testimony(NamedTuple):
 
 def testimony_of(test: Result, frames: Sequence[int], sources: SuiteSources) -> Testimony:
     """Return what a test says. A word that its neighbours use too tells less of this failure."""
-    origin, group = sources.origin_of(test), test.group.rpartition(".")[2]
+    origin, group = sources.origin_of(test), _HOST.sub("", test.group).rpartition(".")[2]
     counts = sources.word_counts(origin.path) if origin.path else Counter()
     words: dict[str, float] = {}
     for text, weight in ((f"{origin.source} {test.name}", 1.0), (bare_name(test), IN_NAME)):
@@ -91,6 +94,18 @@ class SearchedCode:
             "file_is_namesake": of_best(in_stem / (self._stems.totals + 0.1))[self._file],
         }
 
+    def change_matches(self, change: WordIndex, is_changed: Mask, said: Testimony) -> Floats:
+        """Return how well the test's words match each place's `change`, as shares of the best.
+
+        The best may be some place's whole text, so that a stray word in a small change is not it.
+        """
+        in_change, in_body = (
+            index.shared(said.words) / np.sqrt(index.totals + BODY_PADDING)
+            for index in (change, self._bodies)
+        )
+        matches: Floats = is_changed * in_change
+        return matches / (max(matches.max(initial=0), in_body.max(initial=0)) or 1)
+
     def line_matches(self, lines: Integers, words: Mapping[str, float]) -> Floats:
         """Return the weight of the words that each of these lines shares with a test."""
         shared = (words.keys() & words_of(self.text[line]) for line in lines.tolist())
@@ -99,7 +114,8 @@ class SearchedCode:
     def shared_words(self, place: int, words: Mapping[str, float], most: int) -> list[str]:
         """Return the weightiest words that a place shares with a test, as its text spells them."""
         spellings = spellings_in(self._text_of(place))
-        ranked = sorted(words.keys() & spellings, key=lambda w: (-self._weight(w, words), w))
+        shared = (words.keys() & spellings) - FILLER_WORDS
+        ranked = sorted(shared, key=lambda word: (-self._weight(word, words), word))
         telling = (spellings[word] for word in ranked if self._weight(word, words) >= 1)
         return [word for word in telling if len(word) >= SHORTEST_SHOWN][:most]
 

@@ -11,7 +11,7 @@ from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.suspects import records as facts
 from sdpm_miner.analysis.suspects.grouping import MOST_WEIGHED, Lead, alike_failures, joined
-from sdpm_miner.analysis.suspects.hearing import OF_WORDS, Case, Hearer, Hearing
+from sdpm_miner.analysis.suspects.hearing import OF_WORDS, WORDS_IN_CHANGE, Case, Hearer, Hearing
 from sdpm_miner.analysis.suspects.marking import Marker
 from sdpm_miner.analysis.suspects.records import KnownDefect, Suspect
 from sdpm_miner.inputs.ci.junit import Result
@@ -60,7 +60,8 @@ class SuspectFinder:
     def _chances(self, hearing: Hearing) -> Floats:
         odds = self._weigh(hearing, hearing.factors)
         if not hearing.spectrum:
-            wordless = [name for name in hearing.factors if name not in OF_WORDS]
+            of_words = (*OF_WORDS, WORDS_IN_CHANGE)
+            wordless = [name for name in hearing.factors if name not in of_words]
             odds += WORDS_MISLEAD * (self._weigh(hearing, wordless) - odds)
         if hearing.baseline and hearing.baseline.passed_then:
             odds = _with_the_change_first(odds, hearing)

@@ -10,13 +10,7 @@ from numpy.typing import NDArray
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.suspects.changes import Baseline, Difference
-from sdpm_miner.analysis.suspects.factors import (
-    BODY_PADDING,
-    Factors,
-    SearchedCode,
-    Testimony,
-    of_best,
-)
+from sdpm_miner.analysis.suspects.factors import Factors, SearchedCode, Testimony
 from sdpm_miner.analysis.suspects.origins import bare_name
 from sdpm_miner.analysis.suspects.spectra import Spectra, Spectrum
 from sdpm_miner.inputs.ci.coverage import LineState, States
@@ -24,6 +18,7 @@ from sdpm_miner.inputs.ci.junit import Result
 from sdpm_miner.source.lexing import shape
 
 OF_WORDS = ("words_in_body", "words_in_name", "words_in_file", "file_is_namesake")
+WORDS_IN_CHANGE = "words_in_change"
 TESTS_HEARD = 8  # of one defect
 # The rest are judged, not fitted. The fitted bugs failed a few tests that were written for them,
 # and more than so many say less by their words:
@@ -98,11 +93,11 @@ class Hearer:
         self, baseline: Baseline, said: Sequence[Testimony], spectrum: Spectrum | None
     ) -> Factors:
         lines, words, concentration = self._changed(baseline.commit)
-        is_changed, size = self._sums(lines) > 0, np.sqrt(words.totals + BODY_PADDING)
-        matches = [of_best(is_changed * words.shared(each.words) / size) for each in said]
+        is_changed = self._sums(lines) > 0
+        matches = [self._case.code.change_matches(words, is_changed, each) for each in said]
         factors = {
             "changed": is_changed,
-            "words_in_change": np.mean(matches, axis=0),
+            WORDS_IN_CHANGE: np.mean(matches, axis=0),
             "concentration": concentration,
         }
         if spectrum:

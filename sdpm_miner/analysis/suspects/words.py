@@ -16,6 +16,8 @@ _ENDING = lazy_pattern(r"(?<=\w{3})(?:ations?|ing|ed|ers?|ies|es|e|(?<!s)s|y)$")
 _EMPTY = """a an and are assert be been def does else equal error expect fail false from func
     function has have in is it not of on or return self should spec test that the this
     to true when with"""
+_FILLER = """also because each into just must only than them then there these they were which while
+    will would"""
 
 
 def _stem(part: str) -> str:
@@ -23,6 +25,7 @@ def _stem(part: str) -> str:
 
 
 _EMPTY_WORDS = frozenset(map(_stem, _EMPTY.split()))
+FILLER_WORDS = frozenset(map(_stem, _FILLER.split()))  # a reader would not take these for evidence
 
 
 @lru_cache(maxsize=2**17)

@@ -204,3 +204,26 @@ def test_a_change_since_the_tests_passed_outweighs_any_words(repo, tmp_path):
     assert sdpm_rows("locate", repo, *run)[0]["function"] == "label"
     top = sdpm_rows("locate", repo, *run, "--since", first)[0]
     assert (top["function"], float(top["chance"])) == ("discount", pytest.approx(0.9))
+
+
+def test_a_stray_word_in_one_change_does_not_make_it_all_but_certain(repo, tmp_path):
+    first = repo.commit("Start", {"shop/post.py": POST, "shop/prices.py": PRICES})
+    stray = PRICES.replace("0.5", "0.6  # title")
+    repo.commit("Tune", {"shop/prices.py": stray, "shop/post.py": POST.replace("* 2", "* 3")})
+    report = junit(tmp_path / "j.xml", test_label_name_strip_title="")
+    rows = sdpm_rows("locate", repo, "--test-results", report, "--since", first)
+    chances = {row["function"]: float(row["chance"]) for row in rows}
+    assert chances["postage"] > chances["discount"] / 4
+
+
+def test_neither_filler_nor_the_host_of_a_go_package_is_a_shared_word(repo, tmp_path):
+    code = "package cart\n\nfunc Sum(a int) int {\n\t// It comes first, because of rounding.\n"
+    others = "".join(f"\nfunc Step{n}() int {{\n\treturn {n}\n}}\n" for n in range(30))
+    repo.commit("Start", {"cart.go": f"{code}\treturn a\n}}\n{others}"})
+    report = tmp_path / "j.xml"
+    report.write_text(
+        '<testsuite><testcase classname="example.com/acme/cart" name="TestRoundingBecauseOdd">'
+        '<failure message="Failed"/></testcase></testsuite>'
+    )
+    top = sdpm_json("locate", repo, "--test-results", report)["suspects"][0]
+    assert top["reasons"] == ["it shares words with the test or its message: rounding"]
