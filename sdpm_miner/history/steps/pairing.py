@@ -26,6 +26,7 @@ PLACES_TRIED = 24
 NEARBY_HUNKS = (1, -1, 2, -2)
 FEW_LINES = 4  # up to which comparing them one by one is quicker than one call for all
 SIMILAR_ENOUGH = 0.5
+SIMILAR_ELSEWHERE = 0.7  # for a line beyond the block that the removed ones were in
 COMPARED_BYTES = 200
 FULL_SEARCH_PAIRS = 900
 SEARCH_BAND = 12
@@ -70,6 +71,23 @@ def _alike(text: bytes, others: list[bytes]) -> list[tuple[bytes, float, int]]:
         for position, other in enumerate(others)
         if (score := normalized_similarity(text, other, score_cutoff=SIMILAR_ENOUGH))
     ]
+
+
+def _before_comment(key: bytes) -> bytes:
+    return key.partition(b" #")[0].partition(b" //")[0].partition(b" /*")[0].rstrip()
+
+
+def _block_end(hunk: Hunk) -> int:
+    """Return the position of the added line that leaves the block of the removed ones, if any."""
+
+    def margins(lines: list[bytes]) -> Iterator[tuple[int, int]]:
+        return (
+            (n, len(line) - len(text)) for n, line in enumerate(lines) if (text := line.lstrip())
+        )
+
+    added = list(margins(hunk.added))
+    depth = min((margin for _, margin in (*margins(hunk.removed), *added[:1])), default=0)
+    return next((n for n, margin in added if margin < depth), len(hunk.added))
 
 
 class Pairing:
@@ -194,17 +212,32 @@ class Pairing:
         if len(old) == len(new) == 1:
             self.source[new[0]] = old[0]
             return
-        used = set()
-        for _, _, added, removed in sorted(self._similar_pairs(old, new)):
-            if self.source[added] == NEW and removed not in used:
-                self.source[added] = removed
-                used.add(removed)
+        used, block_end = set(), None
+        for score, _, added, removed in sorted(self._similar_pairs(old, new)):
+            if self.source[added] != NEW or removed in used:
+                continue
+            if -score < SIMILAR_ELSEWHERE and len(new) > len(old):
+                block_end = block_end or self.added_in[hunk].start + _block_end(self._hunks[hunk])
+                if added > block_end:
+                    continue
+            self.source[added] = removed
+            used.add(removed)
         # If as many lines are left on each side, they are a rewrite line for line, however unlike.
         old = [index for index in old if index not in used and self.removed[index]]
         new = [index for index in new if self.source[index] == NEW and self.added[index]]
         if len(old) == len(new):
             for added, removed in zip(new, old, strict=True):
                 self.source[added] = removed
+        elif len(old) * len(new) <= FULL_SEARCH_PAIRS:
+            self._pair_commented(old, new)
+
+    def _pair_commented(self, old: Sequence[int], new: Sequence[int]) -> None:
+        """Pair the lines that gain or lose a comment, which may be longer than their code."""
+        by_code = {_before_comment(self.removed[index]): index for index in old}
+        for added in new if by_code else ():
+            code = _before_comment(self.added[added])
+            if len(code) > TRIVIAL_LENGTH and code in by_code:
+                self.source[added] = by_code.pop(code)
 
     def _similar_pairs(
         self, old: Sequence[int], new: Sequence[int]

@@ -91,3 +91,17 @@ def test_an_ignored_commit_inside_a_merge_hides_only_its_own_work(repo):
     listed = {".git-blame-ignore-revs": [fast_import(repo, branch).git("rev-parse", "HEAD")]}
     fast_import(repo, [*branch, ("Merge", [0, 2], formatted | listed)])
     assert touches(repo) == {"a.py": [[0]] * 6, "b.py": [[0]] * 5 + [[1]] + [[0]] * 5}
+
+
+def test_a_line_that_gains_a_long_comment_below_others_is_unchanged(repo):
+    noted = ["    # Nobody gets here.", "    return []  # pragma: no cover, as said"]
+    in_a_row(repo, {"a.py": ["def f():", "    return []"]}, {"a.py": ["def f():", *noted]})
+    assert touches(repo)["a.py"][2] == [0]
+
+
+def test_a_faintly_alike_line_of_the_next_function_is_new(repo):
+    head, added = ["func allow() {"], ["}", "func set() {", "\tif !allowed {", "\t\twait()", "\t}"]
+    before = [*head, "\treturn allowed, nil", "}"]
+    after = [*head, "\treturn limiter.Limiter, limiter.Now(1)", *added, "}"]
+    in_a_row(repo, {"a.go": before}, {"a.go": after})
+    assert touches(repo)["a.go"][4] == [1]
