@@ -92,8 +92,15 @@ def reverted(message: str) -> str | None:
 
 def is_revert(message: str) -> bool:
     """Tell whether the commit takes another away. A revert of a revert does not."""
-    undoings = _undoings(title_of(message))
-    return undoings % 2 == 1 if undoings else bool(reverted(message))
+    if undoings := _undoings(title_of(message)):
+        return undoings % 2 == 1
+    return bool(reverted(message)) and not _squashes_a_revert(message)
+
+
+def _squashes_a_revert(message: str) -> bool:
+    """Tell whether the message lists a pull request's commits, of which only some are reverts."""
+    titles = [line[2:] for line in message.splitlines() if line.startswith("* ")]
+    return 0 < sum(bool(_undoings(title)) for title in titles) < len(titles)
 
 
 def is_reapplication(message: str) -> bool:

@@ -2,6 +2,7 @@ import pytest
 
 from sdpm_miner.history.messages.causes import (
     is_reapplication,
+    is_revert,
     picked_from,
     reverted,
     stated_causes,
@@ -72,3 +73,9 @@ def test_a_revert_and_a_pick_name_their_commits():
 )
 def test_an_even_number_of_undoings_is_a_reapplication(subject, expected):
     assert is_reapplication(subject) is expected
+
+
+def test_a_squash_is_a_revert_only_if_all_its_commits_are():
+    undoing = '* Revert "Cache it"\n\nThis reverts commit 0123abc.\n\n'
+    assert is_revert(f"Go back (#3)\n\n{undoing}{undoing}")
+    assert not is_revert(f"Add a queue (#3)\n\n* Add it\n\n* Cache it\n\n{undoing}")
