@@ -39,6 +39,7 @@ from sdpm_miner.history.git.processes import Git
 
 SETTLED_CHANGE_SETS = 1000
 FEWEST_SETTLED = 100
+FEWEST_ALIKE, ALIKE_WITHIN = 10, 2  # change sets, and a factor of their risk
 HIGHEST_IF_TRIVIAL = MEDIUM_PERCENTILE - 1.0
 
 
@@ -148,12 +149,13 @@ def _in_focus(
 def _whether_they_needed_a_fix(rating: Rating, risks: Floats) -> NDArray[np.bool_] | None:
     """Tell which needed a fix, of the fifth of past change sets nearest in risk.
 
-    Only those that have had a year to show it count.
+    Only those count that are near indeed, and have had a year to show it.
     """
     snapshot = rating.snapshot
     settled = np.flatnonzero(snapshot.changes_lines & (snapshot.ages >= 1))[-SETTLED_CHANGE_SETS:]
     if len(settled) < FEWEST_SETTLED or not risks[-1] or not rating.traces.blamed.any():
         return None
     distance = np.abs(np.log(risks[settled] / risks[-1]))
-    nearest = settled[np.argsort(distance, kind="stable")[: len(settled) // 5]]
-    return np.asarray(rating.traces.blamed[nearest] > 0)
+    count = min(len(settled) // 5, int((distance <= np.log(ALIKE_WITHIN)).sum()))
+    nearest = settled[np.argsort(distance, kind="stable")[:count]]
+    return np.asarray(rating.traces.blamed[nearest] > 0) if count >= FEWEST_ALIKE else None

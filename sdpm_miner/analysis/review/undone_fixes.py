@@ -4,9 +4,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from functools import cache, cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance.Indel import normalized_similarity as similarity
+from rapidfuzz.process import extractOne
 
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats
@@ -18,6 +21,7 @@ from sdpm_miner.analysis.review.changes import (
 )
 from sdpm_miner.history.git.diffs import Hunk
 from sdpm_miner.history.messages.upkeep import is_about_checks
+from sdpm_miner.history.steps.pairing import SIMILAR_ELSEWHERE
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.history.store.touches import NO_FIX
 from sdpm_miner.patterns import lazy_pattern
@@ -29,6 +33,7 @@ SMALL_FIX = 4  # lines; any one of so few is the fix
 LONGEST_REMOVAL = 20  # lines; more is a feature that goes, with its fixes
 LEAST_TOKENS = 3  # `else {` and `break;` stand anywhere
 NEAR = 2
+HUNKS_NEAR, LINES_NEAR = 2, 20  # how far from a fix's lines their rewrite may stand
 MOST_SUCCESSORS = 200  # lines
 MOST_FIXES_READ = 100  # the latest; git reads whole files for each
 _SETS_A_VERSION = lazy_pattern(rb"""(?i)version\w{0,20}["']?[ \t]*+[:= ][ \t]*+["']v?\d++\.\d""")
@@ -106,16 +111,19 @@ class _Search:
             if wanted.isdisjoint(file.old):
                 continue
             written = set(self._edits.of(file).written)
-            for hunk, start in file.hunks():
+            hunks = list(file.hunks())
+            for number, (hunk, start) in enumerate(hunks):
                 by_fix = self._fixed_lines(file, hunk, start, wanted, written)
-                for fix, new_lines in self._successors(file, hunk, start, by_fix, written).items():
-                    found[fix].append((file, by_fix[fix], new_lines))
+                near = hunks[max(number - HUNKS_NEAR, 0) : number + HUNKS_NEAR + 1]
+                for fix, heirs in self._heirs(file, hunk, start, by_fix, written).items():
+                    lines = heirs or self._stand_ins(file, hunk, start, by_fix[fix], near)
+                    found[fix].append((file, by_fix[fix], lines))
         sizes = self._lines_of_fix("added") if found else np.zeros(0)
-        for fix, hunks in found.items():
-            size, gone = int(sizes[fix]), sum(len(texts) for _, texts, _ in hunks)
-            file, texts, new_lines = max(hunks, key=lambda hunk: len(hunk[1]))
+        for fix, places in found.items():
+            size, gone = int(sizes[fix]), sum(len(texts) for _, texts, _ in places)
+            file, texts, new_lines = max(places, key=lambda place: len(place[1]))
             is_most_of_it = size <= SMALL_FIX or 2 * gone >= size
-            if guards := [hunk for hunk in hunks if self._drops_a_guard(*hunk[:2])]:
+            if guards := [place for place in places if self._drops_a_guard(*place[:2])]:
                 (file, texts, new_lines), is_most_of_it = guards[0], True
             yield UndoneFix(fix, file, texts, new_lines, is_most_of_it)
 
@@ -151,13 +159,12 @@ class _Search:
                     by_fix[int(self._snapshot.touch_fix[touch])].append(text)
         return by_fix
 
-    def _successors(
+    def _heirs(
         self, file: FileChange, hunk: Hunk, start: int, fixes: Collection[int], written: set[int]
     ) -> dict[int, list[int]]:
-        """Return, for each fix, the new lines that stand for its old ones in a hunk.
+        """Return, for each fix, the edited selves of its old lines in a hunk, if they have any.
 
-        Those are their edited selves, or else all that is new there. There are none for a rename or
-        a typo, or for the removal of a whole feature.
+        No fix is given for a rename or a typo, or for the removal of a whole feature.
         """
         if not fixes:
             return {}
@@ -168,8 +175,36 @@ class _Search:
         heirs = defaultdict(list)
         for line in new:
             heirs[int(snapshot.touch_fix[snapshot.touch_previous[file.new[line]]])].append(line)
-        beside = [start if added else max(start - 1, 0)]
-        return {fix: heirs.get(fix) or new[:MOST_SUCCESSORS] or beside for fix in fixes}
+        return {fix: heirs[fix] for fix in fixes}
+
+    def _stand_ins(
+        self,
+        file: FileChange,
+        hunk: Hunk,
+        start: int,
+        texts: list[bytes],
+        near: list[tuple[Hunk, int]],
+    ) -> list[int]:
+        """Return the new lines that stand for old `texts` which have no heirs in their hunk.
+
+        git splits a rewrite at any blank line, so those like them in the hunks `near` come first.
+        Else it is all that is new in their hunk, or the line beside it.
+        """
+        noteworthy = self._edits.noteworthy(file)
+        close = {
+            line: other.added[line - at].strip()
+            for other, at in near
+            for line in range(start - LINES_NEAR, start + LINES_NEAR)
+            if 0 <= line - at < len(other.added) and line in noteworthy
+        }
+        alike = (
+            extractOne(text.strip(), close, scorer=similarity, score_cutoff=SIMILAR_ELSEWHERE)
+            for text in texts
+        )
+        own = (line for line in range(start, start + len(hunk.added)) if line in noteworthy)
+        beside = [start if hunk.added else max(start - 1, 0)]
+        found = sorted({each[2] for each in alike if each})
+        return found or list(islice(own, MOST_SUCCESSORS)) or beside
 
     def brought_back(self) -> Iterator[UndoneFix]:
         sites = self._hunks_near_fixes()
@@ -233,4 +268,4 @@ def _squeezed(line: bytes) -> bytes:
 
 def _words(line: bytes) -> bytes:
     """Return a line without spaces, braces and `else`, so `} else if (a) {` equals `if (a)`."""
-    return _squeezed(re.sub(rb"[{}]|\belse\b", b"", line))
+    return _squeezed(re.sub(rb"[{}]|\belse\b|\bels?e?(?=if\b)", b"", line))

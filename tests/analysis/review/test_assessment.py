@@ -142,8 +142,9 @@ def test_the_share_that_needed_a_fix_is_of_the_nearest_fifth_of_the_settled():
         alike = assessment._whether_they_needed_a_fix(rating, risks)
         return None if alike is None else alike.mean()
 
-    assert [share(1), share(50), share(100)] == [2 / 20, 0, 3 / 20]
-    assert share(1, count=99) is None
+    assert [share(8), share(50), share(100)] == [2 / 13, 0, 3 / 20]  # for 8, the risks 4 to 16
+    assert share(50, count=99) is None
+    assert share(1) is share(190) is None  # too few are within a factor of two
 
 
 def test_no_figure_is_rounded_across_a_limit(shop):

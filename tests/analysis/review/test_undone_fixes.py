@@ -230,3 +230,15 @@ def test_the_next_version_number_undoes_no_fix(shop, line, is_found):
     shop.commit("Fix a crash at the start", {"about.py": [line.format(2)]})
     shop.git("branch", "-f", "main")
     assert bool(undone(review(shop, {"about.py": [line.format(3)]}))) == is_found
+
+
+def test_a_rewrite_is_shown_where_it_stands_beyond_a_blank_line(repo):
+    head, tail = ["def read(stream):"], ["", "    log(stream.name)", "    return body"]
+    repo.commit("Start", {"a.py": [*head, "    body = stream.read()", *tail]})
+    fixed = "    body = stream.read(LIMIT).decode(errors='replace')"
+    repo.commit("Fix a crash on a bad body", {"a.py": [*head, fixed, *tail]})
+    repo.git("checkout", "-qb", "topic")
+    setup = ["    pool = Pool.get(1)", "    pool.reset(now)"]
+    rewrite = "    body = pool.read(LIMIT).decode(errors='strict')"
+    repo.commit("Pool", {"a.py": [*head, *setup, "", rewrite, *tail[1:]]})
+    assert kinds(review(repo)) == [("rewrites-fix", "read", 5)]
