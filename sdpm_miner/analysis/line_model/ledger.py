@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from sdpm_miner.analysis.line_model.adjustments import RECORDS
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.periods import Period
+from sdpm_miner.analysis.mining.reverted_fixes import reverted_fixes
 from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs, group_by_pair
 from sdpm_miner.history.store.touches import NO_FIX
 from sdpm_miner.models.balance import Balance, latent_defects
@@ -19,7 +20,9 @@ FEWEST_FIXES, FEWEST_YEARS = 5, 0.5
 
 
 class Ledger:
-    """A ledger gives the balance of any change sets, in any files. It counts only sure fixes.
+    """A ledger gives the balance of any change sets, in any files.
+
+    It counts only sure fixes, and as fixed only what was not reverted.
 
     Files have the history's numbers. A fix, and the defect that it mended, count for the file that
     it changed most. What is latent is shared among a change set's files by the lines written.
@@ -37,6 +40,9 @@ class Ledger:
             estimates = self._rating.estimates
             self._latent = estimates.size * (1 - estimates.reliability)
             self._fix, self._cause = self._fix[:0], self._cause[:0]
+        self._latent = self._latent + _failing(rating)
+        #: For each sure fix, whether it still stands.
+        self.stands = ~reverted_fixes(snapshot)
         has_fixes = len(self._fix) >= FEWEST_FIXES and bool(snapshot.ages[0] >= FEWEST_YEARS)
         #: Whether the rate of defects is known well enough to state what was written.
         self.can_tell = rating.basis != "defaults" or has_fixes
@@ -68,7 +74,7 @@ class Ledger:
     ) -> Balance:
         """Return the balance of some change sets and `fixes`, by default theirs."""
         fixes = chosen[self._snapshot.fixes.change_sets] if fixes is None else fixes
-        known = chosen[self._cause]
+        fixes, known = fixes & self.stands, chosen[self._cause]
         if files is None:
             return Balance(int(fixes.sum()), int(known.sum()), float(self._latent[chosen].sum()))
         edits, is_here = self._snapshot.edits, np.append(files, False)[self.fix_files]
@@ -116,3 +122,13 @@ class Ledger:
         edits, sizes = self._snapshot.edits, np.maximum(self._snapshot.sizes, 1)
         shares: Floats = edits["added"] * (self._latent / sizes)[edits["change_set"]]
         return shares
+
+
+def _failing(rating: Rating) -> Floats:
+    """Return, for each change set, its share in the defects that make tests fail today."""
+    snapshot = rating.snapshot
+    shares = np.zeros(len(snapshot.times))
+    for defect in rating.failures:
+        for line, chance in defect.line_chances.items():
+            shares[snapshot.touch_change_set[snapshot.line_touch[line]]] += chance
+    return shares

@@ -169,6 +169,6 @@ def _fixes(rating: Rating, ledger: Ledger, period: Period, files: Mask | None) -
     paths, traced = [*ledger.paths, ""], set(causes.fix.tolist())
     return [
         LandedFix(citations.fix(fix, path), path, fix in of_new if fix in traced else None)
-        for fix in np.flatnonzero(period.is_new_fix & is_here)[::-1].tolist()
+        for fix in np.flatnonzero(period.is_new_fix & ledger.stands & is_here)[::-1].tolist()
         for path in [paths[ledger.fix_files[fix]]]
     ]

@@ -215,3 +215,22 @@ def test_the_backtest_scores_the_balance(troubled):
     assert f"leaned the right way for {balance['right']} of" in " ".join(
         sdpm("backtest", troubled).stdout.split()
     )
+
+
+def test_a_fix_does_not_count_while_it_is_reverted(project):
+    repo, kept, undone = project.repo, project.fix(1), project.fix(0)
+    repo.git("revert", "--no-edit", undone)
+    cited = [each["commit"] for each in project.json()["fixes"]]
+    assert kept in cited and undone not in cited
+    assert project.json()["fixed_defects"] == len(cited)
+    repo.git("revert", "--no-edit", "HEAD")
+    assert undone in [each["commit"] for each in project.json()["fixes"]]
+
+
+def test_a_new_defect_that_fails_a_test_counts_as_written(project, tmp_path):
+    project.feature("api/new.py")
+    run = junit(tmp_path / "run.xml", one="api/new.py:5")
+    more = (
+        project.json("--test-results", run)["written_defects"] - project.json()["written_defects"]
+    )
+    assert 0.5 < more <= 1
