@@ -13,7 +13,8 @@ from sdpm_miner.reports.text import inert, visible
 LONGEST_NAME = 300
 LONGEST_PROSE = 1500
 LONGEST_ROW = 160
-_WORD = re.compile(r"--[a-z-]+ [^ ]+|[^ ]+")  # an option stays with its value
+_COMMAND = r"`(?:sdpm|git|--)[A-Za-z -]+`"  # which our own sentence sets as code already
+_WORD = re.compile(rf"{_COMMAND}[^ ]*|--[a-z-]+ [^ ]+|[^ ]+")  # an option stays with its value
 _PLAIN_WORD = re.compile(r"\(?([A-Za-z0-9]+|[A-Za-z]+(['-][a-z]+)+|[0-9][0-9,.-]*[%x]?)\)?[.,;:]?")
 
 
@@ -40,7 +41,7 @@ def prose(sentence: str) -> str:
 
 def _quoted(word: str) -> str:
     name = word.rstrip(".,;:") or word
-    return code(name) + word[len(name) :]
+    return (name if re.fullmatch(_COMMAND, name) else code(name)) + word[len(name) :]
 
 
 def _clip(text: str, most: int) -> str:

@@ -21,6 +21,7 @@ from sdpm_miner.cli.output import BOT_FORMATS
 from sdpm_miner.reports.document import Document, Records
 from sdpm_miner.reports.findings import Findings
 from sdpm_miner.reports.formats import csv as csv_report
+from sdpm_miner.reports.markdown_text import prose
 from sdpm_miner.reports.text import inert, visible
 from tests.analysis.records.suites import junit
 from tests.helpers import sdpm, sdpm_json, sdpm_rows
@@ -157,3 +158,8 @@ def test_csv_on_a_terminal_is_spelled_out():
     terminal, records = Terminal(), Records(["path"], lambda: [["a\r\u202e\udcff"]])
     csv_report.write(Document("analyze", "", [], {}, records), terminal)
     assert terminal.getvalue() == "path\na\\r\\u202e\\xff\n"
+
+
+def test_our_own_commands_are_set_as_we_wrote_them():
+    assert prose("For a trend, run `sdpm release`.") == "For a trend, run `sdpm release`."
+    assert prose("Name it with `--since`.") == "Name it with `--since`."

@@ -176,7 +176,7 @@ def _forecast_table(result: Backtest) -> Table:
         Column("actual_fixes", "actual", ","),
     ]
     return Table(
-        "Fixes in the twelve months after each cut, with possible ones by their chance",
+        "Fixes to each cut's lines in the next twelve months, with possible ones by their chance",
         columns,
         rows,
     )

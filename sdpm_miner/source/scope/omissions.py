@@ -1,5 +1,6 @@
 """This module words the notices that much of a repository, or of a folder, is out of scope."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -22,6 +23,7 @@ _WORTH_A_WORD = (
     (frozenset(_PROGRAMS.split()), 1 / 5),
     (frozenset(_PAGES_AND_SETTINGS.split()), 3 / 4),
 )
+_RELEASE_NOTES = re.compile(r"(?i)(?:^|/)(?:release[-_]?notes|\.?changes|changelogs?(?:\.d)?)/")
 _EXCLUDED = "by an exclude glob"
 _KINDS = {
     PathKind.VENDORED: "vendored",
@@ -81,7 +83,9 @@ def left_out_notice(paths: Iterable[str], scope: Scope) -> str | None:
     for path in paths:
         if scope(path):
             counted += 1
-        elif extension_of(path) in known and not scope.kinds_of(path):
+        elif extension_of(path) in known and not (
+            scope.kinds_of(path) or _RELEASE_NOTES.search(path)
+        ):
             missed[path.rpartition(".")[2]] += not scope.exclude or without_excluded(path)
     for extensions, share in _WORTH_A_WORD:
         files = Counter({name: n for name, n in missed.items() if n and name.lower() in extensions})

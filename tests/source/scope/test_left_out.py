@@ -24,3 +24,10 @@ def test_a_few_files_or_examples_are_not_worth_a_word():
 def test_pages_and_settings_only_when_there_is_little_else():
     assert left_out_notice([*files("{}.py", 10), *files("{}.html", 15)], Scope()) is None
     assert "15 .yml" in left_out_notice(["a.py", *files("roles/{}.yml", 15)], Scope())
+
+
+def test_release_notes_are_no_missed_source():
+    def notice(folder):
+        return left_out_notice(["a.py", *(f"{folder}/{n}.yaml" for n in range(9))], Scope())
+
+    assert notice("releasenotes/notes") is None and "9 .yaml" in notice("playbooks")
