@@ -16,8 +16,10 @@ from sdpm_miner.analysis.inspection.fix_details import (
 from sdpm_miner.analysis.inspection.queue import Queue, UnitState
 from sdpm_miner.analysis.line_model.adjustments import Verdicts
 from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION
 from sdpm_miner.analysis.mining.units import Unit, Units
 from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.ranking.inheritance import is_inherited
 from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, PASSAGE_LINES, passages_of
 from sdpm_miner.analysis.ranking.places import Place, describe_lines, select
 from sdpm_miner.analysis.ranking.stories import Failure, SourceLine, Teller
@@ -77,7 +79,7 @@ def briefs_of(
     places = describe_lines(rating, "function", selected, numbers)
     fixes = {number: _fixes_of(rating, units, number) for number in ids}
     queries = [
-        FixQuery(fix, units.all[number], texts[units.all[number].path])
+        FixQuery(*fix, units.all[number], texts[units.all[number].path])
         for number in ids
         for fix in fixes[number][:MOST_FIXES]
     ]
@@ -122,17 +124,23 @@ def _passage(rating: Rating, number: int, unit: Unit) -> tuple[int, int]:
     return first, first + size - 1
 
 
-def _fixes_of(rating: Rating, units: Units, number: int) -> list[int]:
-    """Return a unit's sure fixes: the surest first, and among the almost certain the latest."""
+def _fixes_of(rating: Rating, units: Units, number: int) -> list[tuple[int, bool]]:
+    """Return a unit's sure fixes, each with whether it was only inherited.
+
+    Its own come first, then the surest, and among the almost certain the latest.
+    """
     snapshot, span = rating.snapshot, units.all[number].lines
     lines, fixes = snapshot.scars.within(range(span.start, span.stop))
-    found = set(fixes[units.of_line[lines] == number].tolist())
+    found = np.unique(fixes[units.of_line[lines] == number])
+    function = np.full(len(found), number if number < len(snapshot.functions) else NO_FUNCTION)
 
-    def key(fix: int) -> tuple[bool, bool, int]:
+    def key(each: tuple[int, bool]) -> tuple[bool, bool, bool, int]:
+        fix, is_older = each
         title = snapshot.history.title_of(int(snapshot.fixes.commits[fix]))
-        return is_about_checks(title), not snapshot.fixes.is_beyond_doubt[fix], -fix
+        return is_older, is_about_checks(title), not snapshot.fixes.is_beyond_doubt[fix], -fix
 
-    return sorted(found, key=key)
+    are_older = is_inherited(snapshot, function, found).tolist()
+    return sorted(zip(found.tolist(), are_older, strict=True), key=key)
 
 
 def _changes_since(rating: Rating, number: int, brief: Brief) -> ChangesSince | None:

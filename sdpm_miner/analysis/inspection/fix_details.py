@@ -41,12 +41,14 @@ class FixDetail(NamedTuple):
     body: str
     hunk: Sequence[str]
     tests: Sequence[NamedTest]
+    is_inherited: bool  # it is older than the function's header
 
 
 class FixQuery(NamedTuple):
     """A query asks about one fix of a unit. `text` is the unit's file, as it is today."""
 
     fix: int
+    is_inherited: bool
     unit: Unit
     text: Sequence[str]
 
@@ -89,7 +91,8 @@ def fix_details(git: Git, snapshot: Snapshot, queries: Sequence[FixQuery]) -> li
             for name in (diff and tests_written(text_of(diff.new_blob), _written(diff))) or [""]
         ]
         body = _body_of(messages[fix.citation.commit].message, fix.citation.subject)
-        details.append(FixDetail(fix, body, next(filter(None, found), []), named))
+        rows = next(filter(None, found), [])
+        details.append(FixDetail(fix, body, rows, named, query.is_inherited))
     return details
 
 

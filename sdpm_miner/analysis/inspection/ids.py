@@ -19,7 +19,7 @@ from sdpm_miner.errors import InputError
 from sdpm_miner.source.functions.function import dotted
 
 NAME_DIGITS, CODE_DIGITS = 6, 8
-MOST_CHOICES = 10
+MOST_CHOICES, MOST_PLACES = 10, 2
 _ID = re.compile(rf"([0-9a-f]{{{NAME_DIGITS}}})-[0-9a-f]{{{CODE_DIGITS}}}(-[0-9]+)?")
 
 
@@ -87,11 +87,20 @@ class UnitNames:
                 "or the id is mistyped. `sdpm inspect` gives today's ids."
             )
         unit = self._units.all[namesakes[0]]
-        place = f"{unit.path}:{unit.first}" if len(namesakes) == 1 else f"{unit.path}:LINE"
+        places = " or ".join(
+            f"`sdpm inspect --place {unit.path}:{self._units.all[number].first}`"
+            for number in self._longest(namesakes, MOST_PLACES)
+        )
+        places += ", if it is not another of that name" * (len(namesakes) > MOST_PLACES)
         raise InputError(
             f"The code of {unit.name} has changed since the id {id_} was given. Read it again, "
-            f"with `sdpm inspect --place {place}`, or undo the edit."
+            f"with {places}, or undo the edit."
         )
+
+    def _longest(self, numbers: list[int], most: int) -> list[int]:
+        """Return the longest of some namesakes in their order, so that no stubs crowd one out."""
+        units = self._units.all
+        return sorted(sorted(numbers, key=lambda n: units[n].first - units[n].last)[:most])
 
     def _around(self, file: int, target: Target) -> int:
         """Return the innermost unit that holds all the target's lines."""
@@ -122,7 +131,7 @@ class UnitNames:
         if len(found) == 1:
             return found[0]
         if found:
-            shown = found[:MOST_CHOICES]
+            shown = self._longest(found, MOST_CHOICES)
             choices = ", ".join(
                 f"{id_} ({units[n].name}, lines {units[n].first}-{units[n].last})"
                 for n, id_ in zip(shown, self.ids(shown), strict=True)

@@ -2,7 +2,9 @@
 
 import hashlib
 import pickle
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, fields, replace
 from typing import TypeVar
 
@@ -215,11 +217,15 @@ class Rating:
 
         inside = group_of_line[lines] >= 0
         pairs = group_by_pair(defects[inside], group_of_line[lines[inside]])
-        held = np.bincount(pairs.of_row, chances[inside], len(pairs.second))
-        low = low + np.bincount(pairs.second, held > 1 - OUTSIDE_INTERVAL, count)
-        high = high + np.bincount(pairs.second, held > OUTSIDE_INTERVAL, count)
+        held = np.bincount(pairs.of_row, chances[inside], len(pairs.second)).astype(float)
         chosen = group_of_line >= 0
         totals = np.bincount(group_of_line[chosen], self.expected[chosen], count)
+        # The chance that no suspect has lies where the rest of the risk does.
+        risk = self.latent.hazard
+        shares = np.bincount(group_of_line[chosen], risk[chosen], count) / (risk.sum() or 1)
+        held += (1 - np.bincount(defects, chances))[pairs.first] * shares[pairs.second]
+        low = low + np.bincount(pairs.second, held > 1 - OUTSIDE_INTERVAL, count)
+        high = high + np.bincount(pairs.second, held > OUTSIDE_INTERVAL, count)
         return np.minimum(low, totals), np.maximum(high, totals)
 
 
@@ -235,12 +241,14 @@ def rate(
     tested: bool = True,
     baseline: Baseline | None = None,
     is_proposed: bool = False,
+    meanwhile: Callable[[Rating], object] | None = None,
 ) -> Rating:
     """Rate a snapshot by the settings' model. Only if `tested` do CI reports and verdicts count.
 
     The evidence is read afresh, since its files may have changed. The clone keeps the rating by
     what was read. What changed after the `baseline` is suspected of failing tests.
-    `is_proposed` is that of `read_testing`.
+    `is_proposed` is that of `read_testing`. `meanwhile` may work ahead on the rating while any
+    verdicts are read.
     """
     priors, is_paper = _priors(workspace), workspace.settings.model == PaperModel.name
     testing = read_testing(workspace, snapshot, is_proposed=is_proposed) if tested else Testing()
@@ -251,8 +259,21 @@ def rate(
         return paper if is_paper else calibrate(paper)
 
     digest = hashlib.sha256(pickle.dumps(adjustments)).digest()
-    rating = workspace.clone.ratings.get((snapshot, is_paper, priors, digest), make)
-    inspections = read_inspections(workspace, snapshot) if tested else None
+    key = snapshot, is_paper, priors, digest
+
+    def prepared(work: Callable[[Rating], object]) -> Rating:
+        rating = workspace.clone.ratings.get(key, make)
+        work(rating)
+        return rating
+
+    if meanwhile and tested and workspace.settings.inspections:
+        # The model's work is mostly numpy's, which leaves the other core to the verdicts.
+        with ThreadPoolExecutor(1) as background:
+            preparing = background.submit(copy_context().run, prepared, meanwhile)
+            inspections, rating = read_inspections(workspace, snapshot), preparing.result()
+    else:
+        rating = workspace.clone.ratings.get(key, make)
+        inspections = read_inspections(workspace, snapshot) if tested else None
     rating = rating.adjusted([Verdicts(inspections)]) if inspections else rating
     if testing.run is None:
         return rating

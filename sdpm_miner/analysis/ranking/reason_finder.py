@@ -132,7 +132,7 @@ class ReasonFinder:
         if not (found := self._failures.get(group)):
             return None
         line, suspect = int(self._snapshot.line_numbers[found.line]), found.suspect
-        return facts.TestsFail(found.tests, line, suspect.chance, suspect.is_where_it_fails)
+        return facts.TestsFail(found.tests, line, suspect.chance, found.is_where_all_fail)
 
     def _not_run(self, group: int) -> facts.NotRun | None:
         return facts.NotRun(count) if (count := int(self._untested[group])) else None

@@ -1,5 +1,6 @@
 """This module gathers what a reader is told of some lines: their text, fixes and tests."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,6 +20,7 @@ from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.source.lexing.languages import extension_of, is_source
 
 SMALL_CHANGE_SET = 5  # commits; a larger one's tests may be about anything
+HOLDS_NO_TEST = r"/__init__\.py$|requirements[^/]*\.(?:txt|in)$"
 _WITH_INLINE_TESTS = (".rs", ".zig")
 SAME_DELIVERY = DAY  # a rebased pull request is several change sets, and any may hold its tests
 
@@ -73,7 +75,7 @@ def failures_of(rating: Rating) -> list[tuple[int, Failure]]:
                 each.tests,
                 each.defect.tests[0].message,
                 each.suspect.chance,
-                each.suspect.is_where_it_fails,
+                each.is_where_all_fail,
             ),
         )
         for each in rating.suspicions
@@ -155,7 +157,7 @@ class Citations:
         commits, paths = self._test_edits
         chosen = paths[np.searchsorted(commits, first) : np.searchsorted(commits, last, "right")]
         names = sorted({self._history.paths[path] for path in chosen.tolist()})
-        names = [name for name in names if not name.endswith("/__init__.py")]
+        names = [name for name in names if not re.search(HOLDS_NO_TEST, name)]
         return sorted(
             names, key=lambda name: (name not in self._snapshot.blobs, not is_source(name))
         )

@@ -28,6 +28,7 @@ class StateCause(Enum):
     """These are the causes of a state that nobody chose."""
 
     CODE_CHANGED = auto()
+    LINE_CHANGED = auto()
     FUNCTION_GONE = auto()
     BRANCHES_DISAGREE = auto()
 
@@ -151,6 +152,9 @@ def _defect(
         index = whereabouts.line_today(event.code, event.line, event.token, now)
         path, function = whereabouts.units.all[now.unit][:2]
         line = int(snapshot.line_numbers[index])
+        is_changed = cause is StateCause.CODE_CHANGED
+        if is_changed and not whereabouts.is_same_line(event.code, event.line, now.unit, index):
+            cause = StateCause.LINE_CHANGED
     return Defect(
         findings[0],
         state,

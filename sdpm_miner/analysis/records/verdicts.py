@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from sdpm_miner.analysis.mining.units import Units
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Integers
 from sdpm_miner.analysis.records.defect_states import Defect, defects_of, warn_of_orphans
-from sdpm_miner.analysis.records.whereabouts import Whereabouts, whereabouts_of
+from sdpm_miner.analysis.records.whereabouts import Whereabouts, kept_lines, whereabouts_of
 from sdpm_miner.analysis.sharing import read_only
 from sdpm_miner.errors import warn
 from sdpm_miner.inputs.records.verdict_files import (
@@ -132,7 +133,8 @@ def place_events(
     for (unit, inspector), earlier in stale.items():
         is_changed[unit] = unit not in whole
         if inspector not in whole.get(unit, ()):
-            offsets = {n for mark in earlier for n in _still_read(mark, unit, whereabouts)}
+            today = whereabouts.digest(unit).lines
+            offsets = {n for mark in earlier for n in _still_read(mark.lines, today)}
             lines = units.all[unit].start + np.array(sorted(offsets), np.intp)
             readers[lines[units.of_line[lines] == unit]] += 1
     defects = defects_of(events, successors, whereabouts, snapshot)
@@ -158,15 +160,16 @@ def _about_code(events: Sequence[Event]) -> list[Event]:
     ]
 
 
-def _still_read(mark: CodeMark, unit: int, whereabouts: Whereabouts) -> list[int]:
+@lru_cache(maxsize=2**12)  # a server places the verdicts again after every edit
+def _still_read(before: str, after: str) -> Sequence[int]:
     """Return the offsets of a changed unit's lines that are not new.
 
     Where code was only removed, the line below counts as new, so that the change has a risk.
     """
-    same = whereabouts.same_lines(mark, unit)
+    same = kept_lines(before, after)
     old, new = (
         [offset for offset, word in enumerate(lines.split()) if word != NO_CODE]
-        for lines in (mark.lines, whereabouts.digest(unit).lines)
+        for lines in (before, after)
     )
     above_old, above_new = (dict(zip(side[1:], side, strict=False)) for side in (old, new))
     kept = set(same.values())

@@ -115,16 +115,7 @@ class Whereabouts:
 
     def same_lines(self, mark: CodeMark, unit: int) -> dict[int, int]:
         """Return the new offset of each marked line of code that a changed unit still has."""
-        old, new = (
-            [(offset, word) for offset, word in enumerate(lines.split()) if word != NO_CODE]
-            for lines in (mark.lines, self.digest(unit).lines)
-        )
-        words = ([word for _, word in side] for side in (old, new))
-        return {
-            old[block.a + step][0]: new[block.b + step][0]
-            for block in Indel.opcodes(*words).as_matching_blocks()
-            for step in range(block.size)
-        }
+        return kept_lines(mark.lines, self.digest(unit).lines)
 
     def line_today(self, mark: CodeMark, line: int, token: int | None, successor: Successor) -> int:
         """Return the snapshot's index of a marked line, or of what stands in its place.
@@ -150,6 +141,11 @@ class Whereabouts:
             guess = min(guess, max(below - 1, 0 if above is None else same[above] + 1))
         code = [number for number, word in enumerate(digest.lines.split()) if word != NO_CODE]
         return unit.start + min(code, key=lambda n: (n < guess, abs(n - guess)), default=0)
+
+    def is_same_line(self, mark: CodeMark, line: int, unit: int, index: int) -> bool:
+        """Tell whether the snapshot's line `index`, which is in `unit`, reads as a marked one."""
+        today = self.digest(unit).lines.split()[index - self.units.all[unit].start]
+        return today == mark.lines.split()[line - mark.start_line]
 
     def _twin(self, mark: CodeMark, offset: int, number: int) -> int | None:
         """Return the offset of the one line like a marked one, which moved or changed its depth."""
@@ -306,6 +302,20 @@ class Whereabouts:
 def whereabouts_of(workspace: Workspace, snapshot: Snapshot) -> Whereabouts:
     """Return a snapshot's whereabouts, which the clone keeps with all that they have found."""
     return workspace.clone.whereabouts.get(snapshot, lambda: Whereabouts(workspace, snapshot))
+
+
+def kept_lines(then: str, now: str) -> dict[int, int]:
+    """Return the offset `now` of each line of code that stood `then`. Both are a digest's lines."""
+    old, new = (
+        [(offset, word) for offset, word in enumerate(lines.split()) if word != NO_CODE]
+        for lines in (then, now)
+    )
+    words = ([word for _, word in side] for side in (old, new))
+    return {
+        old[block.a + step][0]: new[block.b + step][0]
+        for block in Indel.opcodes(*words).as_matching_blocks()
+        for step in range(block.size)
+    }
 
 
 def _span(path: str, blob: str, name: str, first: int, last: int) -> BlobSpan:

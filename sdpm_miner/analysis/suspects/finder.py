@@ -82,7 +82,7 @@ class SuspectFinder:
         places = order[is_named & self._hearer.is_possible[order]].tolist()
         marker = Marker(self._case, hearing, self._hearer.line_prior)
         suspects = [marker.suspect(place, float(chances[place])) for place in places]
-        return KnownDefect(tests, suspects, bool(hearing.spectrum))
+        return KnownDefect(tests, suspects, bool(hearing.spectrum), self._last_line(tests))
 
     def _by_trace_alone(self, tests: Sequence[Result]) -> KnownDefect:
         """Return a defect whose only suspects are its frames, which is quick."""
@@ -98,7 +98,11 @@ class SuspectFinder:
             for is_first in [line == frames[0]]
             for ground in [facts.InTrace(line, is_first)]
         ]
-        return KnownDefect(tests, suspects)
+        return KnownDefect(tests, suspects, last_line=self._last_line(tests))
+
+    def _last_line(self, tests: Sequence[Result]) -> int | None:
+        ends = {next(iter(self._case.traces.get(test.id, ())), None) for test in tests}
+        return ends.pop() if len(ends) == 1 else None
 
 
 def _with_the_change_first(odds: Floats, hearing: Hearing) -> Floats:

@@ -75,6 +75,7 @@ class KnownDefect(NamedTuple):
     tests: Sequence[Result]
     suspects: Sequence[Suspect]
     has_spectra: bool = False  # it is known which lines its tests ran
+    last_line: int | None = None  # where the traces of all its tests end
 
     @property
     def notable(self) -> list[Suspect]:
@@ -100,6 +101,11 @@ class Suspicion(NamedTuple):
     @property
     def line(self) -> int:
         return self.suspect.lines[0]
+
+    @property
+    def is_where_all_fail(self) -> bool:
+        """Tell whether the trace of every one of the tests ends on its line."""
+        return self.line == self.defect.last_line
 
     @property
     def tests(self) -> list[str]:

@@ -50,7 +50,7 @@ def _of_failures(effect: FailuresEffect, has_total: bool) -> str:
     if not effect.known_defects:
         return f"{failing}, but nothing points into the analysed code, so the total is unchanged."
     unplaced = f"; {effect.unplaced:,} of the failures point to no code"
-    known = count_of(effect.known_defects, "known defect")
+    known = count_of(effect.known_defects, "defect")
     result = f"adds {known} to the total" if has_total else f"shows {known}"
     return f"{failing}, which {result}{unplaced if effect.unplaced else ''}."
 

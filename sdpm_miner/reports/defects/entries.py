@@ -127,7 +127,7 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
     elif story.possible_fixes or story.other_possible_fixes:
         yield Remark([f"A commit that may be a fix has changed {code}, but no sure one has."])
     elif any(line.is_code for line in story.source):
-        yield Remark([f"No known fix has changed {code}."])
+        yield Remark([f"No known fix has changed today's lines of {code}."])
     # The short list gives those of other lines only where it has nothing else to cite.
     near = story.fixes if (story.fixes or others) and not most else story.fixes + story.other_fixes
     yield from inherited_fixes(story, near, remote, most or 1)

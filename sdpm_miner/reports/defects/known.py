@@ -19,6 +19,7 @@ DEFECTS_SHOWN = 5
 LONGEST_TITLE = 200
 CAUSES = {
     StateCause.CODE_CHANGED: "its function has changed",
+    StateCause.LINE_CHANGED: "its line has changed, so the one given is a guess",
     StateCause.FUNCTION_GONE: "its function is gone",
     StateCause.BRANCHES_DISAGREE: "two branches disagree on it",
 }

@@ -1,5 +1,6 @@
 """This module words a brief, for a reader and for JSON."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -9,7 +10,14 @@ from sdpm_miner.analysis.records.defect_states import Defect, DefectState
 from sdpm_miner.analysis.records.verdicts import Verdict
 from sdpm_miner.history.git.remotes import Remote
 from sdpm_miner.inputs.records.verdict_files import EventKind
-from sdpm_miner.reports.defects.entries import citation_keys, cited, failure_remark, ranges, times
+from sdpm_miner.reports.defects.entries import (
+    BEFORE_ITS_HEADER,
+    citation_keys,
+    cited,
+    failure_remark,
+    ranges,
+    times,
+)
 from sdpm_miner.reports.defects.known import CAUSES
 from sdpm_miner.reports.defects.reasons import clauses_of, how_often
 from sdpm_miner.reports.entry import Entry, Link, Part, Quoted, Remark, Sentence
@@ -69,7 +77,7 @@ def _lines_to_mind(excerpt: Excerpt) -> Iterator[Remark]:
 
 def _may_quote(clause: str) -> bool:
     """Tell whether a reason holds more than plain words, as a file's or a test's name does."""
-    return not all(each.isascii() and (each.isalnum() or each in " ,()-") for each in clause)
+    return not re.fullmatch(r"(?:[0-9]\.(?=[0-9])|[A-Za-z0-9 ,()-])*+", clause)
 
 
 def _earlier_inspections(excerpt: Excerpt) -> Iterator[Remark]:
@@ -84,7 +92,8 @@ def _earlier_inspections(excerpt: Excerpt) -> Iterator[Remark]:
     if changes := brief.changes:
         unread = f", and nobody has read {_lines(changes.unread)}" if changes.unread else ""
         diff = excerpt.diff_since
-        yield Remark([f"It has changed since{unread}{':' if diff else '.'}"], block=diff)
+        ending = ":" if diff else "."
+        yield Remark([f"It has changed since it was read{unread}{ending}"], block=diff)
 
 
 def _readings(brief: Brief) -> list[Verdict]:
@@ -113,7 +122,8 @@ def _block(text: str) -> list[str]:
 def _past_fixes(excerpt: Excerpt, remote: Remote) -> Iterator[Remark]:
     fixes, total = excerpt.fixes, excerpt.whole.total_fixes
     for number, detail in enumerate(fixes, 1):
-        opening = f"Past fix {number} of {total:,}: " if total > 1 else f"Fixed {how_often(1)}: "
+        opening = f"Past fix {number} of {total:,}" if total > 1 else f"Fixed {how_often(1)}"
+        opening += f", {BEFORE_ITS_HEADER}: " if detail.is_inherited else ": "
         yield Remark([opening, *cited(detail.fix.citation, remote)], block=_block(detail.body))
         if detail.hunk:
             yield Remark(["What it changed here:"], block=detail.hunk)
@@ -159,6 +169,7 @@ def _keys(excerpt: Excerpt, remote: Remote) -> dict[str, Any]:
                 "message": each.body,
                 "hunk": "\n".join(each.hunk),
                 "tests": list(map(_name_of, each.tests)),
+                "is_inherited": each.is_inherited,
             }
             for each in excerpt.fixes
         ],

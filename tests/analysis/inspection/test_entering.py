@@ -106,3 +106,21 @@ def test_parallel_writers_lose_nothing(inspected):
 def test_a_file_is_no_folder_of_verdicts(inspected, tmp_path):
     inspected.folder = tmp_path / "runs.csv"
     assert "names a file" in inspected.clean(code=2).stderr
+
+
+def test_stubs_do_not_hide_the_function_of_their_name(inspected):
+    stubs = "".join(f"@overload\ndef rate_of(country: Kind{n}): ...\n" for n in range(12))
+    inspected.repo.commit("Add stubs", {TAX: stubs + RATE})
+    assert "lines 25-29)" in inspected.clean(THE_RATE, code=2).stderr
+    [id_] = [row["id"] for row in inspected.rows("inspect") if row["start_line"] == "25"]
+    inspected.edit(TAX, "not in", "in")
+    assert f"--place {TAX}:25`" in inspected.clean(id_, code=2).stderr
+
+
+def test_a_line_that_is_only_guessed_at_is_called_so(inspected):
+    inspected.defect()
+    inspected.edit(CART, "coupon.rate, 2", "coupon.rate, 3")
+    assert [row["why"] for row in inspected.rows("defects")] == ["its function has changed"]
+    inspected.edit(CART, "mean = net / len(self.items)", "mean = average(self.items)")
+    [row] = inspected.rows("defects")
+    assert row["why"] == "its line has changed, so the one given is a guess"

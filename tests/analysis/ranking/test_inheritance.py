@@ -1,7 +1,7 @@
 """A fix that came into a function with an older line is not said to have been made there."""
 
 from tests.analysis.ranking.test_stories import said
-from tests.helpers import sdpm_json
+from tests.helpers import sdpm, sdpm_json
 
 BODY = ["    total = order.net * order.rate", "    audit.record(order, total)", "    return total"]
 FIXED = ["    total = order.net * order.rate + order.fee", *BODY[1:]]
@@ -54,3 +54,11 @@ def test_a_new_inner_function_takes_no_fix_from_the_outer_one(repo):
     repo.commit("Defer", {"a.py": ["def pay(order):", *inner, "    queue.put(later)"]})
     assert f"elsewhere in the function: {fix[:7]}" in said(repo, "a.py:6")
     assert f"{OLDER} {fix[:7]}" in said(repo, "a.py:3")
+
+
+def test_a_brief_tells_an_older_fix_apart_and_gives_it_last(repo):
+    older = extract(repo)
+    lines = ["def amount_due(order, *, when=None):", *FIXED[:2], "    return round(total)"]
+    own = repo.commit("Fix the rounding", {"b.py": lines})
+    text = " ".join(sdpm("inspect", repo, "--place", "b.py::amount_due").stdout.split())
+    assert f"Past fix 1 of 2: {own[:7]}" in text and f"2 of 2, {OLDER} {older[:7]}" in text

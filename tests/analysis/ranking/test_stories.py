@@ -62,7 +62,7 @@ def test_a_deleted_neighbours_fix_is_not_named(repo, position, message):
     repo.commit("Fix the total", module(*pay("    total = order.net * 3")))
     repo.commit(message, module())
     assert fixes_by_function(repo) == {"first": [], "second": []}
-    assert said(repo).count("No known fix has changed this function.") == 2
+    assert said(repo).count("No known fix has changed today's lines of this function.") == 2
 
 
 def test_a_functions_fixes_are_named_from_anywhere_in_it(repo):
@@ -74,7 +74,7 @@ def test_a_functions_fixes_are_named_from_anywhere_in_it(repo):
     fix = repo.commit("Fix the size", module(1))
     for place in ("a.py:7", "a.py:7-8", "a.py::outer"):
         assert f"No known fix here, but 1 elsewhere in the function: {fix[:7]}" in said(repo, place)
-    assert "No known fix has changed this code." in said(repo, "a.py:7-9")
+    assert "No known fix has changed today's lines of this code." in said(repo, "a.py:7-9")
     assert "No known fix" not in said(repo, "a.py:1")
 
 
@@ -126,7 +126,11 @@ def test_failures_in_one_function_are_one_defect(repo, tmp_path):
     repo.commit("Start", {"a.py": branchy("f"), **TEST})
     run = junit(tmp_path / "run.xml", one="a.py:3", two="a.py:33")
     text = sdpm("analyze", repo, "--test-results", run).stdout
-    assert "shows 1 known defect" in text and "one and 1 more test fail at line" in text
+    assert "shows 1 defect" in text and "one and 1 more test fail, perhaps because of line" in text
+    run = junit(tmp_path / "run.xml", one="a.py:3", two="a.py:3")
+    assert (
+        "one and 1 more test fail at line 3" in sdpm("analyze", repo, "--test-results", run).stdout
+    )
 
 
 @pytest.mark.parametrize("gone", [1, 2])
@@ -175,7 +179,9 @@ def test_a_fix_whose_lines_are_gone_counts_as_a_change(repo):
 
 def test_an_entry_without_a_fix_gives_its_factor(repo):
     repo.commit("Start", {"a.py": branchy("big"), "b.py": plain_module("calm", [0] * 30)})
-    assert "No known fix has changed this function. Why it ranks here: " in said(repo)
+    assert "No known fix has changed today's lines of this function. Why it ranks here: " in said(
+        repo
+    )
     assert "It ranks here for " in sdpm("analyze", repo, "--top=1", "--format=rdjsonl").stdout
 
 
@@ -200,3 +206,18 @@ def test_a_fix_that_only_moved_a_line_is_named_whatever_it_wrote_beside_it(repo,
     moved = [*head, *steps, "    notify(order);", *beside, *end]
     fix = repo.commit("Fix a crash when an order is paid", {"a.c": moved})
     assert f"Fixed here once: {fix[:7]}" in said(repo, "a.c:5")
+
+
+def test_a_list_of_requirements_is_no_test_of_a_fix(repo):
+    repo.commit("Start", {"a.py": simple("f")})
+    more = {"tests/test_a.py": ["x = 1"], "test-requirements.txt": ["pytest"]}
+    repo.commit("Fix a crash", {"a.py": simple("f", 1), **more})
+    assert "(with tests/test_a.py)" in said(repo)
+
+
+def test_a_failure_raises_the_lowest_total_however_spread_its_suspects_are(repo, tmp_path):
+    repo.commit("Start", {f"m{n}.py": simple(f"one_{n}") for n in range(80)} | TEST)
+    run = junit(tmp_path / "run.xml", one="tests/test_a.py:1")
+    before, after = (sdpm_json("analyze", repo, *more) for more in ((), ("--test-results", run)))
+    key = "expected_defects_interval"
+    assert after[key][0] == pytest.approx(before[key][0] + 1)

@@ -72,7 +72,7 @@ def test_tests_that_fail_at_one_place_are_one_known_defect(project, tmp_path, mo
     low, high = after["expected_defects_interval"]
     assert 1 < low < after["expected_defects"] < high < before["expected_defects_interval"][1] + 1
     said = " ".join(sdpm(*options, "--test-results", run).stdout.split())
-    known = "adds 1 known defect to the total" if model == "paper" else "shows 1 known defect"
+    known = "adds 1 defect to the total" if model == "paper" else "shows 1 defect"
     assert f"3 of 4 tests fail, which {known}; 1 of the failures" in said
 
 
