@@ -28,6 +28,8 @@ from sdpm_miner.history.git.remotes import Remote, read_remote
 from sdpm_miner.history.git.repository import Repository, open_repository
 from sdpm_miner.history.replay.miner import Miner
 from sdpm_miner.history.steps.rules import Rules
+from sdpm_miner.history.store.history import History
+from sdpm_miner.history.store.packing import copy_of
 from sdpm_miner.inputs.settings import Settings
 from sdpm_miner.source.measure import Measure
 from sdpm_miner.source.scope.layout import LayoutReading, read_layout
@@ -67,6 +69,8 @@ class Clone:
         self._cache = Cache(folder, spare=Path(repository.git.folder, "cache"))
         self._trees, self._layouts, self._gits = Memo(KEPT), Memo(KEPT), Memo(KEPT)
         self._latest_layout: LayoutReading | None = None
+        # With its commit and rules. Each edit of the work tree needs it again.
+        self._latest_history: tuple[str, str, History] | None = None
         self._snapshots, self.ratings = Memo(KEPT), Memo(KEPT)
         self.inspections, self.whereabouts = Memo(KEPT), Memo(KEPT)
         self.digests = DigestCache(repository.git, self._cache, workers.map)
@@ -143,9 +147,15 @@ class Clone:
         def make() -> Snapshot:
             miner = self.miner(rules, self.tree(proposed or commit))
             with self._mining:
-                history = history_at(commit, miner, self._cache, key, will_grow=bool(proposed))
+                if self._latest_history and self._latest_history[:2] == (commit, key):
+                    history = copy_of(self._latest_history[2])
+                    history.rewind(commit)
+                else:
+                    history = history_at(commit, miner, self._cache, key, will_grow=bool(proposed))
                 if proposed:
                     miner.propose(history, proposed)
+                if keep:
+                    self._latest_history = commit, key, history
                 tree = self.tree(history.commits[-1])
                 files = scoped_files(self.repository, tree, history, miner, self._cache)
             return Snapshot(

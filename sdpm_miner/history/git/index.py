@@ -3,8 +3,9 @@
 import os
 import re
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -60,8 +61,8 @@ class Index:
             environment["GIT_INDEX_FILE"] = str(file)
         self._git = replace(repository.clone, folder=str(root), environment=environment)
 
-    def entries(self) -> list[IndexEntry]:
-        return list(map(_entry, _ENTRY.finditer(self._listed("-v", "--stage", "--debug"))))
+    def entries(self) -> Sequence[IndexEntry]:
+        return _entries(self._listed("-v", "--stage", "--debug"))
 
     def untracked(self) -> list[bytes]:
         """Return the files that are neither staged nor ignored."""
@@ -82,6 +83,11 @@ class Index:
             return self._git.run("ls-files", "-z", "--sparse", *options)
         except GitFailed:  # --sparse came with git 2.35
             return self._git.run("ls-files", "-z", *options)
+
+
+@lru_cache(maxsize=1)  # a server reads the index at every call
+def _entries(listing: bytes) -> Sequence[IndexEntry]:
+    return tuple(map(_entry, _ENTRY.finditer(listing)))
 
 
 def _entry(found: re.Match[bytes]) -> IndexEntry:

@@ -7,6 +7,7 @@ import os
 import re
 import stat
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 
 from sdpm_miner.errors import InputError, warn
@@ -87,7 +88,9 @@ def is_script(repository: Repository, path: str) -> bool:
         return False
 
 
-def _maybe_edited(root: Path, index: Index, entries: list[IndexEntry], matters: Follows) -> _Unread:
+def _maybe_edited(
+    root: Path, index: Index, entries: Sequence[IndexEntry], matters: Follows
+) -> _Unread:
     prefix = os.fsencode(root) + b"/"
     indexed_at = index.file.stat().st_mtime_ns if index.file.exists() else 0
     return {

@@ -78,6 +78,16 @@ def unpack(arrays: Arrays) -> History:
     return history
 
 
+def copy_of(history: History) -> History:
+    """Return an equal history that shares no table with this one."""
+    twin = History()
+    for name in _TEXTS:
+        setattr(twin, name, list(getattr(history, name)))
+    for table, original in zip(_tables(twin).values(), _tables(history).values(), strict=True):
+        table.values = original.values[:]
+    return twin
+
+
 def _fill(table: Rows, values: NDArray[Any]) -> None:
     table.values = array(table.values.typecode)
     table.values.frombytes(values.view(np.uint8).data)
