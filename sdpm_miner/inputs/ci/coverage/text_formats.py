@@ -1,5 +1,6 @@
 """This module reads lcov's tracefile and Go's profile, many lines at a time for speed."""
 
+import codecs
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
@@ -18,10 +19,10 @@ from sdpm_miner.patterns import lazy_pattern
 _Shares = tuple[list[Listed], "array[int]", "array[int]"]
 
 _LINE_LIMIT = MEGABYTE
-# One or more of the lines between two records' rows, in their usual order.
+# One or more of the lines between two records' rows, in their usual order. Where files were joined,
+# the next may start on the line of `end_of_record`.
 _LCOV_BOUNDARY = lazy_pattern(
-    rb"\n(?=end_of_record|TN:|SF:)(end_of_record)?+(?:\n?+(?<=\n)TN:(.*+))?+"
-    rb"(?:\n?+(?<=\n)SF:(.*+))?+"
+    rb"\n(?=end_of_record|TN:|SF:)(end_of_record)?+(?:\n?+TN:(.*+))?+(?:\n?+SF:(.*+))?+"
 )
 _LCOV_LINES = lazy_pattern(rb"(?:\nDA:\d{1,9}+,-?\d++(?:\.\d*+)?+(?:e\+?\d++)?+(?=[\n,]))++")
 _GO_BLOCK = rb":\d{1,9}+\.\d++,\d{1,9}+\.\d++ \d++ \d++\n"
@@ -130,6 +131,8 @@ def _whole_lines(stream: Stream) -> Iterator[bytes]:
         text, _, rest = (rest + chunk.replace(b"\r", b"\n")).rpartition(b"\n")
         if len(rest) > _LINE_LIMIT:
             raise _damaged(stream, f"a line is longer than {_LINE_LIMIT // MEGABYTE} MB")
+        if not text.isascii():  # each of several joined files may have a mark
+            text = text.replace(codecs.BOM_UTF8, b"")
         if any(space in text and space + b"\n" in text + b"\n" for space in (b" ", b"\t")):
             text = b"\n".join(map(bytes.strip, text.split(b"\n")))
         yield text + b"\n"

@@ -228,3 +228,17 @@ def test_a_report_that_links_lead_to_is_one_test(tmp_path):
 def test_the_union_has_every_rows_lines(count):
     bits = np.packbits(np.eye(count, 72, dtype=bool), axis=1, bitorder="little")
     assert runs.union(bits) == 2**count - 1
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [str.rstrip, "\ufeff{}".format, lambda text: "\ufeff" + text.replace("\n", "\r\n").rstrip()],
+    ids=["no final newline", "byte order mark", "both"],
+)
+def test_tracefiles_joined_by_cat_keep_their_tests(saved, tmp_path):
+    files, lines = files_of({"a.c": CODE}), {"one": 1, "two": 2, "three": 3}
+    text = "".join(saved(f"TN:{test}\n{lcov('a.c', line)}") for test, line in lines.items())
+    expected = {test: {"a.c": [line]} for test, line in lines.items()}
+    assert ran(written(tmp_path, text), files=files) == expected
+    text = "".join(saved(lcov("a.c", line)) for line in lines.values())
+    assert read(written(tmp_path, text), files=files) == {"a.c": ([1, 2, 3], [])}
