@@ -27,6 +27,8 @@ CHUNK = 256 * 1024
 TAG_LIMIT = 16 * MEGABYTE
 _REPORT_SUFFIXES = (".xml", ".json", ".info", ".lcov", ".out", ".cov", ".dat", ".trx")
 _ROOT = re.compile(rb"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE\s++)*+<?([\w:.-]+)", re.DOTALL)
+# Expat does not know "utf8", and .NET declares UTF-16 for a string, however that is saved later.
+_DECLARES_UNICODE = re.compile(rb"<\?xml\s[^>]*?encoding\s*+=\s*+.utf[-_]?(?:8|16)", re.IGNORECASE)
 
 
 class Stream(NamedTuple):
@@ -35,7 +37,7 @@ class Stream(NamedTuple):
     path: Path
     folder: Path  # that holds it, with every link resolved
     chunks: Iterator[bytes]
-    is_recoded: bool  # it was turned into UTF-8, so the encoding that it declares does not hold
+    is_utf8: bool  # whatever encoding it declares
 
 
 def open_reports(
@@ -108,7 +110,7 @@ def new_parser(stream: Stream) -> expat.XMLParserType:
                 "to read. Give the report as the tool wrote it."
             )
 
-    parser = expat.ParserCreate("utf-8" if stream.is_recoded else None)
+    parser = expat.ParserCreate("utf-8" if stream.is_utf8 else None)
     parser.StartDoctypeDeclHandler, parser.EndDoctypeDeclHandler = start_doctype, end_doctype
     parser.buffer_text = True
     return parser
@@ -202,7 +204,8 @@ def _open(path: Path, folder: Path) -> tuple[bytes, Stream]:
     while head.startswith(codecs.BOM_UTF8):
         head = head.removeprefix(codecs.BOM_UTF8)
     head = head.lstrip()
-    return head, Stream(path, folder, chain([head], chunks), bool(encoding))
+    is_utf8 = bool(encoding or _DECLARES_UNICODE.match(head))
+    return head, Stream(path, folder, chain([head], chunks), is_utf8)
 
 
 def _chunks(path: Path) -> Iterator[bytes]:

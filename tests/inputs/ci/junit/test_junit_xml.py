@@ -138,3 +138,12 @@ def test_a_folder_that_cannot_be_read_is_named(pattern, mode):
         locked.parent.chmod(0o700)
     (warning,) = warnings
     assert warning.startswith(f"Cannot read the folder '{locked.parent}'")
+
+
+@pytest.mark.parametrize(
+    ("declared", "actual"),
+    [("utf8", "utf-8"), ("UTF-16", "utf-8"), ("utf-8", "utf-16"), ("ISO-8859-1", "latin-1")],
+)
+def test_a_declared_encoding_holds_only_if_it_can(declared, actual, tmp_path):
+    text = f"<?xml version='1.0' encoding='{declared}'?>\n" + suite("s", case("K", "café"))
+    assert outcomes(read(tmp_path, text.encode(actual))) == {"K::café": "passed"}
