@@ -10,7 +10,7 @@ import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import chain, count
+from itertools import count, groupby
 from typing import Any
 
 import numpy as np
@@ -44,10 +44,13 @@ def read_coverage_py(stream: Stream, report: CoverageReport) -> None:
         listed.covered.extend(set(entry["executed_lines"]) - excluded)
         listed.untested.extend(entry["missing_lines"])
         if report.wants_tests and (by_line := entry.get("contexts")):
-            numbers = map(contexts.__getitem__, chain.from_iterable(by_line.values()))
+            numbers = array("i")
+            # Neighbouring lines mostly have the same tests, and comparing is faster than hashing.
+            for tests, alike in groupby(by_line.values()):
+                numbers += array("i", map(contexts.__getitem__, tests)) * len(list(alike))
             lines = np.array(list(map(int, by_line)), np.intc)
             lines = lines.repeat(list(map(len, by_line.values())))
-            listed.runs.append(packed(np.fromiter(numbers, np.int32), lines, report.allowance))
+            listed.runs.append(packed(np.asarray(numbers), lines, report.allowance))
 
     _read(stream, report, names, add, "`coverage json`")
     report.tests = tests_of_contexts([name if isinstance(name, str) else "" for name in contexts])
