@@ -211,11 +211,12 @@ def _open(path: Path, folder: Path) -> tuple[bytes, Stream]:
 def _chunks(path: Path) -> Iterator[bytes]:
     try:
         with path.open("rb") as stream:
-            stated, read = os.fstat(stream.fileno()).st_size, 0
-            while chunk := stream.read(CHUNK):
+            read = 0
+            # Only the last chunk is short, so a small report takes one call.
+            while read % CHUNK == 0 and (chunk := stream.read(CHUNK)):
                 read += len(chunk)
                 # The first chunk is exempt, so a large file that is no report is just passed over.
-                if read > CHUNK and max(stated, read) > SIZE_LIMIT:
+                if read > CHUNK and max(os.fstat(stream.fileno()).st_size, read) > SIZE_LIMIT:
                     raise InputError(
                         f"{path}: larger than the limit of {SIZE_LIMIT // MEGABYTE} MB a report. "
                         "Split it, or leave out what is not the repository's own code."

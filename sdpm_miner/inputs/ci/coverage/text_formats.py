@@ -4,7 +4,6 @@ import codecs
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -33,7 +32,7 @@ _TO_SPACES = bytes.maketrans(b".,", b"  ")
 def read_lcov(stream: Stream, report: CoverageReport) -> None:
     """Read a tracefile. A name after `TN:` holds until the next, and one alone names no test."""
     current: Listed | None = None
-    name_of, tests, number = cache(_name), {"": 0}, 0
+    tests, number = {"": 0}, 0
     shares: list[_Shares] = []
     for text in _whole_lines(stream):
         pieces = iter([None, None, None, *_LCOV_BOUNDARY.split(b"\n" + text)])
@@ -42,11 +41,11 @@ def read_lcov(stream: Stream, report: CoverageReport) -> None:
             if end:
                 current = None
             if test is not None:
-                number = tests.setdefault(name_of(test), len(tests))
+                number = tests.setdefault(_name(test), len(tests))
             if name is not None:
                 if current is not None:
                     raise cut_short(stream.path)
-                current = report.entry(name_of(name))
+                current = report.entry(_name(name))
             if body and b"\nDA:" in body:
                 if current is None:
                     raise _damaged(stream, "a DA line does not follow an SF line")
