@@ -1,9 +1,9 @@
 """This module reads lcov's tracefile and Go's profile, many lines at a time for speed."""
 
+import codecs
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from sdpm_miner.patterns import lazy_pattern
 _Shares = tuple[list[Listed], "array[int]", "array[int]"]
 
 _LINE_LIMIT = MEGABYTE
-# One or more of the lines between two records' rows, in their usual order.
+# One or more of the lines between two records' rows, in their usual order. Where files were joined,
+# the next may start on the line of `end_of_record`.
 _LCOV_BOUNDARY = lazy_pattern(
-    rb"\n(?=end_of_record|TN:|SF:)(end_of_record)?+(?:\n?+(?<=\n)TN:(.*+))?+"
-    rb"(?:\n?+(?<=\n)SF:(.*+))?+"
+    rb"\n(?=end_of_record|TN:|SF:)(end_of_record)?+(?:\n?+TN:(.*+))?+(?:\n?+SF:(.*+))?+"
 )
 _LCOV_LINES = lazy_pattern(rb"(?:\nDA:\d{1,9}+,-?\d++(?:\.\d*+)?+(?:e\+?\d++)?+(?=[\n,]))++")
 _GO_BLOCK = rb":\d{1,9}+\.\d++,\d{1,9}+\.\d++ \d++ \d++\n"
@@ -32,7 +32,7 @@ _TO_SPACES = bytes.maketrans(b".,", b"  ")
 def read_lcov(stream: Stream, report: CoverageReport) -> None:
     """Read a tracefile. A name after `TN:` holds until the next, and one alone names no test."""
     current: Listed | None = None
-    name_of, tests, number = cache(_name), {"": 0}, 0
+    tests, number = {"": 0}, 0
     shares: list[_Shares] = []
     for text in _whole_lines(stream):
         pieces = iter([None, None, None, *_LCOV_BOUNDARY.split(b"\n" + text)])
@@ -41,11 +41,11 @@ def read_lcov(stream: Stream, report: CoverageReport) -> None:
             if end:
                 current = None
             if test is not None:
-                number = tests.setdefault(name_of(test), len(tests))
+                number = tests.setdefault(_name(test), len(tests))
             if name is not None:
                 if current is not None:
                     raise cut_short(stream.path)
-                current = report.entry(name_of(name))
+                current = report.entry(_name(name))
             if body and b"\nDA:" in body:
                 if current is None:
                     raise _damaged(stream, "a DA line does not follow an SF line")
@@ -130,6 +130,8 @@ def _whole_lines(stream: Stream) -> Iterator[bytes]:
         text, _, rest = (rest + chunk.replace(b"\r", b"\n")).rpartition(b"\n")
         if len(rest) > _LINE_LIMIT:
             raise _damaged(stream, f"a line is longer than {_LINE_LIMIT // MEGABYTE} MB")
+        if not text.isascii():  # each of several joined files may have a mark
+            text = text.replace(codecs.BOM_UTF8, b"")
         if any(space in text and space + b"\n" in text + b"\n" for space in (b" ", b"\t")):
             text = b"\n".join(map(bytes.strip, text.split(b"\n")))
         yield text + b"\n"
