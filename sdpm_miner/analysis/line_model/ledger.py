@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdpm_miner.analysis.line_model.adjustments import RECORDS
-from sdpm_miner.analysis.line_model.rating import Rating
+from sdpm_miner.analysis.line_model.rating import OUTSIDE_INTERVAL, Rating
 from sdpm_miner.analysis.mining.periods import Period
 from sdpm_miner.analysis.mining.reverted_fixes import reverted_fixes
 from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs, group_by_pair
@@ -40,7 +40,7 @@ class Ledger:
             estimates = self._rating.estimates
             self._latent = estimates.size * (1 - estimates.reliability)
             self._fix, self._cause = self._fix[:0], self._cause[:0]
-        self._latent = self._latent + _failing(rating)
+        self._failures = [defect.line_chances for defect in rating.failures]
         #: For each sure fix, whether it still stands.
         self.stands = ~reverted_fixes(snapshot)
         has_fixes = len(self._fix) >= FEWEST_FIXES and bool(snapshot.ages[0] >= FEWEST_YEARS)
@@ -76,11 +76,28 @@ class Ledger:
         fixes = chosen[self._snapshot.fixes.change_sets] if fixes is None else fixes
         fixes, known = fixes & self.stands, chosen[self._cause]
         if files is None:
-            return Balance(int(fixes.sum()), int(known.sum()), float(self._latent[chosen].sum()))
-        edits, is_here = self._snapshot.edits, np.append(files, False)[self.fix_files]
-        latent = self._edit_latent[chosen[edits["change_set"]] & files[edits["file"]]]
-        known &= is_here[self._fix]
-        return Balance(int((fixes & is_here).sum()), int(known.sum()), float(latent.sum()))
+            latent = self._latent[chosen]
+        else:
+            edits, is_here = self._snapshot.edits, np.append(files, False)[self.fix_files]
+            latent = self._edit_latent[chosen[edits["change_set"]] & files[edits["file"]]]
+            fixes, known = fixes & is_here, known & is_here[self._fix]
+        certain, perhaps = self._failing(chosen, files)
+        return Balance(int(fixes.sum()), int(known.sum()) + certain, float(latent.sum()) + perhaps)
+
+    def _failing(self, chosen: Mask, files: Mask | None) -> tuple[int, float]:
+        """Return how many defects of failing tests these surely wrote, and how many more likely."""
+        snapshot, certain, perhaps = self._snapshot, 0, 0.0
+        for by_line in self._failures:
+            lines = np.array(list(by_line), np.intp)
+            is_theirs = chosen[snapshot.touch_change_set[snapshot.line_touch[lines]]]
+            if files is not None:
+                is_theirs &= files[snapshot.file_numbers[snapshot.line_file[lines]]]
+            chance = float(np.dot(list(by_line.values()), is_theirs))
+            if chance > 1 - OUTSIDE_INTERVAL:
+                certain += 1
+            else:
+                perhaps += chance
+        return certain, perhaps
 
     def lines(self, chosen: Mask, files: Mask | None = None) -> int:
         """Return the lines that some change sets wrote."""
@@ -122,13 +139,3 @@ class Ledger:
         edits, sizes = self._snapshot.edits, np.maximum(self._snapshot.sizes, 1)
         shares: Floats = edits["added"] * (self._latent / sizes)[edits["change_set"]]
         return shares
-
-
-def _failing(rating: Rating) -> Floats:
-    """Return, for each change set, its share in the defects that make tests fail today."""
-    snapshot = rating.snapshot
-    shares = np.zeros(len(snapshot.times))
-    for defect in rating.failures:
-        for line, chance in defect.line_chances.items():
-            shares[snapshot.touch_change_set[snapshot.line_touch[line]]] += chance
-    return shares

@@ -268,4 +268,4 @@ def _squeezed(line: bytes) -> bytes:
 
 def _words(line: bytes) -> bytes:
     """Return a line without spaces, braces and `else`, so `} else if (a) {` equals `if (a)`."""
-    return _squeezed(re.sub(rb"[{}]|\belse\b|\bels?e?(?=if\b)", b"", line))
+    return _squeezed(re.sub(rb"[{}]|\belse\b", b"", line))

@@ -61,7 +61,7 @@ def stated_causes(message: str) -> list[str]:
     text = message.lower()
     causes: list[str] = _FIXES_TRAILER.findall(text) if "fixes" in text else []
     causes += _blamed(text, (_DEFECT_BEFORE, _NO_SUBJECT_BEFORE))
-    if "reverts" in text:
+    if "reverts" in text and not _squashes_a_revert(message):
         causes += _REVERTED.findall(text)
         causes += [f"#{number}" for number in _REVERTED_REQUEST.findall(text)]
     return list(dict.fromkeys(causes))

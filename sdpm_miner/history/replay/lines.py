@@ -21,6 +21,7 @@ from sdpm_miner.history.store.touches import NO_FIX, NO_TOUCH, Toucher
 from sdpm_miner.history.store.versions import NO_VERSION, Replacement, aligned, key_of
 
 CONTEXT_LINES = 3
+MOSTLY_NEW = 3  # added lines for each removed one
 _CLUES = [int(clue) for clue in (Clue.CHANGED, Clue.BESIDE, Clue.MOVED, Clue.NEAR)]
 
 
@@ -123,7 +124,7 @@ class Replay:
                     first = carried.index(1)
                     added[first] = toucher.with_scar(added[first], fix)
                 if removed and removed <= LONGEST_REWRITE and (removed > 1 or not sources):
-                    heirs = {old_touches[source] for source in sources or () if source != NEW}
+                    heirs = {n: old_touches[s] for n, s in enumerate(sources or ()) if s != NEW}
                     self._pass_on_scars(lines[start : start + removed], added, heirs)
             elif fix != NO_FIX and count:  # no line of it has the fix's touch
                 added[0] = toucher.with_scar(added[0], fix)
@@ -145,10 +146,18 @@ class Replay:
         """Return the touch of the line above, for a line that a reformat adds out of nothing."""
         return lines[max(start - 1, 0)] if lines else self._toucher.after(NO_TOUCH)
 
-    def _pass_on_scars(self, removed: "array[int]", added: "array[int]", heirs: set[int]) -> None:
-        """Give the scars of rewritten lines that have no heir to the lines now in their place."""
-        for touch in sorted(filter(self._touches.scars_of, set(removed) - heirs)):
+    def _pass_on_scars(
+        self, removed: "array[int]", added: "array[int]", heirs: dict[int, int]
+    ) -> None:
+        """Give the scars of rewritten lines that have no heir to the lines now in their place.
+
+        `heirs` has the old touch of each added line that continues one. Amid much new code, which
+        may be a new function, only those lines tell where the old ones stood.
+        """
+        for touch in sorted(filter(self._touches.scars_of, set(removed) - set(heirs.values()))):
             position = removed.index(touch) * len(added) // len(removed)
+            if heirs and len(added) > MOSTLY_NEW * len(removed):
+                position = min((abs(each - position), each) for each in heirs)[1]
             added[position] = self._toucher.with_scars_of(added[position], touch)
 
     def _note_clues(

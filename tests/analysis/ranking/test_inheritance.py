@@ -62,3 +62,12 @@ def test_a_brief_tells_an_older_fix_apart_and_gives_it_last(repo):
     own = repo.commit("Fix the rounding", {"b.py": lines})
     text = " ".join(sdpm("inspect", repo, "--place", "b.py::amount_due").stdout.split())
     assert f"Past fix 1 of 2: {own[:7]}" in text and f"2 of 2, {OLDER} {older[:7]}" in text
+
+
+def test_a_new_function_below_a_rewrite_takes_none_of_its_fixes(repo):
+    repo.commit("Start", {"a.py": ["def pay(order):", *BODY]})
+    fix = repo.commit("Fix the total", {"a.py": ["def pay(order):", *BODY[:2], "    yield 1"]})
+    new = ["def ship(box):", *(f"    step_{n}(box)" for n in range(8))]
+    rewritten = ["def pay(order):", BODY[0], "    return audit.record(order, total)"]
+    repo.commit("Ship", {"a.py": [*rewritten, "", *new]})
+    assert fix[:7] in said(repo, "a.py::pay") and fix[:7] not in said(repo, "a.py::ship")

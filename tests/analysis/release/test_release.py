@@ -233,4 +233,5 @@ def test_a_new_defect_that_fails_a_test_counts_as_written(project, tmp_path):
     more = (
         project.json("--test-results", run)["written_defects"] - project.json()["written_defects"]
     )
-    assert 0.5 < more <= 1
+    assert 0.5 < more <= 1 + 1e-9
+    assert project.json("--test-results", run, "--path", "web")["written_defects"] == 0

@@ -78,4 +78,5 @@ def test_an_even_number_of_undoings_is_a_reapplication(subject, expected):
 def test_a_squash_is_a_revert_only_if_all_its_commits_are():
     undoing = '* Revert "Cache it"\n\nThis reverts commit 0123abc.\n\n'
     assert is_revert(f"Go back (#3)\n\n{undoing}{undoing}")
-    assert not is_revert(f"Add a queue (#3)\n\n* Add it\n\n* Cache it\n\n{undoing}")
+    squash = f"Add a queue (#3)\n\n* Add it\n\n* Cache it\n\n{undoing}"
+    assert not is_revert(squash) and not stated_causes(squash)
