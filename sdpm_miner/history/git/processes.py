@@ -61,10 +61,14 @@ class Git:
             complaints: list[bytes] = []
             drain = threading.Thread(target=lambda: complaints.append(process.stderr.read()))
             drain.start()
+            stopped_early = False
             try:
                 yield process.stdout
+            except GeneratorExit:  # the reader was dropped, so a later failure concerns nobody
+                stopped_early = True
+                raise
             finally:
-                stopped_early = bool(process.stdout.read(1))
+                stopped_early |= bool(process.stdout.read(1))
                 if stopped_early:
                     # Where `git` is a launcher, as on Windows, the kill misses the real git.
                     # That one ends at its next write to the closed pipe.

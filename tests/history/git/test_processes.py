@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from sdpm_miner.history.git.processes import Git, GitFailed
 from tests.helpers import sdpm
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="the launchers are shell scripts")
@@ -75,3 +76,17 @@ def test_a_git_that_does_not_run_is_not_called_missing(repo, launcher):
         [sys.executable, "-m", "sdpm_miner", "changes", repo], capture_output=True
     )
     assert done.returncode == 2 and b"git' did not run" in done.stderr
+
+
+def test_a_failure_of_git_is_not_raised_at_a_reader_that_was_dropped(repo):
+    repo.commit("Start", {"a.py": ["x = 1"]})
+
+    def lines():
+        with Git(str(repo.path)).stream("rev-parse", "HEAD", "nothing^") as output:
+            yield output.read()
+
+    with pytest.raises(GitFailed):
+        list(lines())
+    dropped = lines()
+    assert next(dropped)
+    dropped.close()
