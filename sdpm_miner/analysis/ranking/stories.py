@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import PurePosixPath
 from typing import NamedTuple
 
 import numpy as np
@@ -137,7 +138,14 @@ class Citations:
         tests = self.tests_of(commit, commit)
         if not tests and (commit == last or last - first <= SMALL_CHANGE_SET):
             tests = self.tests_of(first, last)
-        tests.sort(key=lambda test: extension_of(test) != extension_of(path))  # data comes last
+        # Data comes last, and a test that is named after the file first.
+        stem = PurePosixPath(path).stem.casefold()
+        tests.sort(
+            key=lambda test: (
+                extension_of(test) != extension_of(path),
+                stem not in PurePosixPath(test).stem.casefold(),
+            )
+        )
         return PastFix(self.commit(commit), tests, self.lacks_test(fix, path))
 
     def lacks_test(self, fix: int, path: str) -> bool:

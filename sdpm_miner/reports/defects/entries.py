@@ -109,18 +109,19 @@ def _fixes(place: Place, story: Story, remote: Remote, most: int | None) -> Iter
     name = Quoted(function_name_of(place))
     code = "this function" if name else "this code"
     here, others = map(story.without_inherited, (story.fixes, story.other_fixes))
+    floor = "at least " * bool(story.other_possible_fixes or len(others) < len(story.other_fixes))
+    elsewhere = f"Fixed {floor}{how_often(len(others))} elsewhere in the function"
     if here:
         yield fix_remark(fixed_here(story), here, remote, most or FIXES_SHOWN)
         if others and most:
-            opening = f"Fixed {how_often(len(others))} elsewhere in the function"
-            yield fix_remark(opening, others, remote, most)
+            yield fix_remark(elsewhere, others, remote, most)
         elif others:
-            more = count_of(len(others), "more fix")
+            more = floor.capitalize() + count_of(len(others), "more fix")
             yield Remark([f"{more} changed other lines of ", name, "."], is_stable=False)
     elif others:
-        opening = f"No known fix here, but {len(others):,} elsewhere in the function"
+        opening = f"No known fix here, but {floor}{len(others):,} elsewhere in the function"
         if story.possible_fixes or story.fixes:
-            opening = f"Fixed {how_often(len(others))} elsewhere in the function"
+            opening = elsewhere
         yield fix_remark(opening, others, remote, most or FIXES_SHOWN - 1)
     elif story.inherited:
         pass  # they may be its own, so it cannot be said to have none

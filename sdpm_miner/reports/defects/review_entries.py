@@ -7,7 +7,6 @@ from sdpm_miner.analysis.review.assessment import Review
 from sdpm_miner.analysis.review.concerns import ConcernKind
 from sdpm_miner.analysis.review.findings import Finding
 from sdpm_miner.history.git.remotes import Remote
-from sdpm_miner.plurals import count_of
 from sdpm_miner.reports.defects.entries import (
     BEFORE_ITS_HEADER,
     cited,
@@ -96,13 +95,13 @@ def _open_defect(finding: Finding, _: Remote) -> Iterator[Remark]:
 
 
 def _rewrites_fix(finding: Finding, remote: Remote) -> Iterator[Remark]:
-    undone, lines = finding.concern.undone, count_of(len(finding.fix_lines), "line")
+    undone = finding.concern.undone
     assert undone and finding.fix
     if undone.brings_back:
-        opening = f"Brings back {lines} that this fix removed:"
+        opening = "Brings back code that this fix removed:"
     else:
         verb = "Removes" if finding.is_removal else "Rewrites"
-        opening = f"{verb} {lines} that this fix wrote:"
+        opening = f"{verb} code that this fix wrote:"
     yield Remark([opening], [cited(finding.fix.citation, remote)])
     quoted = [[Quoted(shortened(text, LONGEST_QUOTE))] for text in finding.fix_lines[:LINES_QUOTED]]
     more = ", among others" if len(finding.fix_lines) > LINES_QUOTED else ""
@@ -129,7 +128,9 @@ def _risky_passage(finding: Finding, remote: Remote) -> Iterator[Remark]:
         opening = f"Some of its lines were fixed {BEFORE_ITS_HEADER}"
     yield fix_remark(opening, [fix], remote, 1)
     if (count := len(story.without_inherited(story.fixes + story.other_fixes))) > 1:
-        yield Remark([f"The function has needed at least {count:,} fixes."], is_stable=False)
+        yield Remark(
+            [f"The code in this function has needed at least {count:,} fixes."], is_stable=False
+        )
 
 
 def _fixes_near(finding: Finding, remote: Remote) -> Iterator[Remark]:

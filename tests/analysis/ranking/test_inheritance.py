@@ -71,3 +71,10 @@ def test_a_new_function_below_a_rewrite_takes_none_of_its_fixes(repo):
     rewritten = ["def pay(order):", BODY[0], "    return audit.record(order, total)"]
     repo.commit("Ship", {"a.py": [*rewritten, "", *new]})
     assert fix[:7] in said(repo, "a.py::pay") and fix[:7] not in said(repo, "a.py::ship")
+
+
+def test_a_count_that_leaves_older_fixes_out_says_at_least(repo):
+    extract(repo)
+    lines = ["def amount_due(order, *, when=None):", *FIXED[:2], "    return round(total)"]
+    repo.commit("Fix the rounding", {"b.py": lines})
+    assert "but at least 1 elsewhere in the function" in said(repo, "b.py:3")

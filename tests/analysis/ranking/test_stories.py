@@ -221,3 +221,10 @@ def test_a_failure_raises_the_lowest_total_however_spread_its_suspects_are(repo,
     before, after = (sdpm_json("analyze", repo, *more) for more in ((), ("--test-results", run)))
     key = "expected_defects_interval"
     assert after[key][0] == pytest.approx(before[key][0] + 1)
+
+
+def test_the_test_that_is_named_after_the_file_is_cited_first(repo):
+    repo.commit("Start", {"pool.py": simple("f")})
+    tests = {f"tests/test_{name}.py": ["x = 1"] for name in ("main", "pool")}
+    repo.commit("Fix a crash", {"pool.py": simple("f", 1), **tests})
+    assert "(with tests/test_pool.py and 1 more)" in said(repo)

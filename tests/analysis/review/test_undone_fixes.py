@@ -51,7 +51,7 @@ def test_a_rewritten_fix_is_cited_with_all_its_evidence(shop):
     assert evidence["headline"] == "rewrites a recent fix"
     assert [each["commit"] for each in evidence["recent_fixes_in_file"]] == [fix]
     assert (finding["lines"], finding["start_line"], finding["end_line"]) == (1, 3, 8)
-    assert finding["reasons"][0].startswith(f"Rewrites 1 line that this fix wrote: {fix[:7]}")
+    assert finding["reasons"][0].startswith(f"Rewrites code that this fix wrote: {fix[:7]}")
     assert finding["next_step"].startswith(f"That fix came with {TEST}, which this change leaves")
     Draft202012Validator(closed(SCHEMA, ())).validate(report)
     [row] = sdpm_rows("review", shop)
@@ -64,7 +64,7 @@ def test_a_rewritten_fix_is_cited_with_all_its_evidence(shop):
 def test_removing_a_fix_is_found_where_it_stood(shop, instead, line):
     report = review(shop, cart(FIXED + "        net -= coupon.amount\n", instead))
     assert kinds(report) == [("rewrites-fix", "total", line)]
-    assert report["findings"][0]["reasons"][0].startswith("Removes 1 line that this fix wrote")
+    assert report["findings"][0]["reasons"][0].startswith("Removes code that this fix wrote")
 
 
 def test_a_fix_removed_from_the_end_of_a_function_is_found_in_that_function(shop):
@@ -78,9 +78,7 @@ def test_bringing_back_what_a_fix_removed(shop):
     report = review(shop, cart(LOG, "    net = round(net,0)\n" + LOG, "notify(", "tell(1, "))
     assert kinds(report)[0] == ("rewrites-fix", "total", 7)
     assert undone(report) == [(SUBJECT, ["net = round(net,0)"], True)]
-    assert report["findings"][0]["reasons"][0].startswith(
-        "Brings back 1 line that this fix removed"
-    )
+    assert report["findings"][0]["reasons"][0].startswith("Brings back code that this fix removed")
 
 
 def test_a_line_that_was_already_back_and_only_moves_is_not_brought_back(shop):
