@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Integers = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 
-_SECOND_BITS = 32
+_SECOND_BITS, _KEY_BITS = 32, 63
 
 
 class PairGroups(NamedTuple):
@@ -32,13 +32,35 @@ def distinct_pairs(first: Integers, second: Integers) -> tuple[Integers, Integer
 
 def group_by_pair(first: Integers, second: Integers) -> PairGroups:
     """Return the distinct pairs, with how many rows hold each and which one each row holds."""
-    keys, of_row, counts = np.unique(_pack(first, second), return_inverse=True, return_counts=True)
-    return PairGroups(*_unpack(keys), counts, of_row)
+    keys, rows = _sorted_with_rows(first, second)
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = keys[1:] != keys[:-1]
+    starts = np.flatnonzero(is_first)
+    counts, of_row = np.diff(starts, append=len(keys)), np.empty(len(keys), np.intp)
+    of_row[rows] = np.repeat(np.arange(len(starts)), counts)
+    examples = rows[starts]
+    pairs = first[examples].astype(np.int64), second[examples].astype(np.int64)
+    return PairGroups(*pairs, counts, of_row)
 
 
-def _pack(first: Integers, second: Integers) -> Integers:
+def _sorted_with_rows(first: Integers, second: Integers) -> tuple[Integers, Integers]:
+    """Return a key for each row's pair, in ascending order, and the row that each came from."""
+    first_bits, second_bits = (int(each.max(initial=0)).bit_length() for each in (first, second))
+    row_bits = len(first).bit_length()
+    keys = _pack(first, second, second_bits)
+    if first_bits + second_bits + row_bits > _KEY_BITS:
+        rows = np.argsort(keys)
+        return keys[rows], rows
+    # Where the row's number fits in too, a plain sort does it, in half the time of `argsort`.
+    keys <<= row_bits
+    keys |= np.arange(len(keys))
+    keys.sort()
+    return keys >> row_bits, keys & (2**row_bits - 1)
+
+
+def _pack(first: Integers, second: Integers, second_bits: int = _SECOND_BITS) -> Integers:
     keys = first.astype(np.int64)
-    keys <<= _SECOND_BITS
+    keys <<= second_bits
     keys |= second
     return keys
 

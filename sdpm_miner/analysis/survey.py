@@ -22,7 +22,6 @@ from sdpm_miner.analysis.ranking.places import Place, describe, grouping, ranked
 from sdpm_miner.analysis.ranking.stories import Teller
 from sdpm_miner.analysis.ranking.trend import Trend, compare
 from sdpm_miner.errors import ignore_warnings
-from sdpm_miner.history.git.objects import read_objects
 from sdpm_miner.inputs.ci.coverage import LineState
 from sdpm_miner.models.balance import Balance
 from sdpm_miner.models.hazard import Interval
@@ -182,5 +181,5 @@ def read_sources(
 ) -> dict[str, list[str]]:
     """Return the lines of text of these files, by path."""
     paths = sorted(paths)
-    blobs = read_objects(workspace.repository.git, [snapshot.blobs[path] for path in paths])
+    blobs = workspace.repository.read_all([snapshot.blobs[path] for path in paths])
     return dict(zip(paths, map(decode_lines, blobs), strict=True))

@@ -83,8 +83,8 @@ def briefs_of(
         for number in ids
         for fix in fixes[number][:MOST_FIXES]
     ]
-    git, teller = workspace.clone.miner(snapshot.rules).git, Teller(rating)
-    details, inspections, briefs = iter(fix_details(git, snapshot, queries)), rating.inspections, []
+    details = iter(fix_details(workspace.clone, snapshot, queries))
+    teller, inspections, briefs = Teller(rating), rating.inspections, []
     for (number, id_), place in zip(ids.items(), places, strict=True):
         unit = units.all[number]
         lines, first, last = (

@@ -6,14 +6,12 @@ from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from sdpm_miner.analysis.mining.clone import Clone
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.units import Unit
 from sdpm_miner.analysis.ranking.stories import Citations, PastFix
-from sdpm_miner.analysis.review.changes import read_present
-from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
 from sdpm_miner.history.git.commits import read_commits
-from sdpm_miner.history.git.diffs import Comparison, FileDiff, Hunk
-from sdpm_miner.history.git.processes import Git
+from sdpm_miner.history.git.diffs import FileDiff, Hunk
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, extension_of
 from sdpm_miner.source.lexing.scanner import bare_code
 from sdpm_miner.source.lexing.test_names import tests_written
@@ -53,24 +51,20 @@ class FixQuery(NamedTuple):
     text: Sequence[str]
 
 
-def fix_details(git: Git, snapshot: Snapshot, queries: Sequence[FixQuery]) -> list[FixDetail]:
+def fix_details(clone: Clone, snapshot: Snapshot, queries: Sequence[FixQuery]) -> list[FixDetail]:
     """Answer the queries, with a few runs of git for all of them."""
     if not queries:
         return []
-    history, citations = snapshot.history, Citations(snapshot)
+    citations = Citations(snapshot)
     fixes = [citations.fix(each.fix, each.unit.path) for each in queries]
     commits = [int(snapshot.fixes.commits[each.fix]) for each in queries]
     # Its tests may have come in another commit of its pull request.
     heads = [int(snapshot.chronicle.heads[snapshot.fixes.change_sets[q.fix]]) for q in queries]
-    tests = {path for fix in fixes for path in fix.tests[:MOST_TEST_FILES]}
-    wanted = sorted({*commits, *(h for h, fix in zip(heads, fixes, strict=True) if fix.tests)})
-    comparisons = [
-        Comparison(history.commits[n], tuple(history.commits[p] for p in history.parents_of(n)[:1]))
-        for n in wanted
-    ]
-    follows = cache(lambda path: path in tests or snapshot.rules.follows(path))
-    read = read_diffs_despite_gaps(git, comparisons, [follows] * len(wanted))
-    diffs = dict(zip(wanted, read, strict=True))
+    tests: dict[int, set[str]] = {}
+    for commit, head, fix in zip(commits, heads, fixes, strict=True):
+        for each in (commit, head) if fix.tests else (commit,):
+            tests.setdefault(each, set()).update(fix.tests[:MOST_TEST_FILES])
+    diffs = clone.past_diffs.of_commits(clone.miner(snapshot.rules), snapshot.history, tests)
 
     sources = [_likely_files(snapshot, diffs[n], q) for n, q in zip(commits, queries, strict=True)]
     test_files = [
@@ -78,9 +72,9 @@ def fix_details(git: Git, snapshot: Snapshot, queries: Sequence[FixQuery]) -> li
         for commit, head, fix in zip(commits, heads, fixes, strict=True)
     ]
     used = (d for each in (*sources, *(files.values() for files in test_files)) for d in each)
-    blobs = read_present(git, sorted({diff.new_blob for diff in used if diff.hunks}))
+    blobs = clone.repository.read_present(diff.new_blob for diff in used if diff.hunks)
     text_of = cache(lambda blob: decode_lines(blobs.get(blob, b"")))
-    messages = read_commits(git, sorted({fix.citation.commit for fix in fixes}))
+    messages = read_commits(clone.repository.git, sorted({fix.citation.commit for fix in fixes}))
     details = []
     for query, fix, files, by_path in zip(queries, fixes, sources, test_files, strict=True):
         found = (_rows_here(query, diff, text_of(diff.new_blob)) for diff in files)

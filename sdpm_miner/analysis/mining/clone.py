@@ -18,6 +18,7 @@ from sdpm_miner.analysis.mining.cache import Cache, default_folder
 from sdpm_miner.analysis.mining.digest_cache import DigestCache
 from sdpm_miner.analysis.mining.history_cache import history_at, rules_key
 from sdpm_miner.analysis.mining.measure_cache import measure_files
+from sdpm_miner.analysis.mining.past_diffs import PastDiffs
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.scoped_files import scoped_files
 from sdpm_miner.analysis.mining.snapshot import Snapshot
@@ -74,6 +75,7 @@ class Clone:
         self._snapshots, self.ratings = Memo(KEPT), Memo(KEPT)
         self.inspections, self.whereabouts = Memo(KEPT), Memo(KEPT)
         self.digests = DigestCache(repository.git, self._cache, workers.map)
+        self.past_diffs = PastDiffs()
         # One at a time, so that each finds in the cache what the one before it mined.
         self._mining = threading.Lock()
 

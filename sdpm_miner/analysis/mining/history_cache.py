@@ -28,7 +28,7 @@ def rules_key(rules: Rules, repository: Repository) -> str:
         (rules.fix_rule.pattern, sorted(rules.fix_rule.bug_keys)),
         [sorted(each.prefixes) for each in (rules.fixes, rules.not_fixes, rules.ignored)],
         (rules.literal, repository.shallow_commits, git.lacks_only_huge_blobs),
-        git.run("version"),  # another git may diff in another way
+        repository.git_version,  # another git may diff in another way
     )
 
 

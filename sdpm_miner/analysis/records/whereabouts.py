@@ -19,7 +19,6 @@ from sdpm_miner.analysis.mining.digest_cache import BlobSpan
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.units import Unit, units_of
 from sdpm_miner.analysis.mining.workspace import Workspace
-from sdpm_miner.history.git.objects import find_missing, read_texts
 from sdpm_miner.history.store.history import NO_FILE
 from sdpm_miner.inputs.records.verdict_files import CodeMark
 from sdpm_miner.source.digests.digest import NO_CODE, Digest, SourceSpan
@@ -163,10 +162,9 @@ class Whereabouts:
         return self._text(mark.blob)[mark.start_line - 1 : mark.end_line]
 
     def _text(self, blob: str) -> list[str]:
-        git = self._workspace.repository.git
-        if not re.fullmatch("[0-9a-f]{40,64}", blob) or find_missing(git, [blob]):
+        if not re.fullmatch("[0-9a-f]{40,64}", blob):
             return []
-        return decode_lines(read_texts(git, [blob]).get(blob, b""))
+        return decode_lines(self._workspace.repository.read_present([blob]).get(blob, b""))
 
     def pieces_with(self, mark: CodeMark) -> list[int]:
         """Return the pieces of top-level code that hold a marked piece's lines, the most first.

@@ -10,14 +10,25 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.git.objects import MAX_BLOB_BYTES, SCRATCH_FOLDER, path_of, read_objects
+from sdpm_miner.history.git.objects import (
+    MAX_BLOB_BYTES,
+    SCRATCH_FOLDER,
+    find_missing,
+    is_text,
+    path_of,
+    read_objects,
+    read_texts,
+)
 from sdpm_miner.history.git.partial_clones import read_partial_clone
 from sdpm_miner.history.git.processes import Git, GitFailed, refuse_old_git
+from sdpm_miner.history.git.recent import Recent
 
+RECENT_BYTES = 8 * 2**20
 SHALLOW = (
     "This clone is shallow, so the history of its lines is missing. Set `fetch-depth: 0` on "
     "GitHub's checkout step or `GIT_DEPTH: 0` in GitLab CI, or run `git fetch --unshallow`. "
@@ -57,6 +68,8 @@ class Repository:
     object_format: str
     shallow_commits: tuple[str, ...]
     common_folder: Path  # the clone's git directory, which its worktrees share
+    _objects: Recent[str, bytes] = field(default_factory=lambda: Recent(RECENT_BYTES, len))
+    _listings: Recent[str, bytes] = field(default_factory=lambda: Recent(RECENT_BYTES, len))
 
     def resolve(self, revision: str, option: str = "--rev") -> str:
         """Return the commit that a revision names, or raise an InputError that cites `option`."""
@@ -112,14 +125,38 @@ class Repository:
     def files(self, commit: str) -> dict[str, str]:
         """Return each regular file's blob id, by path. Links and submodules are left out."""
         found = {}
-        for entry in self.git.run("ls-tree", "-r", "-z", commit).split(b"\0"):
+        for entry in self.listing(commit):
             if entry.startswith(b"100"):
                 fields, _, path = entry.partition(b"\t")
                 found[path_of(path)] = fields.split()[2].decode()
         return found
 
+    def listing(self, tree: str) -> list[bytes]:
+        """Return the rows of `ls-tree -r` for the hash of a tree or a commit."""
+        found = self._listings.get([tree], lambda _: {tree: self.git.run("ls-tree", "-rz", tree)})
+        return found[tree].split(b"\0")[:-1]
+
     def read(self, blob: str) -> bytes:
-        return b"".join(read_objects(self.git, [blob]))
+        return self.read_all([blob])[0]
+
+    def read_all(self, ids: Sequence[str]) -> list[bytes]:
+        """Return the content of each object. A missing one raises GitFailed."""
+        found = self._objects.get(
+            ids, lambda unread: dict(zip(unread, read_objects(self.git, unread), strict=True))
+        )
+        return [found[each] for each in ids]
+
+    def read_present(self, blobs: Iterable[str]) -> dict[str, bytes]:
+        """Return, by id, those of the blobs that the clone has and that hold text."""
+
+        def read(unread: list[str]) -> dict[str, bytes]:
+            return read_texts(self.git, sorted(set(unread) - find_missing(self.git, unread)))
+
+        return {id_: text for id_, text in self._objects.get(blobs, read).items() if is_text(text)}
+
+    @cached_property
+    def git_version(self) -> bytes:
+        return self.git.run("version")
 
     def with_attributes(self, rules: Iterable[str]) -> Git:
         """Return a second private git, for which these are the only attributes."""

@@ -153,7 +153,7 @@ def _blob_of(content: bytes, indexed: str, repository: Repository, scratch: Scra
 
 def _committed(repository: Repository, head: str) -> _Files:
     files = {}
-    for entry in repository.git.run("ls-tree", "-r", "-z", head).split(b"\0")[:-1]:
+    for entry in repository.listing(head):
         fields, _, path = entry.partition(b"\t")
         mode, _, name = fields.split()
         files[path] = mode, name.decode()

@@ -51,8 +51,16 @@ class Versions:
         self._reading = threading.Lock()  # threads share a finished history, and a read holds lines
 
     def forget(self) -> None:
-        """Drop all that was worked out from the tables, after they were replaced or cut back."""
-        self._by_key, self._held, self._lines_held = None, {}, 0
+        """Drop what was worked out for the versions that were cut from the tables."""
+        self._by_key = None
+        self.borrow_lines(self)
+
+    def borrow_lines(self, twin: "Versions") -> None:
+        """Hold what a twin holds of our versions, which spares rebuilding them."""
+        count = len(self.table)
+        with twin._reading:
+            self._held = {each: lines for each, lines in twin._held.items() if each < count}
+        self._lines_held = sum(map(len, self._held.values()))
 
     @property
     def by_key(self) -> dict[int, int]:

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from sdpm_miner.errors import InputError
-from sdpm_miner.history.git.objects import path_of, read_objects
+from sdpm_miner.history.git.objects import path_of
 from sdpm_miner.history.git.repository import Repository
 from sdpm_miner.source.lexing.languages import COMMENT_STYLES, is_source
 from sdpm_miner.source.scope.paths import (
@@ -169,7 +169,7 @@ def linguist_marks(
 ) -> dict[str, Marks]:
     """Return the marks of those `paths` that have any. `files` maps a revision's paths to blobs."""
     rules = {p: blob for p, blob in files.items() if p.rpartition("/")[2] == ".gitattributes"}
-    texts = list(read_objects(repository.git, list(rules.values())))
+    texts = repository.read_all(list(rules.values()))
     if not any(name.encode() in text for text in texts for name in _LINGUIST):
         return {}
     git = repository.with_attributes([])

@@ -1,9 +1,15 @@
 """Which functions come next, and what their briefs hold."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
+from sdpm_miner.agents import answers
+from sdpm_miner.analysis.inspection.rounds import Selection, plan_round
+from sdpm_miner.analysis.mining.clone import ask_once, open_clone
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.inputs.settings import Settings
 from sdpm_miner.source.lexing.test_names import tests_written as names_written
 from tests.helpers import sdpm_rows
 from tests.histories import function
@@ -128,3 +134,21 @@ def test_tests_are_named_in_each_framework(text, name):
     lines = text.split("\n")
     written = [number for number, line in enumerate(lines) if "HERE" in line]
     assert names_written(lines, written) == [name] * bool(name)
+
+
+def test_an_open_clone_briefs_as_a_fresh_one_does_edit_after_edit(inspected):
+    def briefs(workspace):
+        made = plan_round(workspace, Selection(), rows=9, briefs=9)
+        return answers.briefs_page(made, can_record=True).text, made.queue.expected.tolist()
+
+    inspected.clean()
+    request = Request(inspected.repo.path, options=Settings(inspections=(inspected.folder,)))
+    edits = [(CART, "weight <=", "weight <"), (TAX, "goods in", "goods not in")]
+    edits += [(CART, "def shipping_for", "\n\ndef postage_for"), (TAX, "goods not in", "goods in")]
+    with open_clone(request) as clone:
+        seen = [clone.ask(briefs).value]
+        for edit in edits:
+            inspected.edit(*edit)
+            seen.append(clone.ask(briefs).value)
+            assert seen[-1] == ask_once(replace(request, use_cache=False), briefs) != seen[-2]
+    assert all("test_expired" in text for text, _ in seen)
