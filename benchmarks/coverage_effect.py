@@ -5,6 +5,10 @@
 REPORT is the coverage of REV. Each later fix weighs 1, shared among the lines that it changed. A
 ratio is the fixes of untested lines over those of covered ones: "raw" for each line, and "given the
 model" for each unit of the calibrated hazard. The pool's last figure is UNTESTED_RISK's evidence.
+
+docs/accuracy.md gives the figures of flask at 19610a9e, tqdm at 74722959, black at c2042324, pytest
+at 7cb7cfc7, poetry at 5bab98c9, urllib3 at 07f236ba, click at e16088a8 and rich at 26152e9c. Each
+report is coverage.py's of the whole package, with the dependencies of that date.
 """
 
 import sys

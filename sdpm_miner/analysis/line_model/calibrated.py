@@ -39,7 +39,8 @@ from sdpm_miner.models.sdpm.estimates import PRIOR, pooled_loss
 from sdpm_miner.models.sdpm.reliability import ratio
 
 RECORD_PRIOR_DEFECTS = 0.2  # so that a small change set with no finding is not taken as perfect
-# An untested line's hazard against a covered one's, all else equal: benchmarks/coverage_effect.py.
+# An untested line's hazard against a covered one's, all else equal. It is near 1, because
+# benchmarks/coverage_effect.py cannot tell the two apart.
 UNTESTED_RISK = 1.03
 USUAL_SIZE = 25  # lines: with no fixes, a change set this large has the paper's default r
 
