@@ -14,7 +14,7 @@ KEPT_BYTES = 16 * 2**20
 FILE_BYTES, LINE_BYTES = 500, 100  # about what Python needs for each, besides the line's text
 
 
-class _Wanted(NamedTuple):
+class _DiffKey(NamedTuple):
     """This is all that a commit's diffs depend on."""
 
     comparison: Comparison
@@ -26,7 +26,7 @@ class PastDiffs:
     """This reads one clone's past diffs. Threads may share it, and must not change a diff."""
 
     def __init__(self) -> None:
-        self._recent: Recent[_Wanted, Sequence[FileDiff]] = Recent(KEPT_BYTES, _size_of)
+        self._recent: Recent[_DiffKey, Sequence[FileDiff]] = Recent(KEPT_BYTES, _size_of)
 
     def of_commits(
         self, miner: Miner, history: History, other_paths: Mapping[int, Collection[str]]
@@ -39,12 +39,12 @@ class PastDiffs:
         for commit, paths in sorted(other_paths.items()):
             parents = tuple(hashes[each] for each in history.parents_of(commit)[:1])
             comparison = Comparison(hashes[commit], parents)
-            wanted[commit] = _Wanted(comparison, miner.rules.follows, frozenset(paths))
+            wanted[commit] = _DiffKey(comparison, miner.rules.follows, frozenset(paths))
         found = self._recent.get(wanted.values(), lambda unread: _read(miner, unread))
         return {commit: found[each] for commit, each in wanted.items()}
 
 
-def _read(miner: Miner, wanted: Sequence[_Wanted]) -> dict[_Wanted, Sequence[FileDiff]]:
+def _read(miner: Miner, wanted: Sequence[_DiffKey]) -> dict[_DiffKey, Sequence[FileDiff]]:
     in_scope = cache(miner.rules.follows)
 
     def follows(other_paths: frozenset[str]) -> Follows:
