@@ -12,7 +12,7 @@ from sdpm_miner.analysis.review.renames import find_renames, find_sweeps, rename
 from sdpm_miner.analysis.suspects.changes import touched_lines
 from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
 from sdpm_miner.history.git.diffs import Comparison, FileDiff, Follows, Hunk
-from sdpm_miner.history.git.objects import find_missing, read_texts, split_lines
+from sdpm_miner.history.git.objects import read_present, split_lines
 from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.store.versions import NO_VERSION
 from sdpm_miner.source.edits.judge import CodeEdits, code_edits
@@ -121,13 +121,6 @@ def _as_seen_from_scope(git: Git, diffs: list[FileDiff], follows: Follows) -> li
         )
         diff.hunks = [Hunk(0, removed, added)] if removed or added else []
     return [diff for diff in seen if diff.hunks]
-
-
-def read_present(git: Git, blobs: list[str]) -> dict[str, bytes]:
-    """Return, by id, those of the blobs that the clone has and that hold text."""
-    if blobs and git.is_partial:
-        blobs = sorted(set(blobs) - find_missing(git, blobs))
-    return read_texts(git, blobs) if blobs else {}
 
 
 class _Edited(NamedTuple):

@@ -55,6 +55,16 @@ def read_texts(git: Git, ids: Sequence[str]) -> dict[str, bytes]:
     return {blob: content for blob, content in blobs if is_text(content)}
 
 
+def read_present(git: Git, blobs: Sequence[str], *, may_be_lost: bool = False) -> dict[str, bytes]:
+    """Return, by id, those of the blobs that the clone has and that hold text.
+
+    A full clone that lacks one is damaged, unless it `may_be_lost`, as one never committed is.
+    """
+    if blobs and (may_be_lost or git.is_partial):
+        blobs = sorted(set(blobs) - find_missing(git, blobs))
+    return read_texts(git, blobs)
+
+
 def is_text(content: bytes) -> bool:
     """Tell whether a blob is text, by git's own test except that UTF-16 counts."""
     return content.startswith(UTF16_MARKS) or b"\0" not in content[:BYTES_THAT_GIT_SNIFFS]

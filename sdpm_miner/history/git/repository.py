@@ -18,11 +18,10 @@ from sdpm_miner.errors import InputError
 from sdpm_miner.history.git.objects import (
     MAX_BLOB_BYTES,
     SCRATCH_FOLDER,
-    find_missing,
     is_text,
     path_of,
     read_objects,
-    read_texts,
+    read_present,
 )
 from sdpm_miner.history.git.partial_clones import read_partial_clone
 from sdpm_miner.history.git.processes import Git, GitFailed, refuse_old_git
@@ -147,12 +146,9 @@ class Repository:
         return [found[each] for each in ids]
 
     def read_present(self, blobs: Iterable[str]) -> dict[str, bytes]:
-        """Return, by id, those of the blobs that the clone has and that hold text."""
-
-        def read(unread: list[str]) -> dict[str, bytes]:
-            return read_texts(self.git, sorted(set(unread) - find_missing(self.git, unread)))
-
-        return {id_: text for id_, text in self._objects.get(blobs, read).items() if is_text(text)}
+        """Return what `objects.read_present` does for blobs that may be lost."""
+        found = self._objects.get(blobs, lambda new: read_present(self.git, new, may_be_lost=True))
+        return {blob: content for blob, content in found.items() if is_text(content)}
 
     @cached_property
     def git_version(self) -> bytes:
