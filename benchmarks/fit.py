@@ -89,7 +89,7 @@ class Studies:
         shares = outcome.shares * outcome.weights
         found = np.bincount(outcome.lines[small], shares[small], len(snapshot))[code.lines]
         self.lines.append(sample_of(name, line_factors(code), found))
-        local = list(local_factors(snapshot))
+        local = list(local_factors(snapshot, snapshot.is_code))
         sizes, fixes = np.bincount(code.place), np.bincount(code.place, found)
         is_telling = (fixes > LEAST_OF_A_FIX) & (sizes > PASSAGE_LINES) & (sizes < LONGEST_FUNCTION)
         for rows in (code.place == place for place in np.flatnonzero(is_telling)):

@@ -14,7 +14,8 @@ import click
 import numpy as np
 from fitting import Sample, fit, save_weights
 
-from sdpm_miner.analysis.line_model.culprits import Suspects, likeliest, telling_clues
+from sdpm_miner.analysis.line_model.culprit_scores import Suspects, grounds_of, likeliest
+from sdpm_miner.analysis.line_model.culprits import telling_clues
 from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.snapshot import Snapshot
@@ -51,7 +52,7 @@ def study(clone: Path) -> Study:
 
 def samples(each: Study):
     """One for each fix whose cause is among its suspects."""
-    suspects = Suspects(each.snapshot, each.clues)
+    suspects = Suspects(grounds_of(each.snapshot, each.clues))
     names, columns = zip(*suspects.factors(), strict=True)
     table = np.stack(columns, axis=1)
     pairs = zip(suspects.fix.tolist(), suspects.commit.tolist(), strict=True)
@@ -82,7 +83,7 @@ def main(clones, fits):
     click.echo(f"{'clone':<16}{'fixes':>6}  {'rule':<12}{'precision':>9}{'recall':>8}{'F1':>7}")
     for each in studies:
         rules = {
-            "sdpm-miner": likeliest(each.snapshot, each.clues),
+            "sdpm-miner": likeliest(grounds_of(each.snapshot, each.clues)),
             "most recent": most_recent(each),
         }
         for rule, (fix, cause) in rules.items():

@@ -46,12 +46,12 @@ def briefs_page(round_: Round, *, can_record: bool) -> BriefsPage:
     """Return as many whole briefs as fit, and the ids of those that do not."""
     entries = [entry_of(brief, round_.rating.snapshot.remote) for brief in round_.briefs]
     advice = ["Give each verdict with `record_inspection`."] * (can_record and bool(entries))
+    title, standing = queue.title_of(round_), queue.standing_sentences(round_)
     for count in range(len(entries), 0, -1) or [0]:
         notes = queue.notes_of(round_, entries[:count]) + advice
         if rest := [f"`{id_}`" for id_ in round_.ids[count:]]:
             notes.append(f"No more fits in one answer. `explain` briefs the next: {' '.join(rest)}")
-        title, summary = queue.title_of(round_), queue.summary_of(round_, count)
-        nothing = Records.of((), ())
+        summary, nothing = queue.size_sentences(round_, count) + standing, Records.of((), ())
         text = page_of(
             Document("inspect", title, summary, {}, nothing, notes=notes, entries=entries[:count])
         )

@@ -54,12 +54,14 @@ class Memo:
     """A memo keeps the values that were used last, each with the warnings of its making.
 
     Whoever asks for a value gets those warnings again, as if it had just been made. A thread waits
-    for a value that another is making. A failure is not kept.
+    for a value that another is making. A failure is not kept. `latest` is the value that was made
+    last, or None; the next one may borrow from it.
     """
 
     def __init__(self, size: int) -> None:
         self._size, self._lock = size, threading.Lock()
         self._entries: OrderedDict[Hashable, Future[tuple[Any, list[str]] | None]] = OrderedDict()
+        self.latest: Any = None
 
     def get(self, key: Hashable, make: Callable[[], Value]) -> Value:
         """Return the value of a key, which `make` gives if it is not kept."""
@@ -77,6 +79,12 @@ class Memo:
             warn(message)
         return value
 
+    def drop(self, is_outdated: Callable[[Any], bool]) -> None:
+        """Keep no longer the values whose keys are outdated."""
+        with self._lock:
+            for key in list(filter(is_outdated, self._entries)):
+                del self._entries[key]
+
     def _make(
         self, key: Hashable, entry: Future[Any], make: Callable[[], Value]
     ) -> tuple[Value, list[str]]:
@@ -89,5 +97,6 @@ class Memo:
                     del self._entries[key]
             entry.set_result(None)
             raise
+        self.latest = value
         entry.set_result((value, warnings))
         return value, warnings

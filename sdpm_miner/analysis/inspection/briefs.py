@@ -20,7 +20,7 @@ from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION
 from sdpm_miner.analysis.mining.units import Unit, Units
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.inheritance import is_inherited
-from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, PASSAGE_LINES, passages_of
+from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, PASSAGE_LINES, Passages, passages_in
 from sdpm_miner.analysis.ranking.places import Place, describe_lines, select
 from sdpm_miner.analysis.ranking.stories import Failure, SourceLine, Teller
 from sdpm_miner.analysis.records.defect_states import Defect
@@ -84,12 +84,13 @@ def briefs_of(
         for fix in fixes[number][:MOST_FIXES]
     ]
     details = iter(fix_details(workspace.clone, snapshot, queries))
+    passages = passages_in(rating.without(Verdicts), numbers)
     teller, inspections, briefs = Teller(rating), rating.inspections, []
     for (number, id_), place in zip(ids.items(), places, strict=True):
         unit = units.all[number]
         lines, first, last = (
             range(unit.lines.start, unit.lines.stop),
-            *_passage(rating, number, unit),
+            *_passage(rating, passages, number, unit),
         )
         marked, shift = set(range(first, last + 1)), unit.first - unit.start
         brief = Brief(
@@ -112,12 +113,10 @@ def briefs_of(
     return briefs
 
 
-def _passage(rating: Rating, number: int, unit: Unit) -> tuple[int, int]:
+def _passage(rating: Rating, passages: Passages, number: int, unit: Unit) -> tuple[int, int]:
     """Return the first and last line of a unit's passage. A piece of top-level code has none."""
-    if number < len(rating.snapshot.functions):
-        passages = passages_of(rating.without(Verdicts))
-        if passages.first[number] != NO_PASSAGE:
-            return int(passages.first[number]), int(passages.last[number])
+    if number < len(rating.snapshot.functions) and passages.first[number] != NO_PASSAGE:
+        return int(passages.first[number]), int(passages.last[number])
     risks = rating.expected[unit.lines]
     size = min(PASSAGE_LINES, len(risks))
     first = unit.start + int(np.argmax(np.convolve(risks, np.ones(size), "valid")))

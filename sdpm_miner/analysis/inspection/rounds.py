@@ -14,7 +14,6 @@ from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.mining.gaps import warn_of_gaps, working_snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus, warn_of_subfolder
-from sdpm_miner.analysis.ranking.passages import passages_of
 from sdpm_miner.analysis.review.proposal import find_proposal
 from sdpm_miner.analysis.suspects.changes import Baseline, edits_baseline
 from sdpm_miner.errors import warn
@@ -69,7 +68,7 @@ def plan_round(
     if not (selection.paths or selection.places):
         warn_of_subfolder(workspace)
     focus = read_focus(workspace, snapshot, selection.paths)
-    rating = rate(workspace, snapshot, baseline=baseline, meanwhile=passages_of if briefs else None)
+    rating = rate(workspace, snapshot, baseline=baseline, is_eager=True)
     if not rating.inspections:
         _warn_of_unread_verdicts(workspace)
     queue = queue_of(

@@ -107,14 +107,21 @@ class CalibratedModel:
         moved = ratio(self.snapshot.by_line(with_records.hazard), self.line_hazard, 1)
         return {**self.scores, "records": np.log(np.maximum(moved, 1e-300))}
 
-    def passage_weights(self, expected: Floats, families: Mapping[str, Floats]) -> Floats:
+    def passage_weights(
+        self, expected: Floats, families: Mapping[str, Floats], chosen: NDArray[np.bool_]
+    ) -> Floats:
         """Return the local weights, raised where the records say that defects were found."""
-        weights: Floats = self._local_weights * np.exp(families.get("records", 0.0))
+        is_all = np.array_equal(chosen, self.snapshot.is_code)
+        local = self._all_local_weights if is_all else self._local_weights(chosen)
+        weights: Floats = local * np.exp(families.get("records", 0.0))
         return weights
 
     @shared_property
-    def _local_weights(self) -> Floats:
-        return local_weights(self.snapshot, fitted()["passages"])
+    def _all_local_weights(self) -> Floats:
+        return self._local_weights(self.snapshot.is_code)
+
+    def _local_weights(self, chosen: NDArray[np.bool_]) -> Floats:
+        return local_weights(self.snapshot, fitted()["passages"], chosen)
 
     def intervals(
         self, belief: Belief, expected: Floats, group_of_line: Integers, count: int

@@ -72,8 +72,13 @@ class LineModel(Protocol):
     def families(self, with_records: Belief | None) -> Mapping[str, Floats]:
         """Return, by family of factors, the log of what it multiplies each line's hazard by."""
 
-    def passage_weights(self, expected: Floats, families: Mapping[str, Floats]) -> Floats:
-        """Return each line's claim to be in its function's passage."""
+    def passage_weights(
+        self, expected: Floats, families: Mapping[str, Floats], chosen: NDArray[np.bool_]
+    ) -> Floats:
+        """Return each line's claim to be in its function's passage, and 0 unless it is `chosen`.
+
+        The chosen lines are all the code of some places.
+        """
 
     def intervals(
         self, belief: Belief, expected: Floats, group_of_line: Integers, count: int

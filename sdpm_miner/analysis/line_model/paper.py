@@ -60,8 +60,10 @@ class PaperModel:
     def families(self, with_records: Belief | None) -> Mapping[str, Floats]:
         return {}
 
-    def passage_weights(self, expected: Floats, families: Mapping[str, Floats]) -> Floats:
-        weights: Floats = (expected + np.finfo(float).eps) * self.snapshot.is_code
+    def passage_weights(
+        self, expected: Floats, families: Mapping[str, Floats], chosen: NDArray[np.bool_]
+    ) -> Floats:
+        weights: Floats = (expected + np.finfo(float).eps) * chosen
         return weights
 
     def intervals(

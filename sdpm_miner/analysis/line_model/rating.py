@@ -2,7 +2,7 @@
 
 import hashlib
 import pickle
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import dataclass, fields, replace
@@ -241,35 +241,35 @@ def rate(
     tested: bool = True,
     baseline: Baseline | None = None,
     is_proposed: bool = False,
-    meanwhile: Callable[[Rating], object] | None = None,
+    is_eager: bool = False,
 ) -> Rating:
     """Rate a snapshot by the settings' model. Only if `tested` do CI reports and verdicts count.
 
     The evidence is read afresh, since its files may have changed. The clone keeps the rating by
     what was read. What changed after the `baseline` is suspected of failing tests.
-    `is_proposed` is that of `read_testing`. `meanwhile` may work ahead on the rating while any
-    verdicts are read.
+    `is_proposed` is that of `read_testing`. If it `is_eager`, the lines' figures are worked out
+    while any verdicts are read.
     """
     priors, is_paper = _priors(workspace), workspace.settings.model == PaperModel.name
     testing = read_testing(workspace, snapshot, is_proposed=is_proposed) if tested else Testing()
     adjustments = adjustments_of(read_evidence(workspace, snapshot, priors, testing), testing)
 
     def make() -> Rating:
-        paper = _by_paper(snapshot, priors, adjustments)
+        paper = _by_paper(snapshot, priors, adjustments, workspace.clone.ratings.latest)
         return paper if is_paper else calibrate(paper)
 
     digest = hashlib.sha256(pickle.dumps(adjustments)).digest()
     key = snapshot, is_paper, priors, digest
 
-    def prepared(work: Callable[[Rating], object]) -> Rating:
+    def prepared() -> Rating:
         rating = workspace.clone.ratings.get(key, make)
-        work(rating)
+        _ = rating.belief
         return rating
 
-    if meanwhile and tested and workspace.settings.inspections:
+    if is_eager and tested and workspace.settings.inspections:
         # The model's work is mostly numpy's, which leaves the other core to the verdicts.
         with ThreadPoolExecutor(1) as background:
-            preparing = background.submit(copy_context().run, prepared, meanwhile)
+            preparing = background.submit(copy_context().run, prepared)
             inspections, rating = read_inspections(workspace, snapshot), preparing.result()
     else:
         rating = workspace.clone.ratings.get(key, make)
@@ -306,6 +306,11 @@ def _priors(workspace: Workspace) -> sdpm.Priors:
     return sdpm.Priors(**{name: value for name, value in given.items() if value is not None})
 
 
-def _by_paper(snapshot: Snapshot, priors: sdpm.Priors, adjustments: Iterable[Adjustment]) -> Rating:
-    traces = trace_fixes(snapshot)
+def _by_paper(
+    snapshot: Snapshot,
+    priors: sdpm.Priors,
+    adjustments: Iterable[Adjustment],
+    earlier: Rating | None = None,
+) -> Rating:
+    traces = trace_fixes(snapshot, earlier.traces if earlier else None)
     return Rating(snapshot, traces, priors, PaperModel(snapshot, priors)).adjusted(adjustments)

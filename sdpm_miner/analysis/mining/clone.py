@@ -61,7 +61,7 @@ class Clone:
     """An open clone owns git's processes, the workers and the cache, and keeps recent results.
 
     `ratings`, `inspections` and `whereabouts` are filled by `line_model/` and `records/`, which
-    know what those depend on.
+    know what those depend on. Each of their keys starts with a snapshot.
     """
 
     def __init__(self, request: Request, repository: Repository, workers: Workers) -> None:
@@ -72,6 +72,7 @@ class Clone:
         self._latest_layout: LayoutReading | None = None
         # With its commit and rules. Each edit of the work tree needs it again.
         self._latest_history: tuple[str, str, History] | None = None
+        self._latest_edits: str | None = None
         self._snapshots, self.ratings = Memo(KEPT), Memo(KEPT)
         self.inspections, self.whereabouts = Memo(KEPT), Memo(KEPT)
         self.digests = DigestCache(repository.git, self._cache, workers.map)
@@ -119,6 +120,17 @@ class Clone:
             return reading.layout
 
         return self._layouts.get(commit, read)
+
+    def note_edits(self, commit: str | None) -> None:
+        """Note the commit that holds the work tree's edits, and free the last one's results.
+
+        Else a server would fill its memory with states of the work tree that never come back.
+        """
+        earlier, self._latest_edits = self._latest_edits, commit
+        if earlier not in (commit, None):
+            self._snapshots.drop(lambda key: key[1] == earlier)
+            for results in (self.ratings, self.inspections, self.whereabouts):
+                results.drop(lambda key: key[0].commit == earlier)
 
     def miner(self, rules: Rules, paths: Iterable[str] = ()) -> Miner:
         """Return a miner that goes by these rules. It works while the clone is open.

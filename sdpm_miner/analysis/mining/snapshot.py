@@ -322,7 +322,7 @@ class Snapshot(SetOnce):
 
     def by_line(self, entry_values: NDArray[Any]) -> Floats:
         """Return, for each line, the sum of the values of its entries in the matrix."""
-        return np.bincount(self.matrix.lines, entry_values, len(self)).astype(float)
+        return np.bincount(self.matrix.lines, entry_values, len(self)).astype(float, copy=False)
 
 
 def _folder_of(path: str) -> str:

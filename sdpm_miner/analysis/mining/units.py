@@ -93,10 +93,10 @@ def _pieces(snapshot: Snapshot) -> Iterator[tuple[int, int]]:
     runs = np.cumsum(~is_outside)[lines] + snapshot.line_file[lines]
     ends_run = np.append(np.diff(runs) != 0, True).tolist()
     has_gap = np.append(np.diff(lines) > 1, True).tolist()
-    first = 0
+    doers_above, first = np.append(0, np.cumsum(does_something)), 0
     for last, is_end in enumerate(ends_run):
         size = last - first + 1
         if is_end or size == LONGEST_PIECE or (size >= SHORT_PIECE and has_gap[last]):
-            if does_something[first : last + 1].any():
+            if doers_above[last + 1] > doers_above[first]:
                 yield int(lines[first]), int(lines[last])
             first = last + 1

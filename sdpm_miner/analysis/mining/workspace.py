@@ -65,7 +65,9 @@ class Workspace:
             is_wanted = not (scope.excludes(path) or scope.kinds_of(path))
             return is_wanted and is_script(self.repository, path)
 
-        return commit_work_tree(self.repository, self.commit, matters, self.request.hook)
+        tip = commit_work_tree(self.repository, self.commit, matters, self.request.hook)
+        self.clone.note_edits(None if tip == self.commit else tip)
+        return tip
 
     def scope(self, commit: str, proposed: str | None = None) -> Scope:
         """Return which files count, by the settings and a commit's .gitattributes and layout.

@@ -18,6 +18,7 @@ from sdpm_miner.analysis.sharing import read_only
 PASSAGE_LINES = 10
 LONGEST_GAP = 5  # of comments and blank lines, such as a docstring, that a passage may span
 NO_PASSAGE = -1
+FEW_PLACES = 50  # for more, all the passages are placed at once, and kept
 _STEPS = 2**30  # in which weights are counted, so that sums are exact wherever a function stands
 
 
@@ -44,10 +45,25 @@ _placed: WeakKeyDictionary[Rating, Passages] = WeakKeyDictionary()
 def passages_of(rating: Rating) -> Passages:
     """Return a rating's passages. A known defect decides that of its function."""
     if (passages := _placed.get(rating)) is None:
-        weights = rating.model.passage_weights(rating.expected, rating.families)
+        code = rating.snapshot.is_code
+        weights = rating.model.passage_weights(rating.expected, rating.families, code)
         weights[[defect.line for defect in rating.suspicions]] = weights.sum() + 1
         passages = _placed[rating] = read_only(place_passages(rating.snapshot, weights))
     return passages
+
+
+def passages_in(rating: Rating, places: Integers) -> Passages:
+    """Return what `passages_of` has for these places, which is quicker for a few.
+
+    Other places may have NO_PASSAGE.
+    """
+    # The weight of a known defect depends on all the lines.
+    if rating in _placed or rating.suspicions or len(places) > FEW_PLACES:
+        return passages_of(rating)
+    snapshot = rating.snapshot
+    chosen = np.isin(snapshot.line_place, places, kind="sort") & snapshot.is_code
+    weights = rating.model.passage_weights(rating.expected, rating.families, chosen)
+    return place_passages(snapshot, weights)
 
 
 def place_passages(snapshot: Snapshot, line_weights: Floats) -> Passages:

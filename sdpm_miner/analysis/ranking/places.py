@@ -9,7 +9,7 @@ import numpy as np
 from sdpm_miner.analysis.line_model.rating import Rating
 from sdpm_miner.analysis.mining.snapshot import NO_FUNCTION, Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
-from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, passages_of
+from sdpm_miner.analysis.ranking.passages import NO_PASSAGE, passages_in, passages_of
 from sdpm_miner.analysis.ranking.reason_finder import ReasonFinder
 from sdpm_miner.analysis.ranking.reasons import NextStep, Reason
 from sdpm_miner.analysis.ranking.stories import Story
@@ -164,8 +164,8 @@ def describe_lines(
     finder = ReasonFinder(rating, selected, count, usual_lines)
     low, high = rating.intervals(selected, count)
     identities, places = place_identities(snapshot), []
-    for position, group in enumerate(groups.tolist()):
-        anchor = _anchor(rating, level, selected, int(finder.peak_lines[position]))
+    anchors = _anchors(rating, level, selected, finder.peak_lines).tolist()
+    for position, (group, anchor) in enumerate(zip(groups.tolist(), anchors, strict=True)):
         file, function = int(snapshot.line_file[anchor]), int(snapshot.line_function[anchor])
         path = snapshot.folders[group] if level == "directory" else snapshot.paths[file]
         name, start, end = _bounds(snapshot, level, anchor)
@@ -211,16 +211,18 @@ def _average_line(rating: Rating, counted: np.ndarray) -> float:
     return float(rating.expected.sum()) / max(int(counted.sum()), 1)
 
 
-def _anchor(rating: Rating, level: str, selected: Integers, peak: int) -> int:
-    """Return the line on which to report a group.
+def _anchors(rating: Rating, level: str, selected: Integers, peaks: Integers) -> Integers:
+    """Return the line on which to report each group.
 
-    That is its passage's anchor where the group holds it, since the riskiest line, `peak`, moves as
-    the history ages.
+    That is its passage's anchor where the group holds it, since its riskiest line, or peak, moves
+    as the history ages.
     """
     if level == "line":
-        return peak
-    anchor = int(passages_of(rating).anchor[rating.snapshot.line_place[peak]])
-    return anchor if anchor != NO_PASSAGE and selected[anchor] == selected[peak] else peak
+        return peaks
+    places = rating.snapshot.line_place[peaks]
+    anchors = passages_in(rating, places).anchor[places]
+    is_held = (anchors != NO_PASSAGE) & (selected[anchors] == selected[peaks])
+    return np.where(is_held, anchors, peaks)
 
 
 def place_identities(snapshot: Snapshot) -> list[tuple[int, str, int]]:

@@ -65,6 +65,7 @@ class Inspections:
         return [defect for defect in self.defects if defect.is_open]
 
 
+@lru_cache(maxsize=2**10)
 def inspector_of(name: str) -> str:
     """Return an inspector's name in the form in which names are compared."""
     return " ".join(name.casefold().split())

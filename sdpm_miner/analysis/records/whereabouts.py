@@ -12,13 +12,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from rapidfuzz.distance import Indel
 
 from sdpm_miner.analysis.mining.digest_cache import BlobSpan
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.units import Unit, units_of
 from sdpm_miner.analysis.mining.workspace import Workspace
+from sdpm_miner.analysis.records.line_index import LineIndex
 from sdpm_miner.history.store.history import NO_FILE
 from sdpm_miner.inputs.records.verdict_files import CodeMark
 from sdpm_miner.source.digests.digest import NO_CODE, Digest, SourceSpan
@@ -30,9 +30,7 @@ from sdpm_miner.source.lexing.text import decode_lines
 # The share of their lines that old and new code must have in common to be taken for one function.
 ALIKE_IF_NAMESAKE, ALIKE = 0.3, 0.5
 FEWEST_SHARED_LINES = 3
-COMMON_LINE = 20  # a line that so many functions hold tells nothing
 MOST_OTHERS = 50
-UNIT_BITS = 2**32 - 1
 _WORD = re.compile("[0-9a-f]{8}")
 
 
@@ -51,6 +49,30 @@ class Whereabouts:
         self.units = units_of(snapshot)
         self._digests: dict[int, Digest] = {}
         self._successors: dict[CodeMark, Successor | None] = {}
+        # The successors that follow from the mark's own file, whatever the others hold.
+        self._settled_at_home: dict[CodeMark, Successor] = {}
+
+    def borrow(self, earlier: "Whereabouts") -> None:
+        """Take over what was found in the files that another snapshot has just the same."""
+        numbers: dict[int, int] = {}
+        for path, theirs in earlier.units.in_file.items():
+            ours = self.units.in_file.get(path, [])
+            if ours and self._outline(path) == earlier._outline(path):
+                numbers.update(zip(theirs, ours, strict=True))
+        # Another thread may be adding to what it found, hence the copies.
+        digests, settled = earlier._digests.copy(), earlier._settled_at_home.copy()
+        self._digests |= {new: digests[old] for old, new in numbers.items() if old in digests}
+        self._settled_at_home |= {
+            mark: each if new == each.unit else Successor(new, each.is_same)
+            for mark, each in settled.items()
+            if (new := numbers.get(each.unit)) is not None
+        }
+        self._successors |= self._settled_at_home
+
+    def _outline(self, path: str) -> tuple[str, list[tuple[str, str, int, int]]]:
+        """Return a file's blob and its units. A parse that was cut short finds fewer."""
+        units = self.units.all
+        return self._snapshot.blobs[path], [units[each][:4] for each in self.units.in_file[path]]
 
     def digests(self, numbers: Iterable[int]) -> list[Digest]:
         """Return the digests of some units. Many at once are quicker than one by one."""
@@ -109,7 +131,13 @@ class Whereabouts:
         found = {mark: self._untouched(mark) for mark in marks if mark not in known}
         moved = [mark for mark, successor in found.items() if successor is None]
         self.digests(unit for mark in moved for unit in self._at_home(mark))
-        known |= {mark: successor or self._search(mark) for mark, successor in found.items()}
+        found |= {mark: self._search_at_home(mark) for mark in moved}
+        self._settled_at_home |= {
+            mark: successor
+            for mark, successor in found.items()
+            if successor and self.units.all[successor.unit].path == mark.path
+        }
+        known |= {mark: each or self._search_further(mark) for mark, each in found.items()}
         return [known[mark] for mark in marks]
 
     def same_lines(self, mark: CodeMark, unit: int) -> dict[int, int]:
@@ -220,29 +248,35 @@ class Whereabouts:
         facts = "" if unit.path == beside else unit.path, unit.name, self.digest(number).whole
         return hashlib.sha256(ascii(facts).encode()).hexdigest()[:8]
 
-    def _search(self, mark: CodeMark) -> Successor | None:
-        def candidates(numbers: Iterable[int]) -> list[int]:
-            others = mark.others.split()
-            return [n for n in numbers if not others or self._identity(n, mark.path) not in others]
+    def _candidates(self, mark: CodeMark, numbers: Iterable[int]) -> list[int]:
+        """Return these units, less those that stood beside the marked one when it was read."""
+        others = mark.others.split()
+        return [n for n in numbers if not others or self._identity(n, mark.path) not in others]
 
-        def nearest(numbers: list[int]) -> int:
-            return min(numbers, key=lambda number: _distance(mark, self.units.all[number]))
+    def _nearest(self, mark: CodeMark, numbers: list[int]) -> int:
+        return min(numbers, key=lambda number: _distance(mark, self.units.all[number]))
 
-        home = candidates(self._at_home(mark))
+    def _search_at_home(self, mark: CodeMark) -> Successor | None:
+        """Return the namesake in the mark's file that has the same code, or much of it.
+
+        While the original stands, even edited, the same code elsewhere is only a copy.
+        """
+        home = self._candidates(mark, self._at_home(mark))
         if same := [number for number in home if self.digest(number).whole == mark.digest]:
-            return Successor(nearest(same), True)
+            return Successor(self._nearest(mark, same), True)
         likeness, heir = self._most_alike(mark, home)
-        # While the original stands, even edited, the same code elsewhere is only a copy.
-        if heir is not None and likeness >= ALIKE:
-            return Successor(heir, False)
-        if same := candidates(self._by_digest.get(mark.digest, ())):
-            return Successor(nearest(same), True)
+        return Successor(heir, False) if heir is not None and likeness >= ALIKE else None
+
+    def _search_further(self, mark: CodeMark) -> Successor | None:
+        if same := self._candidates(mark, self._by_digest.get(mark.digest, ())):
+            return Successor(self._nearest(mark, same), True)
+        likeness, heir = self._most_alike(mark, self._candidates(mark, self._at_home(mark)))
         has_name = mark.function != TOP_LEVEL and not mark.function.endswith(ANONYMOUS)
         if heir is not None and (has_name or likeness >= ALIKE_IF_NAMESAKE):
             return Successor(heir, False)
         if pieces := self.pieces_with(mark):
             return Successor(pieces[0], False)
-        likeness, heir = self._most_alike(mark, candidates(self._sharing_lines(mark)))
+        likeness, heir = self._most_alike(mark, self._candidates(mark, self._sharing_lines(mark)))
         if heir is None:
             return None
         is_namesake = _last_name(self.units.all[heir].name) == _last_name(mark.function)
@@ -266,25 +300,13 @@ class Whereabouts:
         return found
 
     @cached_property
-    def _by_line(self) -> NDArray[np.uint64]:
-        """Return each distinct line's word in the upper half and its unit in the lower, sorted."""
-        digests = self.digests(range(len(self.units)))
-        words = [bytes.fromhex(digest.lines.replace(NO_CODE, "")) for digest in digests]
-        units = np.repeat(np.arange(len(words), dtype=np.uint64), [len(w) // 4 for w in words])
-        pairs = np.sort(np.frombuffer(b"".join(words), ">u4").astype(np.uint64) << 32 | units)
-        return pairs.compress(np.append(True, pairs[1:] != pairs[:-1])[: len(pairs)])
-
-    def _holders(self, word: str) -> list[int]:
-        """Return the units that have a line, or none if it is too common to tell anything."""
-        low = int(word, 16) << 32
-        first, last = self._by_line.searchsorted(np.array([low, low | UNIT_BITS], np.uint64))
-        found = self._by_line[first:last]
-        return [each & UNIT_BITS for each in found.tolist()] if len(found) < COMMON_LINE else []
+    def _by_line(self) -> LineIndex:
+        return LineIndex(self.digests(range(len(self.units))))
 
     def _sharing_lines(self, mark: CodeMark) -> list[int]:
         """Return the units that hold some of the marked lines, and may have been made of them."""
         words = set(_WORD.findall(mark.lines))
-        shared = Counter(number for word in sorted(words) for number in self._holders(word))
+        shared = Counter(number for word in sorted(words) for number in self._by_line.holders(word))
         snapshot, found = self._snapshot, []
         then = snapshot.history.numbers.get(mark.commit, -1)
         for number, count in shared.items():
@@ -299,7 +321,15 @@ class Whereabouts:
 
 def whereabouts_of(workspace: Workspace, snapshot: Snapshot) -> Whereabouts:
     """Return a snapshot's whereabouts, which the clone keeps with all that they have found."""
-    return workspace.clone.whereabouts.get(snapshot, lambda: Whereabouts(workspace, snapshot))
+    kept = workspace.clone.whereabouts
+
+    def make() -> Whereabouts:
+        made = Whereabouts(workspace, snapshot)
+        if kept.latest:
+            made.borrow(kept.latest)
+        return made
+
+    return kept.get((snapshot,), make)
 
 
 def kept_lines(then: str, now: str) -> dict[int, int]:

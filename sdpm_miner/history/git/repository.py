@@ -124,16 +124,16 @@ class Repository:
     def files(self, commit: str) -> dict[str, str]:
         """Return each regular file's blob id, by path. Links and submodules are left out."""
         found = {}
-        for entry in self.listing(commit):
+        for entry in self.listing(commit).split(b"\0"):
             if entry.startswith(b"100"):
                 fields, _, path = entry.partition(b"\t")
                 found[path_of(path)] = fields.split()[2].decode()
         return found
 
-    def listing(self, tree: str) -> list[bytes]:
-        """Return the rows of `ls-tree -r` for the hash of a tree or a commit."""
+    def listing(self, tree: str) -> bytes:
+        """Return what `ls-tree -rz` prints for the hash of a tree or a commit."""
         found = self._listings.get([tree], lambda _: {tree: self.git.run("ls-tree", "-rz", tree)})
-        return found[tree].split(b"\0")[:-1]
+        return found[tree]
 
     def read(self, blob: str) -> bytes:
         return self.read_all([blob])[0]

@@ -7,7 +7,9 @@ import os
 import re
 import stat
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from pathlib import Path
 
 from sdpm_miner.errors import InputError, warn
@@ -45,17 +47,19 @@ def commit_work_tree(
         return head
     scratch = ScratchObjects(repository.git, like=head)
     index = Index(repository, root, hook.index_file if hook else None)
-    entries = index.entries()
+    with ThreadPoolExecutor(1) as background:
+        listing = None if hook else background.submit(index.untracked)
+        entries = index.entries()
     files = {e.path: (e.mode, e.object_id) for e in entries if not e.is_placeholder}
     if any(entry.mode == FOLDER_MODE for entry in entries):  # of a sparse index
-        files = _committed(repository, _tree(scratch, files))
+        files = dict(_listed(repository.listing(_tree(scratch, files))))
     if not (hook and hook.index_file):
         unread = _maybe_edited(root, index, entries, matters)
-        if not hook:
-            unread |= {p: None for p in index.untracked() if p not in files and matters(path_of(p))}
+        untracked = listing.result() if listing else ()
+        unread |= {p: None for p in untracked if p not in files and matters(path_of(p))}
         _read_edits(repository, scratch, files, unread, index.converted(unread.keys() & files))
     parents = [head, *merge_heads(repository)]
-    if parents == [head] and files == _committed(repository, head):
+    if parents == [head] and files == _listed(repository.listing(head)):
         return head
     header = repository.read(head).partition(b"\n\n")[0]
     committer = re.search(rb"\ncommitter (.*)", header)  # reused, so the clock has no effect
@@ -151,9 +155,10 @@ def _blob_of(content: bytes, indexed: str, repository: Repository, scratch: Scra
     return scratch.write(b"blob", content if keeps_crlf else plain)
 
 
-def _committed(repository: Repository, head: str) -> _Files:
+@lru_cache(maxsize=1)  # a server compares with the same commit at every call
+def _listed(listing: bytes) -> Mapping[bytes, tuple[bytes, str]]:
     files = {}
-    for entry in repository.listing(head):
+    for entry in listing.split(b"\0")[:-1]:
         fields, _, path = entry.partition(b"\t")
         mode, _, name = fields.split()
         files[path] = mode, name.decode()

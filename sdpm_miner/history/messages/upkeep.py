@@ -113,6 +113,7 @@ def is_upkeep_object(before: list[str], after: list[str]) -> bool:
     )
 
 
+@lru_cache(maxsize=2**10)  # every snapshot asks of the same commits
 def is_about_checks(title: str) -> bool:
     """Tell whether a title is like "Fix the tests" or "CI fixes", ignoring case.
 

@@ -184,6 +184,9 @@ class History:
             return
         kept = int(np.searchsorted(self.change_sets["first"], count))
         mark = dict(zip(self.marks.columns, self.marks.row(kept), strict=True))
+        self.versions.forget_from(mark["versions"] // len(self.versions.table.columns))
+        for later in self.commits[count:]:
+            del self.numbers[later]
         for name, table in self.growing_tables().items():
             del table.values[mark[name] :]
         del self.commits[count:], self.subjects[count:], self.titles[count:]
@@ -191,6 +194,5 @@ class History:
         self.path_facts.truncate(mark["paths"])
         self.change_sets.truncate(kept)
         self.marks.truncate(kept)
-        self.versions.forget()
-        for derived in ("numbers", "path_numbers", "_by_prefix"):
+        for derived in ("path_numbers", "_by_prefix"):
             self.__dict__.pop(derived, None)

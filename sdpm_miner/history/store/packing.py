@@ -85,7 +85,8 @@ def copy_of(history: History) -> History:
         setattr(twin, name, list(getattr(history, name)))
     for table, original in zip(_tables(twin).values(), _tables(history).values(), strict=True):
         table.values = original.values[:]
-    twin.versions.borrow_lines(history.versions)
+    twin.numbers = history.numbers.copy()
+    twin.versions.borrow(history.versions)
     return twin
 
 

@@ -50,17 +50,22 @@ class Versions:
         self._lines_held = 0
         self._reading = threading.Lock()  # threads share a finished history, and a read holds lines
 
-    def forget(self) -> None:
-        """Drop what was worked out for the versions that were cut from the tables."""
-        self._by_key = None
-        self.borrow_lines(self)
-
-    def borrow_lines(self, twin: "Versions") -> None:
-        """Hold what a twin holds of our versions, which spares rebuilding them."""
-        count = len(self.table)
-        with twin._reading:
-            self._held = {each: lines for each, lines in twin._held.items() if each < count}
+    def forget_from(self, count: int) -> None:
+        """Drop what was worked out for the versions from `count` on, which are about to be cut."""
+        self._held = {each: lines for each, lines in self._held.items() if each < count}
         self._lines_held = sum(map(len, self._held.values()))
+        if self._by_key is not None:
+            kept, cut = np.split(self.table["key"], [count])
+            for key in cut.tolist():
+                self._by_key.pop(key, None)
+            hidden = np.flatnonzero(np.isin(kept, cut))  # by a later version with the same key
+            self._by_key.update(zip(kept[hidden].tolist(), hidden.tolist(), strict=True))
+
+    def borrow(self, twin: "Versions") -> None:
+        """Take what was worked out for equal tables, which spares doing it again."""
+        with twin._reading:
+            self._held, self._lines_held = twin._held.copy(), twin._lines_held
+        self._by_key = twin._by_key.copy() if twin._by_key else None
 
     @property
     def by_key(self) -> dict[int, int]:

@@ -34,9 +34,18 @@ def title_of(round_: Round) -> str:
 
 def summary_of(round_: Round, count: int) -> list[str]:
     """Return the opening sentences of a round of the first `count` units."""
-    rating, selection = round_.rating, round_.selection
-    sentences = [] if selection.places else [_of_round(round_, count)]
-    sentences += known.verdict_sentences(rating, round_.focus)
+    return size_sentences(round_, count) + standing_sentences(round_)
+
+
+def size_sentences(round_: Round, count: int) -> list[str]:
+    """Return how large the first `count` units are, unless the user chose them."""
+    return [] if round_.selection.places else [_of_round(round_, count)]
+
+
+def standing_sentences(round_: Round) -> list[str]:
+    """Return what is open and what is inspected, and the caveats."""
+    rating = round_.rating
+    sentences = known.verdict_sentences(rating, round_.focus)
     defects = known.open_defects(rating, round_.focus)
     if gone := sum(each.cause is StateCause.FUNCTION_GONE for each in defects):
         lost = count_of(gone, "defect has lost its", "defects have lost their")

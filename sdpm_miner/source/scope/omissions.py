@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from itertools import islice
 
 from sdpm_miner.source.lexing.languages import extension_of
 from sdpm_miner.source.scope.paths import BUILT, PathKind
@@ -72,21 +73,22 @@ def _rule(path: str, scope: Scope) -> str:
     return f"as {next(words for kind, words in _KINDS.items() if kind in kinds)}, by {cause}"
 
 
-def left_out_notice(paths: Iterable[str], scope: Scope) -> str | None:
+def left_out_notice(paths: Collection[str], scope: Scope) -> str | None:
     """Return one line on the languages that `scope` misses, if they are much of a tree's `paths`.
 
     Tests, documentation, borrowed files and what the user excluded do not count as missed.
     """
     without_excluded = replace(scope, include=("*",))
     known = frozenset[str]().union(*(extensions for extensions, _ in _WORTH_A_WORD))
-    counted, missed = 0, Counter[str]()
+    missed = Counter[str]()
     for path in paths:
-        if scope(path):
-            counted += 1
-        elif extension_of(path) in known and not (
-            scope.kinds_of(path) or _RELEASE_NOTES.search(path)
+        if extension_of(path) in known and not (
+            scope(path) or scope.kinds_of(path) or _RELEASE_NOTES.search(path)
         ):
             missed[path.rpartition(".")[2]] += not scope.exclude or without_excluded(path)
+    # With more in scope than this, no kind has its share, so counting on would only cost time.
+    enough = int(missed.total() / min(share for _, share in _WORTH_A_WORD)) + 1
+    counted = len(list(islice(filter(scope, paths), enough)))
     for extensions, share in _WORTH_A_WORD:
         files = Counter({name: n for name, n in missed.items() if n and name.lower() in extensions})
         if files.total() >= max(FEWEST_FILES, share * (counted + files.total())):

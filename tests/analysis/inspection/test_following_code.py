@@ -5,6 +5,10 @@ from dataclasses import dataclass, replace
 
 import pytest
 
+from sdpm_miner.analysis.inspection.rounds import Selection, plan_round
+from sdpm_miner.analysis.mining.clone import ask_once, open_clone
+from sdpm_miner.analysis.mining.request import Request
+from sdpm_miner.inputs.settings import Settings
 from tests.helpers import sdpm, sdpm_rows
 from tests.inspecting import TAX, THE_RATE
 
@@ -113,6 +117,38 @@ def test_a_verdict_holds_just_while_the_code_means_the_same(repo, tmp_path, seed
             row["function"] for row in sdpm_rows("inspect", *options, "--inspections", folder)
         }
         assert queued == {each.name for each in functions if each.edits or each.seed >= 6}
+
+
+def all_of_a_round(workspace):
+    round_ = plan_round(workspace, Selection(), rows=None, briefs=9)
+    rating, briefs = round_.rating, [(b.id, b.passage, b.changes) for b in round_.briefs]
+    return rating.inspections.verdicts, rating.expected.tolist(), briefs
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_after_any_edit_an_open_clone_answers_as_a_new_one_does(repo, tmp_path, seed):
+    draw, files = random.Random(seed), [f"shop/{name}.py" for name in "abcd"]
+    functions = [Function(n, f"f{n}", files[n % 4]) for n in range(8)]
+    write(repo, functions, files)
+    repo.commit("Write the shop")
+    said = ("--clean", "--by", "ana", "--to", folder := tmp_path / "verdicts")
+    for each in functions:
+        sdpm("record", repo, "--jobs", 1, "--inspected", f"{each.file}::{each.name}", *said)
+
+    request = Request(repo.path, options=Settings(inspections=(folder,)), jobs=1)
+    with open_clone(request) as clone:
+        cut = functions.pop()
+        for step in range(12):
+            functions += [replace(cut, file=files[0])] * (step == 3)
+            old = functions.pop(draw.randrange(len(functions)))
+            moved = replace(old, file=draw.choice(files))
+            edited = replace(old, edits=(draw.choice(list(EDITS)),))
+            renamed = replace(old, name=f"g{step}")
+            functions += draw.choice([[moved], [edited], [renamed], [edited, moved], []])
+            write(repo, functions, files)
+            if draw.random() < 0.3:
+                repo.commit(f"Fix crash number {step}")
+            assert clone.ask(all_of_a_round).value == ask_once(request, all_of_a_round)
 
 
 @pytest.mark.parametrize(

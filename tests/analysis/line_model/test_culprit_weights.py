@@ -6,8 +6,9 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from sdpm_miner.analysis.line_model import culprits
-from sdpm_miner.analysis.line_model.culprits import Clues, Suspects, likeliest, telling_clues
+from sdpm_miner.analysis.line_model import culprit_scores
+from sdpm_miner.analysis.line_model.culprit_scores import Clues, Suspects, grounds_of, likeliest
+from sdpm_miner.analysis.line_model.culprits import telling_clues
 from sdpm_miner.history.steps.splices import Clue
 from tests.analysis.worked import YEAR, Analysis, build, close, logs
 
@@ -49,7 +50,7 @@ def clues(snapshot):
 
 
 def test_suspects_touched_the_lines_last_or_earlier(snapshot, clues):
-    found = Suspects(snapshot, clues)
+    found = Suspects(grounds_of(snapshot, clues))
     assert (list(found.fix), list(found.commit)) == ([0, 0, 0, 1, 1, 1], [0, 1, 2, 0, 2, 3])
 
 
@@ -75,13 +76,16 @@ def test_each_factor(snapshot, clues):
         "undone": [0, 0, sqrt(1 / 3), sqrt(4 / 6), 0, 0],
         "only_around": [0, 0, 0, 0, 1, 0],
     }
-    factors = {name: list(map(float, each)) for name, each in Suspects(snapshot, clues).factors()}
+    factors = {
+        name: list(map(float, each))
+        for name, each in Suspects(grounds_of(snapshot, clues)).factors()
+    }
     assert factors == {name: close(values) for name, values in expected.items()}
 
 
 def test_a_commit_is_undone_at_most_wholly(snapshot, clues):
     clue = Clues(*np.array([[1], [snapshot.line_touch[B1]], [Clue.CHANGED], [4]]))
-    assert list(dict(Suspects(snapshot, clue).factors())["undone"]) == [0, 1]
+    assert list(dict(Suspects(grounds_of(snapshot, clue)).factors())["undone"]) == [0, 1]
 
 
 @pytest.mark.parametrize(
@@ -91,13 +95,13 @@ def test_a_commit_is_undone_at_most_wholly(snapshot, clues):
 def test_the_highest_score_takes_the_blame_and_of_equals_the_latest(
     snapshot, clues, weights, causes
 ):
-    weights = dict.fromkeys(dict(Suspects(snapshot, clues).factors()), 0) | weights
-    with patch.object(culprits, "fitted", lambda: {"suspects": weights}):
-        assert [list(each) for each in likeliest(snapshot, clues)] == [[0, 1], causes]
+    weights = dict.fromkeys(dict(Suspects(grounds_of(snapshot, clues)).factors()), 0) | weights
+    with patch.object(culprit_scores, "fitted", lambda: {"suspects": weights}):
+        assert [list(each) for each in likeliest(grounds_of(snapshot, clues))] == [[0, 1], causes]
 
 
 def test_three_earlier_touches_are_suspects(tmp_path_factory):
     tunings = [(6 - n, "ann", "Tune", {"a.py": lines("a", n)}) for n in range(6)]
     repo = build(tmp_path_factory, *tunings, (0, "ann", "Fix a crash", {"a.py": lines("a", 9)}))
     snapshot = Analysis(repo).paper.snapshot
-    assert list(Suspects(snapshot, telling_clues(snapshot)).commit) == [2, 3, 4, 5]
+    assert list(Suspects(grounds_of(snapshot, telling_clues(snapshot))).commit) == [2, 3, 4, 5]

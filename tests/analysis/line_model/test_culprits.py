@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 import pytest
 
-from sdpm_miner.analysis.line_model import culprits
+from sdpm_miner.analysis.line_model import culprit_scores
 from sdpm_miner.analysis.line_model.culprits import trace_fixes
 from sdpm_miner.models.hazard import mean_lag
 from tests.analysis.worked import YEAR, Analysis, close
@@ -15,12 +15,23 @@ def code(**values):
     return [f"v{number} = load({values.get(f'v{number}', 0)})" for number in range(20)]
 
 
-def traces_of(repo):
+def traces_of(repo, earlier=None):
     """The latest suspect that wrote a changed line takes the blame."""
     weights = defaultdict(float, latest_changed=1)
     snapshot = Analysis(repo).paper.snapshot
-    with patch.object(culprits, "fitted", lambda: {"suspects": weights}):
-        return trace_fixes(snapshot)
+    with patch.object(culprit_scores, "fitted", lambda: {"suspects": weights}):
+        return trace_fixes(snapshot, earlier)
+
+
+def test_causes_are_used_again_only_while_their_grounds_are_the_same(repo):
+    repo.commit("Start", {"a.py": code()})
+    repo.commit("Tune", {"a.py": code(v1=1)})
+    repo.commit("Fix a crash", {"a.py": code(v1=2)})
+    first = traces_of(repo)
+    repo.commit("Tune again", {"a.py": code(v1=2, v9=1)})
+    assert traces_of(repo, first).by_lines is first.by_lines
+    repo.commit("Fix a leak", {"a.py": code(v1=2, v9=2)})
+    assert list(traces_of(repo, first).sure.cause) == [1, 3]
 
 
 def test_a_fix_by_its_lines_and_one_that_names_its_cause(repo):

@@ -1,13 +1,16 @@
 """One open clone answers many questions, also at once, as separate runs would."""
 
+import gc
 import threading
 import warnings
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 
 import pytest
 
+from sdpm_miner.analysis.inspection.rounds import Selection, plan_round
 from sdpm_miner.analysis.line_model.rating import rate_revision
 from sdpm_miner.analysis.mining.clone import ask_once, open_clone
 from sdpm_miner.analysis.mining.request import Request
@@ -150,3 +153,18 @@ def test_a_layout_is_used_again_only_while_all_that_it_rests_on_is_the_same(repo
         layouts = [clone.layout(commit) for commit in commits]
     assert layouts[0] is layouts[1]
     assert [each.scripts for each in layouts[1:]] == [set(), {"bin/run"}, {"bin/run", "bin/stop"}]
+
+
+def test_only_the_latest_edits_of_the_work_tree_stay_in_memory(repo, tmp_path):
+    def snapshot_of_round(workspace):
+        return weakref.ref(plan_round(workspace, Selection(), rows=1, briefs=1).rating.snapshot)
+
+    repo.commit("Start", {"a.py": "a = 0\n"})
+    (folder := tmp_path / "verdicts").mkdir()
+    with open_clone(Request(repo.path, options=Settings(inspections=(folder,)))) as clone:
+        snapshots = []
+        for number in range(4):
+            repo.write({"a.py": f"a = {number}\n"})
+            snapshots.append(clone.ask(snapshot_of_round).value)
+        gc.collect()
+        assert [each() is not None for each in snapshots] == [True, False, False, True]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from sdpm_miner.analysis.line_model.factors.local import local_factors, local_weights
-from sdpm_miner.analysis.ranking.passages import place_passages
+from sdpm_miner.analysis.ranking.passages import passages_in, passages_of, place_passages
 from sdpm_miner.analysis.ranking.places import describe
 from tests.analysis.worked import Analysis, close, four_changes, logs
 
@@ -19,7 +19,8 @@ def analysis(tmp_path_factory):
 
 def test_local_factors_count_back_from_the_last_change_to_each_place(analysis):
     """Lists run a1 to a5, b1, b2. The last change to b.py is a year old."""
-    factors = {name: list(values) for name, values in local_factors(analysis.paper.snapshot)}
+    snapshot = analysis.paper.snapshot
+    factors = {name: list(values) for name, values in local_factors(snapshot, snapshot.is_code)}
     one, four = exp(-1 / 2), exp(-4 / 2)  # what is left after so many years
     assert factors["age"] == close(logs([4.1, 0.1, 1.1, 0.1, 0.1, 0.1, 1.1]))
     assert factors["size"] == close(logs(3 + size for size in (4, 3, 2, 3, 3, 2, 3)))
@@ -31,8 +32,30 @@ def test_local_factors_count_back_from_the_last_change_to_each_place(analysis):
 
 def test_a_weight_multiplies_the_factors_and_a_comment_has_none(analysis):
     snapshot = analysis.paper.snapshot
-    weights = dict.fromkeys(dict(local_factors(snapshot)), 0) | {"size": 2, "signature": log(3)}
-    assert list(local_weights(snapshot, weights)) == close([3 * 49, 36, 25, 36, 36, 25, 36, 0])
+    weights = dict.fromkeys(dict(local_factors(snapshot, snapshot.is_code)), 0) | {
+        "size": 2,
+        "signature": log(3),
+    }
+    assert list(local_weights(snapshot, weights, snapshot.is_code)) == close(
+        [3 * 49, 36, 25, 36, 36, 25, 36, 0]
+    )
+
+
+@pytest.mark.parametrize(("place", "lines"), [(0, (0, 3)), (1, (4, 4)), (2, (5, 6))])
+def test_one_place_alone_gets_the_passage_that_it_has_among_all(analysis, place, lines):
+    rated = analysis.calibrated({}, 0.1)
+    alone, among_all = passages_in(rated, np.array([place])), passages_of(rated)
+    assert np.flatnonzero(alone.first >= 0).tolist() == [place]
+    assert (alone.first[place], alone.last[place]) == lines
+    assert [column[place] for column in alone] == [column[place] for column in among_all]
+
+
+def test_the_weights_of_some_places_are_those_that_they_have_among_all(analysis):
+    snapshot = analysis.paper.snapshot
+    weights = dict.fromkeys(dict(local_factors(snapshot, snapshot.is_code)), 1)
+    chosen = snapshot.is_code & (snapshot.line_file == 1)
+    among_all = local_weights(snapshot, weights, snapshot.is_code)
+    assert list(local_weights(snapshot, weights, chosen)) == list(among_all * chosen)
 
 
 def test_times_average_compares_lines_of_code(analysis):

@@ -73,6 +73,9 @@ def test_each_state_matches_the_blobs_and_rewinding_restores_it(repo, seed, make
         pause, paused = random.Random(seed).choice(order), None
         for commit, tree in reversed(list(zip(order, main_line(commits), strict=True))):
             history.rewind(commit)
+            keys = history.versions.table["key"].tolist()
+            assert history.versions.by_key == {key: version for version, key in enumerate(keys)}
+            assert list(history.numbers) == history.commits
             files = {
                 path: history.versions.lines(history.version_of(path, blob_id(tree[path])))
                 for path in line_counts(tree)

@@ -65,9 +65,11 @@ class CodeLines:
         lines_of_fix = np.bincount(change_sets, by_fix > 0, len(self.left))
         return self.over_touches(self.left / (lines_of_fix + FIX_PRIOR_LINES), by_fix)
 
-    def over_touches(self, change_set_values: Floats, entry_weights: Any = 1) -> Floats:
+    def over_touches(self, change_set_values: Floats, entry_weights: Any = None) -> Floats:
         """Return, for each line, the sum of a value of the change sets that touched it."""
-        values = change_set_values[self.snapshot.matrix_change_sets] * entry_weights
+        values = change_set_values.take(self.snapshot.matrix_change_sets)
+        if entry_weights is not None:
+            values *= entry_weights
         return self.snapshot.by_line(values)[self.lines]
 
     def nearby(self, values: NDArray[Any], reach: int) -> Floats:
@@ -78,9 +80,10 @@ class CodeLines:
         position = np.arange(len(values))
         first = np.maximum(position - reach, self._file_start)
         last = np.minimum(position + reach + 1, self._file_end)
+        before, counts = np.zeros(len(values) + 1), last - first
         for _ in range(2):
-            before = np.cumsum(np.append(0.0, values))
-            values = (before[last] - before[first]) / (last - first)
+            np.cumsum(values, dtype=float, out=before[1:])
+            values = (before.take(last) - before.take(first)) / counts
         return values
 
 
