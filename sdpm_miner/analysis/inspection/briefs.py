@@ -84,7 +84,8 @@ def briefs_of(
         for fix in fixes[number][:MOST_FIXES]
     ]
     details = iter(fix_details(workspace.clone, snapshot, queries))
-    passages = passages_in(rating.without(Verdicts), numbers)
+    functions = numbers[numbers < len(snapshot.functions)]
+    passages = passages_in(rating.without(Verdicts), functions)
     teller, inspections, briefs = Teller(rating), rating.inspections, []
     for (number, id_), place in zip(ids.items(), places, strict=True):
         unit = units.all[number]

@@ -61,7 +61,9 @@ def passages_in(rating: Rating, places: Integers) -> Passages:
     if rating in _placed or rating.suspicions or len(places) > FEW_PLACES:
         return passages_of(rating)
     snapshot = rating.snapshot
-    chosen = np.isin(snapshot.line_place, places, kind="sort") & snapshot.is_code
+    # Whole files, since the lines of an inner function end a passage of the outer one.
+    files = np.append(snapshot.function_file, np.arange(len(snapshot.paths)))[places]
+    chosen = np.isin(snapshot.line_file, files, kind="sort") & snapshot.is_code
     weights = rating.model.passage_weights(rating.expected, rating.families, chosen)
     return place_passages(snapshot, weights)
 

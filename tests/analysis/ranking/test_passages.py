@@ -45,9 +45,16 @@ def test_a_weight_multiplies_the_factors_and_a_comment_has_none(analysis):
 def test_one_place_alone_gets_the_passage_that_it_has_among_all(analysis, place, lines):
     rated = analysis.calibrated({}, 0.1)
     alone, among_all = passages_in(rated, np.array([place])), passages_of(rated)
-    assert np.flatnonzero(alone.first >= 0).tolist() == [place]
+    assert (alone.first == -1).any()
     assert (alone.first[place], alone.last[place]) == lines
     assert [column[place] for column in alone] == [column[place] for column in among_all]
+
+
+def test_an_inner_function_ends_the_passage_of_a_function_that_is_asked_for_alone(repo):
+    inner = ["    def half(n):", "        return n / 2"]
+    repo.commit("Start", {"a.py": ["def f(p):", *inner, "    q = half(p)", "    return q"]})
+    passages = passages_in(Analysis(repo).calibrated({}, 0.1), np.array([0]))
+    assert (passages.first[0], passages.last[0]) == (3, 4)
 
 
 def test_the_weights_of_some_places_are_those_that_they_have_among_all(analysis):
