@@ -221,6 +221,11 @@ class Snapshot(SetOnce):
         return np.where(self.line_function == NO_FUNCTION, outside, self.line_function)
 
     @shared_property
+    def place_file(self) -> Integers:
+        """Return the file of each place, as `line_place` numbers them."""
+        return np.append(self.function_file, np.arange(len(self.paths)))
+
+    @shared_property
     def folders(self) -> list[str]:
         return sorted({_folder_of(path) for path in self.paths})
 

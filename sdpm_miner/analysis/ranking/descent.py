@@ -27,10 +27,10 @@ def places_today(earlier: Snapshot, now: Snapshot, file_numbers: Mapping[int, in
     A line that was edited or removed goes with those around it. `file_numbers` has today's number
     of each earlier file.
     """
-    by_identity = {identity: place for place, identity in enumerate(place_identities(now))}
+    by_identity = {identity: place for place, identity in place_identities(now).items()}
     namesakes = [
         by_identity.get((file_numbers[file], name, count), GONE)
-        for file, name, count in place_identities(earlier)
+        for file, name, count in place_identities(earlier).values()
     ]
     commits = np.array([now.history.numbers.get(each, GONE) for each in earlier.history.commits])
     old = _keyed(earlier, now, commits[earlier.touch_commit[earlier.line_touch]])

@@ -62,7 +62,7 @@ def passages_in(rating: Rating, places: Integers) -> Passages:
         return passages_of(rating)
     snapshot = rating.snapshot
     # Whole files, since the lines of an inner function end a passage of the outer one.
-    files = np.append(snapshot.function_file, np.arange(len(snapshot.paths)))[places]
+    files = snapshot.place_file[places]
     chosen = np.isin(snapshot.line_file, files, kind="sort") & snapshot.is_code
     weights = rating.model.passage_weights(rating.expected, rating.families, chosen)
     return place_passages(snapshot, weights)

@@ -163,9 +163,9 @@ def describe_lines(
     firsts[selected[lines[::-1]]], lasts[selected[lines]] = lines[::-1], lines
     finder = ReasonFinder(rating, selected, count, usual_lines)
     low, high = rating.intervals(selected, count)
-    identities, places = place_identities(snapshot), []
-    anchors = _anchors(rating, level, selected, finder.peak_lines).tolist()
-    for position, (group, anchor) in enumerate(zip(groups.tolist(), anchors, strict=True)):
+    anchors = _anchors(rating, level, selected, finder.peak_lines)
+    identities, places = place_identities(snapshot, snapshot.line_file[anchors]), []
+    for position, (group, anchor) in enumerate(zip(groups.tolist(), anchors.tolist(), strict=True)):
         file, function = int(snapshot.line_file[anchor]), int(snapshot.line_function[anchor])
         path = snapshot.folders[group] if level == "directory" else snapshot.paths[file]
         name, start, end = _bounds(snapshot, level, anchor)
@@ -225,20 +225,21 @@ def _anchors(rating: Rating, level: str, selected: Integers, peaks: Integers) ->
     return np.where(is_held, anchors, peaks)
 
 
-def place_identities(snapshot: Snapshot) -> list[tuple[int, str, int]]:
-    """Return, for each place, an identity that outlasts shifting lines.
+def place_identities(
+    snapshot: Snapshot, files: Integers | None = None
+) -> dict[int, tuple[int, str, int]]:
+    """Return, for each place of these or all `files`, an identity that outlasts shifting lines.
 
     It is its file's number, its name, and how many of that name come before it in the file.
     """
-    files = [
-        *snapshot.file_numbers[snapshot.function_file].tolist(),
-        *snapshot.file_numbers.tolist(),
-    ]
-    names = [function.name for function in snapshot.functions] + [TOP_LEVEL] * len(snapshot.paths)
+    functions, numbers = snapshot.functions, snapshot.file_numbers[snapshot.place_file]
+    wanted = snapshot.file_numbers if files is None else snapshot.file_numbers[files]
+    places = np.flatnonzero(np.isin(numbers, wanted))
     seen: Counter[tuple[int, str]] = Counter()
-    identities = []
-    for key in zip(files, names, strict=True):
-        identities.append((*key, seen[key]))
+    identities = {}
+    for place, file in zip(places.tolist(), numbers[places].tolist(), strict=True):
+        key = file, functions[place].name if place < len(functions) else TOP_LEVEL
+        identities[place] = *key, seen[key]
         seen[key] += 1
     return identities
 

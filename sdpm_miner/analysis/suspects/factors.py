@@ -62,7 +62,7 @@ class SearchedCode:
         functions, files = snapshot.functions, len(snapshot.paths)
         self.text, self._line_place = text, snapshot.line_place
         self.count = len(functions) + files
-        self._file = np.append(snapshot.function_file, np.arange(files))
+        self._file = snapshot.place_file
         lines = np.flatnonzero(snapshot.is_product)
         lines = lines[np.argsort(snapshot.line_place[lines], kind="stable")]
         bounds = np.searchsorted(snapshot.line_place[lines], np.arange(1, self.count))

@@ -17,6 +17,7 @@ MAX_BLOB_BYTES = 16 * 2**20
 UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 BYTES_THAT_GIT_SNIFFS = 8000
 SCRATCH_FOLDER = "scratch-objects"
+NOBODY = b"- <> 0 +0000"  # as a commit's author, with a date
 FILE_MODE, FOLDER_MODE = b"100644", b"40000"
 _SHA1_DIGITS = 40
 
@@ -109,11 +110,11 @@ class ScratchObjects:
         rows = (b"%b %b\0%b" % (mode, name, bytes.fromhex(id_)) for mode, name, id_ in ordered)
         return self.write(b"tree", b"".join(rows))
 
-    def commit(self, tree: str, parent: str | None = None, person: bytes = b"- <> 0 +0000") -> str:
+    def commit(self, tree: str, *parents: str, person: bytes = NOBODY) -> str:
         """Write a commit with no message, and return its id."""
-        parents = b"parent %b\n" % parent.encode() if parent else b""
+        links = "".join([f"tree {tree}\n", *(f"parent {parent}\n" for parent in parents)])
         people = b"author %b\ncommitter %b\n" % (person, person)
-        return self.write(b"commit", b"tree %b\n%b%b\n" % (tree.encode(), parents, people))
+        return self.write(b"commit", b"%b%b\n" % (links.encode(), people))
 
 
 def store(folder: Path, name: str, kind: bytes, content: bytes) -> None:

@@ -67,6 +67,8 @@ class Repository:
     object_format: str
     shallow_commits: tuple[str, ...]
     common_folder: Path  # the clone's git directory, which its worktrees share
+    # By folder, the files and the id of the last tree that was written for the work tree.
+    written_trees: dict[bytes, tuple[object, str]] = field(default_factory=dict)
     _objects: Recent[str, bytes] = field(default_factory=lambda: Recent(RECENT_BYTES, len))
     _listings: Recent[str, bytes] = field(default_factory=lambda: Recent(RECENT_BYTES, len))
 

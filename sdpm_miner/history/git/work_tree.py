@@ -20,6 +20,7 @@ from sdpm_miner.history.git.objects import (
     FILE_MODE,
     FOLDER_MODE,
     MAX_BLOB_BYTES,
+    NOBODY,
     ScratchObjects,
     TreeEntry,
     path_of,
@@ -52,7 +53,7 @@ def commit_work_tree(
         entries = index.entries()
     files = {e.path: (e.mode, e.object_id) for e in entries if not e.is_placeholder}
     if any(entry.mode == FOLDER_MODE for entry in entries):  # of a sparse index
-        files = dict(_listed(repository.listing(_tree(scratch, files))))
+        files = dict(_listed(repository.listing(_tree(repository, scratch, files))))
     if not (hook and hook.index_file):
         unread = _maybe_edited(root, index, entries, matters)
         untracked = listing.result() if listing else ()
@@ -63,11 +64,8 @@ def commit_work_tree(
         return head
     header = repository.read(head).partition(b"\n\n")[0]
     committer = re.search(rb"\ncommitter (.*)", header)  # reused, so the clock has no effect
-    person = committer[1] if committer else b"- <> 0 +0000"
-    links = "".join([f"tree {_tree(scratch, files)}\n", *(f"parent {p}\n" for p in parents)])
-    return scratch.write(
-        b"commit", b"%bauthor %b\ncommitter %b\n\n" % (links.encode(), person, person)
-    )
+    person = committer[1] if committer else NOBODY
+    return scratch.commit(_tree(repository, scratch, files), *parents, person=person)
 
 
 def merge_heads(repository: Repository) -> list[str]:
@@ -196,7 +194,11 @@ def _read(path: Path, *, is_whole: bool) -> bytes | None:
         ) from None
 
 
-def _tree(scratch: ScratchObjects, files: _Files) -> str:
+def _tree(repository: Repository, scratch: ScratchObjects, files: _Files, at: bytes = b"") -> str:
+    """Write the tree of the folder `at`, unless it is as it was last time, and return its id."""
+    last_files, tree = repository.written_trees.get(at, (None, ""))
+    if files == last_files:
+        return tree
     entries, folders = {}, defaultdict[bytes, _Files](dict)
     for path, entry in files.items():
         name, slash, rest = path.partition(b"/")
@@ -204,5 +206,8 @@ def _tree(scratch: ScratchObjects, files: _Files) -> str:
             folders[name][rest] = entry
         else:
             entries[name] = entry
-    entries |= {name: (FOLDER_MODE, _tree(scratch, inside)) for name, inside in folders.items()}
-    return scratch.tree(TreeEntry(mode, name, id_) for name, (mode, id_) in entries.items())
+    for name, inside in folders.items():
+        entries[name] = FOLDER_MODE, _tree(repository, scratch, inside, at + name + b"/")
+    tree = scratch.tree(TreeEntry(mode, name, id_) for name, (mode, id_) in entries.items())
+    repository.written_trees[at] = files, tree
+    return tree

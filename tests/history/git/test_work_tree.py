@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from sdpm_miner.history.git import work_tree
+from sdpm_miner.history.git.repository import open_repository
 from tests.analysis.review.shop import CART, REWRITE, TAX, build, cart, kinds, review, said
 from tests.helpers import sdpm, sdpm_json
 
@@ -189,3 +190,21 @@ def test_inside_a_real_pre_commit_hook(shop, tmp_path, monkeypatch, how):
     shop.git("commit", "-qm", "Simplify", *how)
     assert kinds(json.loads(output.read_text())) == FOUND
     assert shop.git("status", "--porcelain") == ""
+
+
+def test_an_open_clone_writes_the_tree_that_git_would_after_each_edit(repo):
+    repo.commit("Start", dict.fromkeys(["a/x.py", "a/b/x.py", "b/x.py"], "x = 0\n"))
+    edits = [
+        {"a/b/x.py": "x = 1\n"},
+        {"b/x.py": "x = 1\n"},
+        {"a/b/x.py": "x = 0\n"},
+        {"a/b/x.py": None},
+        {},
+        {"a/b/y.py": "x = 0\n"},
+    ]
+    with open_repository(repo.path) as repository:
+        for edit in edits:
+            repo.write(edit)
+            tip = work_tree.commit_work_tree(repository, repository.resolve("HEAD"), bool)
+            repo.git("add", "-A")
+            assert repository.read(tip).split()[1].decode() == repo.git("write-tree")
