@@ -5,6 +5,8 @@
 Times are medians of wall time. Memory is the peak of the resident sizes of all processes, summed.
 """
 
+import compileall
+import functools
 import json
 import shutil
 import statistics
@@ -20,6 +22,8 @@ from typing import NamedTuple
 import click
 import psutil
 from generate import generate
+
+import sdpm_miner
 
 SDPM = str(Path(sys.executable).with_name("sdpm"))
 SAMPLE_SECONDS = 0.1
@@ -43,7 +47,14 @@ def resident_bytes(process: psutil.Process) -> int:
         return 0
 
 
+@functools.cache
+def compile_as_installed() -> None:
+    """Write the bytecode, which an editable install lacks under PYTHONDONTWRITEBYTECODE."""
+    compileall.compile_dir(Path(sdpm_miner.__file__).parent, quiet=1)
+
+
 def run_once(command: list) -> Cost:
+    compile_as_installed()
     peak, done = 0, threading.Event()
 
     def watch() -> None:
