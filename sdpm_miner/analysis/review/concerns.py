@@ -20,7 +20,7 @@ from sdpm_miner.analysis.review.undone_fixes import UndoneFix, undone_fixes
 
 CHANGES_COMPARED = 150
 FEWEST_COMPARED = 20
-FIRST_BATCH = 30  # past changes; each further batch is twice as large
+BATCH = 25  # past changes that are rated at once
 LARGEST_COMPARED = 1000  # lines written
 # The share of past changes whose riskiest lines a passage must beat, to be named for that alone
 # and for rewriting a small part of a large fix.
@@ -62,11 +62,9 @@ def comparable(snapshot: Snapshot) -> Integers:
 
 def worst_risks(snapshot: Snapshot, changes: Iterator[ReviewedChange]) -> Iterator[Floats]:
     """Yield the risk of each change's riskiest line, a batch at a time."""
-    size = FIRST_BATCH
-    while batch := list(islice(changes, size)):
+    while batch := list(islice(changes, BATCH)):
         new = NewLines(snapshot, batch)
         yield _worst_of(new, new.risks(fitted()["new_lines"]))[1]
-        size *= 2
 
 
 def _worst_of(new: NewLines, risks: Floats) -> tuple[Integers, Floats]:
@@ -109,13 +107,13 @@ class Judge:
 
     def risky_lines(self, change: ReviewedChange) -> Iterator[Concern]:
         """Yield the lines that are risky enough to be named for that, the riskiest first."""
-        lines = () if self._is_outdone(change) else self.lines_by_risk(change)
+        worst = self._worst[self._change_sets == change.change_set].max(initial=0)
+        lines = () if self._is_outdone(worst, RISKY) else self.lines_by_risk(change)
         return takewhile(lambda each: (each.beats or 0) >= RISKY, lines)
 
-    def _is_outdone(self, change: ReviewedChange) -> bool:
-        """Read earlier changes until too many are as risky as this one, and tell if they were."""
-        own = self._worst[self._change_sets == change.change_set].max(initial=0)
-        while (CHANGES_COMPARED - (self._earlier >= own).sum()) / CHANGES_COMPARED >= RISKY:
+    def _is_outdone(self, risk: float, share: float) -> bool:
+        """Read earlier changes until a risk cannot beat this share of all, and tell if it came so."""
+        while (CHANGES_COMPARED - (self._earlier >= risk).sum()) / CHANGES_COMPARED >= share:
             if (batch := next(self._unread, None)) is None:
                 return False
             self._earlier = np.append(self._earlier, batch)
@@ -124,9 +122,7 @@ class Judge:
     def lines_by_risk(self, change: ReviewedChange) -> Iterator[Concern]:
         """Yield each line that a change wrote as the middle of a passage, the riskiest first."""
         new = self._new
-        rows = np.arange(
-            *np.searchsorted(new.change_set, [change.change_set, change.change_set + 1])
-        )
+        rows = self._rows_of(change)
         self._earlier = np.concatenate([self._earlier, *self._unread])
         before = self._worst[: np.searchsorted(self._change_sets, change.change_set)]
         past = np.sort(np.append(self._earlier, before)[-CHANGES_COMPARED:])
@@ -145,12 +141,29 @@ class Judge:
                 beats,
             )
 
+    def _rows_of(self, change: ReviewedChange) -> Integers:
+        bounds = [change.change_set, change.change_set + 1]
+        return np.arange(*np.searchsorted(self._new.change_set, bounds))
+
+    def _worst_rewrite(self, change: ReviewedChange, undone: list[UndoneFix]) -> float:
+        """Return the highest risk among the lines that took the place of these fixes."""
+        new, lines = self._new, {(each.file.path, n) for each in undone for n in each.new_lines}
+        rows = [
+            row
+            for row in self._rows_of(change).tolist()
+            if (new.files[new.slot[row]][1].path, new.line[row]) in lines
+        ]
+        return float(self._risks[rows].max(initial=0))
+
     def _rewrites(
         self, change: ReviewedChange, edits: TrueEdits, named: "_Named"
     ) -> Iterator[Concern]:
         undone = list(undone_fixes(self._snapshot, change, edits))
-        by_risk = self.lines_by_risk(change) if undone else ()
-        lines = {(concern.file.path, concern.line): concern for concern in by_risk}
+        if not any(each.is_most_of_it for each in undone) and (
+            not undone or self._is_outdone(self._worst_rewrite(change, undone), RISKY_FOR_A_REWRITE)
+        ):
+            return
+        lines = {(each.file.path, each.line): each for each in self.lines_by_risk(change)}
         for each in undone:
             inside = filter(None, (lines.get((each.file.path, line)) for line in each.new_lines))
             plain = Concern(ConcernKind.REWRITES_FIX, each.file, each.new_lines[0], 0.0, 0.0)
