@@ -12,7 +12,7 @@ import numpy as np
 
 from sdpm_miner.analysis.mining.clone import open_clone
 from sdpm_miner.analysis.mining.request import Request
-from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
+from sdpm_miner.analysis.review.changes import TrueEdits, read_changes
 from sdpm_miner.source.lexing.line_roles import HAS_INLINE_TESTS, inline_test_lines
 
 
@@ -22,8 +22,7 @@ def report(repo: Path) -> str:
         git = clone.miner(snapshot.rules).git
         mined = snapshot.by_change_set(snapshot.chronicle.edits["added"]).astype(int)
         true, wrote = mined.copy(), np.flatnonzero(mined).tolist()
-        diffs = list(change_set_diffs(git, snapshot, wrote))
-        for own, changed in changes_of(git, snapshot, wrote, diffs):
+        for own, changed in read_changes(git, snapshot, wrote):
             files = [file for file in changed if file.path.endswith(HAS_INLINE_TESTS)]
             edits = TrueEdits(git, files)
             for file in files:

@@ -27,6 +27,7 @@ import sdpm_miner
 
 SDPM = str(Path(sys.executable).with_name("sdpm"))
 SAMPLE_SECONDS = 0.1
+EARLIER_REVIEWS = 3  # which are not timed
 WALK = """
 import sys, pydriller
 for commit in pydriller.Repository(sys.argv[1]).traverse_commits():
@@ -78,6 +79,10 @@ def measure(command: list, runs: int, prepare: Callable[[], object] = lambda: No
     for _ in range(runs):
         prepare()
         costs.append(run_once(command))
+    return summary(costs)
+
+
+def summary(costs: list[Cost]) -> Cost:
     return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
 
 
@@ -110,29 +115,48 @@ def against_the_log(clone: Path, scratch: Path, runs: int) -> None:
     run_once([SDPM, "analyze", clone, "--rev", "HEAD~20", "--cache-dir", yesterday])
     nightly = [SDPM, "analyze", clone, "--cache-dir", cache]
     costs["analyze after 20 new change sets"] = measure(nightly, runs + 2, restore)
-    costs["review of a change to source, warm"] = warm_review(clone, cache, runs + 2)
+    costs |= warm_reviews(clone, scratch, runs + 2)
     for name, cost in costs.items():
         show(f"{clone.name}: {name}", cost, f"{cost.seconds / unit.seconds:.3f} units")
 
 
-def warm_review(clone: Path, cache: Path, count: int) -> Cost:
-    """The median over the latest changes to source, each with its base in the cache."""
+def warm_reviews(clone: Path, scratch: Path, count: int) -> dict[str, Cost]:
+    """Medians over the latest changes to source, each with its base in the cache and not itself."""
     listed = subprocess.check_output(
-        [SDPM, "changes", clone, "--format", "json", "--top", "100", "--cache-dir", cache]
+        [
+            SDPM,
+            "changes",
+            clone,
+            "--format",
+            "json",
+            "--top",
+            "100",
+            "--cache-dir",
+            scratch / "cache",
+        ]
     )
-    heads = [row["change_set"] for row in json.loads(listed)["change_sets"] if row["size"]][-count:]
-    costs = []
+    heads = [row["change_set"] for row in json.loads(listed)["change_sets"] if row["size"]]
+    heads = heads[-count - EARLIER_REVIEWS :]
+    analysed, reviewed, own = (scratch / name for name in ("analysed", "reviewed", "own"))
+
+    for cache in (analysed, reviewed):
+        shutil.copytree(scratch / "yesterday", cache)
+
+    def review(head: str, cache: Path) -> Cost:
+        change = "--base", f"{head}^", "--head", head
+        return run_once([SDPM, "review", clone, *change, "--cache-dir", cache])
+
+    first, later = [], []
     for head in heads:
-        own = cache.with_name("review")
+        for cache in (analysed, reviewed):
+            run_once([SDPM, "analyze", clone, "--rev", f"{head}^", "--cache-dir", cache])
         shutil.rmtree(own, ignore_errors=True)
-        shutil.copytree(cache, own)
-        run_once([SDPM, "analyze", clone, "--rev", f"{head}^", "--cache-dir", own])
-        costs.append(
-            run_once(
-                [SDPM, "review", clone, "--base", f"{head}^", "--head", head, "--cache-dir", own]
-            )
-        )
-    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs))
+        first.append(review(head, shutil.copytree(analysed, own)))
+        later.append(review(head, reviewed))
+    return {
+        "review, the first with this cache": summary(first[-count:]),
+        "review, after those of earlier changes": summary(later[-count:]),
+    }
 
 
 def with_branches(clone: Path, scratch: Path, runs: int, other: str | None) -> None:

@@ -64,6 +64,7 @@ class Workers:
         self._processes: list[subprocess.Popen[bytes]] = []
         self._starting = threading.Lock()
         self._is_closed = False
+        self._submitted = 0
 
     def __enter__(self) -> Self:
         return self
@@ -81,9 +82,20 @@ class Workers:
 
     def start(self, prepare: Callable[[None], object], count: int) -> None:
         """Have up to `count` processes start and call `prepare`, while this one does other work."""
-        for _ in range(min(self.jobs, count) if self.jobs > 1 else 0):
-            if len(self._processes) < self.jobs:
-                self._threads.submit(self._call, prepare, None, None, None)
+        for _ in range(self._submitted, min(self.jobs, count) if self.jobs > 1 else 0):
+            self.submit(prepare, None)
+
+    def submit(
+        self,
+        function: Callable[[Task], Result],
+        task: Task,
+        *,
+        timeout: float | None = None,
+        fallback: Callable[[Task, bool], Result] | None = None,
+    ) -> Future[Result]:
+        """Have a worker start on one task. The options are those of `map`."""
+        self._submitted += 1
+        return self._threads.submit(self._call, function, task, timeout, fallback)
 
     def map(
         self,
@@ -101,7 +113,7 @@ class Workers:
         """
         running: deque[Future[Result]] = deque()
         for task in tasks:
-            running.append(self._threads.submit(self._call, function, task, timeout, fallback))
+            running.append(self.submit(function, task, timeout=timeout, fallback=fallback))
             if len(running) > TASKS_AHEAD_PER_WORKER * self.jobs:
                 yield running.popleft().result()
         while running:

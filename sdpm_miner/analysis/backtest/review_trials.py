@@ -89,7 +89,9 @@ def _version(file: FileChange) -> str:
     return f"{file.diff.new_blob}/{file.path}"
 
 
-def fixed_within_a_year(git: Git, snapshot: Snapshot, new: NewLines) -> NDArray[np.bool_]:
+def fixed_within_a_year(
+    git: Git, snapshot: Snapshot, new: NewLines[FileChange]
+) -> NDArray[np.bool_]:
     """Tell, for each new line, whether a fix changed it or inserted code beside it in a year."""
     slots = {(change_set, file.file): slot for slot, (change_set, file) in enumerate(new.files)}
     fixed: set[tuple[int, int]] = set()

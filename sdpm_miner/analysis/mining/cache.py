@@ -27,7 +27,7 @@ from sdpm_miner.history.store.packing import Arrays
 MAX_BYTES = 2 * 2**30
 MAX_FILES = 500
 ABANDONED_AFTER_SECONDS = 3600
-_OURS = re.compile(r"(history|measures|digests)(-[0-9a-f]{16,64})+\.npz")
+_OURS = re.compile(r"(history|measures|digests|outlines)(-[0-9a-f]{16,64})+\.npz")
 
 Stored = TypeVar("Stored")
 
@@ -200,7 +200,7 @@ class Cache:
         total = 0
         for count, (path, facts) in enumerate(self._files()):
             total += facts.st_size
-            if count >= MAX_FILES or (count >= 3 and total > MAX_BYTES):  # a run uses three
+            if count >= MAX_FILES or (count >= 4 and total > MAX_BYTES):  # a run uses four
                 self.remove(path.stem)
         for partial in folder.glob(f".sdpm-*{PARTIAL_SUFFIX}"):
             with contextlib.suppress(OSError):

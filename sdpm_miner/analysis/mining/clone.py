@@ -16,8 +16,9 @@ from typing import Generic, TypeVar
 
 from sdpm_miner.analysis.mining.cache import Cache, default_folder
 from sdpm_miner.analysis.mining.digest_cache import DigestCache
-from sdpm_miner.analysis.mining.history_cache import history_at, rules_key
-from sdpm_miner.analysis.mining.measure_cache import measure_files
+from sdpm_miner.analysis.mining.history_cache import history_at, latest_root, rules_key
+from sdpm_miner.analysis.mining.measure_cache import Measurer
+from sdpm_miner.analysis.mining.outlines import OutlineCache
 from sdpm_miner.analysis.mining.past_diffs import PastDiffs
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.mining.scoped_files import scoped_files
@@ -146,7 +147,12 @@ class Clone:
         """Return the measure of other blobs of a snapshot's repository, by the paths given."""
         miner, root = self.miner(snapshot.rules), snapshot.history.commits[0]
         with self._mining:
-            return measure_files(files, miner, self._cache, root, wanted=files)
+            return Measurer(miner, self._cache, root).measures(files, wanted=files)
+
+    def outlines(self, snapshot: Snapshot) -> OutlineCache:
+        """Return the outlines that earlier reviews left of a snapshot's commits."""
+        key = rules_key(snapshot.rules, self.repository)
+        return OutlineCache(self._cache, key, snapshot.history.commits[0])
 
     def snapshot(
         self, commit: str, rules: Rules, *, proposed: str | None = None, keep: bool = True
@@ -159,8 +165,10 @@ class Clone:
         key = rules_key(rules, self.repository)
 
         def make() -> Snapshot:
-            miner = self.miner(rules, self.tree(proposed or commit))
+            tree = self.tree(proposed or commit)
+            miner = self.miner(rules, tree)
             with self._mining:
+                measurer = self._early_measurer(miner, key, tree)
                 if self._latest_history and self._latest_history[:2] == (commit, key):
                     history = copy_of(self._latest_history[2])
                     history.rewind(commit)
@@ -170,8 +178,9 @@ class Clone:
                     miner.propose(history, proposed)
                 if keep:
                     self._latest_history = commit, key, history
-                tree = self.tree(history.commits[-1])
-                files = scoped_files(self.repository, tree, history, miner, self._cache)
+                if not measurer or measurer.root_commit != history.commits[0]:
+                    measurer = Measurer(miner, self._cache, history.commits[0])
+                files = scoped_files(self.repository, tree, history, miner, measurer)
             return Snapshot(
                 history,
                 rules,
@@ -183,6 +192,17 @@ class Clone:
             )
 
         return self._snapshots.get((commit, proposed, key), make) if keep else make()
+
+    def _early_measurer(self, miner: Miner, key: str, tree: Mapping[str, str]) -> Measurer | None:
+        """Return a measurer that is at work on a tree's changed files while its history loads.
+
+        Only the history tells the root commit, so this guesses that it is the last one used.
+        """
+        if self._workers.jobs == 1 or not (root := latest_root(self._cache, key)):
+            return None
+        measurer = Measurer(miner, self._cache, root)
+        measurer.start_on_changed(tree)
+        return measurer
 
 
 @contextmanager

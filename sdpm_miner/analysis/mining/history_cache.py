@@ -32,6 +32,12 @@ def rules_key(rules: Rules, repository: Repository) -> str:
     )
 
 
+def latest_root(cache: Cache, key: str) -> str | None:
+    """Return the root commit of the history that was last used with this key, if there is one."""
+    names = cache.stored(f"history-{key}-")
+    return names[0].split("-")[2] if names else None
+
+
 def history_at(tip: str, miner: Miner, cache: Cache, key: str, *, will_grow: bool) -> History:
     """Return the history up to `tip`, as an object that nobody else holds.
 

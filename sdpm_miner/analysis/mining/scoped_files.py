@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sdpm_miner.analysis.mining.cache import Cache
-from sdpm_miner.analysis.mining.measure_cache import measure_files
+from sdpm_miner.analysis.mining.measure_cache import Measurer
 from sdpm_miner.history.git.objects import find_missing
 from sdpm_miner.history.git.repository import Repository
 from sdpm_miner.history.replay.miner import Miner
@@ -26,7 +25,11 @@ class ScopedFiles(NamedTuple):
 
 
 def scoped_files(
-    repository: Repository, tree: Mapping[str, str], history: History, miner: Miner, cache: Cache
+    repository: Repository,
+    tree: Mapping[str, str],
+    history: History,
+    miner: Miner,
+    measurer: Measurer,
 ) -> ScopedFiles:
     """Choose and measure the files of `tree`, which is that of the history's last commit."""
     scope = miner.rules.follows
@@ -48,7 +51,7 @@ def scoped_files(
         }
     blobs = {path: blob for path, blob in blobs.items() if path not in left_out}
     wanted = {p for p in blobs if scope.includes(p) or marks.get(p, Marks()).generated is False}
-    found = measure_files(blobs, miner, cache, history.commits[0], wanted)
+    found = measurer.measures(blobs, wanted)
     left_out |= {path: each.kind for path, each in found.items() if not each.kind.has_lines}
     measures = {path: each for path, each in found.items() if each.shapes}
     versions = [history.version_of(path, tree[path]) for path in measures]

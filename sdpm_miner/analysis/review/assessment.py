@@ -15,12 +15,13 @@ from sdpm_miner.analysis.line_model.change_risk import (
 from sdpm_miner.analysis.line_model.rating import Rating, rate
 from sdpm_miner.analysis.line_model.weights import fitted
 from sdpm_miner.analysis.mining.gaps import warn_of_gaps
+from sdpm_miner.analysis.mining.scoped_diffs import change_set_diffs
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.mining.workspace import Workspace
 from sdpm_miner.analysis.pairs import Floats
 from sdpm_miner.analysis.ranking.focus import Focus, read_focus
 from sdpm_miner.analysis.read_ahead import read_ahead
-from sdpm_miner.analysis.review.changes import TrueEdits, change_set_diffs, changes_of
+from sdpm_miner.analysis.review.changes import ReviewedChange, TrueEdits, files_of
 from sdpm_miner.analysis.review.concerns import (
     CHANGES_COMPARED,
     ConcernKind,
@@ -32,6 +33,7 @@ from sdpm_miner.analysis.review.drivers import Driver, drivers_of
 from sdpm_miner.analysis.review.extent import Extent, extent_of, moves_of
 from sdpm_miner.analysis.review.findings import Finder, Finding
 from sdpm_miner.analysis.review.new_lines import NewLines
+from sdpm_miner.analysis.review.past_changes import PastChanges
 from sdpm_miner.analysis.review.proposal import Proposal, find_proposal
 from sdpm_miner.analysis.suspects.changes import Baseline
 from sdpm_miner.history.git.commits import read_commits
@@ -80,22 +82,23 @@ def review(
     warn_of_gaps(workspace, snapshot)
     own, past = len(snapshot.times) - 1, comparable(snapshot)
     # The latest first, which is also the order in which git is quickest.
-    wanted = [own, *past[past < own][-CHANGES_COMPARED:][::-1].tolist()]
-    with read_ahead(change_set_diffs(git, snapshot, wanted)) as diffs:
+    wanted = past[past < own][-CHANGES_COMPARED:][::-1].tolist()
+    before = PastChanges(snapshot, wanted, workspace.clone.outlines(snapshot))
+    with read_ahead(change_set_diffs(git, snapshot, [own, *before.uncached])) as diffs:
         focus = read_focus(workspace, snapshot, paths)
         baseline = Baseline(proposal.merge_base, False)
         is_committed = not proposal.has_uncommitted_edits
         rating = rate(workspace, snapshot, baseline=baseline, is_proposed=is_committed)
-        changes = changes_of(git, snapshot, wanted, diffs)
-        change = next(changes)
+        change = ReviewedChange(own, files_of(snapshot, next(diffs)))
         edits = TrueEdits(git, change.files)
         moves = moves_of(snapshot, change, edits)
         extent = extent_of(snapshot, change, edits, moves)
         snapshot = snapshot.amended(moves, may_be_fix=_says_fix(git, snapshot))
         new = NewLines(snapshot, [change])
-        earlier = worst_risks(snapshot, changes) if extent.is_substantial else ()
+        earlier = worst_risks(snapshot, before.read(diffs)) if extent.is_substantial else ()
         judge = Judge(snapshot, new, new.risks(fitted()["new_lines"]), earlier)
         found = Finder(rating, change, edits, judge).findings()
+    before.save()
 
     trivial = None if extent.is_substantial else own
     risks = change_risks(snapshot, fitted()["change_sets"], trivial)

@@ -2,17 +2,16 @@
 
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
+from sdpm_miner.analysis.mining.outlines import Outline, outline_of
+from sdpm_miner.analysis.mining.scoped_diffs import change_set_diffs, commit_diffs
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.review.renames import find_renames, find_sweeps, renamed
 from sdpm_miner.analysis.suspects.changes import touched_lines
-from sdpm_miner.history.git.blob_diffs import read_diffs_despite_gaps
-from sdpm_miner.history.git.diffs import Comparison, FileDiff, Follows, Hunk
-from sdpm_miner.history.git.objects import read_present, split_lines
+from sdpm_miner.history.git.diffs import FileDiff, Hunk
+from sdpm_miner.history.git.objects import read_present
 from sdpm_miner.history.git.processes import Git
 from sdpm_miner.history.store.versions import NO_VERSION
 from sdpm_miner.source.edits.judge import CodeEdits, code_edits
@@ -35,6 +34,10 @@ class FileChange(NamedTuple):
     def path(self) -> str:
         return self.diff.new_path or self.diff.old_path or ""
 
+    @property
+    def outline(self) -> Outline:
+        return outline_of(self.diff)
+
     def hunks(self) -> Iterator[tuple[Hunk, int]]:
         """Yield each hunk with its start in the new file."""
         shift = 0
@@ -50,77 +53,43 @@ class ReviewedChange(NamedTuple):
     files: list[FileChange]
 
 
+class FilePast(NamedTuple):
+    """This is what the history knows of a diff's file, as in `FileChange`."""
+
+    file: int
+    old: "array[int]"
+    new: "array[int]"
+
+
 def read_changes(
     git: Git, snapshot: Snapshot, change_sets: Sequence[int]
 ) -> Iterator[ReviewedChange]:
-    return changes_of(git, snapshot, change_sets, change_set_diffs(git, snapshot, change_sets))
-
-
-def change_set_diffs(
-    git: Git, snapshot: Snapshot, change_sets: Sequence[int]
-) -> Iterator[list[FileDiff]]:
-    """Do git's part of `read_changes`. It leaves the snapshot alone, so any thread may do it."""
-    return _diffs(git, snapshot, snapshot.chronicle.heads[np.array(change_sets, np.intp)].tolist())
-
-
-def changes_of(
-    git: Git, snapshot: Snapshot, change_sets: Sequence[int], diffs: Iterable[list[FileDiff]]
-) -> Iterator[ReviewedChange]:
-    """Do the rest of `read_changes`, given what `change_set_diffs` returned."""
-    for change_set, files in zip(change_sets, _with_versions(git, snapshot, diffs), strict=True):
-        yield ReviewedChange(change_set, files)
+    diffs = change_set_diffs(git, snapshot, change_sets)
+    for change_set, own in zip(change_sets, diffs, strict=True):
+        yield ReviewedChange(change_set, files_of(snapshot, own))
 
 
 def read_commits_files(
     git: Git, snapshot: Snapshot, commits: Sequence[int]
 ) -> Iterator[list[FileChange]]:
     """Yield each commit's changed files in scope, against its first parent."""
-    return _with_versions(git, snapshot, _diffs(git, snapshot, commits))
+    return (files_of(snapshot, diffs) for diffs in commit_diffs(git, snapshot, commits))
 
 
-def _diffs(git: Git, snapshot: Snapshot, commits: Sequence[int]) -> Iterator[list[FileDiff]]:
-    history = snapshot.history
-    comparisons = [
-        Comparison(history.commits[n], tuple(history.commits[p] for p in history.parents_of(n)[:1]))
-        for n in commits
-    ]
-    return read_diffs_despite_gaps(git, comparisons, [cache(snapshot.rules.follows)] * len(commits))
+def files_of(snapshot: Snapshot, diffs: Iterable[FileDiff]) -> list[FileChange]:
+    """Return those of a commit's diffs that are in scope, with their lines' pasts."""
+    return [FileChange(diff, *past) for diff in diffs if (past := past_of(snapshot, diff))]
 
 
-def _with_versions(
-    git: Git, snapshot: Snapshot, all_diffs: Iterable[list[FileDiff]]
-) -> Iterator[list[FileChange]]:
+def past_of(snapshot: Snapshot, diff: FileDiff | Outline) -> FilePast | None:
+    """Return the past of a diff's file, or None if it is out of scope or was never replayed."""
     history, versions = snapshot.history, snapshot.history.versions
-    for diffs in all_diffs:
-        files = []
-        for diff in _as_seen_from_scope(git, diffs, snapshot.rules.follows):
-            old = history.version_of(diff.old_path, diff.old_blob)
-            new = history.version_of(diff.new_path, diff.new_blob)
-            is_known = (old != NO_VERSION or not diff.old_path) and (
-                new != NO_VERSION or not diff.new_path
-            )
-            if is_known and snapshot.files.in_scope[file := versions.file_of(max(old, new))]:
-                files.append(FileChange(diff, file, versions.lines(old), versions.lines(new)))
-        yield files
-
-
-def _as_seen_from_scope(git: Git, diffs: list[FileDiff], follows: Follows) -> list[FileDiff]:
-    """Return the diffs with hunks. A file moved into scope is new, and one moved out is gone."""
-    seen, crossing = [], []
-    for diff in diffs:
-        old, new = diff.old_path, diff.new_path
-        if old and new and old != new and follows(old) != follows(new):
-            gone = FileDiff(old, None, diff.old_blob, "", True, [])
-            diff = gone if follows(old) else FileDiff(None, new, "", diff.new_blob, True, [])
-            crossing.append(diff)
-        seen.append(diff)
-    texts = read_present(git, [diff.old_blob or diff.new_blob for diff in crossing])
-    for diff in crossing:
-        removed, added = (
-            split_lines(texts.get(blob, b"")) for blob in (diff.old_blob, diff.new_blob)
-        )
-        diff.hunks = [Hunk(0, removed, added)] if removed or added else []
-    return [diff for diff in seen if diff.hunks]
+    old = history.version_of(diff.old_path, diff.old_blob)
+    new = history.version_of(diff.new_path, diff.new_blob)
+    is_known = (old != NO_VERSION or not diff.old_path) and (new != NO_VERSION or not diff.new_path)
+    if is_known and snapshot.files.in_scope[file := versions.file_of(max(old, new))]:
+        return FilePast(file, versions.lines(old), versions.lines(new))
+    return None
 
 
 class _Edited(NamedTuple):

@@ -15,7 +15,8 @@ from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers
 from sdpm_miner.analysis.review.changes import FileChange, ReviewedChange, TrueEdits
 from sdpm_miner.analysis.review.function_fixes import FunctionFixes, FunctionsOf
-from sdpm_miner.analysis.review.new_lines import REACH, NewLines
+from sdpm_miner.analysis.review.new_lines import REACH, File, NewLines
+from sdpm_miner.analysis.review.past_changes import PastChange
 from sdpm_miner.analysis.review.undone_fixes import UndoneFix, undone_fixes
 
 CHANGES_COMPARED = 150
@@ -60,14 +61,14 @@ def comparable(snapshot: Snapshot) -> Integers:
     return np.flatnonzero((snapshot.sizes > 0) & (snapshot.sizes <= LARGEST_COMPARED))
 
 
-def worst_risks(snapshot: Snapshot, changes: Iterator[ReviewedChange]) -> Iterator[Floats]:
+def worst_risks(snapshot: Snapshot, changes: Iterator[PastChange]) -> Iterator[Floats]:
     """Yield the risk of each change's riskiest line, a batch at a time."""
     while batch := list(islice(changes, BATCH)):
         new = NewLines(snapshot, batch)
         yield _worst_of(new, new.risks(fitted()["new_lines"]))[1]
 
 
-def _worst_of(new: NewLines, risks: Floats) -> tuple[Integers, Floats]:
+def _worst_of(new: NewLines[File], risks: Floats) -> tuple[Integers, Floats]:
     """Return the change sets that wrote code, and the highest risk among the lines of each."""
     change_sets, firsts = np.unique(new.change_set, return_index=True)
     return change_sets, np.maximum.reduceat(risks, firsts) if len(firsts) else risks
@@ -81,7 +82,11 @@ class Judge:
     """
 
     def __init__(
-        self, snapshot: Snapshot, new: NewLines, risks: Floats, earlier: Iterable[Floats] = ()
+        self,
+        snapshot: Snapshot,
+        new: NewLines[FileChange],
+        risks: Floats,
+        earlier: Iterable[Floats] = (),
     ) -> None:
         self._snapshot, self._new, self._risks = snapshot, new, risks
         self._change_sets, self._worst = _worst_of(new, risks)
@@ -112,7 +117,7 @@ class Judge:
         return takewhile(lambda each: (each.beats or 0) >= RISKY, lines)
 
     def _is_outdone(self, risk: float, share: float) -> bool:
-        """Read earlier changes until a risk cannot beat this share of all, and tell if it came so."""
+        """Tell whether a risk cannot beat this share of past changes, and read no more to tell."""
         while (CHANGES_COMPARED - (self._earlier >= risk).sum()) / CHANGES_COMPARED >= share:
             if (batch := next(self._unread, None)) is None:
                 return False

@@ -6,8 +6,8 @@ known before the change, so it can be worked out for past changes too, and compa
 """
 
 from array import array
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,11 @@ from sdpm_miner.analysis.line_model.change_risk import file_activity
 from sdpm_miner.analysis.line_model.factors.code_lines import Factor
 from sdpm_miner.analysis.mining.snapshot import Snapshot
 from sdpm_miner.analysis.pairs import Floats, Integers, distinct_pairs
-from sdpm_miner.analysis.review.changes import ReviewedChange
+from sdpm_miner.analysis.review.changes import FileChange
+from sdpm_miner.analysis.review.past_changes import PastFile
 from sdpm_miner.history.store.clock import YEAR
 from sdpm_miner.history.store.touches import NO_FIX
 from sdpm_miner.source.lexing import shape
-from sdpm_miner.source.lexing.line_roles import fragment_shapes
 
 REACH = 5
 AROUND = 12  # old lines on either side of a hunk
@@ -36,26 +36,30 @@ _MARKS = {
     "member": shape.MEMBER,
 }
 
+File = TypeVar("File", bound=FileChange | PastFile)
 
-class NewLines:
+
+class NewLines(Generic[File]):
     """These are the lines of code that some changes wrote, in order, an array entry for each.
 
     `files` lists each change with each of its files, `slot` indexes it, and `line` counts from 0.
     """
 
-    def __init__(self, snapshot: Snapshot, changes: Iterable[ReviewedChange]) -> None:
+    def __init__(self, snapshot: Snapshot, changes: Iterable[tuple[int, Sequence[File]]]) -> None:
         self._snapshot = snapshot
-        changes = sorted(changes, key=lambda change: change.change_set)
-        self.files = [(change.change_set, file) for change in changes for file in change.files]
-        shapes = b"".join(map(_shapes_of, changes))
-        hunks, touches, near = [], array("i"), array("i")
+        changes = sorted(changes, key=lambda change: change[0])
+        self.files = [(change_set, file) for change_set, files in changes for file in files]
+        hunks, touches, near, shapes = [], array("i"), array("i"), bytearray()
         for slot, (change_set, file) in enumerate(self.files):
-            for hunk, start in file.hunks():
-                if hunk.added:
-                    touches += file.new[start : start + len(hunk.added)]
-                    end = hunk.start + len(hunk.removed) + AROUND
-                    near += (around := file.old[max(hunk.start - AROUND, 0) : end])
-                    hunks.append((slot, change_set, start, len(hunk.added), len(around)))
+            outline, shift = file.outline, 0
+            shapes += outline.shapes
+            for old_start, removed, added in outline.spans:
+                if added:
+                    start, end = old_start + shift, old_start + removed + AROUND
+                    touches += file.new[start : start + added]
+                    near += (around := file.old[max(old_start - AROUND, 0) : end])
+                    hunks.append((slot, change_set, start, added, len(around)))
+                shift += added - removed
         names = "slot", "change_set", "start", "added", "near"
         table = dict(zip(names, np.array(hunks, np.intp).reshape(-1, len(names)).T, strict=True))
         of_line = np.repeat(np.arange(len(hunks)), table["added"])
@@ -136,15 +140,6 @@ class NewLines:
         rows = np.searchsorted(edits["change_set"] * files + edits["file"], wanted)
         for name, values in file_activity(snapshot):
             yield name, np.append(values, 0)[rows][self.slot]
-
-
-def _shapes_of(change: ReviewedChange) -> bytes:
-    return b"".join(
-        fragment_shapes(hunk.added, file.path)
-        for file in change.files
-        for hunk in file.diff.hunks
-        if hunk.added
-    )
 
 
 def _around(

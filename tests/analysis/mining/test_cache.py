@@ -17,7 +17,8 @@ from sdpm_miner.analysis.mining import cache, history_cache, measure_cache
 from sdpm_miner.analysis.mining.clone import ask_once
 from sdpm_miner.analysis.mining.request import Request
 from sdpm_miner.analysis.survey import survey
-from tests.helpers import sdpm
+from sdpm_miner.source.measure import measure
+from tests.helpers import Repo, sdpm
 from tests.history.random_histories import random_commits
 from tests.history.views import PAPER, cached, fast_import, in_a_row, numbered, report, story
 from tests.stories import in_c
@@ -61,21 +62,63 @@ def test_a_warm_run_does_only_the_new_work(repo, tmp_path, monkeypatch):
     assert work_done(repo) == (4, 2)
 
 
-def test_an_edit_to_a_c_file_is_measured_from_its_earlier_version(repo, monkeypatch):
-    given = []
-    run = workers.Workers.map
+@pytest.fixture
+def given(monkeypatch):
+    """The blobs that workers are given to measure."""
+    blobs, submit = [], workers.Workers.submit
 
-    def spy(self, function, tasks, **options):
-        given.extend(tasks := list(tasks))
-        return run(self, function, tasks, **options)
+    def spy(self, function, task, **options):
+        blobs.extend([task] if function is measure else [])
+        return submit(self, function, task, **options)
 
+    monkeypatch.setattr(workers.Workers, "submit", spy)
+    return blobs
+
+
+@pytest.mark.parametrize("jobs", ["--jobs=1", "--jobs=2"])
+def test_an_edit_to_a_c_file_is_measured_from_its_earlier_version(repo, given, jobs):
     repo.commit("Start", {"a.c": in_c(range(30))})
     sdpm("analyze", repo)
     repo.commit("Grow", {"a.c": in_c([99, *range(30)])})
-    monkeypatch.setattr(workers.Workers, "map", spy)
-    warm = sdpm("complexity", repo, "--format", "csv").stdout
+    given.clear()
+    warm = sdpm("complexity", repo, "--format", "csv", jobs).stdout
     assert [len(blob.earlier.functions) for blob in given] == [30]
     assert warm == sdpm("complexity", repo, "--format", "csv", "--no-cache").stdout
+
+
+@pytest.mark.parametrize(("jobs", "early"), [(1, 0), (2, 1)])
+def test_a_changed_file_is_measured_while_the_history_is_read(repo, given, jobs, early):
+    work_done(in_a_row(repo, *growing(2)))
+    given.clear()
+    by_then = {}
+    request = Request(
+        in_a_row(repo, *growing(3)).path,
+        jobs=jobs,
+        progress=lambda task, *_: by_then.setdefault(task, len(given)),
+    )
+    ask_once(request, survey)
+    assert by_then["Reading history"] == early and len(given) == 1
+    assert work_done(repo) == (0, 0)
+
+
+def test_a_file_that_no_longer_counts_is_measured_in_vain_only_once(repo, given):
+    counts = []
+    for size, marks in enumerate(["", *["b.py linguist-generated\n"] * 2], 3):
+        files = {f"{name}.py": numbered(name, size) for name in "ab"}
+        repo.commit("Grow", files | {".gitattributes": marks})
+        given.clear()
+        warm = sdpm(*MATRIX, repo, "--jobs=2").stdout
+        counts.append(len(given))
+        assert warm == sdpm(*MATRIX, repo, "--no-cache").stdout
+    assert counts == [2, 2, 1]
+
+
+def test_repositories_that_share_a_cache_keep_their_own_measures(repo, tmp_path):
+    other = in_a_row(Repo(tmp_path / "other"), *growing(3, "other"))
+    for each in (in_a_row(repo, *growing(2)), other, repo):
+        assert report(each, "--jobs=2") == report(each, "--no-cache")
+    assert len(cached("measures-*")) == 2
+    assert work_done(other) == work_done(repo) == (0, 0)
 
 
 def test_a_run_that_reads_a_few_old_blobs_evicts_no_others(repo, monkeypatch):
@@ -193,7 +236,8 @@ def test_growth_is_bounded_and_only_our_files_are_removed(repo, monkeypatch):
 
     folder = cached()[0].parent
     (folder / "mine.npz").touch()
-    for limit, value, left in (("MAX_FILES", 4, 4), ("MAX_BYTES", 1, 3)):
+    cache.Cache(folder).save(f"outlines-{'0' * 16}", dict)
+    for limit, value, left in (("MAX_FILES", 5, 5), ("MAX_BYTES", 1, 4)):
         monkeypatch.setattr(cache, limit, value)
         cache.Cache(folder).save(f"history-{'0' * 16}", dict)
         assert len(cached()) == left + 1 and (folder / "mine.npz").exists()

@@ -53,7 +53,7 @@ def judged(tmp_path_factory):
         [change] = read_changes(clone.miner(snapshot.rules).git, snapshot, [5])
         own, edits = NewLines(snapshot, [change]), TrueEdits(clone.miner(snapshot.rules).git)
 
-        def judge(risks, past=range(1, 101), earlier=()):
+        def judge(risks, past=range(1, 101), earlier=(), only=None):
             """Each past change has two lines, of which `past` gives the riskier."""
             places = zip(own.slot, own.line.tolist(), strict=True)
             given = [risks.get((own.files[slot][1].path[:-3], n), 0.5) for slot, n in places]
@@ -65,7 +65,8 @@ def judged(tmp_path_factory):
                 line=np.append(padding, own.line),
             )
             every = np.array([*(each for risk in past for each in (0, risk)), *given])
-            found = Judge(snapshot, new, every, earlier).concerns(change, edits, functions_of)
+            part = change._replace(files=[f for f in change.files if only in (None, f.path)])
+            found = Judge(snapshot, new, every, earlier).concerns(part, edits, functions_of)
             return [(each.kind, each.file.path[:-3], each.line, each.beats) for each in found]
 
         yield judge
@@ -128,6 +129,16 @@ def test_a_percentile_counts_ties_and_the_change_itself_as_half():
 def test_earlier_changes_count_alike_when_they_come_in_batches(judged, riskier, expected):
     batches = [np.full(riskier, 2), np.ones(50), np.ones(100 - riskier)]
     assert passages(judged({("new", 7): 2}, past=[], earlier=batches)) == expected
+
+
+@pytest.mark.parametrize(("riskier", "named"), [(30, True), (31, False)])
+def test_a_rewrite_is_judged_alike_by_batches_and_by_all_at_once(judged, riskier, named):
+    risks, past = {("part", 0): 2}, [*[3] * riskier, *[1] * (150 - riskier)]
+    batches = iter(np.split(np.array(past), [50]))
+    found = judged(risks, past=[], earlier=batches, only="part.py")
+    assert found == judged(risks, past=past, only="part.py")
+    assert found == [(REWRITE, "part", 0, RISKY_FOR_A_REWRITE)] * named
+    assert len(list(batches)) == (not named)
 
 
 @pytest.mark.parametrize(("riskier", "left"), [(15, 0), (16, 1)])
