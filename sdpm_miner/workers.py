@@ -4,6 +4,7 @@ They are plain subprocesses. `multiprocessing` would either fork a process that 
 run a library user's unguarded script again, and its pools cannot stop a single slow task.
 """
 
+import atexit
 import contextlib
 import json
 import os
@@ -16,6 +17,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from importlib import import_module
 from typing import Any, Self, TypeVar, cast
 
 from sdpm_miner.collector import collect_rarely
@@ -26,7 +28,7 @@ Result = TypeVar("Result")
 # -P keeps the current folder, which may be the analysed repository, off the import path.
 _BOOT = (
     "import json, sys; sys.path[:] = json.loads(sys.argv[1]);"
-    "from sdpm_miner.workers import serve; serve()"
+    "from sdpm_miner.workers import serve; serve(sys.argv[2:])"
 )
 _PACKAGE_PARENT = os.path.dirname(os.path.dirname(__file__))  # noqa: PTH120
 _STDOUT, _STDERR = 1, 2
@@ -34,6 +36,8 @@ _READY = b"sdpm-miner worker ready\n"
 TASKS_AHEAD_PER_WORKER = 3
 # The system itself then ends a worker, even inside a regular expression. Windows has no such timer.
 _COUNTS_PROCESSOR_TIME = hasattr(signal, "setitimer")
+
+_spares: list[subprocess.Popen[bytes]] = []
 
 
 class WorkerLost(OSError):
@@ -49,6 +53,31 @@ def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def start_spare(*modules: str) -> None:
+    """Start a worker that imports these modules, for the first pool that needs one to take."""
+    if usable_cores() > 1:
+        with contextlib.suppress(OSError):  # a pool that needs one will try again
+            _spares.append(process := _spawn(modules))
+            atexit.register(_end, process)
+
+
+def _spawn(modules: Iterable[str] = ()) -> subprocess.Popen[bytes]:
+    # Python itself skips an entry that is not text, such as a Path.
+    import_path = [entry for entry in sys.path if entry and isinstance(entry, str)]
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _BOOT, json.dumps([*import_path, _PACKAGE_PARENT]), *modules],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    )
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    with contextlib.suppress(OSError), process:  # closes its pipes, and waits
+        pass
 
 
 class Workers:
@@ -77,8 +106,7 @@ class Workers:
             process.kill()
         self._threads.shutdown()
         for process in self._processes:
-            with contextlib.suppress(OSError), process:  # closes its pipes, and waits
-                pass
+            _end(process)
 
     def start(self, prepare: Callable[[None], object], count: int) -> None:
         """Have up to `count` processes start and call `prepare`, while this one does other work."""
@@ -161,18 +189,10 @@ class Workers:
     def _process(self) -> subprocess.Popen[bytes]:
         process: subprocess.Popen[bytes] | None = getattr(self._own, "process", None)
         if process is None or process.poll() is not None:
-            # Python itself skips an entry that is not text, such as a Path.
-            import_path = [entry for entry in sys.path if entry and isinstance(entry, str)]
-            import_path.append(_PACKAGE_PARENT)
             with self._starting:
                 if self._is_closed:
                     raise WorkerLost("The workers have been stopped")
-                process = self._own.process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", _BOOT, json.dumps(import_path)],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.DEVNULL,
-                )
+                process = self._own.process = _spares.pop() if _spares else _spawn()
                 self._processes.append(process)
             for line in process.stdout or ():  # past whatever a sitecustomize printed
                 if line.endswith(_READY):
@@ -180,14 +200,16 @@ class Workers:
         return process
 
 
-def serve() -> None:
-    """Run a worker's loop: read each task from stdin, and write its result or error to stdout."""
+def serve(modules: Iterable[str]) -> None:
+    """Import `modules`, then read each task from stdin, and write its result or error to stdout."""
     # Under PYTHONUNBUFFERED, sys.stdout would drop the rest of a write that a signal cuts short.
     answers = os.fdopen(os.dup(_STDOUT), "wb")
     os.dup2(_STDERR, _STDOUT)  # a library's print must not land among the answers
     answers.write(_READY)
     answers.flush()
     collect_rarely()
+    for module in modules:
+        import_module(module)
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
     while True:

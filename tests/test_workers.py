@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from sdpm_miner.workers import WorkerLost, Workers
+from sdpm_miner.workers import WorkerLost, Workers, start_spare, usable_cores
 
 
 def die_once(marker):
@@ -22,6 +22,33 @@ def test_results_come_in_order_and_errors_as_they_were_raised():
         assert list(workers.map(print, ["noise"])) == [None]
         with pytest.raises(ValueError, match="'x'"):
             list(workers.map(int, ["1", "x"]))
+
+
+several_cores = pytest.mark.skipif(usable_cores() == 1, reason="one core gets no spare")
+
+
+@several_cores
+def test_a_spare_serves_the_first_pool_with_its_modules_loaded():
+    start_spare("colorsys")
+    for has_it in (True, False):
+        with Workers(1) as workers:
+            assert list(workers.map(eval, ["'colorsys' in __import__('sys').modules"])) == [has_it]
+
+
+@several_cores
+def test_a_spare_that_fails_to_load_is_replaced():
+    start_spare("no_such_module")
+    with Workers(1) as workers:
+        assert list(workers.map(abs, [-1])) == [1]
+
+
+@several_cores
+def test_a_spare_that_nobody_takes_ends_with_the_program():
+    script = "from sdpm_miner import workers as w; w.start_spare(); print(w._spares[0].pid)"
+    done = subprocess.run([sys.executable, "-X", "dev", "-c", script], capture_output=True)
+    assert not done.stderr
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(done.stdout), 0)
 
 
 def told(task, used_up_its_time):

@@ -54,6 +54,13 @@ COMMANDS = {name: text for group in COMMAND_GROUPS.values() for name, text in gr
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, CLOSED_PIPE, TERMINATED = 2, 3, 130, 141, 143
 
 
+def _start_a_parser() -> None:
+    """Have a worker load its parsers on a second core, which is idle while a command loads."""
+    from sdpm_miner.workers import start_spare
+
+    start_spare("sdpm_miner.source.measure", "lizard")
+
+
 class _Commands(click.Group):
     """This group imports a command only when it is asked for, and reports its errors."""
 
@@ -61,6 +68,8 @@ class _Commands(click.Group):
         collect_rarely()
         atexit.register(gc.freeze)  # nothing needs collecting at exit
         guard_streams()
+        if not args and "args" not in options and sys.argv[1:2] in (["analyze"], ["review"]):
+            _start_a_parser()
         try:
             # On Windows click would expand a glob, even a quoted one, against the current folder.
             return super().main(*args, **{"windows_expand_args": False, **options})

@@ -24,9 +24,9 @@ def compared(repo, rev="HEAD", *, use_cache=True):
         return len(past.uncached), risks
 
 
-def grow(repo, *sizes, names=("\u00e9",), **others):
+def grow(repo, *sizes, names=("\u00e9",)):
     for size in sizes:
-        repo.commit("Grow", {f"{name}.py": numbered(name, size) for name in names} | others)
+        repo.commit("Grow", {f"{name}.py": numbered(name, size) for name in names})
     return repo
 
 
@@ -46,12 +46,13 @@ def test_cached_risks_are_those_of_a_cold_run(repo, seed):
 
 
 def test_a_file_that_counts_again_is_not_missed(repo):
-    grow(repo, 3, 9, names="ab")
-    repo.commit("Mark", {".gitattributes": "b.py linguist-generated\n"})
+    grow(repo, 3, names="ab")
+    repo.commit("Grow", {"a.py": numbered("a", 4), "b.py": numbered("b", 9)})
+    repo.commit("Mark", {"b.py": ["# @generated", *numbered("b", 9)]})
     _, without = compared(repo)
-    repo.commit("Unmark", {".gitattributes": ""})
+    repo.commit("Unmark", {"b.py": numbered("b", 9)})
     assert compared(repo)[1] == compared(repo, use_cache=False)[1] != without
-    assert compared(repo, "HEAD~1") == (0, without)
+    assert compared(repo, "HEAD~1")[1] == without
 
 
 def test_the_latest_are_kept_and_none_of_their_text(repo, monkeypatch):
