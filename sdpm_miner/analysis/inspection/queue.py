@@ -1,4 +1,8 @@
-"""This module orders the units of inspection by the fixes to expect for the effort of reading."""
+"""This module orders the units of inspection by the fixes to expect for the effort of reading.
+
+It uses the lines' own figures. Weights fitted to whole units, with or without their metrics and
+names, order them no better on repositories left out of the fit, and nor do boosted trees.
+"""
 
 import re
 from dataclasses import dataclass
