@@ -66,11 +66,14 @@ def start_spare(*modules: str) -> None:
 def _spawn(modules: Iterable[str] = ()) -> subprocess.Popen[bytes]:
     # Python itself skips an entry that is not text, such as a Path.
     import_path = [entry for entry in sys.path if entry and isinstance(entry, str)]
+    # A copy, since another thread hides variables while it starts git, and that can fail an exec.
+    environment = {n: value for n in os.environ if (value := os.environ.get(n)) is not None}
     return subprocess.Popen(
         [sys.executable, "-P", "-c", _BOOT, json.dumps([*import_path, _PACKAGE_PARENT]), *modules],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
+        env=environment,
     )
 
 

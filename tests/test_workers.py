@@ -2,6 +2,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -49,6 +50,24 @@ def test_a_spare_that_nobody_takes_ends_with_the_program():
     assert not done.stderr
     with pytest.raises(ProcessLookupError):
         os.kill(int(done.stdout), 0)
+
+
+def test_workers_start_while_another_thread_changes_the_environment():
+    is_over = threading.Event()
+
+    def hide_and_restore():
+        while not is_over.is_set():
+            os.environ["GIT_OF_A_HOOK"] = "1"
+            del os.environ["GIT_OF_A_HOOK"]
+
+    (thread := threading.Thread(target=hide_and_restore)).start()
+    try:
+        for _ in range(15):
+            with Workers(1) as workers:
+                assert list(workers.map(abs, [-1])) == [1]
+    finally:
+        is_over.set()
+        thread.join()
 
 
 def told(task, used_up_its_time):
