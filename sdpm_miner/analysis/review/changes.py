@@ -53,7 +53,7 @@ class ReviewedChange(NamedTuple):
     files: list[FileChange]
 
 
-class FilePast(NamedTuple):
+class FileVersions(NamedTuple):
     """This is what the history knows of a diff's file, as in `FileChange`."""
 
     file: int
@@ -81,14 +81,14 @@ def files_of(snapshot: Snapshot, diffs: Iterable[FileDiff]) -> list[FileChange]:
     return [FileChange(diff, *past) for diff in diffs if (past := past_of(snapshot, diff))]
 
 
-def past_of(snapshot: Snapshot, diff: FileDiff | Outline) -> FilePast | None:
+def past_of(snapshot: Snapshot, diff: FileDiff | Outline) -> FileVersions | None:
     """Return the past of a diff's file, or None if it is out of scope or was never replayed."""
     history, versions = snapshot.history, snapshot.history.versions
     old = history.version_of(diff.old_path, diff.old_blob)
     new = history.version_of(diff.new_path, diff.new_blob)
     is_known = (old != NO_VERSION or not diff.old_path) and (new != NO_VERSION or not diff.new_path)
     if is_known and snapshot.files.in_scope[file := versions.file_of(max(old, new))]:
-        return FilePast(file, versions.lines(old), versions.lines(new))
+        return FileVersions(file, versions.lines(old), versions.lines(new))
     return None
 
 

@@ -150,7 +150,7 @@ class Judge:
         bounds = [change.change_set, change.change_set + 1]
         return np.arange(*np.searchsorted(self._new.change_set, bounds))
 
-    def _worst_rewrite(self, change: ReviewedChange, undone: list[UndoneFix]) -> float:
+    def _worst_risk(self, change: ReviewedChange, undone: list[UndoneFix]) -> float:
         """Return the highest risk among the lines that took the place of these fixes."""
         new, lines = self._new, {(each.file.path, n) for each in undone for n in each.new_lines}
         rows = [
@@ -163,10 +163,10 @@ class Judge:
     def _rewrites(
         self, change: ReviewedChange, edits: TrueEdits, named: "_Named"
     ) -> Iterator[Concern]:
-        undone = list(undone_fixes(self._snapshot, change, edits))
-        if not any(each.is_most_of_it for each in undone) and (
-            not undone or self._is_outdone(self._worst_rewrite(change, undone), RISKY_FOR_A_REWRITE)
-        ):
+        if not (undone := list(undone_fixes(self._snapshot, change, edits))):
+            return
+        needs_risk = not any(each.is_most_of_it for each in undone)
+        if needs_risk and self._is_outdone(self._worst_risk(change, undone), RISKY_FOR_A_REWRITE):
             return
         lines = {(each.file.path, each.line): each for each in self.lines_by_risk(change)}
         for each in undone:
